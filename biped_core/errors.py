@@ -1,0 +1,34 @@
+"""The errors that bad input raises. The `biped` command prints them without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class BipedError(ValueError):
+    """Input that cannot be used. The message says what was given and what would work."""
+
+
+class ProfileError(BipedError):
+    """A profile or another YAML file is missing, malformed or out of range."""
+
+
+class ModelError(BipedError):
+    """A URDF is missing, malformed, or does not fit its profile."""
+
+
+class CommandError(BipedError):
+    """A command was refused; the robot goes on as before."""
+
+
+class SensorError(BipedError):
+    """A reading has the wrong shape, so the caller is wired wrongly."""
+
+
+def suggest(given: str, valid: Iterable[str]) -> str:
+    """Return the end of a message: the names nearest to `given`, or else all valid ones."""
+    names = sorted(valid)
+    by_case = {name.lower(): name for name in names}
+    near = [by_case[name] for name in difflib.get_close_matches(given.lower(), by_case)]
+    if near:
+        return f"did you mean {' or '.join(map(repr, near))}?"
+    return f"valid are {', '.join(names)}"

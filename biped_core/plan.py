@@ -1,0 +1,171 @@
+"""The plan: the robot's motion from now to a stand, as a few analytic pieces.
+
+It says nothing of the method that made it. Where swings overlap, the robot flies.
+"""
+
+import math
+from typing import Annotated, NamedTuple
+
+from biped_core.body import LEFT, RIGHT
+from biped_core.jit import kernel
+from biped_core.planar import clip
+from biped_core.reach import outward
+from biped_core.record import Record
+from biped_core.records import LOOKAHEAD, Pose
+from biped_core.robot import Robot
+from biped_core.spatial import ZERO, Vec, raised
+from biped_core.swing import Swing, swing_height, swing_xy, swing_yaw, swing_z
+
+MAX_SWINGS = LOOKAHEAD + 1  # the last one brings the feet together
+MAX_PIECES = 3 * MAX_SWINGS + 6
+
+
+class Piece(Record):
+    """A stretch of time t from 0 to T in which the ZMP moves along a line.
+
+    The pendulum's mass is at cubic(t) + diverging e^(w (t - T)) + converging e^(-w t).
+    """
+
+    start: float  # [s] it ends where the next one starts; the last one never does
+    zmp: complex  # [m] at its start
+    cubic: Annotated[list[complex], 4]  # coefficients of 1, t, t^2, t^3
+    diverging: complex  # [m]
+    converging: complex  # [m]
+
+
+class Plan(Record):
+    """gait_planner to balance_controller. It holds from `time` on, for ever."""
+
+    time: float  # [s]
+    soles: Annotated[list[Pose], 2]  # where each foot last stood
+    landed: Annotated[list[float], 2]  # [s] when it landed there
+    height: float  # [m] of the pendulum's mass, before the first swing
+    swing_count: int
+    piece_count: int
+    swings: Annotated[list[Swing], MAX_SWINGS]
+    pieces: Annotated[list[Piece], MAX_PIECES]
+
+
+class Motion(NamedTuple):
+    """A point's position [m], velocity [m/s] and acceleration [m/s^2]."""
+
+    position: Vec
+    velocity: Vec
+    acceleration: Vec
+
+
+class Foot(NamedTuple):
+    """What the plan asks of one foot at one time."""
+
+    position: Vec
+    acceleration: Vec
+    yaw: float
+    phase: float  # of its swing, from 0 to 1; -1 on the ground
+    max_load: float  # share of the weight that it may bear: 0 in the air, rising to 1
+
+
+@kernel
+def plan_stance(robot: Robot, plan: Plan, time: float) -> None:
+    """Make `plan` the stand at the origin with which every walk begins."""
+    plan.time, plan.height = time, robot.masses.height
+    plan.swing_count, plan.piece_count = 0, 1
+    for side in range(2):
+        sole = plan.soles[side]
+        sole.xy, sole.z, sole.yaw = 0.5j * outward(side) * robot.stance.width, 0.0, 0.0
+        plan.landed[side] = time - robot.balance.load_time
+    hold_still(plan.pieces[0], time, 0j, 0j)
+
+
+@kernel
+def hold_still(piece: Piece, start: float, zmp: complex, pendulum: complex) -> None:
+    """Make `piece` one in which nothing moves."""
+    piece.start, piece.zmp, piece.diverging, piece.converging = start, zmp, 0j, 0j
+    piece.cubic[0], piece.cubic[1], piece.cubic[2], piece.cubic[3] = pendulum, 0j, 0j, 0j
+
+
+@kernel
+def _locate(plan: Plan, time: float) -> tuple[int, int]:
+    """Return the index of the piece that holds at `time`, and of the next one, if any."""
+    index = 0
+    while index + 1 < plan.piece_count and plan.pieces[index + 1].start <= time:
+        index += 1
+    return index, min(index + 1, plan.piece_count - 1)
+
+
+@kernel
+def zmp_at(plan: Plan, time: float) -> complex:
+    """Return the planned ZMP [m]."""
+    index, following = _locate(plan, time)
+    piece, after = plan.pieces[index], plan.pieces[following]
+    if index == following:
+        return piece.zmp
+    share = max(time - piece.start, 0.0) / (after.start - piece.start)
+    return piece.zmp + (after.zmp - piece.zmp) * share
+
+
+@kernel
+def pendulum_at(plan: Plan, omega: float, time: float) -> tuple[complex, complex, complex]:
+    """Return the horizontal position [m] of the pendulum's mass, and its two derivatives."""
+    index, following = _locate(plan, time)
+    piece = plan.pieces[index]
+    t = max(time - piece.start, 0.0)
+    rising = piece.diverging * math.exp(omega * min(time - plan.pieces[following].start, 0.0))
+    fading = piece.converging * math.exp(-omega * t)
+    c0, c1, c2, c3 = piece.cubic[0], piece.cubic[1], piece.cubic[2], piece.cubic[3]
+    return (
+        c0 + t * (c1 + t * (c2 + t * c3)) + rising + fading,
+        c1 + t * (2.0 * c2 + t * 3.0 * c3) + omega * (rising - fading),
+        2.0 * c2 + t * 6.0 * c3 + omega**2 * (rising + fading),
+    )
+
+
+@kernel
+def dcm_at(plan: Plan, omega: float, time: float) -> complex:
+    """Return the pendulum's planned DCM x + x' / omega [m]."""
+    position, velocity, _ = pendulum_at(plan, omega, time)
+    return position + velocity * (1.0 / omega)
+
+
+@kernel
+def height_at(plan: Plan, time: float) -> tuple[float, float, float]:
+    """Return the height [m] of the pendulum's mass, and its two derivatives."""
+    for index in range(plan.swing_count - 1, -1, -1):
+        if plan.swings[index].lift_time <= time:
+            return swing_height(plan.swings[index], time)
+    return plan.height, 0.0, 0.0
+
+
+@kernel
+def foot_at(robot: Robot, plan: Plan, side: int, time: float) -> Foot:
+    """Return the planned state of one sole."""
+    sole, landed, lifts = plan.soles[side], plan.landed[side], math.inf
+    for index in range(plan.swing_count):
+        swing = plan.swings[index]
+        if swing.side != side:
+            continue
+        if time < swing.lift_time:
+            lifts = swing.lift_time
+            break
+        if time < swing.land_time:
+            xy, _, xy_acceleration = swing_xy(swing, time)
+            z, _, z_acceleration = swing_z(swing, time)
+            phase = (time - swing.lift_time) / (swing.land_time - swing.lift_time)
+            acceleration = raised(xy_acceleration, z_acceleration)
+            return Foot(raised(xy, z), acceleration, swing_yaw(swing, time)[0], phase, 0.0)
+        sole, landed = swing.target, swing.land_time
+    max_load = clip(min(time - landed, lifts - time) / robot.balance.load_time, 0.0, 1.0)
+    return Foot(raised(sole.xy, sole.z), ZERO, sole.yaw, -1.0, max_load)
+
+
+@kernel
+def feet_at(robot: Robot, plan: Plan, time: float) -> tuple[Foot, Foot]:
+    """Return the planned state of the left and the right sole."""
+    return foot_at(robot, plan, LEFT, time), foot_at(robot, plan, RIGHT, time)
+
+
+@kernel
+def with_feet(robot: Robot, pendulum: Vec, left: Vec, right: Vec) -> Vec:
+    """Return the mass-weighted mean of a quantity of the pendulum and of the two foot masses."""
+    masses = robot.masses
+    total = pendulum * masses.pendulum_mass + (left + right) * masses.foot_mass
+    return total * (1.0 / robot.body.mass)

@@ -1,0 +1,105 @@
+"""The robot profile: the one YAML file that says all that is particular to a robot."""
+
+import importlib.util
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from biped_core.errors import ModelError, ProfileError
+from biped_core.settings import (
+    BalanceSettings,
+    GaitSettings,
+    GamepadSettings,
+    StanceSettings,
+    StepSettings,
+)
+from biped_core.yaml_file import number, read_yaml
+
+FORMAT = 1
+
+LegNames = tuple[str, str, str, str, str, str]
+LegValues = tuple[float, float, float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Sole:
+    """The left sole. The right one is its mirror image."""
+
+    size: tuple[float, float] = number(low=0.005)  # [m] length and width
+    at: tuple[float, float, float]  # [m] centre of its underside, in the leg's last moving link
+
+
+@dataclass(frozen=True)
+class Servos:
+    """The position servos of one leg, hip to ankle. The balancer reads only `stiffness`."""
+
+    stiffness: LegValues = number(low=1.0)  # [N m/rad]
+    damping: LegValues = number()  # [N m s/rad]
+    rotor_inertia: LegValues = number()  # [kg m^2]
+    max_torque: LegValues = number(low=0.01)  # [N m]
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A profile as its file gives it, with defaults filled in."""
+
+    format: int
+    urdf: str  # a path, from the profile's folder, or package://NAME/PATH
+    left_leg: LegNames  # joints, hip to ankle; the fourth is the knee
+    right_leg: LegNames
+    imu_frame: str  # a link that no leg joint moves
+    wrench_frames: tuple[str, str]  # the links of the foot sensors: left, right
+    sole: Sole
+    servos: Servos
+    gamepad: GamepadSettings = GamepadSettings()
+    stance: StanceSettings = StanceSettings()
+    steps: StepSettings = StepSettings()
+    gait: GaitSettings = GaitSettings()
+    balance: BalanceSettings = BalanceSettings()
+
+    @property
+    def joint_names(self) -> tuple[str, ...]:
+        """Every commanded joint, in command order."""
+        return self.left_leg + self.right_leg
+
+
+def load_profile(robot: str | os.PathLike[str]) -> Profile:
+    """Return a built-in profile by its name, or any other by its path, with `urdf` resolved."""
+    built_in = {path.stem: path for path in sorted(config_folder().glob("*.yaml"))}
+    path = built_in.get(str(robot), Path(robot).expanduser())
+    if not os.path.exists(path):
+        raise ProfileError(
+            f"robot {str(robot)!r} is neither a profile's path nor built in ({', '.join(built_in)})"
+        )
+    profile = read_yaml(path, Profile, FORMAT)
+    return replace(profile, urdf=str(_find_urdf(profile.urdf, path)))
+
+
+def config_folder() -> Path:
+    """Return `config/` of a checkout, or `share/biped_walk/config` of an installation."""
+    root = Path(__file__).resolve().parents[1]
+    if (root / "package.xml").exists():
+        return root / "config"
+    shares = (prefix / "share/biped_walk/config" for prefix in (root, *root.parents))
+    return next((folder for folder in shares if folder.is_dir()), root / "config")
+
+
+def _find_urdf(given: str, profile_path: Path) -> Path:
+    if given.startswith("package://"):
+        package, _, inside = given.removeprefix("package://").partition("/")
+        candidates = [folder / inside for folder in _package_folders(package)]
+        advice = f"install the ROS or Python package {package!r}, or give a file's path"
+    else:
+        candidates = [profile_path.parent / Path(given).expanduser()]
+        advice = "give a file's path, from the profile's folder, or package://NAME/PATH"
+    for path in candidates:
+        if os.path.isfile(path):
+            return path.resolve()
+    raise ModelError(f"{profile_path}: urdf {given!r} was not found; {advice}")
+
+
+def _package_folders(package: str) -> list[Path]:
+    prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
+    folders = [Path(prefix, "share", package) for prefix in prefixes if prefix]
+    spec = importlib.util.find_spec(package) if package.isidentifier() else None
+    return folders + [Path(folder) for folder in (spec and spec.submodule_search_locations) or []]

@@ -1,0 +1,96 @@
+"""The records that pass between the stages, but for the plan, which has `plan.py`.
+
+Poses are in the plan frame, in which each foot stands exactly where it was planned to land. It
+starts out as `odom`, and leaves it by the sum of all slips and landing errors. Times are the
+sensors', counted from the balancer's first tick.
+"""
+
+from typing import Annotated
+
+from biped_core.body import Triple
+from biped_core.record import Record
+
+LOOKAHEAD = 3  # steps that the gait planner is told of
+
+
+class Pose(Record):
+    """A level pose; that of a sole is the centre of its underside."""
+
+    xy: complex  # [m]
+    z: float  # [m]
+    yaw: float  # [rad] not wrapped
+
+
+class Velocity(Record):
+    """A velocity in the heading frame."""
+
+    linear: complex  # [m/s] forward, left
+    turn: float  # [rad/s]
+
+
+class PadCommand(Record):
+    """joystick_teleop to step_planner: what the gamepad asks for."""
+
+    valid_for: float  # [s] in which it overrides every other command; 0 unless enable is held
+    velocity: Velocity
+
+
+class Step(Record):
+    """One footstep, and how long it takes."""
+
+    side: int  # the foot that moves: LEFT or RIGHT
+    offset: Pose  # where it lands, in the frame of the other sole
+    transfer_time: float  # [s] of double support before it
+    swing_time: float  # [s]
+    velocity: Velocity  # that it was planned for
+    fixed: bool  # it must land just there, even after a push
+
+
+class Footsteps(Record):
+    """step_planner to gait_planner: the next steps. Fewer than LOOKAHEAD end in a stand."""
+
+    first: int  # how many steps come before these, since the start
+    count: int
+    steps: Annotated[list[Step], LOOKAHEAD]
+
+
+class Progress(Record):
+    """gait_planner to step_planner: how far the walk has come."""
+
+    time: float  # [s]
+    taken: int  # steps that have lifted off since the start; they can no longer be changed
+    last: Step  # the latest of them
+    standing: bool  # it has landed, and no other is planned
+    next_side: int  # the foot that goes next; either may while it is standing
+    soles: Annotated[list[Pose], 2]  # where each foot has landed, or is about to
+
+
+class Estimate(Record):
+    """balance_controller to gait_planner: the robot's state as the sensors give it."""
+
+    time: float  # [s]
+    ready: bool  # the robot has settled in its stance and may step
+    dcm: complex  # [m] of the pendulum
+    zmp: complex  # [m]
+    com: complex  # [m]
+    contact: Annotated[list[bool], 2]  # the foot has found the ground
+    T_odom_plan: Pose
+
+
+class Wrench(Record):
+    """What the ground does to a foot, in the frame of its sensor."""
+
+    force: Triple  # [N]
+    torque: Triple  # [N m]
+
+
+class Readings(Record):
+    """The robot to balance_controller: one sample of every sensor. NaN marks a missing one."""
+
+    time: float  # [s] from any origin
+    joint_positions: Annotated[list[float], 12]  # [rad]
+    joint_velocities: Annotated[list[float], 12]  # [rad/s]
+    imu_quaternion: Annotated[list[float], 4]  # x, y, z, w
+    imu_gyro: Triple  # [rad/s]
+    imu_accel: Triple  # [m/s^2]
+    wrenches: Annotated[list[Wrench], 2]

@@ -1,0 +1,106 @@
+"""Every gain and limit, with its default, range, unit and effect.
+
+A profile overrides any of them in the section of the same name. The defaults suit a robot of
+about 60 kg with legs of 0.75 m.
+"""
+
+from dataclasses import dataclass
+
+from biped_core.yaml_file import number
+
+
+@dataclass(frozen=True)
+class GamepadSettings:
+    """Section `gamepad`. The defaults are the layout of ROS's `game_controller_node`."""
+
+    forward_axis: int = number(1)  # left stick, up
+    sideways_axis: int = number(0)  # left stick, left
+    turn_axis: int = number(2)  # right stick, left
+    enable_button: int = number(9)  # LB; the sticks count only while it is held
+    dead_zone: float = number(0.1, 0.0, 0.9)  # [of full stick] higher ignores more drift
+    forward_speed: float = number(0.5)  # [m/s] at full stick, forward or back
+    sideways_speed: float = number(0.15)  # [m/s] at full stick
+    turn_speed: float = number(0.5)  # [rad/s] at full stick
+    timeout: float = number(0.3, 0.01)  # [s] of silence on `joy` that stops the robot
+
+
+@dataclass(frozen=True)
+class StanceSettings:
+    """Section `stance`: how the robot stands, and how far its legs reach."""
+
+    width: float = number(0.19, 0.01)  # [m] between the sole centres; wider sways more
+    extension: float = number(0.94, 0.5, 0.99)  # [of the leg's length] higher stands taller
+    max_extension: float = number(0.97, 0.5, 0.995)  # [same] planned; lower sinks more in a stride
+    max_length: float = number(0.7, 0.01)  # [m] longest step, forward or back
+    max_width: float = number(0.7, 0.01)  # [m] widest step
+    foot_gap: float = number(0.03)  # [m] least room planned between the soles
+    tolerance: float = number(0.04, 0.001)  # [m] off the stance at a stop: take one more step
+
+
+@dataclass(frozen=True)
+class StepSettings:
+    """Section `steps`: what the step planner makes of a command."""
+
+    max_forward: float = number(1.3, 0.001)  # [m/s] faster commands are clipped
+    max_backward: float = number(0.5, 0.001)  # [m/s]
+    max_sideways: float = number(0.2, 0.001)  # [m/s]
+    max_turn: float = number(0.6, 0.001)  # [rad/s]
+    max_mix: float = number(1.4, 1.0)  # norm of the speeds, each over its limit; more is scaled
+    acceleration: float = number(0.45, 0.01)  # [m/s^2] higher obeys sooner, with less margin
+    turn_acceleration: float = number(1.0, 0.01)  # [rad/s^2]
+    slow_step_time: float = number(0.48, 0.2)  # [s] in place; longer sways more, reacts later
+    fast_step_time: float = number(0.42, 0.2)  # [s] at `max_forward`; longer needs longer strides
+    double_support: float = number(0.17, 0.05, 0.5)  # [of a step] higher hurries the swing
+    command_timeout: float = number(0.4, 0.01)  # [s] of silence on `cmd_vel` that stops the robot
+
+
+@dataclass(frozen=True)
+class GaitSettings:
+    """Section `gait`: how the gait planner turns footsteps into motion."""
+
+    period: float = number(0.005, 0.001, 0.02)  # [s] between plans
+    lift: float = number(0.05, 0.005)  # [m] of the swing foot; higher clears more, lands harder
+    start_time: float = number(0.25, 0.05)  # [s] to shift the weight before a first step
+    stop_time: float = number(0.3, 0.05)  # [s] in which a standing plan returns to the centre
+    zmp_travel: float = number(0.08, 0.0, 0.3)  # [of the stride] heel-to-toe path of the ZMP
+    zmp_area: float = number(0.75, 0.1, 1.0)  # [of the sole] for the plan; the rest is feedback's
+    zmp_ramp: float = number(0.03, 0.005)  # [s] rise of a ZMP correction; shorter is more abrupt
+    follow_rate: float = number(30.0)  # [1/s] the plan takes up DCM error the soles cannot hold
+    step_cost: float = number(1.0, 0.001)  # [s] of moving a foothold; lower moves it sooner
+    tempo_cost: float = number(0.01, 1e-6)  # [m^2 s] of retiming a step; lower retimes it sooner
+    min_swing_time: float = number(0.2, 0.05)  # [s] of a hurried step
+    max_tempo: float = number(1.2, 1.0, 2.0)  # [of its swing time] of a step that is held back
+    freeze_time: float = number(0.07, 0.01)  # [s] before touchdown, when a step stops adapting
+    swing_acceleration: float = number(60.0, 1.0)  # [m/s^2] that adapting may ask of the foot
+    sink_acceleration: float = number(5.0, 0.1, 9.0)  # [m/s^2] that it may ask of the height
+    step_threshold: float = number(0.01, 0.001)  # [m] of DCM out of the soles' hold: take a step
+    touchdown_wait: float = number(0.15)  # [s] that a step waits for a late touchdown
+
+
+@dataclass(frozen=True)
+class BalanceSettings:
+    """Section `balance`: the estimator and the 1 ms feedback."""
+
+    dcm_gain: float = number(2.5, 1.0)  # ZMP shift per DCM error; higher is stiffer, then shakes
+    zmp_area: float = number(0.85, 0.1, 1.0)  # [of the sole] higher holds more, then tips the foot
+    foot_damping: float = number(0.015)  # [rad/(N m s)] higher tracks the ZMP better, then buzzes
+    load_damping: float = number(1e-4)  # [m/(N s)] the same for the load between the feet
+    load_time: float = number(0.04, 0.005)  # [s] least time to load or unload a foot
+    swing_rate: float = number(25.0)  # [1/s] a swing foot lines up with the ground
+    level_rate: float = number(3.0)  # [1/s] the body regains its height after uneven ground
+    contact_load: float = number(0.08, 0.01, 0.4)  # [of the weight] that counts as touchdown
+    search_speed: float = number(0.25)  # [m/s] a late foot reaches for the ground
+    max_foot_shift: float = number(0.1)  # [m] that feedback may raise or lower a foot
+    max_foot_tilt: float = number(0.4, 0.0, 1.0)  # [rad] that feedback may tilt a foot
+    lead: float = number(0.009, 0.0, 0.1)  # [s] the plan is played early: delay plus servo lag
+    sag_compensation: float = number(1.0, 0.0, 2.0)  # [of torque / stiffness] added to targets
+    velocity_filter: float = number(0.03, 0.001)  # [s] longer trusts the accelerometer more
+    dcm_filter: float = number(0.015, 0.001)  # [s] longer is smoother but sees a push later
+    bias_time: float = number(1.5, 0.05)  # [s] to learn a CoM offset; shorter follows pushes too
+    bias_speed: float = number(0.015)  # [m/s] fastest change of that offset
+    slope_time: float = number(0.5, 0.05)  # [s] to learn the ground's tilt
+    slope_speed: float = number(0.06)  # [rad/s] fastest change of that tilt
+    settle_time: float = number(0.5, 0.05)  # [s] from the first tick until it may step
+    rise_speed: float = number(0.4, 0.01)  # [rad/s] of the joints on their way to the stance
+    fall_tilt: float = number(0.7, 0.1, 1.5)  # [rad] of the trunk, past which the targets freeze
+    plan_timeout: float = number(0.1, 0.02)  # [s] without a plan: the planner is taken for dead

@@ -1,0 +1,45 @@
+"""Where the ZMP can be, and which foot bears how much to put it there."""
+
+from biped_core.jit import kernel
+from biped_core.plan import Foot
+from biped_core.planar import clip, clip_to_box, dot, heading
+from biped_core.robot import Robot
+from biped_core.spatial import flat
+
+
+@kernel
+def share_zmp(
+    robot: Robot, left: Foot, right: Foot, zmp: complex
+) -> tuple[float, complex, complex]:
+    """Return the left foot's share of the load, and each centre of pressure from its sole's centre.
+
+    Together they give `zmp` [m], or a point near it if the soles cannot. The share is the one that
+    keeps the pressure most central, counted in sole lengths along the foot and widths across it.
+    """
+    corner = robot.body.sole_corner * robot.balance.zmp_area
+    p_right, span = flat(right.position), flat(left.position - right.position)
+    to_feet = heading(-0.5 * (left.yaw + right.yaw))
+    wanted = _in_soles((zmp - p_right) * to_feet, corner)
+    across = _in_soles(span * to_feet, corner)
+    share = dot(wanted, across) / max(dot(across, across), 1e-12)
+    share = clip(share, 1.0 - right.max_load, left.max_load)
+    rest = zmp - p_right - span * share
+    return share, _on_sole(rest, left.yaw, corner), _on_sole(rest, right.yaw, corner)
+
+
+@kernel
+def nearest_zmp(robot: Robot, left: Foot, right: Foot, zmp: complex) -> complex:
+    """Return the ZMP [m] that the soles give when asked for `zmp`."""
+    share, on_left, on_right = share_zmp(robot, left, right, zmp)
+    return (flat(left.position) + on_left) * share + (flat(right.position) + on_right) * (1 - share)
+
+
+@kernel
+def _in_soles(vector: complex, corner: complex) -> complex:
+    return complex(vector.real / corner.real, vector.imag / corner.imag)
+
+
+@kernel
+def _on_sole(offset: complex, yaw: float, corner: complex) -> complex:
+    forward = heading(yaw)
+    return forward * clip_to_box(offset * forward.conjugate(), -corner, corner)

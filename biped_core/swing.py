@@ -1,0 +1,101 @@
+"""The path of a swinging foot, and of the body's height meanwhile.
+
+Each coordinate is a quintic from its state at `since` to rest at its target. So a swing can be
+given a new target or landing time in mid-air, and stays smooth up to its acceleration.
+"""
+
+from typing import Annotated, Any
+
+from biped_core.jit import kernel
+from biped_core.planar import clip
+from biped_core.record import Record
+from biped_core.records import Pose
+
+State = Annotated[list[float], 3]  # a value and its first two derivatives
+
+
+class Swing(Record):
+    """One foot's way through the air. Times are in seconds on the sensors' clock."""
+
+    side: int
+    lift_time: float
+    land_time: float
+    since: float  # when the states below hold: lift-off, or when the swing was last planned
+    leave_time: float  # xy and yaw move only from this time...
+    arrive_time: float  # ...to this one, so that the foot clears an edge
+    xy: Annotated[list[complex], 3]
+    z: State
+    yaw: State
+    height: State  # of the pendulum's mass
+    target: Pose
+    target_height: float  # [m]
+    clearance: float  # [m] added to z in mid-swing
+
+
+@kernel
+def quintic(state: Any, target: Any, start: float, end: float, time: float) -> tuple[Any, Any, Any]:
+    """Return value, rate and acceleration at `time` of the least-jerk way to rest at `target`.
+
+    The way leaves `state` (value, rate, acceleration) at `start` and arrives at `end` [s].
+    """
+    if time >= end:
+        return target, target * 0.0, target * 0.0
+    span = end - start
+    s, per = max(time - start, 0.0) / span, 1.0 / span
+    gap, v, a = target - state[0], state[1] * span, state[2] * (0.5 * span * span)
+    c3 = 10.0 * gap - 6.0 * v - 3.0 * a
+    c4 = -15.0 * gap + 8.0 * v + 3.0 * a
+    c5 = 6.0 * gap - 3.0 * v - a
+    return (
+        state[0] + s * (v + s * (a + s * (c3 + s * (c4 + s * c5)))),
+        (v + s * (2.0 * a + s * (3.0 * c3 + s * (4.0 * c4 + s * 5.0 * c5)))) * per,
+        (2.0 * a + s * (6.0 * c3 + s * (12.0 * c4 + s * 20.0 * c5))) * (per * per),
+    )
+
+
+@kernel
+def within_reach(state: Any, span: float, acceleration: float) -> tuple[Any, float]:
+    """Return the target at which a quintic of `span` [s] just coasts to rest, and the room around.
+
+    Moving the target by the room adds a peak of `acceleration`: 10 / sqrt(3) room / span^2.
+    """
+    coast = state[0] + state[1] * (span / 2.0) + state[2] * (span * span / 12.0)
+    return coast, acceleration * span * span * 3.0**0.5 / 10.0
+
+
+@kernel
+def swing_xy(swing: Swing, time: float) -> tuple[complex, complex, complex]:
+    """Return the sole's horizontal position [m] and its two derivatives."""
+    start = max(swing.since, swing.leave_time)
+    return quintic(swing.xy, swing.target.xy, start, swing.arrive_time, time)
+
+
+@kernel
+def swing_yaw(swing: Swing, time: float) -> tuple[float, float, float]:
+    """Return the sole's yaw [rad] and its two derivatives."""
+    start = max(swing.since, swing.leave_time)
+    return quintic(swing.yaw, swing.target.yaw, start, swing.arrive_time, time)
+
+
+@kernel
+def swing_height(swing: Swing, time: float) -> tuple[float, float, float]:
+    """Return the pendulum's height [m] and its two derivatives."""
+    return quintic(swing.height, swing.target_height, swing.since, swing.land_time, time)
+
+
+@kernel
+def swing_z(swing: Swing, time: float) -> tuple[float, float, float]:
+    """Return the sole's height [m] and its two derivatives.
+
+    It is the quintic plus k (t - since)^3 (land - t)^3, with k = 64 clearance / duration^6. As k
+    does not depend on `since`, planning an unchanged swing again gives the same path.
+    """
+    z, rate, acceleration = quintic(swing.z, swing.target.z, swing.since, swing.land_time, time)
+    t = clip(time, swing.since, swing.land_time)
+    k = 64.0 * swing.clearance / (swing.land_time - swing.lift_time) ** 6
+    arch, slope = (t - swing.since) * (swing.land_time - t), swing.land_time + swing.since - 2.0 * t
+    return (
+        z + k * arch**3,
+        rate + 3.0 * k * arch**2 * slope,
+        acceleration + 6.0 * k * arch * (slope**2 - arch),
+    )
