@@ -1,0 +1,83 @@
+"""From the schedule to the plan's swings: where and when each foot goes, and the body's height."""
+
+from biped_core.jit import kernel
+from biped_core.plan import Plan, pendulum_at
+from biped_core.planar import clip, heading
+from biped_core.reach import highest_pendulum
+from biped_core.records import Pose
+from biped_core.robot import Robot
+from biped_core.swing import Swing, within_reach
+from gait_planner.schedule import Schedule
+
+
+@kernel
+def sole_before(plan: Plan, side: int, index: int) -> Pose:
+    """Return where the foot on `side` stands just before swing `index` lifts off."""
+    for earlier in range(index - 1, -1, -1):
+        if plan.swings[earlier].side == side:
+            return plan.swings[earlier].target
+    return plan.soles[side]
+
+
+@kernel
+def lay_swings(robot: Robot, schedule: Schedule, plan: Plan) -> None:
+    """Write one swing for each slot. A hurried step cuts its double support even more."""
+    plan.swing_count = schedule.count
+    transfer_start, height = schedule.transfer_start, plan.height
+    for index in range(schedule.count):
+        slot, step = schedule.slots[index], schedule.slots[index].step
+        swing = plan.swings[index]
+        origin = sole_before(plan, step.side, index)
+        support = sole_before(plan, 1 - step.side, index)
+        if index == 0 and schedule.airborne:
+            plan.swings[0] = schedule.flight
+        else:
+            lift_time = transfer_start + step.transfer_time * slot.tempo**2
+            if index == 0:
+                lift_time = max(lift_time, schedule.earliest_lift)
+            _start_at_rest(swing, origin, height, lift_time)
+        swing.side, swing.clearance = step.side, robot.gait.lift
+        swing.land_time = swing.lift_time + step.swing_time * slot.tempo
+        swing.leave_time, swing.arrive_time = swing.lift_time, swing.land_time
+        swing.target.xy = support.xy + heading(support.yaw) * (step.offset.xy + slot.shift)
+        swing.target.z = support.z + step.offset.z
+        swing.target.yaw = support.yaw + step.offset.yaw
+        swing.target_height = height = slot.height
+        transfer_start = swing.land_time
+
+
+@kernel
+def _start_at_rest(swing: Swing, origin: Pose, height: float, lift_time: float) -> None:
+    swing.lift_time = swing.since = lift_time
+    swing.xy[0], swing.z[0] = origin.xy, origin.z
+    swing.yaw[0], swing.height[0] = origin.yaw, height
+    for order in range(1, 3):
+        swing.xy[order] = swing.z[order] = swing.yaw[order] = swing.height[order] = 0.0
+
+
+@kernel
+def choose_heights(robot: Robot, schedule: Schedule, previous: Plan, plan: Plan) -> None:
+    """Sink, for each step, only as far as it takes for both legs to reach in its double support.
+
+    The front leg is longest at touchdown and the rear one as it leaves. `previous` says where the
+    pendulum will be then.
+    """
+    omega = robot.masses.omega
+    for index in range(schedule.count - 1, -1, -1):
+        slot, swing = schedule.slots[index], plan.swings[index]
+        front, rear = swing.target, sole_before(plan, 1 - swing.side, index)
+        yaw = 0.5 * (front.yaw + rear.yaw)
+        leaves = swing.land_time + slot.step.transfer_time * slot.tempo**2
+        on_landing = pendulum_at(previous, omega, swing.land_time)[0]
+        on_leaving = pendulum_at(previous, omega, leaves)[0]
+        height = min(
+            robot.masses.height + 0.5 * (front.z + rear.z),
+            highest_pendulum(robot, swing.side, front, on_landing, yaw),
+            highest_pendulum(robot, 1 - swing.side, rear, on_leaving, yaw),
+        )
+        if index == 0 and schedule.airborne:
+            span = swing.land_time - plan.time
+            coast, room = within_reach(swing.height, span, robot.gait.sink_acceleration)
+            frozen = span < robot.gait.freeze_time
+            height = slot.height if frozen else clip(height, coast - room, coast + room)
+        slot.height = height

@@ -1,0 +1,134 @@
+"""One cycle of the generator: the whole plan made anew from the last one and the measured DCM."""
+
+import math
+
+from biped_core.body import LEFT, RIGHT
+from biped_core.jit import compiled, kernel
+from biped_core.plan import MAX_SWINGS, Plan, dcm_at, feet_at, pendulum_at, plan_stance, zmp_at
+from biped_core.records import Estimate, Footsteps, Progress
+from biped_core.robot import Robot
+from biped_core.support import nearest_zmp
+from gait_planner.levers import pull
+from gait_planner.schedule import append_braking, append_stance_step, catch_up, report, take_steps
+from gait_planner.swings import choose_heights, lay_swings
+from gait_planner.takenaka.adapting import Gait, adapt_steps, lay_gait
+from gait_planner.takenaka.masses import write_pieces
+from gait_planner.takenaka.matching import apply_trapezoids
+
+
+class TakenakaGenerator:
+    """Three masses, a DCM matched to a cyclic gait, and ZMP trapezoids."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot = robot
+        self._gait = Gait.zeros()
+
+    def replan(
+        self, estimate: Estimate, footsteps: Footsteps, plan: Plan, progress: Progress
+    ) -> None:
+        """See `Generator.replan`."""
+        _replan(self._robot, self._gait, estimate, footsteps, plan, progress)
+
+
+@compiled
+def _replan(
+    robot: Robot,
+    gait: Gait,
+    estimate: Estimate,
+    footsteps: Footsteps,
+    plan: Plan,
+    progress: Progress,
+) -> None:
+    schedule, now, omega = gait.schedule, estimate.time, robot.masses.omega
+    if plan.piece_count == 0:
+        plan_stance(robot, plan, now)
+    gait.previous = plan
+    previous = gait.previous
+
+    gait.zmp, gait.dcm = zmp_at(previous, now), dcm_at(previous, omega, now)
+    excess = _excess(robot, gait, estimate)
+    gait.dcm += excess * -math.expm1(-robot.gait.follow_rate * robot.gait.period)
+
+    catch_up(schedule, previous, plan, now)
+    _limit_lift_off(robot, gait, estimate, plan)
+    if estimate.ready:
+        take_steps(robot, schedule, footsteps, now)
+    lay_swings(robot, schedule, plan)
+    choose_heights(robot, schedule, previous, plan)
+    if schedule.count > 0:
+        adapt_steps(robot, gait, plan)
+    rest = _match(robot, gait, plan, -math.inf, robot.gait.zmp_area)
+
+    pushed = abs(excess) > robot.gait.step_threshold
+    if estimate.ready and pushed and abs(rest) > 0.1 * robot.gait.step_threshold:
+        _step_sooner(robot, gait, plan)
+        _match(robot, gait, plan, -math.inf, robot.gait.zmp_area)
+    if schedule.endless:
+        append_braking(robot, schedule)
+        schedule.slots[schedule.count - 1].height = schedule.slots[schedule.count - 2].height
+        _match(robot, gait, plan, plan.swings[1].lift_time, 1.0)
+
+    write_pieces(robot, gait.pattern, pendulum_at(previous, omega, now)[0], plan)
+    report(schedule, plan, progress)
+
+
+@kernel
+def _excess(robot: Robot, gait: Gait, estimate: Estimate) -> complex:
+    """Return the part [m] of the DCM error that the balancer cannot answer inside the soles.
+
+    The plan moves toward the robot by this part alone. So it ignores noise, and gives way to a
+    push before the feet tip.
+    """
+    left, right = feet_at(robot, gait.previous, estimate.time)
+    wanted = gait.zmp + robot.balance.dcm_gain * (estimate.dcm - gait.dcm)
+    return (wanted - nearest_zmp(robot, left, right, wanted)) * (1.0 / robot.balance.dcm_gain)
+
+
+@kernel
+def _limit_lift_off(robot: Robot, gait: Gait, estimate: Estimate, plan: Plan) -> None:
+    """Leave a foot the time to unload, and keep it down while the other seeks the ground."""
+    schedule, unloaded = gait.schedule, plan.time + robot.balance.load_time
+    schedule.earliest_lift = min(schedule.earliest_lift, unloaded)
+    for side in range(2):
+        if not estimate.contact[side] and plan.time < plan.landed[side] + robot.gait.touchdown_wait:
+            schedule.earliest_lift = unloaded
+
+
+@kernel
+def _match(robot: Robot, gait: Gait, plan: Plan, keep_until: float, area: float) -> complex:
+    """Correct the ZMP after `keep_until` [s], and return the mismatch [m] that is left."""
+    rest = pull(gait.levers, lay_gait(robot, gait, plan, keep_until, area))[1]
+    apply_trapezoids(gait.levers, gait.pattern)
+    return rest
+
+
+@kernel
+def _step_sooner(robot: Robot, gait: Gait, plan: Plan) -> None:
+    """Answer a push that the planned steps cannot catch: start at once, or take one more."""
+    schedule, now = gait.schedule, plan.time
+    if schedule.count == 0 or (now < schedule.transfer_start and not schedule.slots[0].step.fixed):
+        left_cost = _start_with(robot, gait, plan, LEFT)
+        if _start_with(robot, gait, plan, RIGHT) > left_cost:
+            _start_with(robot, gait, plan, LEFT)
+    elif not schedule.endless and schedule.count < MAX_SWINGS - 1:
+        last = schedule.slots[schedule.count - 1]
+        if last.step.fixed:
+            return
+        append_stance_step(robot, schedule, 1 - last.step.side)
+        schedule.slots[schedule.count - 1].height = last.height
+    else:
+        return
+    schedule.step_until = schedule.taken + schedule.count - schedule.airborne
+
+
+@kernel
+def _start_with(robot: Robot, gait: Gait, plan: Plan, side: int) -> float:
+    """Schedule three hurried steps, the first on `side`, and return their cost."""
+    schedule = gait.schedule
+    schedule.count, schedule.endless, schedule.transfer_start = 0, False, plan.time
+    schedule.earliest_lift = plan.time + robot.balance.load_time
+    for index in range(3):
+        append_stance_step(robot, schedule, (side + index) % 2)
+        slot = schedule.slots[index]
+        slot.tempo, slot.height = robot.gait.min_swing_time / slot.step.swing_time, plan.height
+    return adapt_steps(robot, gait, plan)

@@ -1,0 +1,1 @@
+"""A velocity to footsteps that the legs can reach."""

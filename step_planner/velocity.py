@@ -1,0 +1,82 @@
+"""From a velocity command to the next footsteps."""
+
+import math
+
+from biped_core.body import LEFT, RIGHT
+from biped_core.jit import compiled, kernel
+from biped_core.planar import clip, clip_to_box, heading
+from biped_core.reach import outward, stance_step, step_box
+from biped_core.records import LOOKAHEAD, Footsteps, Progress, Step
+from biped_core.robot import Robot
+
+
+@compiled
+def plan_velocity(
+    robot: Robot, progress: Progress, linear: complex, turn: float, footsteps: Footsteps
+) -> None:
+    """Plan the steps after the last one taken, speeding toward `linear` [m/s] and `turn` [rad/s].
+
+    The last step carries the velocity that it was planned for, so nothing needs remembering here.
+    """
+    goal_linear, goal_turn = limit_velocity(robot, linear, turn)
+    linear, turn = progress.last.velocity.linear, progress.last.velocity.turn
+    side = progress.next_side
+    if progress.standing:
+        side = LEFT if goal_linear.imag + goal_turn * robot.stance.width >= 0.0 else RIGHT
+
+    footsteps.first, footsteps.count = progress.taken, 0
+    for index in range(LOOKAHEAD):
+        if linear == 0j and turn == 0.0 and goal_linear == 0j and goal_turn == 0.0:
+            break
+        duration = step_time(robot, linear.real)
+        change = max(
+            abs(goal_linear - linear) / (robot.steps.acceleration * duration),
+            abs(goal_turn - turn) / (robot.steps.turn_acceleration * duration),
+        )
+        if change <= 1.0:
+            linear, turn = goal_linear, goal_turn
+        else:
+            linear += (goal_linear - linear) * (1.0 / change)
+            turn += (goal_turn - turn) / change
+        stride(robot, footsteps.steps[index], (side + index) % 2, linear, turn)
+        footsteps.count += 1
+
+
+@kernel
+def limit_velocity(robot: Robot, linear: complex, turn: float) -> tuple[complex, float]:
+    """Clip each speed to its limit, then scale all down if together they exceed `max_mix`."""
+    steps = robot.steps
+    forward = clip(linear.real, -steps.max_backward, steps.max_forward)
+    sideways = clip(linear.imag, -steps.max_sideways, steps.max_sideways)
+    turn = clip(turn, -steps.max_turn, steps.max_turn)
+    ahead = forward / (steps.max_forward if forward > 0.0 else steps.max_backward)
+    mix = math.sqrt(ahead**2 + (sideways / steps.max_sideways) ** 2 + (turn / steps.max_turn) ** 2)
+    scale = steps.max_mix / max(mix, steps.max_mix)
+    return complex(forward, sideways) * scale, turn * scale
+
+
+@kernel
+def step_time(robot: Robot, forward: float) -> float:
+    """Return the duration [s] of one step at the speed `forward` [m/s]."""
+    steps = robot.steps
+    pace = min(abs(forward) / steps.max_forward, 1.0)
+    return steps.slow_step_time + (steps.fast_step_time - steps.slow_step_time) * pace
+
+
+@kernel
+def stride(robot: Robot, step: Step, side: int, linear: complex, turn: float) -> None:
+    """Make `step` the one that carries the midpoint of the feet along an arc at that velocity.
+
+    Going sideways, the feet spread so that the trailing foot just closes to the stance's width.
+    """
+    stance_step(robot, step, side)
+    duration = step_time(robot, linear.real)
+    step.transfer_time = duration * robot.steps.double_support
+    step.swing_time = duration - step.transfer_time
+    step.velocity.linear, step.velocity.turn = linear, turn
+
+    yaw = turn * duration
+    half_width = 0.5j * outward(side) * (robot.stance.width + abs(linear.imag) * duration)
+    offset = half_width + heading(0.5 * yaw) * linear * duration + heading(yaw) * half_width
+    low, high = step_box(robot, side, yaw)
+    step.offset.xy, step.offset.yaw = clip_to_box(offset, low, high), yaw
