@@ -1,0 +1,1 @@
+"""The plan and the sensors to joint targets, every 1 ms."""

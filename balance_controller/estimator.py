@@ -1,0 +1,255 @@
+"""Base, CoM, DCM and ZMP from the encoders, the IMU and the foot wrenches."""
+
+import math
+from typing import Annotated, NamedTuple
+
+from balance_controller.posture import Sole, Sums, measure_leg, measure_trunk
+from biped_core.body import LEFT, RIGHT, Triple
+from biped_core.jit import kernel
+from biped_core.kinematics import Chain
+from biped_core.plan import Foot, Plan, pendulum_at, zmp_at
+from biped_core.planar import clip_length, heading, wrap
+from biped_core.record import Record
+from biped_core.records import Estimate, Readings
+from biped_core.robot import Robot
+from biped_core.spatial import (
+    GRAVITY,
+    UP,
+    Mat,
+    Vec,
+    about,
+    cross,
+    flat,
+    from_quaternion,
+    mat,
+    put,
+    raised,
+    transposed,
+    vec,
+    yaw_of,
+)
+
+
+class Observer(Record):
+    """What the estimator remembers."""
+
+    chain: Chain
+    imu_yaw: float  # [rad] of odom's x axis in the IMU's world
+    imu_velocity: Triple  # [m/s] in odom
+    anchors: Annotated[list[float], 2, 3]  # [m] of the soles in odom; a loaded one stays put
+    trunk_position: Triple  # [m] in odom
+    trunk_velocity: Triple  # [m/s] in odom
+    bias: complex  # [m] true pendulum minus the model's, in the heading frame
+    slope: complex  # tilt of the ground's normal, in odom
+
+
+class Seen(NamedTuple):
+    """What the feedback needs beside the `Estimate`, in the axes of the plan frame."""
+
+    lean: complex  # tilt of the trunk's z axis
+    slope: complex  # tilt of the ground's normal
+    bias: complex  # [m]
+    loads: tuple[float, float]  # [N]
+    pressures: tuple[complex, complex]  # [N m] load times centre of pressure, from the centre
+
+
+@kernel
+def observe(
+    robot: Robot,
+    observer: Observer,
+    readings: Readings,
+    plan: Plan,
+    feet: tuple[Foot, Foot],
+    dt: float,
+    estimate: Estimate,
+) -> Seen:
+    """Update `estimate` to its `time`, which is `dt` [s] after the last call, or 0 at the first."""
+    x, y, z, w = readings.imu_quaternion
+    R_odom_imu = about(UP, -observer.imu_yaw) @ from_quaternion(x, y, z, w)
+    R_odom_trunk = R_odom_imu @ transposed(mat(robot.body.imu.rotation))
+    spin = R_odom_imu @ vec(readings.imu_gyro)
+    trunk = measure_trunk(robot, R_odom_trunk, spin)
+    left_leg, left = measure_leg(robot, readings, LEFT, observer.chain, R_odom_trunk, spin)
+    right_leg, right = measure_leg(robot, readings, RIGHT, observer.chain, R_odom_trunk, spin)
+    soles = (left, right)
+
+    # Each foot is trusted to stand still as far as it is both meant to bear weight, and does.
+    on_left = max(left.load, 1.0) * feet[LEFT].max_load
+    on_right = max(right.load, 1.0) * feet[RIGHT].max_load
+    share = on_left / (on_left + on_right) if on_left + on_right > 0.0 else 0.5
+    shares = (share, 1.0 - share)
+    _track_trunk(observer, soles, LEFT if share > 0.5 else RIGHT)
+    _fuse_velocity(robot, observer, readings, soles, shares, R_odom_imu, R_odom_trunk, dt)
+    to_plan, p_plan_trunk = _locate_plan(observer, soles, feet, shares, estimate)
+
+    sums = Sums(
+        trunk.moment + left_leg.moment + right_leg.moment,
+        trunk.momentum + left_leg.momentum + right_leg.momentum,
+        trunk.angular_momentum + left_leg.angular_momentum + right_leg.angular_momentum,
+    )
+    ground = left.frame.position.z * shares[LEFT] + right.frame.position.z * shares[RIGHT]
+    dcm = _measure_dcm(robot, sums, soles, vec(observer.trunk_velocity), ground)
+    facing = heading(0.5 * (feet[LEFT].yaw + feet[RIGHT].yaw))
+    bias = facing * observer.bias
+    estimate.com = p_plan_trunk + to_plan * flat(sums.moment) * (1.0 / robot.body.mass) + bias
+    estimate.zmp = zmp_at(plan, estimate.time)
+    if left.load + right.load > robot.balance.contact_load * robot.body.mass * GRAVITY:
+        moment = flat(left.frame.position * left.load + right.frame.position * right.load)
+        zmp = (moment + left.pressure + right.pressure) * (1.0 / (left.load + right.load))
+        estimate.zmp = p_plan_trunk + to_plan * zmp
+    _filter_dcm(robot, observer, plan, p_plan_trunk + to_plan * dcm + bias, facing, dt, estimate)
+    _learn_slope(robot, observer, soles, shares, dt)
+
+    return Seen(
+        to_plan * flat(R_odom_trunk.z),
+        to_plan * observer.slope,
+        bias,
+        (left.load, right.load),
+        (to_plan * left.pressure, to_plan * right.pressure),
+    )
+
+
+@kernel
+def start_observer(robot: Robot, observer: Observer, readings: Readings) -> None:
+    """Put odom's origin between the soles, with its x axis along them."""
+    x, y, z, w = readings.imu_quaternion
+    R_world_trunk = from_quaternion(x, y, z, w) @ transposed(mat(robot.body.imu.rotation))
+    left = measure_leg(robot, readings, LEFT, observer.chain, R_world_trunk, UP)[1].frame
+    right = measure_leg(robot, readings, RIGHT, observer.chain, R_world_trunk, UP)[1].frame
+    left_yaw = yaw_of(left.rotation)
+    observer.imu_yaw = left_yaw + 0.5 * wrap(yaw_of(right.rotation) - left_yaw)
+    half = about(UP, -observer.imu_yaw) @ (left.position - right.position) * 0.5
+    put(observer.anchors[LEFT], half)
+    put(observer.anchors[RIGHT], half * -1.0)
+
+
+@kernel
+def _track_trunk(observer: Observer, soles: tuple[Sole, Sole], support: int) -> None:
+    """Leg odometry: the `support` sole places the trunk, and the trunk places the other sole."""
+    position = vec(observer.anchors[support]) - soles[support].frame.position
+    put(observer.trunk_position, position)
+    put(observer.anchors[1 - support], position + soles[1 - support].frame.position)
+
+
+@kernel
+def _fuse_velocity(
+    robot: Robot,
+    observer: Observer,
+    readings: Readings,
+    soles: tuple[Sole, Sole],
+    shares: tuple[float, float],
+    R_odom_imu: Mat,
+    R_odom_trunk: Mat,
+    dt: float,
+) -> None:
+    """Take the trunk's velocity from the accelerometer at first, and from the legs in the end."""
+    swept = cross(R_odom_imu @ vec(readings.imu_gyro), R_odom_trunk @ vec(robot.body.imu.position))
+    by_legs = swept
+    for side in range(2):
+        by_legs = by_legs - soles[side].contact_velocity * shares[side]
+    acceleration = R_odom_imu @ vec(readings.imu_accel) - UP * GRAVITY
+    velocity = vec(observer.imu_velocity) + acceleration * dt
+    velocity = velocity + (by_legs - velocity) * -math.expm1(-dt / robot.balance.velocity_filter)
+    put(observer.imu_velocity, velocity)
+    put(observer.trunk_velocity, velocity - swept)
+
+
+@kernel
+def _locate_plan(
+    observer: Observer,
+    soles: tuple[Sole, Sole],
+    feet: tuple[Foot, Foot],
+    shares: tuple[float, float],
+    estimate: Estimate,
+) -> tuple[complex, complex]:
+    """Set T_odom_plan so that the loaded soles are where the plan has them.
+
+    Returns the turn from odom's axes to the plan's, and the trunk's place [m] in the plan frame.
+    """
+    T_odom_plan = estimate.T_odom_plan
+    turn = 0.0
+    for side in range(2):
+        slip = yaw_of(soles[side].frame.rotation) - feet[side].yaw - T_odom_plan.yaw
+        turn += shares[side] * wrap(slip)
+    T_odom_plan.yaw += turn
+    to_plan = heading(-T_odom_plan.yaw)
+    p_plan_trunk = Vec(0.0, 0.0, 0.0)
+    for side in range(2):
+        sole = soles[side].frame.position
+        offset = feet[side].position - raised(to_plan * flat(sole), sole.z)
+        p_plan_trunk = p_plan_trunk + offset * shares[side]
+    p_odom_trunk = vec(observer.trunk_position)
+    T_odom_plan.xy = flat(p_odom_trunk) - flat(p_plan_trunk) * to_plan.conjugate()
+    T_odom_plan.z = p_odom_trunk.z - p_plan_trunk.z
+    return to_plan, flat(p_plan_trunk)
+
+
+@kernel
+def _measure_dcm(
+    robot: Robot, sums: Sums, soles: tuple[Sole, Sole], trunk_velocity: Vec, ground: float
+) -> complex:
+    """Return the DCM [m] of the pendulum that, with the two foot masses, stands for the robot.
+
+    Its mass lies where the three masses have the robot's CoM, and moves so that they have its
+    angular momentum about the ground. Unlike the CoM's velocity, that hardly notices a touchdown
+    or a rocking trunk.
+    """
+    masses = robot.masses
+    moment, momentum, spin = sums
+    for sole in soles:
+        position = sole.frame.position + UP * masses.foot_height
+        moment = moment - position * masses.foot_mass
+        momentum = momentum - sole.velocity * masses.foot_mass
+        spin = spin - cross(position, sole.velocity) * masses.foot_mass
+    pendulum = moment * (1.0 / masses.pendulum_mass)
+    own_spin = spin - cross(pendulum, momentum)
+    drift = flat(momentum) - 1j * flat(own_spin) * (1.0 / max(pendulum.z - ground, 0.1))
+    velocity = flat(trunk_velocity) + drift * (1.0 / masses.pendulum_mass)
+    return flat(pendulum) + velocity * (1.0 / masses.omega)
+
+
+@kernel
+def _filter_dcm(
+    robot: Robot,
+    observer: Observer,
+    plan: Plan,
+    measured: complex,
+    facing: complex,
+    dt: float,
+    estimate: Estimate,
+) -> None:
+    """Predict the DCM from the measured ZMP, correct it toward `measured`, and learn the bias.
+
+    If the CoM is off by b, the correction settles at omega * dcm_filter * b. A push looks the
+    same for a moment, so the bias may only change slowly.
+    """
+    if dt == 0.0:
+        estimate.dcm = measured
+        return
+    settings, omega = robot.balance, robot.masses.omega
+    position, _, acceleration = pendulum_at(plan, omega, estimate.time)
+    zmp_error = estimate.zmp - zmp_at(plan, estimate.time)
+    mu = robot.body.mass / robot.masses.pendulum_mass
+    pivot = position - acceleration * (1.0 / omega**2) + mu * zmp_error
+    estimate.dcm += omega * dt * (estimate.dcm - pivot)
+    correction = (measured - estimate.dcm) * -math.expm1(-dt / settings.dcm_filter)
+    estimate.dcm += correction
+    learnt = correction * (1.0 / (omega * settings.bias_time))
+    observer.bias += clip_length(learnt, settings.bias_speed * dt) * facing.conjugate()
+    observer.bias = clip_length(observer.bias, robot.body.sole_corner.real)
+
+
+@kernel
+def _learn_slope(
+    robot: Robot,
+    observer: Observer,
+    soles: tuple[Sole, Sole],
+    shares: tuple[float, float],
+    dt: float,
+) -> None:
+    """Follow the tilt of the loaded soles, too slowly for one step on an edge to mislead."""
+    tilt = 0j
+    for side in range(2):
+        tilt += flat(soles[side].frame.rotation.z) * shares[side]
+    rate = (tilt - observer.slope) * (1.0 / robot.balance.slope_time)
+    observer.slope += clip_length(rate, robot.balance.slope_speed) * dt

@@ -1,0 +1,81 @@
+"""What the sensors say by themselves: the body's posture and motion, and the load on each sole.
+
+Everything here is in the axes of a level world, measured from the trunk's origin.
+"""
+
+from typing import NamedTuple
+
+from biped_core.body import Leg
+from biped_core.jit import kernel
+from biped_core.kinematics import Chain, Frame, place_leg
+from biped_core.planar import clip_to_box
+from biped_core.records import Readings, Wrench
+from biped_core.robot import Robot
+from biped_core.spatial import ZERO, Mat, Vec, cross, flat, mat, raised, transposed, vec
+
+
+class Sums(NamedTuple):
+    """Sums over links, with velocities relative to the trunk's origin."""
+
+    moment: Vec  # [kg m] of mass * position
+    momentum: Vec  # [kg m/s]
+    angular_momentum: Vec  # [kg m^2/s]
+
+
+class Sole(NamedTuple):
+    """One sole as measured."""
+
+    frame: Frame
+    velocity: Vec  # [m/s] of its centre, relative to the trunk's origin
+    contact_velocity: Vec  # [m/s] likewise, of the point that it presses on
+    load: float  # [N] upward
+    pressure: complex  # [N m] the load times the centre of pressure, from the sole's centre
+
+
+@kernel
+def measure_trunk(robot: Robot, R_world_trunk: Mat, spin: Vec) -> Sums:
+    """Return the trunk's part of the sums, as it turns at `spin` [rad/s]."""
+    trunk = robot.body.trunk
+    com = R_world_trunk @ vec(trunk.com)
+    momentum = cross(spin, com) * trunk.mass
+    own = R_world_trunk @ (mat(trunk.rotational) @ (transposed(R_world_trunk) @ spin))
+    return Sums(com * trunk.mass, momentum, own + cross(com, momentum))
+
+
+@kernel
+def measure_leg(
+    robot: Robot, readings: Readings, side: int, chain: Chain, R_world_trunk: Mat, spin: Vec
+) -> tuple[Sums, Sole]:
+    """Return one leg's part of the sums, with its links as point masses, and its sole."""
+    leg = robot.body.legs[side]
+    for index in range(6):
+        chain.links[index].angle = readings.joint_positions[6 * side + index]
+    frame = place_leg(leg, chain, Frame(ZERO, R_world_trunk))
+
+    moment = momentum = angular_momentum = origin = velocity = ZERO
+    for index in range(6):
+        link, mass = chain.links[index], leg.joints[index].link.mass
+        velocity = velocity + cross(spin, vec(link.origin) - origin)
+        origin = vec(link.origin)
+        spin = spin + vec(link.axis) * readings.joint_velocities[6 * side + index]
+        carried = (velocity + cross(spin, vec(link.com) - origin)) * mass
+        moment = moment + vec(link.com) * mass
+        momentum = momentum + carried
+        angular_momentum = angular_momentum + cross(vec(link.com), carried)
+    velocity = velocity + cross(spin, frame.position - origin)
+
+    force, torque = _wrench_on_sole(leg, readings.wrenches[side])
+    corner = robot.body.sole_corner
+    point = clip_to_box(1j * flat(torque) * (1.0 / max(force.z, 1.0)), -corner, corner)
+    contact_velocity = velocity + cross(spin, frame.rotation @ raised(point, 0.0))
+    load, pressure = (frame.rotation @ force).z, 1j * flat(frame.rotation @ torque)
+    sole = Sole(frame, velocity, contact_velocity, load, pressure)
+    return Sums(moment, momentum, angular_momentum), sole
+
+
+@kernel
+def _wrench_on_sole(leg: Leg, wrench: Wrench) -> tuple[Vec, Vec]:
+    """Return the force [N] and torque [N m] at the centre of the sole, in its axes."""
+    R_sole_sensor = mat(leg.sensor.rotation)
+    force = R_sole_sensor @ vec(wrench.force)
+    return force, R_sole_sensor @ vec(wrench.torque) + cross(vec(leg.sensor.position), force)

@@ -1,0 +1,66 @@
+"""Inverse kinematics for the whole-body CoM and both soles, and the servos' sag under load."""
+
+from typing import Annotated
+
+from biped_core.body import Triple
+from biped_core.jit import kernel
+from biped_core.kinematics import Chain, Frame, approach, first_moment, place_leg
+from biped_core.record import Record
+from biped_core.robot import Robot
+from biped_core.spatial import GRAVITY, UP, ZERO, Mat, Vec, cross, inner, put, vec
+
+_ITERATIONS = 3  # from the last tick's solution, each cuts the miss at least tenfold
+
+
+class Posture(Record):
+    """The solution of the inverse kinematics, from which the next one starts."""
+
+    chains: Annotated[list[Chain], 2]
+    trunk_from_com: Triple  # [m]
+
+
+@kernel
+def place_body(
+    robot: Robot, posture: Posture, com: Vec, R_world_trunk: Mat, soles: tuple[Frame, Frame]
+) -> None:
+    """Move `posture` to the one with that CoM [m], trunk attitude and soles.
+
+    Each round steps both legs toward their soles, then moves the trunk by the CoM's miss. With the
+    soles held, the CoM follows the trunk by m_pend / m_total.
+    """
+    body = robot.body
+    position = com + vec(posture.trunk_from_com)
+    for _ in range(_ITERATIONS):
+        trunk = Frame(position, R_world_trunk)
+        moment = (position + R_world_trunk @ vec(body.trunk.com)) * body.trunk.mass
+        for side in range(2):
+            leg, chain = body.legs[side], posture.chains[side]
+            sole = place_leg(leg, chain, trunk)
+            moment = moment + first_moment(leg, chain)
+            moment = moment + (soles[side].position - sole.position) * robot.masses.foot_mass
+            approach(leg, chain, sole, soles[side], robot.stance.max_extension)
+        position = position + (com * body.mass - moment) * (1.0 / robot.masses.pendulum_mass)
+    put(posture.trunk_from_com, position - com)
+
+
+@kernel
+def joint_torque(
+    robot: Robot,
+    chain: Chain,
+    side: int,
+    joint: int,
+    contact: tuple[Vec, Vec],
+    accelerations: tuple[Vec, Vec],
+) -> float:
+    """Return the torque [N m] that one joint of a placed leg has to give.
+
+    `contact` is the ground's point of action [m] and force [N]. `accelerations` [m/s^2] are the
+    trunk's and the sole's; a link's lies between them, by its share in the sole's motion.
+    """
+    pivot, (point, force), (of_trunk, of_sole) = vec(chain.links[joint].origin), contact, accelerations
+    moment = ZERO - cross(point - pivot, force)
+    for index in range(joint, 6):
+        acceleration = of_trunk + (of_sole - of_trunk) * robot.masses.leg_shares[index]
+        inertial = (acceleration + UP * GRAVITY) * robot.body.legs[side].joints[index].link.mass
+        moment = moment + cross(vec(chain.links[index].com) - pivot, inertial)
+    return inner(moment, vec(chain.links[joint].axis))

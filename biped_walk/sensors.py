@@ -1,0 +1,61 @@
+"""One sample of a robot's sensors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from biped_core.errors import SensorError
+from biped_core.record import Floats
+
+
+@dataclass(slots=True, kw_only=True)
+class Sensors:
+    """All that the controller knows of the robot, in SI units."""
+
+    time: float  # [s] from any origin
+    joint_positions: ArrayLike  # in the order of `Walker.joint_names`
+    joint_velocities: ArrayLike | None = None
+    imu_quaternion: ArrayLike  # x, y, z, w of `imu_frame`, in a z-up world of any heading
+    imu_gyro: ArrayLike  # in `imu_frame`
+    imu_accel: ArrayLike  # in `imu_frame`; +g upward at rest
+    left_wrench: ArrayLike  # force, then torque, of the ground on the foot, in its wrench frame
+    right_wrench: ArrayLike
+
+
+# The fields in the order of `Readings`, after its time.
+_SIZES = {
+    "joint_positions": 12,
+    "joint_velocities": 12,
+    "imu_quaternion": 4,
+    "imu_gyro": 3,
+    "imu_accel": 3,
+    "left_wrench": 6,
+    "right_wrench": 6,
+}
+
+
+class SensorWriter:
+    """Copies `Sensors` into the words of a `Readings` record."""
+
+    def __init__(self, words: Floats) -> None:
+        self._words = words
+        parts = np.split(words[1:], np.cumsum(list(_SIZES.values()))[:-1])
+        self._fields = list(zip(_SIZES, _SIZES.values(), parts, strict=True))
+
+    def write(self, sensors: Sensors) -> None:
+        """Copy one sample, or raise `SensorError` if a field has the wrong shape."""
+        try:
+            self._words[0] = sensors.time
+        except (TypeError, ValueError):
+            raise SensorError(f"Sensors.time is {sensors.time!r}; it needs a number") from None
+        for name, size, part in self._fields:
+            values = getattr(sensors, name)
+            try:
+                if values is None and name == "joint_velocities":
+                    values = np.nan
+                elif len(values) != size:
+                    raise ValueError
+                part[:] = values
+            except (TypeError, ValueError):
+                raise SensorError(f"Sensors.{name} is {values!r}; it needs {size} numbers") from None

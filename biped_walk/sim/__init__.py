@@ -1,0 +1,1 @@
+"""The MuJoCo simulator, and the scenarios that are run in it."""

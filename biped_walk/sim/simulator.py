@@ -1,0 +1,86 @@
+"""A free-floating robot in MuJoCo that takes joint targets and gives noisy sensors."""
+
+from collections import deque
+
+import mujoco
+import numpy as np
+from numpy.typing import ArrayLike
+
+from biped_core.profile import Profile
+from biped_core.record import Floats
+from biped_walk.sensors import Sensors
+from biped_walk.sim.conditions import Conditions
+from biped_walk.sim.world import SIDES, TIME_STEP, build_world, slope_quaternion
+
+# White noise per sample, in the order of the sensors. A quaternion takes half the angle's.
+_WRENCH_NOISE = [2.0] * 3 + [0.1] * 3
+_NOISE = np.array([2e-4 / 2] * 4 + [0.003] * 3 + [0.05] * 3 + _WRENCH_NOISE * 2)
+# MuJoCo gives w, x, y, z, and the wrench of the leg on the foot.
+_ORDER = np.array([1, 2, 3, 0, *range(4, 22)])
+_SIGNS = np.array([1.0] * 10 + [-1.0] * 12)
+_PELVIS = 1  # the first body after the world
+
+
+class Simulator:
+    """The robot starts at rest in `stance`, square on the floor, its soles either side of 0."""
+
+    def __init__(
+        self, profile: Profile, stance: ArrayLike, conditions: Conditions, seed: int = 0
+    ) -> None:
+        self.model = model = build_world(profile, conditions)
+        self.data = data = mujoco.MjData(model)
+        self.ticks = 0
+        self._angles = np.array([model.joint(name).qposadr[0] for name in profile.joint_names])
+        self._speeds = self._angles - 1
+        self._soles = [data.site(f"{side}_sole") for side in SIDES]
+        self._noise = _NOISE * conditions.noise
+        self._random = np.random.default_rng(seed)
+        stance = np.array(stance, dtype=float)
+        self._in_transit = deque([stance] * round(conditions.delay / TIME_STEP))
+
+        data.qpos[self._angles] = data.ctrl[:] = stance
+        data.qpos[3:7] = slope_quaternion(conditions)
+        mujoco.mj_kinematics(model, data)
+        data.qpos[:3] -= (self._soles[0].xpos + self._soles[1].xpos) / 2
+        mujoco.mj_forward(model, data)
+
+    @property
+    def time(self) -> float:
+        """Simulated time [s]."""
+        return self.ticks * TIME_STEP
+
+    def sense(self) -> Sensors:
+        """Return a sample of the sensors."""
+        data = self.data
+        values = data.sensordata[_ORDER] * _SIGNS + self._noise * self._random.standard_normal(22)
+        quaternion = values[:4]
+        return Sensors(
+            time=self.time,
+            joint_positions=data.qpos[self._angles],
+            joint_velocities=data.qvel[self._speeds],
+            imu_quaternion=quaternion / np.sqrt(quaternion @ quaternion),
+            imu_gyro=values[4:7],
+            imu_accel=values[7:10],
+            left_wrench=values[10:16],
+            right_wrench=values[16:22],
+        )
+
+    def step(self, targets: Floats) -> None:
+        """Send the joint targets [rad] on their way to the servos, and advance by 1 ms."""
+        self._in_transit.append(targets)
+        self.data.ctrl[:] = self._in_transit.popleft()
+        mujoco.mj_step2(self.model, self.data)
+        mujoco.mj_step1(self.model, self.data)
+        self.ticks += 1
+
+    def push(self, force: complex) -> None:
+        """Hold a horizontal force x + iy [N] on the pelvis from now on."""
+        pelvis = self.model.jnt_bodyid[1]
+        pelvis = self.model.body_parentid[pelvis]
+        self.data.xfrc_applied[pelvis, :2] = force.real, force.imag
+
+    def truth(self) -> Floats:
+        """Return the true state as one row of a `Trace`. No controller may see it."""
+        data, (left, right) = self.data, self._soles
+        poses = (data.xpos[_PELVIS], data.xmat[_PELVIS], left.xpos, left.xmat, right.xpos, right.xmat)
+        return np.concatenate(((self.time,), data.subtree_com[_PELVIS], *poses))

@@ -1,0 +1,132 @@
+"""Build the MuJoCo model from the profile's URDF, without help from the controller's model."""
+
+from typing import Any
+
+import mujoco
+import numpy as np
+
+from biped_core.errors import ModelError
+from biped_core.profile import Profile
+from biped_core.urdf import read_urdf
+from biped_walk.sim.conditions import Conditions
+
+TIME_STEP = 0.001  # [s]
+SIDES = ("left", "right")
+
+_SOLE_THICKNESS = 0.02  # [m]
+_PAYLOAD_AT = (-0.15, 0.0, 0.3)  # [m] from the pelvis: a rucksack
+_BOX, _SITE = mujoco.mjtGeom.mjGEOM_BOX, mujoco.mjtObj.mjOBJ_SITE
+
+
+def build_world(profile: Profile, conditions: Conditions) -> Any:
+    """Return the model. Its free joint comes first, and its actuators are in command order."""
+    try:
+        spec = mujoco.MjSpec.from_string(read_urdf(profile))
+        spec.compiler.fusestatic = False
+        spec.compiler.balanceinertia = True
+        spec.option.timestep = TIME_STEP
+        spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
+        spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
+        spec.option.impratio = 10.0
+        pelvis = spec.worldbody.first_body()
+        pelvis.add_freejoint()
+        _add_servos(spec, profile, conditions)
+        _add_soles(spec, profile, conditions)
+        _add_sensors(spec, profile)
+        _add_ground(spec, conditions)
+        if conditions.payload > 0.0:
+            pack = pelvis.add_body(pos=_PAYLOAD_AT)
+            pack.add_geom(size=[0.1, 0, 0], mass=conditions.payload, contype=0, conaffinity=0)
+        return spec.compile()
+    except ModelError:
+        raise
+    except ValueError as error:
+        raise ModelError(f"MuJoCo cannot simulate urdf {profile.urdf}: {error}") from None
+
+
+def _add_servos(spec: Any, profile: Profile, conditions: Conditions) -> None:
+    servos = profile.servos
+    for index, name in enumerate(profile.joint_names):
+        place, joint = index % 6, spec.joint(name)
+        joint.armature = servos.rotor_inertia[place]
+        joint.actfrclimited = mujoco.mjtLimited.mjLIMITED_TRUE
+        joint.actfrcrange = [-servos.max_torque[place], servos.max_torque[place]]
+        stiffness = servos.stiffness[place] * (conditions.ankle_stiffness if place >= 4 else 1.0)
+        actuator = spec.add_actuator(target=name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
+        actuator.set_to_position(
+            kp=conditions.servo_gain * stiffness, kv=conditions.servo_gain * servos.damping[place]
+        )
+
+
+def _add_soles(spec: Any, profile: Profile, conditions: Conditions) -> None:
+    """Add a box under each foot, level and mirrored when every joint is at zero."""
+    model = spec.compile()
+    data = mujoco.MjData(model)
+    mujoco.mj_kinematics(model, data)
+    feet = [spec.joint(leg[-1]).parent for leg in (profile.left_leg, profile.right_leg)]
+    left = data.body(feet[0].name)
+    p_world_sole = left.xpos + left.xmat.reshape(3, 3) @ profile.sole.at
+    for side, foot, mirror in zip(SIDES, feet, (1.0, -1.0), strict=True):
+        placed = data.body(foot.name)
+        R_foot_world = placed.xmat.reshape(3, 3).T
+        level = placed.xquat * (1, -1, -1, -1)
+        centre = R_foot_world @ (p_world_sole * (1.0, mirror, 1.0) - placed.xpos)
+        foot.add_site(name=f"{side}_sole", pos=centre, quat=level)
+        foot.add_geom(
+            name=f"{side}_sole",
+            type=_BOX,
+            size=np.array([*profile.sole.size, _SOLE_THICKNESS]) / 2,
+            pos=centre + R_foot_world[:, 2] * _SOLE_THICKNESS / 2,
+            quat=level,
+            mass=0.0,
+            **_surface(conditions),
+        )
+
+
+def _add_sensors(spec: Any, profile: Profile) -> None:
+    """Add the sensors in the order of `Sensors`.
+
+    A foot's sensor carries the whole foot, so it feels that weight and inertia, as a real one does.
+    """
+    kinds = mujoco.mjtSensor
+    spec.body(profile.imu_frame).add_site(name="imu")
+    for kind in (kinds.mjSENS_FRAMEQUAT, kinds.mjSENS_GYRO, kinds.mjSENS_ACCELEROMETER):
+        spec.add_sensor(type=kind, objtype=_SITE, objname="imu")
+
+    model = spec.compile()
+    data = mujoco.MjData(model)
+    mujoco.mj_kinematics(model, data)
+    legs = (profile.left_leg, profile.right_leg)
+    for side, leg, link in zip(SIDES, legs, profile.wrench_frames, strict=True):
+        foot = spec.joint(leg[-1]).parent
+        placed, frame, turn = data.body(foot.name), data.body(link), np.zeros(4)
+        mujoco.mju_mulQuat(turn, placed.xquat * (1, -1, -1, -1), frame.xquat)
+        position = placed.xmat.reshape(3, 3).T @ (frame.xpos - placed.xpos)
+        foot.add_site(name=f"{side}_wrench", pos=position, quat=turn)
+        for kind in (kinds.mjSENS_FORCE, kinds.mjSENS_TORQUE):
+            spec.add_sensor(type=kind, objtype=_SITE, objname=f"{side}_wrench")
+
+
+def _add_ground(spec: Any, conditions: Conditions) -> None:
+    spec.worldbody.add_geom(
+        type=mujoco.mjtGeom.mjGEOM_PLANE,
+        size=[0.0, 0.0, 1.0],
+        pos=[0.0, 0.0, conditions.floor],
+        quat=slope_quaternion(conditions),
+        **_surface(conditions),
+    )
+    for block in conditions.blocks:
+        corners = np.array([block.x, block.y, (conditions.floor - 0.1, block.top)])
+        size = np.ptp(corners, axis=1) / 2
+        spec.worldbody.add_geom(
+            type=_BOX, size=size, pos=corners.mean(axis=1), **_surface(conditions)
+        )
+
+
+def slope_quaternion(conditions: Conditions) -> list[float]:
+    """Return w, x, y, z of the floor's tilt."""
+    return [np.cos(conditions.slope / 2), 0.0, -np.sin(conditions.slope / 2), 0.0]
+
+
+def _surface(conditions: Conditions) -> dict[str, list[float]]:
+    return {"friction": [conditions.friction, 0.0, 0.0], "solref": [conditions.contact_time, 1.0]}

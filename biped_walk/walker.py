@@ -1,0 +1,54 @@
+"""The stages in one process, for a loop of your own. It needs neither ROS nor MuJoCo."""
+
+import os
+from typing import Self
+
+import numpy as np
+
+from balance_controller.balancer import Balancer
+from biped_core.profile import Profile, load_profile
+from biped_core.record import Floats, as_words
+from biped_core.records import Readings
+from biped_core.robot import build_robot
+from biped_walk.sensors import Sensors, SensorWriter
+from gait_planner.planner import DEFAULT_METHOD, GaitPlanner
+from step_planner.planner import StepPlanner
+
+
+class Walker:
+    """Turns commands and sensor samples into joint targets. Make one with `Walker.load`."""
+
+    joint_names: tuple[str, ...]  # every commanded joint, in command order
+    stance: Floats  # [rad] their standing angles
+    imu_frame: str  # URDF link
+    wrench_frames: tuple[str, str]  # URDF links: left, right
+
+    def __init__(self, profile: Profile, method: str = DEFAULT_METHOD) -> None:
+        robot = build_robot(profile)
+        self.joint_names = profile.joint_names
+        self.stance = np.array(robot.stance_angles)
+        self.imu_frame = profile.imu_frame
+        self.wrench_frames = profile.wrench_frames
+        self._gait = GaitPlanner(robot, method)
+        self._steps = StepPlanner(robot)
+        self._balancer = Balancer(robot)
+        self._readings = Readings.zeros()
+        self._writer = SensorWriter(as_words(self._readings))
+
+    @classmethod
+    def load(cls, robot: str | os.PathLike[str], method: str = DEFAULT_METHOD) -> Self:
+        """Return an enabled, compiled walker for a built-in robot's name or a profile's path."""
+        return cls(load_profile(robot), method)
+
+    def set_velocity(self, vx: float, vy: float, wz: float) -> None:
+        """Walk forward and left [m/s] and turn left [rad/s], within the profile's limits."""
+        self._steps.set_velocity(vx, vy, wz)
+
+    def tick(self, sensors: Sensors) -> Floats:
+        """Return the joint targets [rad]: finite, and inside the URDF's position and speed limits."""
+        self._writer.write(sensors)
+        gait, balancer = self._gait, self._balancer
+        if balancer.update(self._readings, gait.plan):
+            gait.update(balancer.estimate, self._steps.footsteps)
+            self._steps.update(gait.progress)
+        return balancer.targets.copy()
