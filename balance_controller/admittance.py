@@ -36,13 +36,16 @@ def give_way(
     On both feet:   rise' = load_damping * (load - wanted share * total load)
     """
     settings = robot.balance
+    touching = settings.contact_load * robot.body.mass * GRAVITY
     shares, centres = (wanted[0], 1.0 - wanted[0]), (wanted[1], wanted[2])
     for side in range(2):
         give, foot, load = gives[side], feet[side], seen.loads[side]
         if 0.0 <= foot.phase < 0.5:
             give.contact = False
-        elif load > settings.contact_load * robot.body.mass * GRAVITY:
+        elif load > touching:
             give.contact = True
+        elif foot.phase >= 0.0 or shares[side] > 2.0 * settings.contact_load:
+            give.contact = False  # it only grazed the ground, or has bounced off
 
         if give.contact:
             give.tilt -= settings.foot_damping * dt * (seen.pressures[side] - load * centres[side])
@@ -73,6 +76,7 @@ def _line_up(
     give.tilt += (ground - give.tilt) * follow
     if foot.phase >= 0.0:
         rise = other.rise - dot(ground, flat(foot.position - support.position))
+        rise += robot.balance.hover
         give.rise += (rise - give.rise) * follow
     else:
         give.rise -= robot.balance.search_speed * dt

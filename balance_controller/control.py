@@ -22,10 +22,11 @@ from biped_core.plan import (
     zmp_at,
 )
 from biped_core.planar import clip
+from biped_core.reach import trunk_yaw
 from biped_core.record import Record
 from biped_core.records import Estimate, Readings
 from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, UP, about, put, raised, tilted, vec
+from biped_core.spatial import GRAVITY, UP, about, flat, put, raised, tilted, vec
 from biped_core.support import share_zmp
 
 WAITING, BALANCING, FALLEN = range(3)
@@ -122,7 +123,8 @@ def _solve_joints(
     pendulum, acceleration = raised(x - seen.bias, height), raised(x_acceleration, rise)
     com = with_feet(robot, pendulum, left.position + over_sole, right.position + over_sole)
     soles = (_given_way(left, control.gives[LEFT]), _given_way(right, control.gives[RIGHT]))
-    place_body(robot, control.posture, com, about(UP, 0.5 * (left.yaw + right.yaw)), soles)
+    yaw = trunk_yaw(robot, flat(left.position - right.position), 0.5 * (left.yaw + right.yaw))
+    place_body(robot, control.posture, com, about(UP, yaw), soles)
 
     share, on_left, on_right = share_zmp(robot, left, right, zmp_at(plan, time) + correction)
     com_acceleration = with_feet(robot, acceleration, left.acceleration, right.acceleration)

@@ -31,6 +31,15 @@ def step_box(robot: Robot, side: int, turn: float) -> tuple[complex, complex]:
 
 
 @kernel
+def trunk_yaw(robot: Robot, right_to_left: complex, feet_yaw: float) -> float:
+    """Return the trunk's yaw [rad] over feet that are `right_to_left` [m] apart.
+
+    It turns against the swinging leg, so that the support foot has less twist to resist.
+    """
+    return feet_yaw + robot.stance.twist * dot(right_to_left, heading(feet_yaw))
+
+
+@kernel
 def highest_pendulum(robot: Robot, side: int, sole: Pose, pendulum: complex, yaw: float) -> float:
     """Return the pendulum's greatest height [m] at which that leg reaches `sole`.
 

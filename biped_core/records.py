@@ -1,6 +1,6 @@
 """The records that pass between the stages, but for the plan, which has `plan.py`.
 
-Poses are in the plan frame, in which each foot stands exactly where it was planned to land. It
+Unless it says otherwise, a pose is in the plan frame, in which each foot stands exactly where it was planned to land. It
 starts out as `odom`, and leaves it by the sum of all slips and landing errors. Times are the
 sensors', counted from the balancer's first tick.
 """
@@ -8,6 +8,8 @@ sensors', counted from the balancer's first tick.
 from typing import Annotated
 
 from biped_core.body import Triple
+from biped_core.jit import kernel
+from biped_core.planar import heading, wrap
 from biped_core.record import Record
 
 LOOKAHEAD = 3  # steps that the gait planner is told of
@@ -19,6 +21,20 @@ class Pose(Record):
     xy: complex  # [m]
     z: float  # [m]
     yaw: float  # [rad] not wrapped
+
+
+@kernel
+def compose(T_a_b: Pose, T_b_c: Pose, T_a_c: Pose) -> None:
+    """Set `T_a_c` from the other two."""
+    T_a_c.xy = T_a_b.xy + heading(T_a_b.yaw) * T_b_c.xy
+    T_a_c.z, T_a_c.yaw = T_a_b.z + T_b_c.z, T_a_b.yaw + T_b_c.yaw
+
+
+@kernel
+def relate(T_a_b: Pose, T_a_c: Pose, T_b_c: Pose) -> None:
+    """Set `T_b_c` from the other two, turning the shorter way round."""
+    T_b_c.xy = heading(-T_a_b.yaw) * (T_a_c.xy - T_a_b.xy)
+    T_b_c.z, T_b_c.yaw = T_a_c.z - T_a_b.z, wrap(T_a_c.yaw - T_a_b.yaw)
 
 
 class Velocity(Record):
@@ -58,11 +74,12 @@ class Progress(Record):
     """gait_planner to step_planner: how far the walk has come."""
 
     time: float  # [s]
+    ready: bool  # the robot has settled in its stance and may step
     taken: int  # steps that have lifted off since the start; they can no longer be changed
     last: Step  # the latest of them
     standing: bool  # it has landed, and no other is planned
     next_side: int  # the foot that goes next; either may while it is standing
-    soles: Annotated[list[Pose], 2]  # where each foot has landed, or is about to
+    soles: Annotated[list[Pose], 2]  # in odom: where each foot has landed, or is about to
 
 
 class Estimate(Record):

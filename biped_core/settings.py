@@ -31,6 +31,7 @@ class StanceSettings:
     width: float = number(0.19, 0.01)  # [m] between the sole centres; wider sways more
     extension: float = number(0.94, 0.5, 0.99)  # [of the leg's length] higher stands taller
     max_extension: float = number(0.97, 0.5, 0.995)  # [same] planned; lower sinks more in a stride
+    twist: float = number(0.15)  # [rad/m] of trunk yaw per stride; higher slips less, sinks more
     max_length: float = number(0.7, 0.01)  # [m] longest step, forward or back
     max_width: float = number(0.7, 0.01)  # [m] widest step
     foot_gap: float = number(0.03)  # [m] least room planned between the soles
@@ -51,6 +52,16 @@ class StepSettings:
     slow_step_time: float = number(0.48, 0.2)  # [s] in place; longer sways more, reacts later
     fast_step_time: float = number(0.42, 0.2)  # [s] at `max_forward`; longer needs longer strides
     double_support: float = number(0.17, 0.05, 0.5)  # [of a step] higher hurries the swing
+    goal_speed: float = number(0.4, 0.01)  # [m/s] on the way to a goal
+    goal_radius: float = number(0.6)  # [m] a goal further off is faced; a nearer one, sidled to
+    goal_tolerance: float = number(0.012, 0.002)  # [m] of each sole's corners; lower shuffles more
+    list_step_time: float = number(0.7, 0.2)  # [s] of a listed step on the level
+    stair_step_time: float = number(1.4, 0.2)  # [s] of a listed step that climbs `max_rise`
+    list_double_support: float = number(0.25, 0.05, 0.5)  # [of a listed step]
+    max_list_length: float = number(0.4, 0.01)  # [m] longest listed step, forward or back
+    max_list_width: float = number(0.4, 0.01)  # [m] widest listed step
+    max_list_turn: float = number(0.6, 0.0, 1.5)  # [rad] between the feet of a listed step
+    max_rise: float = number(0.2, 0.001)  # [m] that a listed foot may climb or descend
     command_timeout: float = number(0.4, 0.01)  # [s] of silence on `cmd_vel` that stops the robot
 
 
@@ -89,6 +100,7 @@ class BalanceSettings:
     swing_rate: float = number(25.0)  # [1/s] a swing foot lines up with the ground
     level_rate: float = number(3.0)  # [1/s] the body regains its height after uneven ground
     contact_load: float = number(0.08, 0.01, 0.4)  # [of the weight] that counts as touchdown
+    hover: float = number(0.004)  # [m] a swing ends this high; higher scuffs less, lands later
     search_speed: float = number(0.25)  # [m/s] a late foot reaches for the ground
     max_foot_shift: float = number(0.1)  # [m] that feedback may raise or lower a foot
     max_foot_tilt: float = number(0.4, 0.0, 1.0)  # [rad] that feedback may tilt a foot

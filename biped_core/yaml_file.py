@@ -4,6 +4,7 @@ import dataclasses
 import math
 import re
 from pathlib import Path
+from types import UnionType
 from typing import Any, NoReturn, TypeVar, get_args, get_origin, get_type_hints
 
 import yaml
@@ -68,6 +69,8 @@ class _Reader:
         raise ProfileError(f"{self.path}, line {node.start_mark.line + 1}: {problem}")
 
     def read(self, node: yaml.Node, kind: Any, name: str, limits: Any = None) -> Any:
+        if get_origin(kind) is UnionType:  # X | None: the key may be left out
+            kind = get_args(kind)[0]
         if dataclasses.is_dataclass(kind):
             return self._section(node, kind, name)
         if get_origin(kind) is tuple:
@@ -121,4 +124,7 @@ class _Reader:
         for key, field in fields.items():
             if key not in values and field.default is dataclasses.MISSING:
                 self.fail(node, f"the key {prefix + key!r} is missing")
-        return kind(**values)
+        try:
+            return kind(**values)
+        except ProfileError as error:
+            self.fail(node, str(error))

@@ -1,6 +1,7 @@
 """The stages in one process, for a loop of your own. It needs neither ROS nor MuJoCo."""
 
 import os
+from collections.abc import Iterable
 from typing import Self
 
 import numpy as np
@@ -12,7 +13,9 @@ from biped_core.records import Readings
 from biped_core.robot import build_robot
 from biped_walk.sensors import Sensors, SensorWriter
 from gait_planner.planner import DEFAULT_METHOD, GaitPlanner
+from step_planner.footstep_list import Footstep
 from step_planner.planner import StepPlanner
+from step_planner.task import TaskStatus
 
 
 class Walker:
@@ -43,6 +46,19 @@ class Walker:
     def set_velocity(self, vx: float, vy: float, wz: float) -> None:
         """Walk forward and left [m/s] and turn left [rad/s], within the profile's limits."""
         self._steps.set_velocity(vx, vy, wz)
+
+    def follow(self, footsteps: Iterable[Footstep]) -> None:
+        """Stop, then step on exactly these footholds. A list that cannot be walked is refused."""
+        self._steps.follow(footsteps)
+
+    def walk_to(self, x: float, y: float, yaw: float) -> None:
+        """Walk until the midpoint of the soles stands at that pose in `odom` [m, rad]."""
+        self._steps.walk_to(x, y, yaw)
+
+    @property
+    def task(self) -> TaskStatus:
+        """How the latest `follow` or `walk_to` is going, or how it ended."""
+        return self._steps.status
 
     def tick(self, sensors: Sensors) -> Floats:
         """Return the joint targets [rad]: finite, and inside the URDF's position and speed limits."""

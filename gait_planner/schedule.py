@@ -6,7 +6,7 @@ from biped_core.jit import kernel
 from biped_core.plan import MAX_SWINGS, Plan
 from biped_core.reach import outward, stance_step
 from biped_core.record import Record
-from biped_core.records import LOOKAHEAD, Footsteps, Progress, Step
+from biped_core.records import LOOKAHEAD, Estimate, Footsteps, Progress, Step, compose
 from biped_core.robot import Robot
 from biped_core.swing import Swing, swing_height, swing_xy, swing_yaw, swing_z
 
@@ -137,15 +137,15 @@ def append_braking(robot: Robot, schedule: Schedule) -> None:
 
 
 @kernel
-def report(schedule: Schedule, plan: Plan, progress: Progress) -> None:
+def report(schedule: Schedule, plan: Plan, estimate: Estimate, progress: Progress) -> None:
     """Tell the step planner how far the walk has come."""
-    progress.time, progress.taken = plan.time, schedule.taken
+    progress.time, progress.ready, progress.taken = plan.time, estimate.ready, schedule.taken
     progress.standing = schedule.count == 0
     progress.next_side = schedule.slots[0].step.side ^ schedule.airborne
     if progress.standing:
         schedule.last.velocity.linear, schedule.last.velocity.turn = 0j, 0.0
     progress.last = schedule.last
     for side in range(2):
-        progress.soles[side] = plan.soles[side]
-    if schedule.airborne:
-        progress.soles[plan.swings[0].side] = plan.swings[0].target
+        flies = schedule.airborne and plan.swings[0].side == side
+        sole = plan.swings[0].target if flies else plan.soles[side]
+        compose(estimate.T_odom_plan, sole, progress.soles[side])

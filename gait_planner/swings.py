@@ -3,8 +3,8 @@
 from biped_core.jit import kernel
 from biped_core.plan import Plan, pendulum_at
 from biped_core.planar import clip, heading
-from biped_core.reach import highest_pendulum
-from biped_core.records import Pose
+from biped_core.reach import highest_pendulum, outward, trunk_yaw
+from biped_core.records import Pose, compose
 from biped_core.robot import Robot
 from biped_core.swing import Swing, within_reach
 from gait_planner.schedule import Schedule
@@ -36,14 +36,28 @@ def lay_swings(robot: Robot, schedule: Schedule, plan: Plan) -> None:
             if index == 0:
                 lift_time = max(lift_time, schedule.earliest_lift)
             _start_at_rest(swing, origin, height, lift_time)
-        swing.side, swing.clearance = step.side, robot.gait.lift
+        swing.side = step.side
         swing.land_time = swing.lift_time + step.swing_time * slot.tempo
-        swing.leave_time, swing.arrive_time = swing.lift_time, swing.land_time
-        swing.target.xy = support.xy + heading(support.yaw) * (step.offset.xy + slot.shift)
-        swing.target.z = support.z + step.offset.z
-        swing.target.yaw = support.yaw + step.offset.yaw
+        compose(support, step.offset, swing.target)
+        swing.target.xy += heading(support.yaw) * slot.shift
+        _clear_edge(robot, swing, swing.target.z - origin.z)
         swing.target_height = height = slot.height
         transfer_start = swing.land_time
+
+
+@kernel
+def _clear_edge(robot: Robot, swing: Swing, rise: float) -> None:
+    """Shape a swing that climbs by `rise` [m] so that the foot crosses only above the upper level.
+
+    With half the rise added to the lift, it is near that level after a third of its time. Going
+    down is the same, backward.
+    """
+    duration = swing.land_time - swing.lift_time
+    stair = min(abs(rise) / robot.gait.lift, 1.0)
+    below, above = stair * duration / 3.0, stair * duration / 10.0
+    swing.clearance = robot.gait.lift + 0.5 * abs(rise)
+    swing.leave_time = swing.lift_time + (below if rise > 0.0 else above)
+    swing.arrive_time = swing.land_time - (above if rise > 0.0 else below)
 
 
 @kernel
@@ -66,7 +80,8 @@ def choose_heights(robot: Robot, schedule: Schedule, previous: Plan, plan: Plan)
     for index in range(schedule.count - 1, -1, -1):
         slot, swing = schedule.slots[index], plan.swings[index]
         front, rear = swing.target, sole_before(plan, 1 - swing.side, index)
-        yaw = 0.5 * (front.yaw + rear.yaw)
+        ahead = (front.xy - rear.xy) * outward(swing.side)
+        yaw = trunk_yaw(robot, ahead, 0.5 * (front.yaw + rear.yaw))
         leaves = swing.land_time + slot.step.transfer_time * slot.tempo**2
         on_landing = pendulum_at(previous, omega, swing.land_time)[0]
         on_leaving = pendulum_at(previous, omega, leaves)[0]

@@ -1,1 +1,1 @@
-"""A velocity to footsteps that the legs can reach."""
+"""A velocity, a goal or a footstep list to footsteps that the legs can reach."""

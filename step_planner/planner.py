@@ -1,63 +1,95 @@
 """The step planning stage: which command counts, and the footsteps for it."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from biped_core.errors import CommandError
+from biped_core.reach import outward
 from biped_core.records import Footsteps, PadCommand, Progress
 from biped_core.robot import Robot
+from step_planner.footstep_list import Footstep, FootstepList, Window, plan_window
+from step_planner.goal import Approach, Goal, plan_approach
+from step_planner.task import Task, TaskStatus, require_finite
 from step_planner.velocity import plan_velocity
 
 
+@dataclass
+class _Velocity:
+    """A velocity whose timeout runs from the first sensor time at which it is seen."""
+
+    linear: complex = 0j
+    turn: float = 0.0
+    timeout: float = 0.0
+    expiry: float | None = None
+
+    def holds(self, now: float) -> bool:
+        if self.expiry is None:
+            self.expiry = now + self.timeout
+        return now < self.expiry
+
+
 class StepPlanner:
-    """Answers each report of progress with the next `footsteps`."""
+    """Answers each report of progress with the next `footsteps`.
+
+    The latest command replaces the one before it. A gamepad that is held overrides them all.
+    """
 
     def __init__(self, robot: Robot) -> None:
         self.footsteps = Footsteps.zeros()
+        self.status = TaskStatus()
         self._robot = robot
-        self._command = _Command()
-        self._pad = _Command()
-        plan_velocity(robot, Progress.zeros(), 0j, 0.0, Footsteps.zeros())  # compiles it
+        self._velocity = self._pad = _Velocity()
+        self._task: Task | None = None
+        self._progress = progress = Progress.zeros()
+        progress.standing = True
+        for side, sole in enumerate(progress.soles):
+            sole.xy = 0.5j * outward(side) * robot.stance.width
+        # Plans that are thrown away, so that all compiling is done before the robot moves.
+        plan_velocity(robot, progress, 0j, 0.0, Footsteps.zeros())
+        plan_approach(robot, progress, Approach.zeros(), Footsteps.zeros())
+        plan_window(robot, progress, Window.zeros(), Footsteps.zeros())
 
     def set_velocity(self, vx: float, vy: float, wz: float, timeout: float = math.inf) -> None:
-        """Walk at that velocity [m/s, rad/s] for `timeout` [s], unless the gamepad is held."""
-        try:
-            finite = math.isfinite(vx) and math.isfinite(vy) and math.isfinite(wz)
-        except (TypeError, OverflowError):
-            finite = False
-        if not finite:
-            raise CommandError(
-                f"the velocity (vx={vx!r}, vy={vy!r}, wz={wz!r}) is refused; "
-                "each must be a finite number, in m/s or rad/s"
-            )
-        self._command = _Command(complex(vx, vy), float(wz), timeout)
+        """Walk at that velocity [m/s, rad/s] for `timeout` [s]."""
+        require_finite("the velocity", vx=vx, vy=vy, wz=wz)
+        self._cancel("a velocity was commanded")
+        self._velocity = _Velocity(complex(vx, vy), float(wz), timeout)
+
+    def walk_to(self, x: float, y: float, yaw: float) -> None:
+        """Walk to that pose in odom [m, rad]."""
+        self._begin(Goal(self._robot, x, y, yaw))
+
+    def follow(self, footsteps: Iterable[Footstep]) -> None:
+        """Stop, then walk these footholds. Until it stands, the first ones cannot be checked."""
+        soles = self._progress.soles if self._progress.standing else None
+        self._begin(FootstepList(self._robot, footsteps, soles))
 
     def set_pad(self, pad: PadCommand) -> None:
         """Obey the gamepad for as long as this command of its is valid."""
         velocity = pad.velocity
-        self._pad = _Command(complex(velocity.linear), float(velocity.turn), float(pad.valid_for))
+        self._pad = _Velocity(complex(velocity.linear), float(velocity.turn), float(pad.valid_for))
 
     def update(self, progress: Progress) -> None:
         """Plan the steps after those that `progress` reports as taken."""
-        now = progress.time
-        command_alive = self._command.alive(now)
-        if self._pad.alive(now):
-            linear, turn = self._pad.linear, self._pad.turn
-        elif command_alive:
-            linear, turn = self._command.linear, self._command.turn
-        else:
-            linear, turn = 0j, 0.0
-        plan_velocity(self._robot, progress, linear, turn, self.footsteps)
+        self._progress, now = progress, progress.time
+        velocity = self._velocity if self._velocity.holds(now) else _Velocity()
+        if self._pad.holds(now):
+            self._cancel("the gamepad took over")
+            velocity = self._pad
+        if self._task is not None:
+            try:
+                self.status = self._task.plan(progress, self.footsteps)
+            except CommandError as error:
+                self.status = TaskStatus("refused", reason=str(error))
+            if self.status.state == "active":
+                return
+            self._task = None
+        plan_velocity(self._robot, progress, velocity.linear, velocity.turn, self.footsteps)
 
+    def _begin(self, task: Task) -> None:
+        self._task, self._velocity, self.status = task, _Velocity(), TaskStatus("active")
 
-class _Command:
-    """A velocity whose timeout runs from the first sensor time at which it is seen."""
-
-    def __init__(self, linear: complex = 0j, turn: float = 0.0, timeout: float = 0.0) -> None:
-        self.linear, self.turn = linear, turn
-        self._timeout = timeout
-        self._expiry: float | None = None
-
-    def alive(self, now: float) -> bool:
-        if self._expiry is None:
-            self._expiry = now + self._timeout
-        return now < self._expiry
+    def _cancel(self, reason: str) -> None:
+        if self._task is not None:
+            self._task, self.status = None, replace(self.status, state="cancelled", reason=reason)

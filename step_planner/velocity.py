@@ -20,26 +20,23 @@ def plan_velocity(
     """
     goal_linear, goal_turn = limit_velocity(robot, linear, turn)
     linear, turn = progress.last.velocity.linear, progress.last.velocity.turn
-    side = progress.next_side
-    if progress.standing:
-        side = LEFT if goal_linear.imag + goal_turn * robot.stance.width >= 0.0 else RIGHT
+    side = first_side(robot, progress, goal_linear, goal_turn)
 
     footsteps.first, footsteps.count = progress.taken, 0
     for index in range(LOOKAHEAD):
         if linear == 0j and turn == 0.0 and goal_linear == 0j and goal_turn == 0.0:
             break
-        duration = step_time(robot, linear.real)
-        change = max(
-            abs(goal_linear - linear) / (robot.steps.acceleration * duration),
-            abs(goal_turn - turn) / (robot.steps.turn_acceleration * duration),
-        )
-        if change <= 1.0:
-            linear, turn = goal_linear, goal_turn
-        else:
-            linear += (goal_linear - linear) * (1.0 / change)
-            turn += (goal_turn - turn) / change
+        linear, turn = accelerate(robot, linear, turn, goal_linear, goal_turn)
         stride(robot, footsteps.steps[index], (side + index) % 2, linear, turn)
         footsteps.count += 1
+
+
+@kernel
+def first_side(robot: Robot, progress: Progress, linear: complex, turn: float) -> int:
+    """Return the foot that goes next. From a stand, it is the one on the side of the motion."""
+    if not progress.standing:
+        return progress.next_side
+    return LEFT if linear.imag + turn * robot.stance.width >= 0.0 else RIGHT
 
 
 @kernel
@@ -53,6 +50,21 @@ def limit_velocity(robot: Robot, linear: complex, turn: float) -> tuple[complex,
     mix = math.sqrt(ahead**2 + (sideways / steps.max_sideways) ** 2 + (turn / steps.max_turn) ** 2)
     scale = steps.max_mix / max(mix, steps.max_mix)
     return complex(forward, sideways) * scale, turn * scale
+
+
+@kernel
+def accelerate(
+    robot: Robot, linear: complex, turn: float, goal_linear: complex, goal_turn: float
+) -> tuple[complex, float]:
+    """Return the next step's velocity: as far along the line to the goal as one step may go."""
+    duration = step_time(robot, linear.real)
+    steps = max(
+        abs(goal_linear - linear) / (robot.steps.acceleration * duration),
+        abs(goal_turn - turn) / (robot.steps.turn_acceleration * duration),
+    )
+    if steps <= 1.0:
+        return goal_linear, goal_turn
+    return linear + (goal_linear - linear) * (1.0 / steps), turn + (goal_turn - turn) / steps
 
 
 @kernel

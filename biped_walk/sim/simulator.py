@@ -18,7 +18,7 @@ _NOISE = np.array([2e-4 / 2] * 4 + [0.003] * 3 + [0.05] * 3 + _WRENCH_NOISE * 2)
 # MuJoCo gives w, x, y, z, and the wrench of the leg on the foot.
 _ORDER = np.array([1, 2, 3, 0, *range(4, 22)])
 _SIGNS = np.array([1.0] * 10 + [-1.0] * 12)
-_PELVIS = 1  # the first body after the world
+_ROOT = 1  # the first body after the world
 
 
 class Simulator:
@@ -32,6 +32,7 @@ class Simulator:
         self.ticks = 0
         self._angles = np.array([model.joint(name).qposadr[0] for name in profile.joint_names])
         self._speeds = self._angles - 1
+        self._pelvis = model.body_parentid[model.joint(profile.left_leg[0]).bodyid[0]]
         self._soles = [data.site(f"{side}_sole") for side in SIDES]
         self._noise = _NOISE * conditions.noise
         self._random = np.random.default_rng(seed)
@@ -75,12 +76,12 @@ class Simulator:
 
     def push(self, force: complex) -> None:
         """Hold a horizontal force x + iy [N] on the pelvis from now on."""
-        pelvis = self.model.jnt_bodyid[1]
-        pelvis = self.model.body_parentid[pelvis]
-        self.data.xfrc_applied[pelvis, :2] = force.real, force.imag
+        self.data.xfrc_applied[self._pelvis, :2] = force.real, force.imag
 
     def truth(self) -> Floats:
         """Return the true state as one row of a `Trace`. No controller may see it."""
         data, (left, right) = self.data, self._soles
-        poses = (data.xpos[_PELVIS], data.xmat[_PELVIS], left.xpos, left.xmat, right.xpos, right.xmat)
-        return np.concatenate(((self.time,), data.subtree_com[_PELVIS], *poses))
+        root = data.xpos[_ROOT], data.xmat[_ROOT]
+        soles = left.xpos, left.xmat, right.xpos, right.xmat
+        state = (self.time,), data.subtree_com[_ROOT], *root, *soles, data.qpos[self._angles]
+        return np.concatenate(state)

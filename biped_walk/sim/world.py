@@ -1,5 +1,6 @@
 """Build the MuJoCo model from the profile's URDF, without help from the controller's model."""
 
+import xml.etree.ElementTree as ET
 from typing import Any
 
 import mujoco
@@ -7,6 +8,7 @@ import numpy as np
 
 from biped_core.errors import ModelError
 from biped_core.profile import Profile
+from biped_core.record import Floats
 from biped_core.urdf import read_urdf
 from biped_walk.sim.conditions import Conditions
 
@@ -42,6 +44,16 @@ def build_world(profile: Profile, conditions: Conditions) -> Any:
         raise
     except ValueError as error:
         raise ModelError(f"MuJoCo cannot simulate urdf {profile.urdf}: {error}") from None
+
+
+def joint_limits(profile: Profile) -> Floats:
+    """Return lower, upper [rad] and velocity [rad/s] of each commanded joint, from the URDF."""
+    limits = {
+        joint.get("name"): [float(limit.get(key, 0.0)) for key in ("lower", "upper", "velocity")]
+        for joint in ET.fromstring(read_urdf(profile)).findall("joint")
+        for limit in joint.findall("limit")
+    }
+    return np.array([limits[name] for name in profile.joint_names])
 
 
 def _add_servos(spec: Any, profile: Profile, conditions: Conditions) -> None:

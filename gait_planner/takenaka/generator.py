@@ -69,7 +69,7 @@ def _replan(
         _match(robot, gait, plan, plan.swings[1].lift_time, 1.0)
 
     write_pieces(robot, gait.pattern, pendulum_at(previous, omega, now)[0], plan)
-    report(schedule, plan, progress)
+    report(schedule, plan, estimate, progress)
 
 
 @kernel

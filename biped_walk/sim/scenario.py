@@ -1,0 +1,92 @@
+"""A scenario: commands, pushes and conditions in a small file, and what is expected of the walk."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from biped_core.errors import ProfileError, suggest
+from biped_core.profile import config_folder
+from biped_core.yaml_file import number, read_yaml
+from biped_walk.sim.conditions import Conditions
+
+FORMAT = 1
+PUSH_TIME = 0.1  # [s]
+
+Triple = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Command:
+    """One of `velocity`, `goal` and `footsteps`, given at a time."""
+
+    at: float = number()  # [s]
+    velocity: Triple | None = None  # vx, vy [m/s], wz [rad/s]
+    goal: Triple | None = None  # x, y [m], yaw [rad]
+    footsteps: tuple[tuple[str, float, float, float, float], ...] | None = None  # side, x, y, z, yaw
+
+    def __post_init__(self) -> None:
+        if [self.velocity, self.goal, self.footsteps].count(None) != 2:
+            raise ProfileError("a command needs exactly one of velocity, goal and footsteps")
+
+
+@dataclass(frozen=True)
+class Push:
+    """A horizontal force on the pelvis for 0.1 s."""
+
+    at: float = number()  # [s]
+    impulse: tuple[float, float]  # [N s] along the world's x and y
+
+
+@dataclass(frozen=True)
+class Speed:
+    """The mean velocity that is expected between two times."""
+
+    during: tuple[float, float] = number()  # [s]
+    velocity: Triple
+    tolerance: float = number(0.05)  # [of the speed, and of the turning speed]
+
+    def __post_init__(self) -> None:
+        if self.during[1] - self.during[0] < 0.1:
+            raise ProfileError(f"during is {list(self.during)}; it must span 0.1 s or more")
+
+
+@dataclass(frozen=True)
+class Ending:
+    """Where the midpoint of the soles is expected at the end."""
+
+    pose: Triple  # x, y [m], yaw [rad]
+    tolerance: tuple[float, float] = number((0.05, 0.06))  # [m], [rad]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """A simulated run."""
+
+    format: int = FORMAT
+    duration: float = number(low=1.0, high=36000.0)  # [s]
+    seed: int = number(0)  # of the sensors' noise
+    conditions: Conditions = Conditions()
+    commands: tuple[Command, ...] = ()
+    pushes: tuple[Push, ...] = ()
+    expect_speeds: tuple[Speed, ...] = ()
+    expect_end: Ending | None = None
+
+    def __post_init__(self) -> None:
+        times = [event.at for event in self.commands] + [push.at for push in self.pushes]
+        latest = max(times + [speed.during[1] for speed in self.expect_speeds], default=0.0)
+        if latest > self.duration:
+            raise ProfileError(f"duration is {self.duration} s, but the scenario runs to {latest} s")
+
+
+def built_in_scenarios() -> dict[str, Path]:
+    """Return the files of the built-in scenarios, by name."""
+    return {path.stem: path for path in sorted(config_folder().glob("scenarios/*.yaml"))}
+
+
+def load_scenario(name: str) -> Scenario:
+    """Return a built-in scenario by its name, or any other by its path."""
+    built_in = built_in_scenarios()
+    path = built_in.get(name, Path(name).expanduser())
+    if not os.path.exists(path):
+        raise ProfileError(f"scenario {name!r} is no file, nor built in; {suggest(name, built_in)}")
+    return read_yaml(path, Scenario, FORMAT)

@@ -1,0 +1,128 @@
+"""Run scenarios with `Walker` in the simulator, and judge them by the simulator's truth."""
+
+import math
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from biped_core.planar import wrap
+from biped_core.profile import Profile
+from biped_core.record import Floats
+from biped_walk.sim.scenario import PUSH_TIME, Command, Scenario
+from biped_walk.sim.simulator import Simulator
+from biped_walk.sim.trace import Trace, has_fallen
+from biped_walk.sim.world import TIME_STEP, joint_limits
+from biped_walk.walker import Walker
+from step_planner.footstep_list import Footstep
+from step_planner.task import TaskStatus
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+TRACE_TICKS = 5  # between the rows of a trace
+_SLOW = 0.2  # [m/s, rad/s] a tolerance is a share of the expected speed, or of this if that is 0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a scenario went."""
+
+    trace: Trace
+    failures: list[str]  # empty if it passed
+    task: TaskStatus  # as the walker reported it at the end
+
+
+def run_scenario(
+    profile: Profile, scenario: Scenario, watch: Callable[[Walker], None] | None = None
+) -> Outcome:
+    """Walk one scenario, until its end or a fall. `watch` is called with each row of the trace."""
+    walker = Walker(profile)
+    simulator = Simulator(profile, walker.stance, scenario.conditions, scenario.seed)
+    commands = sorted(scenario.commands, key=lambda command: command.at)[::-1]
+    forces = _forces(scenario)
+    rows: list[Floats] = []
+    targets = []
+    for tick in range(_ticks(scenario.duration) + 1):
+        while commands and _ticks(commands[-1].at) <= tick:
+            _give(walker, commands.pop())
+        if tick in forces:
+            simulator.push(forces[tick])
+        targets.append(walker.tick(simulator.sense()))
+        if tick % TRACE_TICKS == 0:
+            rows.append(simulator.truth())
+            if watch:
+                watch(walker)
+            if has_fallen(rows[-1], rows[0]):
+                break
+        simulator.step(targets[-1])
+
+    trace = Trace(rows, profile.sole.size)
+    failures = trace.failures() + _past_limits(profile, np.array(targets))
+    if not trace.fell:
+        failures += _unmet(scenario, trace)
+    if walker.task.state == "refused":
+        failures.append(walker.task.reason)
+    return Outcome(trace, failures, walker.task)
+
+
+def in_parallel(work: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
+    """Yield `work(job)` for each job in order, computed on every core."""
+    ignore_interrupt = (signal.SIGINT, signal.SIG_IGN)
+    context = multiprocessing.get_context("fork")  # so the workers need not compile again
+    with context.Pool(len(os.sched_getaffinity(0)), signal.signal, ignore_interrupt) as pool:
+        yield from pool.imap(work, jobs)
+
+
+def _ticks(time: float) -> int:
+    return round(time / TIME_STEP)
+
+
+def _forces(scenario: Scenario) -> dict[int, complex]:
+    """Return the sum of the pushes [N], at each tick at which it changes."""
+    spans = [(_ticks(p.at), _ticks(p.at + PUSH_TIME), complex(*p.impulse)) for p in scenario.pushes]
+    return {
+        tick: sum((impulse for start, end, impulse in spans if start <= tick < end), 0j) / PUSH_TIME
+        for span in spans
+        for tick in span[:2]
+    }
+
+
+def _give(walker: Walker, command: Command) -> None:
+    if command.velocity is not None:
+        walker.set_velocity(*command.velocity)
+    if command.goal is not None:
+        walker.walk_to(*command.goal)
+    if command.footsteps is not None:
+        walker.follow(Footstep(*step) for step in command.footsteps)
+
+
+def _past_limits(profile: Profile, targets: Floats) -> list[str]:
+    lower, upper, max_speed = joint_limits(profile).T
+    speeds = np.abs(np.diff(targets, axis=0, prepend=targets[:1])) / TIME_STEP
+    inside = ((lower <= targets) & (targets <= upper) & (speeds <= max_speed)).all(axis=0)
+    names = np.array(profile.joint_names)[~inside]
+    return [f"the target of {name} left the URDF's limits" for name in names]
+
+
+def _unmet(scenario: Scenario, trace: Trace) -> list[str]:
+    unmet = []
+    for speed in scenario.expect_speeds:
+        (vx, vy, wz), found = speed.velocity, trace.velocity(*speed.during)
+        linear = math.dist(found[:2], (vx, vy)) / (math.hypot(vx, vy) or _SLOW)
+        if max(linear, abs(found[2] - wz) / (abs(wz) or 2 * _SLOW)) > speed.tolerance:
+            unmet.append(f"the velocity was {_rounded(found)}; expected {speed.velocity}")
+    if end := scenario.expect_end:
+        found = trace.end_pose
+        misses = math.dist(found[:2], end.pose[:2]), abs(wrap(found[2] - end.pose[2]))
+        if any(miss > limit for miss, limit in zip(misses, end.tolerance, strict=True)):
+            unmet.append(f"it ended at {_rounded(found)}; expected {end.pose}")
+    return unmet
+
+
+def _rounded(values: tuple[float, ...]) -> tuple[float, ...]:
+    return tuple(round(value, 3) for value in values)

@@ -1,0 +1,8 @@
+# A stroll.
+format: 1
+duration: 11.5
+commands:
+  - {at: 0, velocity: [0.2, 0, 0]}
+  - {at: 8, velocity: [0, 0, 0]}
+expect_speeds:
+  - {during: [3, 8], velocity: [0.2, 0, 0], tolerance: 0.05}

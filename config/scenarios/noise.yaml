@@ -1,0 +1,10 @@
+# Three times the sensor noise.
+format: 1
+duration: 12.5
+conditions:
+  noise: 3
+commands:
+  - {at: 0, velocity: [0.4, 0, 0]}
+  - {at: 9, velocity: [0, 0, 0]}
+expect_speeds:
+  - {during: [3, 9], velocity: [0.4, 0, 0], tolerance: 0.15}
