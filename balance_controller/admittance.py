@@ -18,7 +18,25 @@ class Give(Record):
     rise: float  # [m]
     tilt: complex  # [rad] of its normal
     contact: bool  # it has found the ground since it last lifted
+    grip: float  # share of the weight that it may be asked to bear; it rises with contact
+    search: float  # [m/s] at which it reaches for the ground
     planned_z: float  # [m] at the last tick
+
+
+@kernel
+def as_gripping(gives: list[Give], feet: tuple[Foot, Foot]) -> tuple[Foot, Foot]:
+    """Return the planned feet, but with no load on one that has yet to find the ground."""
+    if gives[LEFT].grip + gives[RIGHT].grip < 1.0:
+        return feet
+    return _limit_load(feet[LEFT], gives[LEFT], gives[RIGHT]), _limit_load(
+        feet[RIGHT], gives[RIGHT], gives[LEFT]
+    )
+
+
+@kernel
+def _limit_load(foot: Foot, give: Give, other: Give) -> Foot:
+    max_load = clip(foot.max_load, 1.0 - other.grip if foot.phase < 0.0 else 0.0, give.grip)
+    return Foot(foot.position, foot.acceleration, foot.yaw, foot.phase, max_load)
 
 
 @kernel
@@ -48,11 +66,13 @@ def give_way(
             give.contact = False  # it only grazed the ground, or has bounced off
 
         if give.contact:
+            give.search = 0.0
             give.tilt -= settings.foot_damping * dt * (seen.pressures[side] - load * centres[side])
             give.rise += max(give.planned_z - foot.position.z, 0.0)  # early: descend no further
         else:
             _line_up(robot, give, gives[1 - side], foot, feet[1 - side], seen, dt)
         give.planned_z = foot.position.z
+        give.grip = min(give.grip + dt / settings.load_time, 1.0) if give.contact else 0.0
 
     if gives[LEFT].contact and gives[RIGHT].contact:
         surplus = seen.loads[LEFT] - shares[LEFT] * (seen.loads[LEFT] + seen.loads[RIGHT])
@@ -74,9 +94,11 @@ def _line_up(
     ground = seen.slope - seen.lean
     follow = -math.expm1(-robot.balance.swing_rate * dt)
     give.tilt += (ground - give.tilt) * follow
-    if foot.phase >= 0.0:
+    if 0.0 <= foot.phase < robot.balance.search_phase:
         rise = other.rise - dot(ground, flat(foot.position - support.position))
         rise += robot.balance.hover
         give.rise += (rise - give.rise) * follow
     else:
-        give.rise -= robot.balance.search_speed * dt
+        speed = give.search + robot.balance.search_acceleration * dt
+        give.search = min(speed, robot.balance.search_speed)
+        give.rise -= give.search * dt

@@ -3,11 +3,11 @@
 import math
 from typing import Annotated
 
-from balance_controller.admittance import Give, give_way
+from balance_controller.admittance import Give, as_gripping, give_way
 from balance_controller.estimator import Observer, Seen, observe, start_observer
 from balance_controller.sensing import screen
 from balance_controller.whole_body import Posture, joint_torque, place_body
-from biped_core.body import LEFT, RIGHT
+from biped_core.body import KNEE, LEFT, RIGHT
 from biped_core.jit import compiled, kernel
 from biped_core.kinematics import Frame
 from biped_core.plan import (
@@ -26,7 +26,7 @@ from biped_core.reach import trunk_yaw
 from biped_core.record import Record
 from biped_core.records import Estimate, Readings
 from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, UP, about, flat, put, raised, tilted, vec
+from biped_core.spatial import GRAVITY, UP, about, flat, inner, put, raised, tilted, vec
 from biped_core.support import share_zmp
 
 WAITING, BALANCING, FALLEN = range(3)
@@ -76,7 +76,8 @@ def tick(robot: Robot, control: Control, raw: Readings, plan: Plan, estimate: Es
         control.mode = FALLEN
         return False
     correction = robot.balance.dcm_gain * (estimate.dcm - dcm_at(plan, robot.masses.omega, now))
-    wanted = share_zmp(robot, feet[LEFT], feet[RIGHT], zmp_at(plan, now) + correction)
+    left, right = as_gripping(control.gives, feet)
+    wanted = share_zmp(robot, left, right, zmp_at(plan, now) + correction)
     feet = feet_at(robot, plan, now + robot.balance.lead)
     give_way(robot, control.gives, feet, seen, wanted, dt)
     _solve_joints(robot, control, plan, now + robot.balance.lead, feet, seen, correction)
@@ -100,7 +101,7 @@ def _start(robot: Robot, control: Control, stamp: float, plan: Plan) -> None:
     com = with_feet(robot, UP * masses.height, UP * masses.foot_height, UP * masses.foot_height)
     put(control.posture.trunk_from_com, vec(robot.stance_trunk) - com)
     for side in range(2):
-        control.gives[side].contact = True
+        control.gives[side].contact, control.gives[side].grip = True, 1.0
         for index in range(6):
             control.posture.chains[side].links[index].angle = robot.stance_angles[6 * side + index]
 
@@ -116,7 +117,7 @@ def _solve_joints(
     correction: complex,
 ) -> None:
     """Set `control.wanted`: the plan's posture at `time`, plus what the servos will sag by."""
-    left, right = feet
+    left, right = as_gripping(control.gives, feet)
     x, _, x_acceleration = pendulum_at(plan, robot.masses.omega, time)
     height, _, rise = height_at(plan, time)
     over_sole = UP * robot.masses.foot_height
@@ -129,6 +130,7 @@ def _solve_joints(
     share, on_left, on_right = share_zmp(robot, left, right, zmp_at(plan, time) + correction)
     com_acceleration = with_feet(robot, acceleration, left.acceleration, right.acceleration)
     force = (com_acceleration + UP * GRAVITY) * robot.body.mass
+    shares = (share, 1.0 - share)
     contacts = (
         (soles[LEFT].position + raised(on_left, 0.0), force * share),
         (soles[RIGHT].position + raised(on_right, 0.0), force * (1.0 - share)),
@@ -139,6 +141,9 @@ def _solve_joints(
             torque = joint_torque(robot, chain, side, index, contacts[side], accelerations)
             sag = torque / robot.body.legs[side].joints[index].stiffness
             angle = chain.links[index].angle + robot.balance.sag_compensation * sag
+            if index < KNEE:  # a loaded hip steadies the trunk, which sways on it like a mast
+                swaying = inner(seen.spin, vec(chain.links[index].axis))
+                angle += robot.balance.trunk_damping * swaying * shares[side]
             control.wanted[6 * side + index] = angle
 
 

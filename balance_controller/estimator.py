@@ -47,6 +47,7 @@ class Seen(NamedTuple):
     """What the feedback needs beside the `Estimate`, in the axes of the plan frame."""
 
     lean: complex  # tilt of the trunk's z axis
+    spin: Vec  # [rad/s] of the trunk, about level axes
     slope: complex  # tilt of the ground's normal
     bias: complex  # [m]
     loads: tuple[float, float]  # [N]
@@ -102,6 +103,7 @@ def observe(
 
     return Seen(
         to_plan * flat(R_odom_trunk.z),
+        raised(to_plan * flat(spin), 0.0),
         to_plan * observer.slope,
         bias,
         (left.load, right.load),

@@ -6,39 +6,66 @@ compiled into them, and stays an ordinary function when called from Python.
 
 import functools
 import hashlib
+import inspect
 import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import config
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _CORE = Path(__file__).parent
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Let compiled code call `function`."""
-    return cast(Function, register_jitable(error_model="numpy")(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def compiled(function: Function) -> Function:
     """Compile `function` at its first call, and keep the result on disk.
 
-    Numba notices a change only in the file of the function itself, not in the kernels that it
-    calls. So the cache folder is named after all the source that the function can reach.
+    Its arguments are numbers, and whole records from `Record.zeros`. Numba takes some 10 us to
+    receive a large record but 0.2 us for an array, so each goes in as the array that holds it.
     """
+    records = [hint not in (int, float, complex) for hint in _parameter_types(function)]
+    names = [f"argument{index}" for index in range(len(records))]
+
+    def forward(to: Callable[..., Any], suffix: str) -> Any:
+        """Return `lambda argument0, ...: to(argument0<suffix>, ...)`, the suffix on records."""
+        passed = [name + suffix * record for name, record in zip(names, records, strict=True)]
+        source = f"lambda {', '.join(names)}: to({', '.join(passed)})"
+        forwarder = eval(compile(source, __file__, "eval"), {"to": to, "__name__": __name__})
+        forwarder.__qualname__ = function.__qualname__
+        return forwarder
+
     package = _CORE.parent / function.__module__.partition(".")[0]
-    user_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    from_arrays = _cached(forward(kernel(function), "[0]"), package)
+    return cast(Function, functools.wraps(function)(forward(from_arrays, ".base")))
+
+
+def _parameter_types(function: Callable[..., Any]) -> list[Any]:
+    return [parameter.annotation for parameter in inspect.signature(function).parameters.values()]
+
+
+def _cached(entry: Any, package: Path) -> Any:
+    """Numba notices a change only in the file of the function itself, not in what it calls.
+
+    So the cache folder is named after all the source that the function can reach.
+    """
+    settings: Any = config
+    user_folder = settings.CACHE_DIR
     cache_home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(user_folder or cache_home, "biped_walk", _fingerprint(package))
-    numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+    settings.CACHE_DIR = str(Path(user_folder or cache_home, "biped_walk", _fingerprint(package)))
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+        return numba.njit(cache=True, **_OPTIONS)(entry)
     finally:
-        numba.config.CACHE_DIR = user_folder  # type: ignore[attr-defined]
+        settings.CACHE_DIR = user_folder
 
 
 @functools.cache

@@ -22,19 +22,22 @@ class Record:
     @classmethod
     def zeros(cls) -> Self:
         """Return a new record with every field at zero."""
-        return cast(Self, np.zeros(1, dtype_of(cls)).view(np.recarray)[0])
+        return cast(Self, np.zeros(1, dtype_of(cls))[0])
 
 
 @functools.cache
 def dtype_of(kind: Any) -> np.dtype[Any]:
-    """Return the NumPy layout of a field type, a record, or a dataclass of numbers."""
+    """Return the NumPy layout of a field type, a record, or a dataclass of numbers.
+
+    Numba recognises a layout at once only if it is the very same object, hence the cache.
+    """
     if kind in _SCALARS:
         return np.dtype(_SCALARS[kind])
     if get_origin(kind) is Annotated:
         items, *shape = get_args(kind)
         return np.dtype((dtype_of(get_args(items)[0]), tuple(shape)))
     hints = get_type_hints(kind, include_extras=True)
-    return np.dtype([(name, dtype_of(hint)) for name, hint in hints.items()])
+    return np.dtype((np.record, [(name, dtype_of(hint)) for name, hint in hints.items()]))
 
 
 def as_row(settings: Any) -> tuple[Any, ...]:

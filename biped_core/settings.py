@@ -31,7 +31,7 @@ class StanceSettings:
     width: float = number(0.19, 0.01)  # [m] between the sole centres; wider sways more
     extension: float = number(0.94, 0.5, 0.99)  # [of the leg's length] higher stands taller
     max_extension: float = number(0.97, 0.5, 0.995)  # [same] planned; lower sinks more in a stride
-    twist: float = number(0.15)  # [rad/m] of trunk yaw per stride; higher slips less, sinks more
+    twist: float = number(0.28)  # [rad/m] of trunk yaw per stride; higher slips less, sinks more
     max_length: float = number(0.7, 0.01)  # [m] longest step, forward or back
     max_width: float = number(0.7, 0.01)  # [m] widest step
     foot_gap: float = number(0.03)  # [m] least room planned between the soles
@@ -62,6 +62,8 @@ class StepSettings:
     max_list_width: float = number(0.4, 0.01)  # [m] widest listed step
     max_list_turn: float = number(0.6, 0.0, 1.5)  # [rad] between the feet of a listed step
     max_rise: float = number(0.2, 0.001)  # [m] that a listed foot may climb or descend
+    trim_gain: float = number(0.3, 0.0, 1.0)  # [of a landing's miss] made up for in later steps
+    max_trim: float = number(0.04)  # [m, and rad] that a step is corrected by for such misses
     command_timeout: float = number(0.4, 0.01)  # [s] of silence on `cmd_vel` that stops the robot
 
 
@@ -71,6 +73,7 @@ class GaitSettings:
 
     period: float = number(0.005, 0.001, 0.02)  # [s] between plans
     lift: float = number(0.05, 0.005)  # [m] of the swing foot; higher clears more, lands harder
+    settling: float = number(0.04, 0.0, 0.3)  # [of a swing] spent going straight down at its end
     start_time: float = number(0.25, 0.05)  # [s] to shift the weight before a first step
     stop_time: float = number(0.3, 0.05)  # [s] in which a standing plan returns to the centre
     zmp_travel: float = number(0.08, 0.0, 0.3)  # [of the stride] heel-to-toe path of the ZMP
@@ -101,11 +104,14 @@ class BalanceSettings:
     level_rate: float = number(3.0)  # [1/s] the body regains its height after uneven ground
     contact_load: float = number(0.08, 0.01, 0.4)  # [of the weight] that counts as touchdown
     hover: float = number(0.004)  # [m] a swing ends this high; higher scuffs less, lands later
-    search_speed: float = number(0.25)  # [m/s] a late foot reaches for the ground
+    search_phase: float = number(0.95, 0.5, 1.0)  # [of a swing] from which the foot reaches down
+    search_acceleration: float = number(6.0)  # [m/s^2] of that reach; higher lands sooner, harder
+    search_speed: float = number(0.4)  # [m/s] its greatest speed
     max_foot_shift: float = number(0.1)  # [m] that feedback may raise or lower a foot
     max_foot_tilt: float = number(0.4, 0.0, 1.0)  # [rad] that feedback may tilt a foot
     lead: float = number(0.009, 0.0, 0.1)  # [s] the plan is played early: delay plus servo lag
     sag_compensation: float = number(1.0, 0.0, 2.0)  # [of torque / stiffness] added to targets
+    trunk_damping: float = number(0.04)  # [s] hip angle per trunk rate; too high, the hips buzz
     velocity_filter: float = number(0.03, 0.001)  # [s] longer trusts the accelerometer more
     dcm_filter: float = number(0.015, 0.001)  # [s] longer is smoother but sees a push later
     bias_time: float = number(1.5, 0.05)  # [s] to learn a CoM offset; shorter follows pushes too

@@ -36,6 +36,13 @@ class Schedule(Record):
 
 
 @kernel
+def unshifted(slot: Slot) -> complex:
+    """Return where the step lands without its shift. A quicker step is as much shorter."""
+    offset = slot.step.offset.xy
+    return offset if slot.step.fixed else complex(offset.real * slot.tempo, offset.imag)
+
+
+@kernel
 def catch_up(schedule: Schedule, previous: Plan, plan: Plan, now: float) -> None:
     """Account for the lift-offs and landings of `previous` up to `now`, and start `plan` there."""
     plan.time, plan.height = now, previous.height
@@ -117,7 +124,7 @@ def _ends_astride(robot: Robot, schedule: Schedule) -> bool:
         return False
     slot = schedule.slots[schedule.count - 1]
     stance = 1j * outward(slot.step.side) * robot.stance.width
-    astray = abs(slot.step.offset.xy + slot.shift - stance)
+    astray = abs(unshifted(slot) + slot.shift - stance)
     return not slot.step.fixed and astray > robot.stance.tolerance
 
 

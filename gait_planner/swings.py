@@ -7,7 +7,9 @@ from biped_core.reach import highest_pendulum, outward, trunk_yaw
 from biped_core.records import Pose, compose
 from biped_core.robot import Robot
 from biped_core.swing import Swing, within_reach
-from gait_planner.schedule import Schedule
+from gait_planner.schedule import Schedule, unshifted
+
+_CATCHING_UP = 0.1  # [of a swing] for which the hip still outruns the rear foot
 
 
 @kernel
@@ -39,25 +41,26 @@ def lay_swings(robot: Robot, schedule: Schedule, plan: Plan) -> None:
         swing.side = step.side
         swing.land_time = swing.lift_time + step.swing_time * slot.tempo
         compose(support, step.offset, swing.target)
-        swing.target.xy += heading(support.yaw) * slot.shift
-        _clear_edge(robot, swing, swing.target.z - origin.z)
+        swing.target.xy = support.xy + heading(support.yaw) * (unshifted(slot) + slot.shift)
+        _clear_edge(robot, swing, swing.target.z - origin.z, slot.tempo)
         swing.target_height = height = slot.height
         transfer_start = swing.land_time
 
 
 @kernel
-def _clear_edge(robot: Robot, swing: Swing, rise: float) -> None:
+def _clear_edge(robot: Robot, swing: Swing, rise: float, tempo: float) -> None:
     """Shape a swing that climbs by `rise` [m] so that the foot crosses only above the upper level.
 
     With half the rise added to the lift, it is near that level after a third of its time. Going
     down is the same, backward.
     """
     duration = swing.land_time - swing.lift_time
+    settling = robot.gait.settling * duration
     stair = min(abs(rise) / robot.gait.lift, 1.0)
     below, above = stair * duration / 3.0, stair * duration / 10.0
-    swing.clearance = robot.gait.lift + 0.5 * abs(rise)
+    swing.clearance = robot.gait.lift * min(tempo, 1.0) + 0.5 * abs(rise)
     swing.leave_time = swing.lift_time + (below if rise > 0.0 else above)
-    swing.arrive_time = swing.land_time - (above if rise > 0.0 else below)
+    swing.arrive_time = swing.land_time - max(above if rise > 0.0 else below, settling)
 
 
 @kernel
@@ -83,6 +86,7 @@ def choose_heights(robot: Robot, schedule: Schedule, previous: Plan, plan: Plan)
         ahead = (front.xy - rear.xy) * outward(swing.side)
         yaw = trunk_yaw(robot, ahead, 0.5 * (front.yaw + rear.yaw))
         leaves = swing.land_time + slot.step.transfer_time * slot.tempo**2
+        leaves += _CATCHING_UP * slot.step.swing_time * slot.tempo
         on_landing = pendulum_at(previous, omega, swing.land_time)[0]
         on_leaving = pendulum_at(previous, omega, leaves)[0]
         height = min(

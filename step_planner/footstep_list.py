@@ -11,6 +11,7 @@ from biped_core.record import Record
 from biped_core.records import LOOKAHEAD, Footsteps, Pose, Progress, relate
 from biped_core.robot import Robot
 from step_planner.task import TaskStatus, require_finite
+from step_planner.trim import Trim
 from step_planner.velocity import plan_velocity
 
 SIDES = ("left", "right")
@@ -53,7 +54,7 @@ class FootstepList:
         distance = float(abs(end.xy - progress.soles[side].xy))
         if self._taken_before is None:
             if not (progress.standing and progress.ready):
-                plan_velocity(self._robot, progress, 0j, 0.0, footsteps)
+                plan_velocity(self._robot, progress, 0j, 0.0, Trim.zeros(), footsteps)
                 return TaskStatus("active", 0, distance)
             self._check(progress.soles, count=2)
             self._taken_before = int(progress.taken)

@@ -11,6 +11,7 @@ from biped_core.robot import Robot
 from step_planner.footstep_list import Footstep, FootstepList, Window, plan_window
 from step_planner.goal import Approach, Goal, plan_approach
 from step_planner.task import Task, TaskStatus, require_finite
+from step_planner.trim import Trim
 from step_planner.velocity import plan_velocity
 
 
@@ -40,13 +41,14 @@ class StepPlanner:
         self.status = TaskStatus()
         self._robot = robot
         self._velocity = self._pad = _Velocity()
+        self._trim = Trim.zeros()
         self._task: Task | None = None
         self._progress = progress = Progress.zeros()
         progress.standing = True
         for side, sole in enumerate(progress.soles):
             sole.xy = 0.5j * outward(side) * robot.stance.width
         # Plans that are thrown away, so that all compiling is done before the robot moves.
-        plan_velocity(robot, progress, 0j, 0.0, Footsteps.zeros())
+        plan_velocity(robot, progress, 0j, 0.0, Trim.zeros(), Footsteps.zeros())
         plan_approach(robot, progress, Approach.zeros(), Footsteps.zeros())
         plan_window(robot, progress, Window.zeros(), Footsteps.zeros())
 
@@ -85,7 +87,8 @@ class StepPlanner:
             if self.status.state == "active":
                 return
             self._task = None
-        plan_velocity(self._robot, progress, velocity.linear, velocity.turn, self.footsteps)
+        linear, turn = velocity.linear, velocity.turn
+        plan_velocity(self._robot, progress, linear, turn, self._trim, self.footsteps)
 
     def _begin(self, task: Task) -> None:
         self._task, self._velocity, self.status = task, _Velocity(), TaskStatus("active")

@@ -8,16 +8,18 @@ from biped_core.planar import clip, clip_to_box, heading
 from biped_core.reach import outward, stance_step, step_box
 from biped_core.records import LOOKAHEAD, Footsteps, Progress, Step
 from biped_core.robot import Robot
+from step_planner.trim import Trim, apply_trim, learn_trim
 
 
 @compiled
 def plan_velocity(
-    robot: Robot, progress: Progress, linear: complex, turn: float, footsteps: Footsteps
+    robot: Robot, progress: Progress, linear: complex, turn: float, trim: Trim, footsteps: Footsteps
 ) -> None:
     """Plan the steps after the last one taken, speeding toward `linear` [m/s] and `turn` [rad/s].
 
-    The last step carries the velocity that it was planned for, so nothing needs remembering here.
+    The last step carries the velocity that it was planned for.
     """
+    learn_trim(robot, progress, trim)
     goal_linear, goal_turn = limit_velocity(robot, linear, turn)
     linear, turn = progress.last.velocity.linear, progress.last.velocity.turn
     side = first_side(robot, progress, goal_linear, goal_turn)
@@ -28,6 +30,8 @@ def plan_velocity(
             break
         linear, turn = accelerate(robot, linear, turn, goal_linear, goal_turn)
         stride(robot, footsteps.steps[index], (side + index) % 2, linear, turn)
+        if linear != 0j or turn != 0.0:
+            apply_trim(robot, trim, footsteps.steps[index])
         footsteps.count += 1
 
 

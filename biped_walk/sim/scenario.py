@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from biped_core.errors import ProfileError, suggest
@@ -35,6 +36,7 @@ class Push:
 
     at: float = number()  # [s]
     impulse: tuple[float, float]  # [N s] along the world's x and y
+    above: float = 0.0  # [m] over the pelvis's CoM
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,9 @@ class Scenario:
 
     def __post_init__(self) -> None:
         times = [event.at for event in self.commands] + [push.at for push in self.pushes]
+        starts = sorted(push.at for push in self.pushes)
+        if any(later - earlier < PUSH_TIME - 1e-9 for earlier, later in pairwise(starts)):
+            raise ProfileError(f"pushes at {starts} s overlap; each lasts {PUSH_TIME} s")
         latest = max(times + [speed.during[1] for speed in self.expect_speeds], default=0.0)
         if latest > self.duration:
             raise ProfileError(f"duration is {self.duration} s, but the scenario runs to {latest} s")

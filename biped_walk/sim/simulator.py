@@ -32,7 +32,7 @@ class Simulator:
         self.ticks = 0
         self._angles = np.array([model.joint(name).qposadr[0] for name in profile.joint_names])
         self._speeds = self._angles - 1
-        self._pelvis = model.body_parentid[model.joint(profile.left_leg[0]).bodyid[0]]
+        self._push = (0j, 0.0)
         self._soles = [data.site(f"{side}_sole") for side in SIDES]
         self._noise = _NOISE * conditions.noise
         self._random = np.random.default_rng(seed)
@@ -70,13 +70,23 @@ class Simulator:
         """Send the joint targets [rad] on their way to the servos, and advance by 1 ms."""
         self._in_transit.append(targets)
         self.data.ctrl[:] = self._in_transit.popleft()
+        if self._push[0]:
+            self._apply_push()
         mujoco.mj_step2(self.model, self.data)
         mujoco.mj_step1(self.model, self.data)
         self.ticks += 1
 
-    def push(self, force: complex) -> None:
-        """Hold a horizontal force x + iy [N] on the pelvis from now on."""
-        self.data.xfrc_applied[self._pelvis, :2] = force.real, force.imag
+    def push(self, force: complex, above: float = 0.0) -> None:
+        """Hold a horizontal force x + iy [N] on the pelvis's CoM, or `above` it [m], from now on."""
+        self._push = force, above
+        self.data.xfrc_applied[:] = 0.0
+
+    def _apply_push(self) -> None:
+        (force, above), pelvis = self._push, self.data.site("pelvis")
+        body = self.model.site_bodyid[pelvis.id]
+        arm = pelvis.xpos + (0.0, 0.0, above) - self.data.xipos[body]
+        vector = (force.real, force.imag, 0.0)
+        self.data.xfrc_applied[body] = *vector, *np.cross(arm, vector)
 
     def truth(self) -> Floats:
         """Return the true state as one row of a `Trace`. No controller may see it."""

@@ -51,7 +51,7 @@ def run_scenario(
         while commands and _ticks(commands[-1].at) <= tick:
             _give(walker, commands.pop())
         if tick in forces:
-            simulator.push(forces[tick])
+            simulator.push(*forces[tick])
         targets.append(walker.tick(simulator.sense()))
         if tick % TRACE_TICKS == 0:
             rows.append(simulator.truth())
@@ -82,13 +82,12 @@ def _ticks(time: float) -> int:
     return round(time / TIME_STEP)
 
 
-def _forces(scenario: Scenario) -> dict[int, complex]:
-    """Return the sum of the pushes [N], at each tick at which it changes."""
-    spans = [(_ticks(p.at), _ticks(p.at + PUSH_TIME), complex(*p.impulse)) for p in scenario.pushes]
-    return {
-        tick: sum((impulse for start, end, impulse in spans if start <= tick < end), 0j) / PUSH_TIME
-        for span in spans
-        for tick in span[:2]
+def _forces(scenario: Scenario) -> dict[int, tuple[complex, float]]:
+    """Return the force [N] and its height over the pelvis [m], at each tick at which they change."""
+    ends = {_ticks(push.at + PUSH_TIME): (0j, 0.0) for push in scenario.pushes}
+    return ends | {
+        _ticks(push.at): (complex(*push.impulse) / PUSH_TIME, push.above)
+        for push in scenario.pushes
     }
 
 

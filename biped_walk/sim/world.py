@@ -30,8 +30,9 @@ def build_world(profile: Profile, conditions: Conditions) -> Any:
         spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
         spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
         spec.option.impratio = 10.0
-        pelvis = spec.worldbody.first_body()
-        pelvis.add_freejoint()
+        spec.worldbody.first_body().add_freejoint()
+        pelvis = spec.joint(profile.left_leg[0]).parent.parent
+        pelvis.add_site(name="pelvis", pos=pelvis.ipos)
         _add_servos(spec, profile, conditions)
         _add_soles(spec, profile, conditions)
         _add_sensors(spec, profile)
@@ -39,6 +40,7 @@ def build_world(profile: Profile, conditions: Conditions) -> Any:
         if conditions.payload > 0.0:
             pack = pelvis.add_body(pos=_PAYLOAD_AT)
             pack.add_geom(size=[0.1, 0, 0], mass=conditions.payload, contype=0, conaffinity=0)
+        spec.compiler.fusestatic = True  # twice as fast, once no link is needed by name
         return spec.compile()
     except ModelError:
         raise

@@ -15,7 +15,7 @@ from biped_core.record import Record
 from biped_core.robot import Robot
 from biped_core.swing import within_reach
 from gait_planner.levers import SLACK, Levers, add_lever, pull
-from gait_planner.schedule import Schedule
+from gait_planner.schedule import Schedule, unshifted
 from gait_planner.swings import lay_swings, sole_before
 from gait_planner.takenaka.masses import weigh_feet
 from gait_planner.takenaka.matching import add_trapezoids, needed_dcm, reset_corners
@@ -135,9 +135,9 @@ def _shift_box(
     low = high = 0j
     if not step.fixed:
         low, high = step_box(robot, step.side, step.offset.yaw)
-        low, high = low - step.offset.xy, high - step.offset.xy
+        low, high = low - unshifted(slot), high - unshifted(slot)
     coast, room = within_reach(swing.xy, span, robot.gait.swing_acceleration)
-    coast = (coast - support.xy) * heading(-support.yaw) - step.offset.xy
+    coast = (coast - support.xy) * heading(-support.yaw) - unshifted(slot)
     near, far = coast - complex(room, room), coast + complex(room, room)
     low, high = clip_to_box(near, low, high), clip_to_box(far, low, high)
     return low, high, low - clip_to_box(low, near, far)
