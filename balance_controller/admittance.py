@@ -20,6 +20,7 @@ class Give(Record):
     contact: bool  # it has found the ground since it last lifted
     grip: float  # share of the weight that it may be asked to bear; it rises with contact
     search: float  # [m/s] at which it reaches for the ground
+    ledge: float  # [m] by which it last stood higher than the other sole and the slope explain
     planned_z: float  # [m] at the last tick
 
 
@@ -55,6 +56,8 @@ def give_way(
     """
     settings = robot.balance
     touching = settings.contact_load * robot.body.mass * GRAVITY
+    # The ground's tilt as the leaning body finds it, a little ahead to make up for the servos.
+    ground = seen.slope - seen.lean + 1j * flat(seen.spin) * settings.lean_lead
     shares, centres = (wanted[0], 1.0 - wanted[0]), (wanted[1], wanted[2])
     for side in range(2):
         give, foot, load = gives[side], feet[side], seen.loads[side]
@@ -65,12 +68,13 @@ def give_way(
         elif foot.phase >= 0.0 or shares[side] > 2.0 * settings.contact_load:
             give.contact = False  # it only grazed the ground, or has bounced off
 
+        level = gives[1 - side].rise - dot(ground, flat(foot.position - feet[1 - side].position))
         if give.contact:
-            give.search = 0.0
+            give.search, give.ledge = 0.0, give.rise - level
             give.tilt -= settings.foot_damping * dt * (seen.pressures[side] - load * centres[side])
             give.rise += max(give.planned_z - foot.position.z, 0.0)  # early: descend no further
         else:
-            _line_up(robot, give, gives[1 - side], foot, feet[1 - side], seen, dt)
+            _line_up(robot, give, foot, level, ground, dt)
         give.planned_z = foot.position.z
         give.grip = min(give.grip + dt / settings.load_time, 1.0) if give.contact else 0.0
 
@@ -87,18 +91,18 @@ def give_way(
 
 
 @kernel
-def _line_up(
-    robot: Robot, give: Give, other: Give, foot: Foot, support: Foot, seen: Seen, dt: float
-) -> None:
-    """Aim a free sole at the ground as it lies under a leaning body. If it is late, reach down."""
-    ground = seen.slope - seen.lean
-    follow = -math.expm1(-robot.balance.swing_rate * dt)
+def _line_up(robot: Robot, give: Give, foot: Foot, level: float, ground: complex, dt: float) -> None:
+    """Aim a free sole at the ground, and at the end of its swing reach down until it finds it.
+
+    If the feet last stood at different heights, either may be the ground ahead. The sole passes
+    over the higher and makes for the lower, because landing early upsets less than landing late.
+    """
+    settings = robot.balance
+    follow = -math.expm1(-settings.swing_rate * dt)
     give.tilt += (ground - give.tilt) * follow
-    if 0.0 <= foot.phase < robot.balance.search_phase:
-        rise = other.rise - dot(ground, flat(foot.position - support.position))
-        rise += robot.balance.hover
-        give.rise += (rise - give.rise) * follow
+    if 0.0 <= foot.phase < settings.search_phase:
+        ledge = max(give.ledge, 0.0) if foot.phase < 0.5 else min(give.ledge + settings.hover, 0.0)
+        give.rise += (level + ledge + settings.hover - give.rise) * follow
     else:
-        speed = give.search + robot.balance.search_acceleration * dt
-        give.search = min(speed, robot.balance.search_speed)
+        give.search = min(give.search + settings.search_acceleration * dt, settings.search_speed)
         give.rise -= give.search * dt

@@ -101,6 +101,7 @@ class BalanceSettings:
     load_damping: float = number(1e-4)  # [m/(N s)] the same for the load between the feet
     load_time: float = number(0.04, 0.005)  # [s] least time to load or unload a foot
     swing_rate: float = number(25.0)  # [1/s] a swing foot lines up with the ground
+    lean_lead: float = number(0.02)  # [s] it foresees the body's lean; too high, the foot trembles
     level_rate: float = number(3.0)  # [1/s] the body regains its height after uneven ground
     contact_load: float = number(0.08, 0.01, 0.4)  # [of the weight] that counts as touchdown
     hover: float = number(0.004)  # [m] a swing ends this high; higher scuffs less, lands later

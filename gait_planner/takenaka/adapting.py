@@ -9,9 +9,10 @@ from typing import Annotated
 
 from biped_core.jit import kernel
 from biped_core.plan import MAX_SWINGS, Plan
-from biped_core.planar import clip_to_box, dot, heading
+from biped_core.planar import clip, clip_to_box, dot, heading
 from biped_core.reach import step_box
 from biped_core.record import Record
+from biped_core.records import LOOKAHEAD
 from biped_core.robot import Robot
 from biped_core.swing import within_reach
 from gait_planner.levers import SLACK, Levers, add_lever, pull
@@ -22,7 +23,7 @@ from gait_planner.takenaka.matching import add_trapezoids, needed_dcm, reset_cor
 from gait_planner.takenaka.pattern import Pattern, lay_pattern
 
 _TEMPO_STEP = 0.03  # the grain of the search
-_TEMPO_MOVES = 3  # per step and cycle, which bounds a cycle's cost
+_TEMPO_CHANGES = (-_TEMPO_STEP, _TEMPO_STEP, -4.0 * _TEMPO_STEP, 4.0 * _TEMPO_STEP, -math.inf)
 
 
 class Gait(Record):
@@ -58,37 +59,32 @@ def adapt_steps(robot: Robot, gait: Gait, plan: Plan) -> float:
     _keep_shifts(gait)
     if best < robot.gait.tempo_cost * _TEMPO_STEP**2:
         return best  # no change of tempo could pay for itself
-    for index in range(min(schedule.count, 3)):
-        slot, change, moves = schedule.slots[index], -_TEMPO_STEP, 0
-        while moves < _TEMPO_MOVES:
-            tempo, cost = slot.tempo, math.inf
-            if _may_retime(robot, schedule, index, change, plan.time):
-                slot.tempo = tempo + change
-                cost = _try_steps(robot, gait, plan)
+    for index in range(min(schedule.count, LOOKAHEAD)):
+        slot = schedule.slots[index]
+        quickest, slowest = _tempo_range(robot, schedule, index, plan.time)
+        start = slot.tempo
+        # The cost can have a second valley at the quickest tempo, so that one is always tried.
+        for change in _TEMPO_CHANGES:
+            kept, slot.tempo = slot.tempo, clip(start + change, quickest, slowest)
+            cost = _try_steps(robot, gait, plan) if slot.tempo not in (start, kept) else math.inf
             if cost < best:
-                best, moves = cost, moves + 1
+                best = cost
                 _keep_shifts(gait)
-                continue
-            slot.tempo = tempo
-            if moves > 0 or change > 0.0:
-                break
-            change = _TEMPO_STEP
+            else:
+                slot.tempo = kept
     return best
 
 
 @kernel
-def _may_retime(robot: Robot, schedule: Schedule, index: int, change: float, now: float) -> bool:
+def _tempo_range(robot: Robot, schedule: Schedule, index: int, now: float) -> tuple[float, float]:
     slot, settings = schedule.slots[index], robot.gait
-    duration = slot.step.swing_time * (slot.tempo + change)
+    quickest, slowest = settings.min_swing_time / slot.step.swing_time, settings.max_tempo
     if index == 0 and schedule.airborne:
-        elapsed = now - schedule.flight.lift_time
-        if min(duration, slot.step.swing_time * slot.tempo) - elapsed < settings.freeze_time:
-            return False
-        if change > 0.0 and elapsed > 0.5 * duration:
-            return False  # a foot that is coming down would dip into the ground
-    if change > 0.0:
-        return slot.tempo + change <= settings.max_tempo
-    return duration >= settings.min_swing_time
+        elapsed = (now - schedule.flight.lift_time) / slot.step.swing_time
+        quickest = max(quickest, elapsed + settings.freeze_time / slot.step.swing_time)
+        if elapsed > 0.5 * slot.tempo:
+            slowest = slot.tempo  # held back on its way down, a foot would dip into the ground
+    return min(quickest, slot.tempo), slowest
 
 
 @kernel
