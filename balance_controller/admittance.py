@@ -91,7 +91,9 @@ def give_way(
 
 
 @kernel
-def _line_up(robot: Robot, give: Give, foot: Foot, level: float, ground: complex, dt: float) -> None:
+def _line_up(
+    robot: Robot, give: Give, foot: Foot, level: float, ground: complex, dt: float
+) -> None:
     """Aim a free sole at the ground, and at the end of its swing reach down until it finds it.
 
     If the feet last stood at different heights, either may be the ground ahead. The sole passes

@@ -10,7 +10,7 @@ from biped_core.robot import Robot
 
 
 class Balancer:
-    """Answers each sample of the sensors with joint `targets`, and every 5 ms with an `estimate`."""
+    """Answers each sensor sample with joint `targets`, and every 5 ms with an `estimate`."""
 
     def __init__(self, robot: Robot) -> None:
         self.estimate = Estimate.zeros()
@@ -26,6 +26,10 @@ class Balancer:
         The first sample in which every sensor is usable starts the clock, and makes `plan` a stand.
         """
         return tick(self._robot, self._control, readings, plan, self.estimate)
+
+    def halt(self, halted: bool) -> None:
+        """Make the planners brake to a stand and stay there, or let them walk again."""
+        self._control.halted = halted
 
     @property
     def started(self) -> bool:

@@ -41,6 +41,7 @@ class Control(Record):
     """What the balancer remembers."""
 
     mode: int  # WAITING for every sensor, BALANCING, or FALLEN
+    halted: bool  # it is to stop walking, and only keep its balance
     origin: float  # [s] stamp of the first balancing tick
     stamp: float  # [s] of the last one
     next_report: float  # [s] when the gait planner is due its next estimate
@@ -79,11 +80,13 @@ def tick(robot: Robot, control: Control, raw: Readings, plan: Plan, estimate: Es
     left, right = as_gripping(control.gives, feet)
     wanted = share_zmp(robot, left, right, zmp_at(plan, now) + correction)
     feet = feet_at(robot, plan, now + robot.balance.lead)
+    if dt == 0.0:
+        control.gives[LEFT].tilt = control.gives[RIGHT].tilt = seen.slope - seen.lean
     give_way(robot, control.gives, feet, seen, wanted, dt)
     _solve_joints(robot, control, plan, now + robot.balance.lead, feet, seen, correction)
     _limit_targets(robot, control, now, dt)
 
-    estimate.ready = now >= control.rise_time
+    estimate.ready = now >= control.rise_time and not control.halted
     for side in range(2):
         estimate.contact[side] = control.gives[side].contact
     due = now + 0.25 * dt >= control.next_report

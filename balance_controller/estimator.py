@@ -8,7 +8,7 @@ from biped_core.body import LEFT, RIGHT, Triple
 from biped_core.jit import kernel
 from biped_core.kinematics import Chain
 from biped_core.plan import Foot, Plan, pendulum_at, zmp_at
-from biped_core.planar import clip_length, heading, wrap
+from biped_core.planar import clip, clip_length, heading, wrap
 from biped_core.record import Record
 from biped_core.records import Estimate, Readings
 from biped_core.robot import Robot
@@ -113,13 +113,14 @@ def observe(
 
 @kernel
 def start_observer(robot: Robot, observer: Observer, readings: Readings) -> None:
-    """Put odom's origin between the soles, with its x axis along them."""
+    """Put odom's origin between the soles, x along them, and take their tilt for the ground's."""
     x, y, z, w = readings.imu_quaternion
     R_world_trunk = from_quaternion(x, y, z, w) @ transposed(mat(robot.body.imu.rotation))
     left = measure_leg(robot, readings, LEFT, observer.chain, R_world_trunk, UP)[1].frame
     right = measure_leg(robot, readings, RIGHT, observer.chain, R_world_trunk, UP)[1].frame
     left_yaw = yaw_of(left.rotation)
     observer.imu_yaw = left_yaw + 0.5 * wrap(yaw_of(right.rotation) - left_yaw)
+    observer.slope = flat(left.rotation.z + right.rotation.z) * 0.5 * heading(-observer.imu_yaw)
     half = about(UP, -observer.imu_yaw) @ (left.position - right.position) * 0.5
     put(observer.anchors[LEFT], half)
     put(observer.anchors[RIGHT], half * -1.0)
@@ -151,7 +152,10 @@ def _fuse_velocity(
         by_legs = by_legs - soles[side].contact_velocity * shares[side]
     acceleration = R_odom_imu @ vec(readings.imu_accel) - UP * GRAVITY
     velocity = vec(observer.imu_velocity) + acceleration * dt
-    velocity = velocity + (by_legs - velocity) * -math.expm1(-dt / robot.balance.velocity_filter)
+    # A sole with little load on it may slip or lift.
+    load = (soles[0].load * shares[0] + soles[1].load * shares[1]) / (robot.body.mass * GRAVITY)
+    trust = clip(load / robot.balance.firm_load, 0.0, 1.0) / robot.balance.velocity_filter
+    velocity = velocity + (by_legs - velocity) * -math.expm1(-dt * trust)
     put(observer.imu_velocity, velocity)
     put(observer.trunk_velocity, velocity - swept)
 

@@ -57,7 +57,11 @@ def joint_torque(
     `contact` is the ground's point of action [m] and force [N]. `accelerations` [m/s^2] are the
     trunk's and the sole's; a link's lies between them, by its share in the sole's motion.
     """
-    pivot, (point, force), (of_trunk, of_sole) = vec(chain.links[joint].origin), contact, accelerations
+    pivot, (point, force), (of_trunk, of_sole) = (
+        vec(chain.links[joint].origin),
+        contact,
+        accelerations,
+    )
     moment = ZERO - cross(point - pivot, force)
     for index in range(joint, 6):
         acceleration = of_trunk + (of_sole - of_trunk) * robot.masses.leg_shares[index]

@@ -21,7 +21,7 @@ LegNames = tuple[str, str, str, str, str, str]
 LegValues = tuple[float, float, float, float, float, float]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Sole:
     """The left sole. The right one is its mirror image."""
 

@@ -25,12 +25,16 @@ class Record:
         return cast(Self, np.zeros(1, dtype_of(cls))[0])
 
 
-@functools.cache
 def dtype_of(kind: Any) -> np.dtype[Any]:
     """Return the NumPy layout of a field type, a record, or a dataclass of numbers.
 
     Numba recognises a layout at once only if it is the very same object, hence the cache.
     """
+    return _layout(kind)
+
+
+@functools.cache
+def _layout(kind: Any) -> np.dtype[Any]:
     if kind in _SCALARS:
         return np.dtype(_SCALARS[kind])
     if get_origin(kind) is Annotated:

@@ -80,9 +80,12 @@ class GaitSettings:
     zmp_area: float = number(0.75, 0.1, 1.0)  # [of the sole] for the plan; the rest is feedback's
     zmp_ramp: float = number(0.03, 0.005)  # [s] rise of a ZMP correction; shorter is more abrupt
     follow_rate: float = number(30.0)  # [1/s] the plan takes up DCM error the soles cannot hold
-    step_cost: float = number(1.0, 0.001)  # [s] of moving a foothold; lower moves it sooner
+    step_cost: float = number(0.03, 0.001)  # [s] of moving a foothold; lower moves it sooner
     tempo_cost: float = number(0.01, 1e-6)  # [m^2 s] of retiming a step; lower retimes it sooner
+    rest_cost: float = number(85.0, 1.0)  # [s] of DCM left uncaught; higher steps more wildly
+    deferral: float = number(0.4, 0.0, 1.0)  # [of that DCM] left to later steps; lower tips more
     min_swing_time: float = number(0.2, 0.05)  # [s] of a hurried step
+    abort_time: float = number(0.09, 0.05)  # [s] to which a swing under way may be cut short
     max_tempo: float = number(1.2, 1.0, 2.0)  # [of its swing time] of a step that is held back
     freeze_time: float = number(0.07, 0.01)  # [s] before touchdown, when a step stops adapting
     swing_acceleration: float = number(60.0, 1.0)  # [m/s^2] that adapting may ask of the foot
@@ -114,6 +117,7 @@ class BalanceSettings:
     sag_compensation: float = number(1.0, 0.0, 2.0)  # [of torque / stiffness] added to targets
     trunk_damping: float = number(0.04)  # [s] hip angle per trunk rate; too high, the hips buzz
     velocity_filter: float = number(0.03, 0.001)  # [s] longer trusts the accelerometer more
+    firm_load: float = number(0.5, 0.01, 1.0)  # [of the weight] less, and the legs are doubted
     dcm_filter: float = number(0.015, 0.001)  # [s] longer is smoother but sees a push later
     bias_time: float = number(1.5, 0.05)  # [s] to learn a CoM offset; shorter follows pushes too
     bias_speed: float = number(0.015)  # [m/s] fastest change of that offset
@@ -123,3 +127,4 @@ class BalanceSettings:
     rise_speed: float = number(0.4, 0.01)  # [rad/s] of the joints on their way to the stance
     fall_tilt: float = number(0.7, 0.1, 1.5)  # [rad] of the trunk, past which the targets freeze
     plan_timeout: float = number(0.1, 0.02)  # [s] without a plan: the planner is taken for dead
+    max_plan_jump: float = number(0.005)  # [m] past which a plan after such a silence is refused

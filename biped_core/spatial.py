@@ -52,10 +52,11 @@ def _times_matrix(self: Mat, other: Mat) -> Any:
 
 
 def _teach_numba(operation: Any, left: type, right: type | None, function: Any) -> None:
-    @overload(operation, strict=False)
-    def _(self: Any, other: Any) -> Any:
+    def choose(self: Any, other: Any) -> Any:
         kinds = tuple(getattr(operand, "instance_class", None) for operand in (self, other))
         return function if kinds == (left, right) else None
+
+    overload(operation, strict=False)(choose)
 
 
 _teach_numba(operator.add, Vec, Vec, Vec.__add__)
@@ -141,7 +142,8 @@ def about(axis: Vec, angle: float) -> Mat:
 @kernel
 def tilted(tilt: complex, yaw: float) -> Mat:
     """Return the frame at `yaw` [rad] whose z axis is tipped toward `tilt`, by about |tilt| rad."""
-    return from_quaternion(-0.5 * tilt.imag, 0.5 * tilt.real, 0.0, 1.0) @ about(UP, yaw)
+    frame: Mat = from_quaternion(-0.5 * tilt.imag, 0.5 * tilt.real, 0.0, 1.0) @ about(UP, yaw)
+    return frame
 
 
 @kernel

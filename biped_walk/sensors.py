@@ -58,4 +58,6 @@ class SensorWriter:
                     raise ValueError
                 part[:] = values
             except (TypeError, ValueError):
-                raise SensorError(f"Sensors.{name} is {values!r}; it needs {size} numbers") from None
+                raise SensorError(
+                    f"Sensors.{name} is {values!r}; it needs {size} numbers"
+                ) from None

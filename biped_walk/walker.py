@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 
 from balance_controller.balancer import Balancer
+from biped_core.plan import Plan
 from biped_core.profile import Profile, load_profile
 from biped_core.record import Floats, as_words
-from biped_core.records import Readings
+from biped_core.records import Estimate, Readings
 from biped_core.robot import build_robot
 from biped_walk.sensors import Sensors, SensorWriter
 from gait_planner.planner import DEFAULT_METHOD, GaitPlanner
@@ -61,10 +62,15 @@ class Walker:
         return self._steps.status
 
     def tick(self, sensors: Sensors) -> Floats:
-        """Return the joint targets [rad]: finite, and inside the URDF's position and speed limits."""
+        """Return the joint targets [rad]: finite, and inside the URDF's angle and speed limits."""
         self._writer.write(sensors)
         gait, balancer = self._gait, self._balancer
         if balancer.update(self._readings, gait.plan):
             gait.update(balancer.estimate, self._steps.footsteps)
             self._steps.update(gait.progress)
         return balancer.targets.copy()
+
+
+def inside(walker: Walker) -> tuple[Estimate, Plan]:
+    """Return what a walker believes and intends, for this project's pictures. It is not public."""
+    return walker._balancer.estimate, walker._gait.plan

@@ -3,10 +3,11 @@
 A lever is a ZMP corner or a foothold. Moving it by v moves the DCM that the gait needs now by
 weight * v. `pull` solves
 
-    minimise    sum(weight / gain |v|^2) + |rest|^2 / SLACK
+    minimise    sum(weight / gain |v|^2) + |rest|^2 / slack
     subject to  sum(weight v) + rest = mismatch,  each v inside its box
 
-whose solution is v = clip(gain * m) for one common multiplier m.
+whose solution is v = clip(gain * m) for one common multiplier m. With a small `slack` [1/s], a
+rest remains only when every lever is at its limit.
 """
 
 from typing import Annotated
@@ -16,7 +17,6 @@ from biped_core.plan import MAX_PIECES, MAX_SWINGS
 from biped_core.planar import clip_to_box, dot
 from biped_core.record import Record
 
-SLACK = 1e-4  # [1/s] so small that a rest remains only when every lever is at its limit
 _TOLERANCE = 1e-9  # [m]
 
 
@@ -56,33 +56,35 @@ def add_lever(
 
 
 @kernel
-def pull(levers: Levers, mismatch: complex) -> tuple[float, complex]:
+def pull(levers: Levers, mismatch: complex, slack: float) -> tuple[float, complex]:
     """Set each lever's value. Return the cost [m^2 s], and the rest [m] that none could take.
 
     The least cost is the maximum over m of a concave, piecewise quadratic function, which
     Newton's method reaches in a few steps, halved where they overshoot.
     """
     multiplier = 0j
-    cost, rest, step = _try(levers, mismatch, multiplier)
+    cost, rest, step = _try(levers, mismatch, slack, multiplier)
     for _ in range(40):
-        if abs(rest - SLACK * multiplier) < _TOLERANCE:
+        if abs(rest - slack * multiplier) < _TOLERANCE:
             break
-        new_cost, new_rest, new_step = _try(levers, mismatch, multiplier + step)
+        new_cost, new_rest, new_step = _try(levers, mismatch, slack, multiplier + step)
         if new_cost >= cost - _TOLERANCE**2:
             multiplier += step
             cost, rest, step = new_cost, new_rest, new_step
         else:
             step *= 0.25
-    return cost, _try(levers, mismatch, multiplier)[1]
+    return cost, _try(levers, mismatch, slack, multiplier)[1]
 
 
 @kernel
-def _try(levers: Levers, mismatch: complex, multiplier: complex) -> tuple[float, complex, complex]:
+def _try(
+    levers: Levers, mismatch: complex, slack: float, multiplier: complex
+) -> tuple[float, complex, complex]:
     """Return the dual function, the rest, and the Newton step, all at `multiplier`.
 
     The levers that are still free answer a change d of the multiplier with even * d + odd * d*.
     """
-    cost, rest, even, odd = 0.0, mismatch, SLACK, 0j
+    cost, rest, even, odd = 0.0, mismatch, slack, 0j
     for index in range(levers.count):
         lever = levers.items[index]
         wanted = lever.gain * multiplier * lever.forward.conjugate()
@@ -94,6 +96,6 @@ def _try(levers: Levers, mismatch: complex, multiplier: complex) -> tuple[float,
         across = half if lever.low.imag < wanted.imag < lever.high.imag else 0.0
         even += along + across
         odd += (along - across) * lever.forward * lever.forward
-    slope = rest - SLACK * multiplier
+    slope = rest - slack * multiplier
     step = (even * slope - odd * slope.conjugate()) * (1.0 / (even * even - dot(odd, odd)))
-    return cost + dot(multiplier, 2.0 * rest - SLACK * multiplier), rest, step
+    return cost + dot(multiplier, 2.0 * rest - slack * multiplier), rest, step

@@ -58,7 +58,7 @@ def _clear_edge(robot: Robot, swing: Swing, rise: float, tempo: float) -> None:
     settling = robot.gait.settling * duration
     stair = min(abs(rise) / robot.gait.lift, 1.0)
     below, above = stair * duration / 3.0, stair * duration / 10.0
-    swing.clearance = robot.gait.lift * min(tempo, 1.0) + 0.5 * abs(rise)
+    swing.clearance = robot.gait.lift * min(tempo, 1.0) ** 0.5 + 0.5 * abs(rise)
     swing.leave_time = swing.lift_time + (below if rise > 0.0 else above)
     swing.arrive_time = swing.land_time - max(above if rise > 0.0 else below, settling)
 

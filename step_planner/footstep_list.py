@@ -56,7 +56,7 @@ class FootstepList:
             if not (progress.standing and progress.ready):
                 plan_velocity(self._robot, progress, 0j, 0.0, Trim.zeros(), footsteps)
                 return TaskStatus("active", 0, distance)
-            self._check(progress.soles, count=2)
+            self._check(progress.soles, only_first=True)
             self._taken_before = int(progress.taken)
 
         taken = int(progress.taken) - self._taken_before
@@ -69,8 +69,8 @@ class FootstepList:
         done = progress.standing and taken >= len(self._footholds)
         return TaskStatus("done" if done else "active", taken, distance)
 
-    def _check(self, start: list[Pose] | None, count: int | None = None) -> None:
-        """Check each step from `start`; with `count`, only until that many feet have moved."""
+    def _check(self, start: list[Pose] | None, only_first: bool = False) -> None:
+        """Check each step from `start`, or `only_first` those up to where both feet have moved."""
         soles: list[Pose | None] = [None, None] if start is None else [start[0], start[1]]
         moved = set()
         for index, (side, pose) in enumerate(self._footholds):
@@ -79,7 +79,7 @@ class FootstepList:
                 raise CommandError(f"the list is refused: step {index} ({SIDES[side]}) {problem}")
             soles[side] = pose
             moved.add(side)
-            if len(moved) == count:
+            if only_first and len(moved) == 2:
                 return
 
 

@@ -127,5 +127,5 @@ def _steer(robot: Robot, approach: Approach, support: int) -> tuple[complex, flo
 
 @kernel
 def _braking_speed(distance: float, acceleration: float, duration: float, limit: float) -> float:
-    """Return the speed that half of `acceleration` brakes in `distance`, and one step does not pass."""
+    """Return the speed that half of `acceleration` brakes in `distance`, without overstepping."""
     return clip(math.sqrt(acceleration * distance), 0.0, min(limit, distance / duration))

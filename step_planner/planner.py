@@ -43,6 +43,7 @@ class StepPlanner:
         self._velocity = self._pad = _Velocity()
         self._trim = Trim.zeros()
         self._task: Task | None = None
+        self._was_ready = False
         self._progress = progress = Progress.zeros()
         progress.standing = True
         for side, sole in enumerate(progress.soles):
@@ -74,7 +75,9 @@ class StepPlanner:
 
     def update(self, progress: Progress) -> None:
         """Plan the steps after those that `progress` reports as taken."""
-        self._progress, now = progress, progress.time
+        if self._was_ready and not progress.ready:
+            self._cancel("the robot was disabled")
+        self._progress, self._was_ready, now = progress, bool(progress.ready), progress.time
         velocity = self._velocity if self._velocity.holds(now) else _Velocity()
         if self._pad.holds(now):
             self._cancel("the gamepad took over")

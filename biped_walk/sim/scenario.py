@@ -23,14 +23,16 @@ class Command:
     at: float = number()  # [s]
     velocity: Triple | None = None  # vx, vy [m/s], wz [rad/s]
     goal: Triple | None = None  # x, y [m], yaw [rad]
-    footsteps: tuple[tuple[str, float, float, float, float], ...] | None = None  # side, x, y, z, yaw
+    footsteps: tuple[tuple[str, float, float, float, float], ...] | None = (
+        None  # side, x, y, z, yaw
+    )
 
     def __post_init__(self) -> None:
         if [self.velocity, self.goal, self.footsteps].count(None) != 2:
             raise ProfileError("a command needs exactly one of velocity, goal and footsteps")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Push:
     """A horizontal force on the pelvis for 0.1 s."""
 
@@ -39,7 +41,7 @@ class Push:
     above: float = 0.0  # [m] over the pelvis's CoM
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Speed:
     """The mean velocity that is expected between two times."""
 
@@ -80,7 +82,9 @@ class Scenario:
             raise ProfileError(f"pushes at {starts} s overlap; each lasts {PUSH_TIME} s")
         latest = max(times + [speed.during[1] for speed in self.expect_speeds], default=0.0)
         if latest > self.duration:
-            raise ProfileError(f"duration is {self.duration} s, but the scenario runs to {latest} s")
+            raise ProfileError(
+                f"duration is {self.duration} s, but the scenario runs to {latest} s"
+            )
 
 
 def built_in_scenarios() -> dict[str, Path]:

@@ -77,7 +77,7 @@ class Simulator:
         self.ticks += 1
 
     def push(self, force: complex, above: float = 0.0) -> None:
-        """Hold a horizontal force x + iy [N] on the pelvis's CoM, or `above` it [m], from now on."""
+        """From now on, hold a force x + iy [N] on the pelvis's CoM, or `above` it [m]."""
         self._push = force, above
         self.data.xfrc_applied[:] = 0.0
 

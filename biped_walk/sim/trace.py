@@ -9,6 +9,8 @@ from biped_core.record import Floats
 
 Points = NDArray[np.complex128]  # x + iy
 
+TRACE_TICKS = 5  # of the simulator, between two rows
+
 _STILL_TIME = 0.5  # [s] at the end of a walk in which nothing may move...
 _STILL_SWAY = 0.005  # [m] ...by more than this
 _FALLEN_UPRIGHTNESS = 0.7  # cosine of the trunk's tilt

@@ -10,21 +10,22 @@ from typing import TypeVar
 
 import numpy as np
 
+from biped_core.plan import Plan
 from biped_core.planar import wrap
 from biped_core.profile import Profile
 from biped_core.record import Floats
+from biped_core.records import Estimate
 from biped_walk.sim.scenario import PUSH_TIME, Command, Scenario
 from biped_walk.sim.simulator import Simulator
-from biped_walk.sim.trace import Trace, has_fallen
+from biped_walk.sim.trace import TRACE_TICKS, Trace, has_fallen
 from biped_walk.sim.world import TIME_STEP, joint_limits
-from biped_walk.walker import Walker
+from biped_walk.walker import Walker, inside
 from step_planner.footstep_list import Footstep
 from step_planner.task import TaskStatus
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
-TRACE_TICKS = 5  # between the rows of a trace
 _SLOW = 0.2  # [m/s, rad/s] a tolerance is a share of the expected speed, or of this if that is 0
 
 
@@ -38,7 +39,7 @@ class Outcome:
 
 
 def run_scenario(
-    profile: Profile, scenario: Scenario, watch: Callable[[Walker], None] | None = None
+    profile: Profile, scenario: Scenario, watch: Callable[[Estimate, Plan], None] | None = None
 ) -> Outcome:
     """Walk one scenario, until its end or a fall. `watch` is called with each row of the trace."""
     walker = Walker(profile)
@@ -56,7 +57,7 @@ def run_scenario(
         if tick % TRACE_TICKS == 0:
             rows.append(simulator.truth())
             if watch:
-                watch(walker)
+                watch(*inside(walker))
             if has_fallen(rows[-1], rows[0]):
                 break
         simulator.step(targets[-1])
@@ -70,12 +71,21 @@ def run_scenario(
     return Outcome(trace, failures, walker.task)
 
 
+def compile_first(profile: Profile) -> None:
+    """Compile the controller in this process, so that those of `in_parallel` need not."""
+    Walker(profile)
+
+
 def in_parallel(work: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
     """Yield `work(job)` for each job in order, computed on every core."""
-    ignore_interrupt = (signal.SIGINT, signal.SIG_IGN)
-    context = multiprocessing.get_context("fork")  # so the workers need not compile again
-    with context.Pool(len(os.sched_getaffinity(0)), signal.signal, ignore_interrupt) as pool:
+    context = multiprocessing.get_context("fork")
+    with context.Pool(len(os.sched_getaffinity(0)), _leave_signals_to_parent) as pool:
         yield from pool.imap(work, jobs)
+
+
+def _leave_signals_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _ticks(time: float) -> int:
@@ -83,7 +93,7 @@ def _ticks(time: float) -> int:
 
 
 def _forces(scenario: Scenario) -> dict[int, tuple[complex, float]]:
-    """Return the force [N] and its height over the pelvis [m], at each tick at which they change."""
+    """Return the force [N] and its height over the pelvis [m], by the tick at which they start."""
     ends = {_ticks(push.at + PUSH_TIME): (0j, 0.0) for push in scenario.pushes}
     return ends | {
         _ticks(push.at): (complex(*push.impulse) / PUSH_TIME, push.above)

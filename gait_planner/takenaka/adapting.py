@@ -15,13 +15,14 @@ from biped_core.record import Record
 from biped_core.records import LOOKAHEAD
 from biped_core.robot import Robot
 from biped_core.swing import within_reach
-from gait_planner.levers import SLACK, Levers, add_lever, pull
+from gait_planner.levers import Levers, add_lever, pull
 from gait_planner.schedule import Schedule, unshifted
 from gait_planner.swings import lay_swings, sole_before
 from gait_planner.takenaka.masses import weigh_feet
 from gait_planner.takenaka.matching import add_trapezoids, needed_dcm, reset_corners
 from gait_planner.takenaka.pattern import Pattern, lay_pattern
 
+_BARRIER = 1e4  # [s] cost of a foothold that the foot cannot make in time: next to forbidden
 _TEMPO_STEP = 0.03  # the grain of the search
 _TEMPO_CHANGES = (-_TEMPO_STEP, _TEMPO_STEP, -4.0 * _TEMPO_STEP, 4.0 * _TEMPO_STEP, -math.inf)
 
@@ -30,6 +31,7 @@ class Gait(Record):
     """The generator's memory, and its room for work."""
 
     schedule: Schedule
+    kept: Schedule  # while another is tried
     previous: Plan
     zmp: complex  # [m] now, by the previous plan
     dcm: complex  # [m] now, by the previous plan and the sensors
@@ -80,9 +82,9 @@ def _tempo_range(robot: Robot, schedule: Schedule, index: int, now: float) -> tu
     slot, settings = schedule.slots[index], robot.gait
     quickest, slowest = settings.min_swing_time / slot.step.swing_time, settings.max_tempo
     if index == 0 and schedule.airborne:
-        elapsed = (now - schedule.flight.lift_time) / slot.step.swing_time
-        quickest = max(quickest, elapsed + settings.freeze_time / slot.step.swing_time)
-        if elapsed > 0.5 * slot.tempo:
+        elapsed = now - schedule.flight.lift_time
+        quickest = max(settings.abort_time, elapsed + settings.freeze_time) / slot.step.swing_time
+        if elapsed > 0.5 * slot.tempo * slot.step.swing_time:
             slowest = slot.tempo  # held back on its way down, a foot would dip into the ground
     return min(quickest, slot.tempo), slowest
 
@@ -108,8 +110,8 @@ def _try_steps(robot: Robot, gait: Gait, plan: Plan) -> float:
         weight = math.exp(-robot.masses.omega * (loaded - plan.time))
         add_lever(levers, index, forward, (low, high), weight, weight / settings.step_cost)
         mismatch += weight * forward * slot.shift
-        cost += settings.tempo_cost * (slot.tempo - 1.0) ** 2 + dot(excess, excess) / SLACK
-    cost += pull(levers, mismatch)[0]
+        cost += settings.tempo_cost * (slot.tempo - 1.0) ** 2 + dot(excess, excess) * _BARRIER
+    cost += pull(levers, mismatch, 1.0 / settings.rest_cost)[0]
     for index in range(schedule.count):
         gait.shifts[index] = levers.items[first + index].value
     return cost
@@ -126,13 +128,13 @@ def _shift_box(
     slot, swing = schedule.slots[index], plan.swings[index]
     step, support = slot.step, sole_before(plan, 1 - swing.side, index)
     span = swing.arrive_time - max(swing.since, swing.leave_time)
-    if span < robot.gait.freeze_time:
-        return slot.shift, slot.shift, 0j
     low = high = 0j
-    if not step.fixed:
+    if span < robot.gait.freeze_time:
+        low = high = slot.shift
+    elif not step.fixed:
         low, high = step_box(robot, step.side, step.offset.yaw)
         low, high = low - unshifted(slot), high - unshifted(slot)
-    coast, room = within_reach(swing.xy, span, robot.gait.swing_acceleration)
+    coast, room = within_reach(swing.xy, max(span, 0.0), robot.gait.swing_acceleration)
     coast = (coast - support.xy) * heading(-support.yaw) - unshifted(slot)
     near, far = coast - complex(room, room), coast + complex(room, room)
     low, high = clip_to_box(near, low, high), clip_to_box(far, low, high)

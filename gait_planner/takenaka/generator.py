@@ -2,18 +2,20 @@
 
 import math
 
-from biped_core.body import LEFT, RIGHT
 from biped_core.jit import compiled, kernel
-from biped_core.plan import MAX_SWINGS, Plan, dcm_at, feet_at, pendulum_at, plan_stance, zmp_at
+from biped_core.plan import Plan, dcm_at, feet_at, pendulum_at, plan_stance, zmp_at
 from biped_core.records import Estimate, Footsteps, Progress
 from biped_core.robot import Robot
 from biped_core.support import nearest_zmp
 from gait_planner.levers import pull
-from gait_planner.schedule import append_braking, append_stance_step, catch_up, report, take_steps
+from gait_planner.schedule import append_braking, catch_up, report, take_steps
 from gait_planner.swings import choose_heights, lay_swings
 from gait_planner.takenaka.adapting import Gait, adapt_steps, lay_gait
 from gait_planner.takenaka.masses import write_pieces
-from gait_planner.takenaka.matching import apply_trapezoids
+from gait_planner.takenaka.matching import apply_trapezoids, defer
+from gait_planner.takenaka.recovery import step_sooner, try_other_foot
+
+_SLACK = 1e-4  # [1/s] see `levers.py`
 
 
 class TakenakaGenerator:
@@ -55,18 +57,26 @@ def _replan(
         take_steps(robot, schedule, footsteps, now)
     lay_swings(robot, schedule, plan)
     choose_heights(robot, schedule, previous, plan)
+    pushed = estimate.ready and abs(excess) > robot.gait.step_threshold
     if schedule.count > 0:
         adapt_steps(robot, gait, plan)
+        if pushed:
+            try_other_foot(robot, gait, plan, estimate.dcm)
     rest = _match(robot, gait, plan, -math.inf, robot.gait.zmp_area)
+    if pushed and abs(rest) > 0.1 * robot.gait.step_threshold:
+        step_sooner(robot, gait, plan)
+        rest = _match(robot, gait, plan, -math.inf, robot.gait.zmp_area)
 
-    pushed = abs(excess) > robot.gait.step_threshold
-    if estimate.ready and pushed and abs(rest) > 0.1 * robot.gait.step_threshold:
-        _step_sooner(robot, gait, plan)
-        _match(robot, gait, plan, -math.inf, robot.gait.zmp_area)
+    # Of a DCM that nothing can catch, the plan keeps a part. The remainder tips the whole body,
+    # which falls more slowly than the pendulum.
+    gait.dcm -= rest * (1.0 - robot.gait.deferral)
+    rest *= robot.gait.deferral
     if schedule.endless:
         append_braking(robot, schedule)
         schedule.slots[schedule.count - 1].height = schedule.slots[schedule.count - 2].height
-        _match(robot, gait, plan, plan.swings[1].lift_time, 1.0)
+        rest = _match(robot, gait, plan, plan.swings[1].lift_time, 1.0)
+    if schedule.count > 1:
+        defer(gait.pattern, rest, plan.swings[1].land_time)
 
     write_pieces(robot, gait.pattern, pendulum_at(previous, omega, now)[0], plan)
     report(schedule, plan, estimate, progress)
@@ -97,38 +107,6 @@ def _limit_lift_off(robot: Robot, gait: Gait, estimate: Estimate, plan: Plan) ->
 @kernel
 def _match(robot: Robot, gait: Gait, plan: Plan, keep_until: float, area: float) -> complex:
     """Correct the ZMP after `keep_until` [s], and return the mismatch [m] that is left."""
-    rest = pull(gait.levers, lay_gait(robot, gait, plan, keep_until, area))[1]
+    rest = pull(gait.levers, lay_gait(robot, gait, plan, keep_until, area), _SLACK)[1]
     apply_trapezoids(gait.levers, gait.pattern)
     return rest
-
-
-@kernel
-def _step_sooner(robot: Robot, gait: Gait, plan: Plan) -> None:
-    """Answer a push that the planned steps cannot catch: start at once, or take one more."""
-    schedule, now = gait.schedule, plan.time
-    if schedule.count == 0 or (now < schedule.transfer_start and not schedule.slots[0].step.fixed):
-        left_cost = _start_with(robot, gait, plan, LEFT)
-        if _start_with(robot, gait, plan, RIGHT) > left_cost:
-            _start_with(robot, gait, plan, LEFT)
-    elif not schedule.endless and schedule.count < MAX_SWINGS - 1:
-        last = schedule.slots[schedule.count - 1]
-        if last.step.fixed:
-            return
-        append_stance_step(robot, schedule, 1 - last.step.side)
-        schedule.slots[schedule.count - 1].height = last.height
-    else:
-        return
-    schedule.step_until = schedule.taken + schedule.count - schedule.airborne
-
-
-@kernel
-def _start_with(robot: Robot, gait: Gait, plan: Plan, side: int) -> float:
-    """Schedule three hurried steps, the first on `side`, and return their cost."""
-    schedule = gait.schedule
-    schedule.count, schedule.endless, schedule.transfer_start = 0, False, plan.time
-    schedule.earliest_lift = plan.time + robot.balance.load_time
-    for index in range(3):
-        append_stance_step(robot, schedule, (side + index) % 2)
-        slot = schedule.slots[index]
-        slot.tempo, slot.height = robot.gait.min_swing_time / slot.step.swing_time, plan.height
-    return adapt_steps(robot, gait, plan)

@@ -49,7 +49,7 @@ def needed_dcm(robot: Robot, schedule: Schedule, plan: Plan, pattern: Pattern) -
 
 @kernel
 def reset_corners(pattern: Pattern, keep_until: float) -> None:
-    """Put the corners back on the nominal line, but fix those up to `keep_until` [s] as they are."""
+    """Put the corners back on the nominal line, but fix those up to `keep_until` [s] in place."""
     for index in range(pattern.count):
         corner = pattern.corners[index]
         if corner.time <= keep_until:
@@ -91,3 +91,18 @@ def apply_trapezoids(levers: Levers, pattern: Pattern) -> None:
     for index in range(levers.count):
         lever = levers.items[index]
         pattern.corners[lever.owner].zmp += lever.forward * lever.value
+
+
+@kernel
+def defer(pattern: Pattern, rest: complex, after: float) -> None:
+    """Put a mismatch [m] that no lever could take on the corners after the time `after` [s].
+
+    They leave the soles, but the plan up to then stays one that the robot can follow, and later
+    plans have more steps to catch it with.
+    """
+    weight = 0.0
+    for index in range(pattern.count - 1):
+        weight += pattern.corners[index].weight * (pattern.corners[index].time > after)
+    for index in range(pattern.count - 1):
+        if pattern.corners[index].time > after:
+            pattern.corners[index].zmp += rest * (1.0 / weight)

@@ -75,8 +75,12 @@ def lay_pattern(
     settled = ramped
     if last >= 0:
         settled = plan.swings[last].land_time + schedule.slots[last].step.transfer_time
+    before = pattern.count
     _between(pattern, settled, last + 2, left, right)
     _between(pattern, settled + gait.stop_time, last + 2, left, right)
+    if last >= 1:  # aim at a stand on both feet, since one on the outer sole is about to step again
+        for index in range(before, pattern.count):
+            pattern.corners[index].span *= 0.5
     _between(pattern, settled + 2.0 * gait.stop_time, -1, left, right)
 
 

@@ -1,0 +1,33 @@
+# `make demo` and `make test` install all that they need into .venv. Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench clean
+
+demo: .venv/has-all
+	@$(BIN)/biped demo
+
+test: lint
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/has-all
+	@$(BIN)/biped bench
+
+clean:
+	rm -rf .venv build *.egg-info
+
+.venv/has-all: setup.py
+	@echo "Installing into .venv; this takes a minute or two."
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[all]"
+	@touch $@
+
+.venv/has-dev: .venv/has-all
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[all,dev]"
+	@touch $@

@@ -1,0 +1,103 @@
+"""Records on topics, as std_msgs/Float64MultiArray.
+
+The data are the record's fields in the order of their declaration, depth first, with a complex
+number as x, y. The label of the one dimension is the record's name and VERSION: `Plan/1`.
+"""
+
+import array
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from rclpy.node import Node
+from std_msgs.msg import Float64MultiArray, MultiArrayDimension
+
+from biped_core.record import Record, as_words, dtype_of
+from biped_core.ros.loop import Loop
+from biped_core.ros.topics import LATCHED, RECORDS
+
+VERSION = 1  # of the layouts; a change to any record that travels raises it
+
+Kind = TypeVar("Kind", bound=Record)
+
+
+class Codec:
+    """Converts one kind of record to and from its message."""
+
+    def __init__(self, kind: type[Record]) -> None:
+        self.label = f"{kind.__name__}/{VERSION}"
+        is_whole = _whole_words(dtype_of(kind))
+        self.size, self._whole = len(is_whole), np.flatnonzero(is_whole)
+        self._message = Float64MultiArray(data=array.array("d", bytes(8 * self.size)))
+        dimension = MultiArrayDimension(label=self.label, size=self.size, stride=self.size)
+        self._message.layout.dim = [dimension]
+        self._data = np.frombuffer(self._message.data)
+
+    def encode(self, record: Record) -> Float64MultiArray:
+        """Return the message, which the next call overwrites."""
+        words = as_words(record)
+        self._data[:] = words
+        self._data[self._whole] = words.view(np.int64)[self._whole]
+        return self._message
+
+    def decode(self, message: Float64MultiArray, record: Record) -> bool:
+        """Fill `record` and return True, unless the layout is another or a number not finite."""
+        labels, data = [each.label for each in message.layout.dim], np.frombuffer(message.data)
+        if labels != [self.label] or len(data) != self.size or not np.isfinite(data).all():
+            return False
+        words = as_words(record)
+        words[:] = data
+        words.view(np.int64)[self._whole] = data[self._whole]
+        return True
+
+
+class Outlet:
+    """Publishes one kind of record."""
+
+    def __init__(self, node: Node, kind: type[Record]) -> None:
+        self._codec = Codec(kind)
+        self._publisher = node.create_publisher(Float64MultiArray, RECORDS[kind], LATCHED)
+
+    def send(self, record: Record) -> None:
+        """Publish `record`."""
+        self._publisher.publish(self._codec.encode(record))
+
+
+class Inlet(Generic[Kind]):
+    """Keeps the newest `record` of one kind."""
+
+    def __init__(self, loop: Loop, kind: type[Kind]) -> None:
+        self.record = kind.zeros()
+        self.heard = False  # one has arrived
+        self._fresh = False
+        self._codec, self._log = Codec(kind), loop.node.get_logger()
+        self._subscription = loop.subscribe(Float64MultiArray, RECORDS[kind], self._keep, LATCHED)
+
+    @property
+    def matched(self) -> bool:
+        """Whether its publisher has been found."""
+        return bool(self._subscription.get_publisher_count())
+
+    def take(self) -> bool:
+        """Return whether `record` has changed since the last call."""
+        fresh, self._fresh = self._fresh, False
+        return fresh
+
+    def _keep(self, message: Float64MultiArray) -> None:
+        if self._codec.decode(message, self.record):
+            self.heard = self._fresh = True
+        else:
+            self._log.error(
+                f"dropped a message on {self._subscription.topic_name}: expected "
+                f"{self._codec.size} finite numbers labelled {self._codec.label}, from the same "
+                "release as this node",
+                throttle_duration_sec=5.0,
+            )
+
+
+def _whole_words(dtype: np.dtype[Any]) -> list[bool]:
+    """Return, for each 8-byte word of the layout, whether it holds an integer."""
+    if dtype.subdtype:
+        return _whole_words(dtype.base) * int(np.prod(dtype.shape))
+    if dtype.names:
+        return [word for name in dtype.names for word in _whole_words(dtype[name])]
+    return [dtype.kind == "i"] * (dtype.itemsize // 8)

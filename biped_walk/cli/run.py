@@ -1,0 +1,26 @@
+"""`biped run`: the four nodes, against whatever serves the robot's topics."""
+
+import sys
+import time
+from argparse import Namespace
+
+from biped_core.profile import load_profile
+from biped_core.robot import build_robot
+from biped_core.ros.stage import IDLE
+from biped_walk.network import default_to_localhost
+from biped_walk.processes import ended, four_nodes
+
+
+def run(arguments: Namespace) -> int:
+    """Run until interrupted. If a node dies the others live on, to bring the robot to a stand."""
+    build_robot(load_profile(arguments.robot))  # one message for a bad profile, and not four
+    default_to_localhost()
+    parameters = {"robot": arguments.robot, "enable": arguments.enable, "method": arguments.method}
+    gone: dict[str, int] = {}
+    with four_nodes(parameters, arguments.sim_time, arguments.ros_args) as processes:
+        while len(gone) < len(processes):
+            time.sleep(IDLE)
+            for stage, status in ended(processes).items() - gone.items():
+                print(f"biped: {stage} has ended with status {status}", file=sys.stderr)
+                gone[stage] = status
+    return int(any(gone.values()))

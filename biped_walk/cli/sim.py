@@ -1,0 +1,35 @@
+"""`biped sim`: the simulator alone, no faster than real time."""
+
+import time
+from argparse import Namespace
+
+from biped_core.profile import load_profile
+from biped_core.robot import build_robot
+from biped_core.ros.loop import Loop
+from biped_core.ros.stage import ros_node
+from biped_walk.network import default_to_localhost
+from biped_walk.sim.conditions import Conditions
+from biped_walk.sim.node import SimulatorNode
+from biped_walk.sim.simulator import Simulator
+from biped_walk.sim.trace import has_fallen
+from biped_walk.sim.world import TIME_STEP
+
+_CATCH_UP = 0.02  # [s] of lost time that is made up for
+
+
+def run(arguments: Namespace) -> int:
+    """Serve until interrupted, or until the robot has fallen."""
+    profile = load_profile(arguments.robot)
+    simulator = Simulator(profile, build_robot(profile).stance_angles, Conditions())
+    standing = simulator.truth()
+    default_to_localhost()
+    with ros_node("simulator", ["simulator", *arguments.ros_args]) as node:
+        served = SimulatorNode(Loop(node), profile, simulator)
+        node.get_logger().info(f"{arguments.robot} stands; walk it with: biped run --sim-time")
+        due = time.monotonic()
+        while simulator.ticks % 100 or not has_fallen(simulator.truth(), standing):
+            served.advance()
+            due = max(due + TIME_STEP, time.monotonic() - _CATCH_UP)
+            time.sleep(max(due - time.monotonic(), 0.0))
+        node.get_logger().error(f"the robot fell at {simulator.time:.1f} s")
+    return 1

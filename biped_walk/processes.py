@@ -1,0 +1,70 @@
+"""Start the four nodes as child processes, and leave none behind."""
+
+import ctypes
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+STAGES = ("joystick_teleop", "step_planner", "gait_planner", "balance_controller")
+
+_GRACE = 15.0  # [s] for the balancer to bring the robot to a stand
+_PR_SET_PDEATHSIG = 1
+
+Processes = dict[str, subprocess.Popen[bytes]]
+
+
+@contextmanager
+def four_nodes(
+    parameters: dict[str, Any], sim_time: bool, ros_args: Sequence[str] = ()
+) -> Iterator[Processes]:
+    """Run the nodes with these ROS parameters, and give their processes by the stage's name."""
+    # Only the balancer is told of simulated time: the others take their time from it.
+    sections = {"/**": parameters, "/**/balance_controller": {"use_sim_time": sim_time}}
+    processes: Processes = {}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "parameters.yaml")
+        text = {name: {"ros__parameters": values} for name, values in sections.items()}
+        path.write_text(yaml.safe_dump(text))
+        try:
+            for stage in STAGES:
+                command = [sys.executable, "-P", "-m", f"{stage}.node"]
+                command += ["--ros-args", "--params-file", str(path), *ros_args]
+                # Their standard output joins the error stream, so that ours can be JSON.
+                processes[stage] = subprocess.Popen(command, stdout=2, preexec_fn=_tie_to_parent)
+            yield processes
+        finally:
+            _end(processes)
+
+
+def ended(processes: Processes) -> dict[str, int]:
+    """Return the exit status of each node that has ended."""
+    statuses = {stage: process.poll() for stage, process in processes.items()}
+    return {stage: status for stage, status in statuses.items() if status is not None}
+
+
+def _tie_to_parent() -> None:
+    """Leave Ctrl-C to the parent during start-up, and end with the parent even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+def _end(processes: Processes) -> None:
+    for process in processes.values():
+        process.terminate()
+    deadline = time.monotonic() + _GRACE
+    while len(ended(processes)) < len(processes) and time.monotonic() < deadline:
+        try:
+            time.sleep(0.02)
+        except KeyboardInterrupt:
+            continue  # a second Ctrl-C must not drop a robot that is in mid-step
+    for process in processes.values():
+        process.kill()
+        process.wait()

@@ -1,0 +1,1 @@
+"""The gamepad's state to a velocity command."""
