@@ -18,6 +18,7 @@ class Give(Record):
     rise: float  # [m]
     tilt: complex  # [rad] of its normal
     contact: bool  # it has found the ground since it last lifted
+    stood: float  # [s] since then
     grip: float  # share of the weight that it may be asked to bear; it rises with contact
     search: float  # [m/s] at which it reaches for the ground
     ledge: float  # [m] by which it last stood higher than the other sole and the slope explain
@@ -61,11 +62,13 @@ def give_way(
     shares, centres = (wanted[0], 1.0 - wanted[0]), (wanted[1], wanted[2])
     for side in range(2):
         give, foot, load = gives[side], feet[side], seen.loads[side]
+        give.stood = give.stood + dt if give.contact else 0.0
+        landing = foot.phase >= 0.0 or shares[side] > 2.0 * settings.contact_load
         if 0.0 <= foot.phase < 0.5:
             give.contact = False
         elif load > touching:
             give.contact = True
-        elif foot.phase >= 0.0 or shares[side] > 2.0 * settings.contact_load:
+        elif landing and give.stood < settings.bounce_time:
             give.contact = False  # it only grazed the ground, or has bounced off
 
         level = gives[1 - side].rise - dot(ground, flat(foot.position - feet[1 - side].position))
