@@ -15,13 +15,13 @@ from rclpy.qos import QoSProfile
 class Loop:
     """Serves a node's services, and the subscriptions made here in the order of their making."""
 
-    def __init__(self, node: Node, bare: bool = True) -> None:
+    def __init__(self, node: Node) -> None:
         self.node = node
         self._subscriptions: list[Any] = []
         self._services: list[Any] = []
         self._wait_set: Any = None
         self._executor: Any = None
-        if not (bare and _has_internals()):
+        if not _has_internals():
             self._executor = SingleThreadedExecutor(context=node.context)
             self._executor.add_node(node)
 

@@ -1,0 +1,81 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from balance_controller.plan_feed import PlanFeed
+from biped_core.plan import Plan, plan_stance
+from biped_core.record import as_words
+from biped_walk import Sensors, Walker
+from biped_walk.sim.conditions import Conditions
+from biped_walk.sim.simulator import Simulator
+from biped_walk.sim.world import joint_limits
+from biped_walk.walker import inside
+
+FIELDS = [name for name in Sensors.__slots__ if name != "time"]
+
+
+@pytest.fixture(scope="module")
+def sample(profile, robot):
+    return Simulator(profile, robot.stance_angles, Conditions()).sense()
+
+
+def test_the_estimated_com_is_the_simulators_while_walking(walk):
+    walk.walker.set_velocity(0.4, 0.0, 0.2)
+    for _ in range(15):
+        walk.run(0.23)
+        estimate, _ = inside(walk.walker)
+        com = estimate.T_odom_plan.xy + estimate.com * np.exp(1j * estimate.T_odom_plan.yaw)
+        assert com == pytest.approx(complex(*walk.simulator.truth()[1:3]), abs=0.015)
+
+
+def test_the_first_targets_are_the_measured_angles(profile, sample):
+    measured = sample.joint_positions + 0.1
+    targets = Walker(profile).tick(replace(sample, joint_positions=measured))
+    assert targets == pytest.approx(measured, abs=1e-12)
+
+
+@given(st.lists(st.tuples(st.sampled_from(FIELDS), st.floats()), min_size=1, max_size=6))
+def test_no_reading_drives_a_target_out_of_its_limits(profile, sample, faults):
+    walker, (lower, upper, max_speed) = Walker(profile), joint_limits(profile).T
+    walker.set_velocity(0.3, 0.0, 0.0)
+    last = walker.tick(sample)
+    for tick in range(1, 120 * len(faults)):
+        field, value = faults[tick // 120]
+        spoilt = {field: np.full(len(getattr(sample, field)), value)}
+        targets = walker.tick(replace(sample, time=0.002 * tick, **spoilt))
+        assert ((lower <= targets) & (targets <= upper)).all()
+        assert (np.abs(targets - last) <= 0.002 * max_speed).all()
+        last = targets
+
+
+@pytest.mark.parametrize("time", [math.nan, math.inf, -5.0])
+def test_a_sample_without_a_later_time_changes_nothing(walk, time):
+    walk.walker.set_velocity(0.3, 0.0, 0.0)
+    walk.run(1.0)
+    assert (walk.walker.tick(replace(walk.simulator.sense(), time=time)) == walk.targets[-1]).all()
+
+
+@pytest.mark.parametrize("speed", [0.3, 0.83])
+@pytest.mark.parametrize("death", [3.0, 3.15, 3.3, 3.45])
+def test_the_last_plan_alone_brings_the_robot_to_a_stand(walk, monkeypatch, speed, death):
+    walk.walker.set_velocity(speed, 0.0, 0.0)
+    walk.run(death)
+    monkeypatch.setattr("gait_planner.planner.GaitPlanner.update", lambda *_: None)
+    assert walk.run(5.0).failures() == []
+
+
+def test_after_a_silence_only_a_plan_that_fits_is_played(robot, walk):
+    walk.walker.set_velocity(0.3, 0.0, 0.0)
+    walk.run(2.0)
+    (estimate, plan), feed, restarted = inside(walk.walker), PlanFeed(robot), Plan.zeros()
+    as_words(feed.plan)[:] = as_words(plan)
+    feed.offer(plan, estimate.time + 0.5)
+    assert not feed.lost
+    plan_stance(robot, restarted, estimate.time + 0.5)
+    feed.offer(restarted, estimate.time + 0.5)
+    assert feed.lost
+    assert as_words(feed.plan).tobytes() == as_words(plan).tobytes()

@@ -1,0 +1,41 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+
+def biped(*arguments, cwd):
+    command = [sys.executable, "-m", "biped_walk", *map(str, arguments)]
+    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=600)
+
+
+def test_scenarios_are_judged_and_drawn(tmp_path):
+    (tmp_path / "$x$ shove.yaml").write_text("duration: 3\npushes: [{at: 1, impulse: [0, 400]}]\n")
+    result = biped("scenario", "turn", "$x$ shove.yaml", "--json", "--pictures", "p", cwd=tmp_path)
+    verdicts = {name: each["passed"] for name, each in json.loads(result.stdout).items()}
+    assert (result.returncode, verdicts) == (1, {"turn": True, "$x$ shove.yaml": False})
+    assert {path.name for path in tmp_path.glob("p/*")} == {"turn.png", "$x$ shove.png"}
+
+
+def test_bench_finds_a_slope_beyond_5_degrees(tmp_path):
+    figures = json.loads(biped("bench", "tick", "slope", "--json", cwd=tmp_path).stdout)
+    assert min(figures["slope"].values()) >= 5
+    assert figures["tick"]["median_us"] <= figures["tick"]["p99.9_us"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["demo", "--robot", "nobody"], "'nobody' is neither"),
+        (["demo", "--picture", "walk.doc"], "must end in .png"),
+        (["run", "--robot", "."], "cannot read ."),
+        (["sim", "--robot", "nobody"], "'nobody' is neither"),
+        (["scenario", "tern"], "did you mean 'turn'"),
+        (["bench", "sped"], "did you mean 'speed'"),
+    ],
+)
+def test_bad_input_gets_one_line_and_no_traceback(tmp_path, arguments, message):
+    result = biped(*arguments, cwd=tmp_path)
+    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert message in result.stderr

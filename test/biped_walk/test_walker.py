@@ -1,0 +1,82 @@
+import subprocess
+import sys
+from dataclasses import replace
+
+import numba.core.event
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from biped_walk import BipedError, Footstep
+
+
+def test_it_needs_neither_ros_nor_mujoco():
+    blocked = "import sys; sys.modules.update(rclpy=None, mujoco=None, matplotlib=None)\n"
+    program = blocked + "from biped_walk import Walker; print(Walker.load('jvrc1').joint_names[3])"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "L_KNEE\n"
+
+
+def test_the_same_inputs_give_the_same_targets_bit_for_bit(new_walk):
+    walks = new_walk(), new_walk()
+    for walk in walks:
+        walk.walker.set_velocity(0.4, 0.1, 0.2)
+        walk.run(2.0)
+    assert np.array_equal(walks[0].targets, walks[1].targets)
+
+
+def test_nothing_is_compiled_after_loading(walk):
+    with numba.core.event.install_recorder("numba:compiler_lock") as compiling:
+        walk.walker.follow([Footstep("left", 0, 0.15)])
+        walk.run(2.0)
+        walk.walker.walk_to(1, 0, 0)
+        walk.run(1.0)
+        walk.walker.set_velocity(np.float32(0.2), 0, 1)
+        walk.simulator.push(400j)
+        walk.run(0.3)
+    assert compiling.buffer == []
+
+
+@pytest.mark.parametrize(
+    ("field", "value"), [("joint_positions", [0.0] * 11), ("imu_gyro", 0.0), ("left_wrench", None)]
+)
+def test_a_field_of_the_wrong_size_is_named(walk, field, value):
+    with pytest.raises(BipedError, match=rf"Sensors\.{field} is .* needs \d+ numbers"):
+        walk.walker.tick(replace(walk.simulator.sense(), **{field: value}))
+
+
+def test_it_walks_on_epoch_stamps_any_imu_heading_and_no_joint_velocities(walk):
+    def other_robot(sensors):
+        turned = Rotation.from_euler("z", 2.5) * Rotation.from_quat(sensors.imu_quaternion)
+        changes = {"imu_quaternion": turned.as_quat(), "joint_velocities": None}
+        return replace(sensors, time=sensors.time + 1.8e9, **changes)
+
+    walk.walker.walk_to(1.5, 0.0, 0.0)
+    trace = walk.run(9.0, other_robot)
+    assert trace.failures() == []
+    assert trace.end_pose == pytest.approx((1.5, 0.0, 0.0), abs=0.05)
+
+
+def test_a_goal_reports_its_progress_and_its_outcome(walk):
+    walk.walker.walk_to(1.0, 0.0, 0.0)
+    walk.run(2.0)
+    assert walk.walker.task.state == "active"
+    assert walk.walker.task.steps > 0
+    assert 0.1 < walk.walker.task.distance < 0.9
+    walk.run(5.0)
+    assert walk.walker.task.state == "done"
+
+
+def test_a_list_keeps_to_its_footholds_through_a_nudge(walk):
+    steps = [Footstep(("left", "right")[k % 2], 0.2 * (k + 1), 0.11 * (-1) ** k) for k in range(6)]
+    walk.walker.follow(steps)
+    walk.run(2.0)
+    walk.simulator.push(80.0 + 40j)
+    walk.run(0.1)
+    walk.simulator.push(0j)
+    trace = walk.run(6.0)
+    assert trace.failures() == []
+    assert (walk.walker.task.state, walk.walker.task.steps) == ("done", 6)
+    for index, step in enumerate(steps):
+        sole = trace.soles[index % 2]
+        resting = sole.xy[1:][np.abs(np.diff(sole.xy)) < 2e-5]
+        assert np.abs(resting - complex(step.x, step.y)).min() < 0.015

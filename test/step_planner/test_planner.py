@@ -1,0 +1,116 @@
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from biped_core.planar import heading
+from biped_core.reach import outward
+from biped_core.records import PadCommand, Progress
+from biped_walk import BipedError, Footstep
+from step_planner.planner import StepPlanner
+
+speeds = st.floats(allow_nan=False, allow_infinity=False) | st.floats(-1.0, 1.0)
+commands = st.tuples(speeds, speeds, speeds)
+
+
+def standing(robot, time=0.0):
+    progress = Progress.zeros()
+    progress.time, progress.ready, progress.standing = time, True, True
+    for side in range(2):
+        progress.soles[side].xy = 0.5j * outward(side) * robot.stance.width
+    return progress
+
+
+def first_velocity(planner, robot, time):
+    planner.update(standing(robot, time))
+    return planner.footsteps.steps[0].velocity.linear if planner.footsteps.count else 0.0
+
+
+def pad(robot, linear, valid_for=0.3):
+    command = PadCommand.zeros()
+    command.valid_for, command.velocity.linear = valid_for, linear
+    return command
+
+
+@given(st.lists(commands, min_size=1, max_size=30))
+def test_any_commands_give_steps_within_reach_and_acceleration(robot, sequence):
+    planner, progress, corner = StepPlanner(robot), standing(robot), robot.body.sole_corner
+    for command in sequence:
+        planner.set_velocity(*command)
+        planner.update(progress)
+        if planner.footsteps.count == 0:
+            continue
+        step = planner.footsteps.steps[0]
+        corners = [corner, -corner, corner.conjugate(), -corner.conjugate()]
+        outline = [step.offset.xy + heading(step.offset.yaw) * point for point in corners]
+        gap = min(outward(step.side) * point.imag for point in outline) - corner.imag
+        assert gap >= robot.stance.foot_gap - 1e-9
+        assert abs(step.offset.xy.real) <= robot.stance.max_length
+        change = abs(step.velocity.linear - progress.last.velocity.linear)
+        assert change <= robot.steps.acceleration * robot.steps.slow_step_time + 1e-9
+        progress.last, progress.next_side, progress.standing = step, 1 - step.side, False
+
+
+def test_a_new_command_changes_the_very_next_step(robot):
+    planner = StepPlanner(robot)
+    planner.set_velocity(0.1, 0.0, 0.0)
+    assert first_velocity(planner, robot, 0.0) == 0.1
+    planner.set_velocity(-0.1, 0.0, 0.0)
+    assert first_velocity(planner, robot, 0.005) == -0.1
+
+
+def test_a_velocity_expires_on_sensor_time_from_its_receipt(robot):
+    planner = StepPlanner(robot)
+    planner.set_velocity(0.1, 0.0, 0.0, timeout=0.4)
+    assert [first_velocity(planner, robot, time) for time in (7.0, 7.39, 7.41)] == [0.1, 0.1, 0.0]
+
+
+def test_a_held_pad_overrides_until_it_is_released_or_silent(robot):
+    planner = StepPlanner(robot)
+    planner.set_velocity(0.1, 0.0, 0.0)
+    planner.set_pad(pad(robot, 0.0))
+    assert [first_velocity(planner, robot, time) for time in (0.0, 0.29, 0.31)] == [0.0, 0.0, 0.1]
+    planner.set_pad(pad(robot, -0.1))
+    assert first_velocity(planner, robot, 1.0) == -0.1
+    planner.set_pad(pad(robot, 0.0, valid_for=0.0))
+    assert first_velocity(planner, robot, 1.005) == 0.1
+
+
+def test_the_pad_cancels_a_goal_for_good(robot):
+    planner = StepPlanner(robot)
+    planner.walk_to(2.0, 0.0, 0.0)
+    planner.set_pad(pad(robot, 0.0))
+    assert [first_velocity(planner, robot, time) for time in (0.0, 1.0)] == [0.0, 0.0]
+    assert (planner.status.state, planner.status.reason) == ("cancelled", "the gamepad took over")
+
+
+@pytest.mark.parametrize("bad", [math.nan, math.inf, None, "fast"])
+def test_a_bad_command_is_named_and_the_last_one_holds(robot, bad):
+    planner = StepPlanner(robot)
+    planner.set_velocity(0.1, 0.0, 0.0)
+    with pytest.raises(BipedError, match=r"vy is .* finite number"):
+        planner.set_velocity(0.0, bad, 0.0)
+    with pytest.raises(BipedError, match=r"yaw is .* finite number"):
+        planner.walk_to(0.0, 0.0, bad)
+    assert first_velocity(planner, robot, 0.0) == 0.1
+
+
+@pytest.mark.parametrize(
+    ("step", "limit"),
+    [
+        (Footstep("right", 1.2, -0.1), "max_list_length"),
+        (Footstep("right", 0.2, -0.7), "max_list_width"),
+        (Footstep("right", 0.2, -0.1, z=0.5), "max_rise"),
+        (Footstep("right", 0.2, -0.1, yaw=-1.5), "max_list_turn"),
+        (Footstep("right", 0.2, 0.08), "foot_gap"),
+        (Footstep("right", math.nan, -0.1), "finite"),
+        (Footstep("up", 0.2, -0.1), "left"),
+    ],
+)
+def test_a_list_is_refused_before_its_first_step_with_the_step_and_limit(robot, step, limit):
+    planner = StepPlanner(robot)
+    with pytest.raises(BipedError, match=f"step 1 .*{limit}"):
+        planner.follow([Footstep("left", 0.2, 0.1), step])
+    planner.update(standing(robot))
+    assert planner.footsteps.count == 0
