@@ -1,14 +1,14 @@
 """Learn by how much steps miss their aim, and aim the next ones that much the other way.
 
-Servos sag and soles slip alike in every step. Untrimmed, the robot would walk a few percent slow,
-creep when it turns on the spot, and veer.
+Servos sag, soles slip and footholds adapt alike in every step. Untrimmed, the robot would be a few
+percent off its speed, creep when it turns on the spot, and veer.
 """
 
 from biped_core.jit import kernel
 from biped_core.planar import clip, clip_length, clip_to_box
 from biped_core.reach import step_box
 from biped_core.record import Record
-from biped_core.records import Pose, Progress, Step, relate
+from biped_core.records import Pose, Progress, Step, compose, relate
 from biped_core.robot import Robot
 
 
@@ -18,7 +18,7 @@ class Trim(Record):
     xy: complex  # [m] in the sole's frame
     yaw: float  # [rad]
     taken: int  # `Progress.taken` when the last step was seen to lift off; 0 after a stand
-    aim: Pose  # where it was then going, in odom
+    aim: Pose  # where it was asked to go, in odom
     miss: Pose  # where it came down, from there
 
 
@@ -34,7 +34,8 @@ def learn_trim(robot: Robot, progress: Progress, trim: Trim) -> None:
         relate(trim.aim, progress.soles[1 - progress.last.side], trim.miss)
         trim.xy += gain * (clip_length(trim.miss.xy, limit) - trim.xy)
         trim.yaw += gain * (clip(trim.miss.yaw, -limit, limit) - trim.yaw)
-    trim.taken, trim.aim = progress.taken, progress.soles[progress.last.side]
+    trim.taken = progress.taken
+    compose(progress.soles[1 - progress.last.side], progress.last.offset, trim.aim)
 
 
 @kernel
