@@ -24,8 +24,8 @@ _FIRST_PORT, _PORTS_PER_DOMAIN = 7400, 250  # of the DDS wire protocol
 
 
 def default_to_localhost() -> None:
-    """Discover on this computer only, unless the user has any ROS network setting."""
-    if not any(os.environ.get(name) for name in ("ROS_DOMAIN_ID", *_DISCOVERY_SETTINGS)):
+    """Discover on this computer only, unless the user has a setting for discovery."""
+    if not any(os.environ.get(name) for name in _DISCOVERY_SETTINGS):
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 
 
