@@ -3,21 +3,22 @@
 A lever is a ZMP corner or a foothold. Moving it by v moves the DCM that the gait needs now by
 weight * v. `pull` solves
 
-    minimise    sum(weight / gain |v|^2) + |rest|^2 / slack
+    minimise    sum(weight / gain (|v|^2 + 2 dead_zone (|v_x| + |v_y|))) + |rest|^2 / slack
     subject to  sum(weight v) + rest = mismatch,  each v inside its box
 
-whose solution is v = clip(gain * m) for one common multiplier m. With a small `slack` [1/s], a
-rest remains only when every lever is at its limit.
+whose solution is v = clip(gain * m, less the dead zone) for one common multiplier m. With a small
+`slack` [1/s], a rest remains only when every lever is at its limit.
 """
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from biped_core.jit import kernel
 from biped_core.plan import MAX_PIECES, MAX_SWINGS
-from biped_core.planar import clip_to_box, dot
+from biped_core.planar import clip, clip_to_box, dot
 from biped_core.record import Record
 
 _TOLERANCE = 1e-9  # [m]
+_MOST_ROUNDS = 12
 
 
 class Lever(Record):
@@ -29,6 +30,7 @@ class Lever(Record):
     high: complex
     weight: float
     gain: float
+    dead_zone: float  # [m]
     value: complex  # [m] the solution, in the axes of the box
 
 
@@ -39,6 +41,12 @@ class Levers(Record):
     count: int
 
 
+class _Dual(NamedTuple):
+    cost: float
+    slope: complex  # half its gradient
+    step: complex  # Newton's
+
+
 @kernel
 def add_lever(
     levers: Levers,
@@ -47,11 +55,12 @@ def add_lever(
     box: tuple[complex, complex],
     weight: float,
     gain: float,
+    dead_zone: float,
 ) -> None:
     """Add one lever to the problem."""
     lever = levers.items[levers.count]
     lever.owner, lever.forward, lever.weight, lever.gain = owner, forward, weight, gain
-    lever.low, lever.high = box
+    lever.low, lever.high, lever.dead_zone = box[0], box[1], dead_zone
     levers.count += 1
 
 
@@ -60,42 +69,65 @@ def pull(levers: Levers, mismatch: complex, slack: float) -> tuple[float, comple
     """Set each lever's value. Return the cost [m^2 s], and the rest [m] that none could take.
 
     The least cost is the maximum over m of a concave, piecewise quadratic function, which
-    Newton's method reaches in a few steps, halved where they overshoot.
+    Newton's method reaches in a few steps.
     """
     multiplier = 0j
-    cost, rest, step = _try(levers, mismatch, slack, multiplier)
-    for _ in range(40):
-        if abs(rest - slack * multiplier) < _TOLERANCE:
+    here = _try(levers, mismatch, slack, multiplier)
+    for _ in range(_MOST_ROUNDS):
+        if abs(here.slope) < _TOLERANCE:
             break
-        new_cost, new_rest, new_step = _try(levers, mismatch, slack, multiplier + step)
-        if new_cost >= cost - _TOLERANCE**2:
-            multiplier += step
-            cost, rest, step = new_cost, new_rest, new_step
-        else:
-            step *= 0.25
-    return cost, _try(levers, mismatch, slack, multiplier)[1]
+        multiplier, here = _climb(levers, mismatch, slack, multiplier, here)
+    return here.cost, here.slope + slack * multiplier
 
 
 @kernel
-def _try(
-    levers: Levers, mismatch: complex, slack: float, multiplier: complex
-) -> tuple[float, complex, complex]:
-    """Return the dual function, the rest, and the Newton step, all at `multiplier`.
+def _climb(
+    levers: Levers, mismatch: complex, slack: float, start: complex, at_start: _Dual
+) -> tuple[complex, _Dual]:
+    """Take a Newton step, and if it passes the summit of its line, close in on that summit.
+
+    The guesses alternate: the tangents' crossing finds a kink, and the secant a parabola's top.
+    """
+    step, share = at_start.step, 1.0
+    low, high, at_low, at_high = 0.0, 1.0, at_start, at_start
+    for attempt in range(_MOST_ROUNDS):
+        multiplier = start + step * share
+        here = _try(levers, mismatch, slack, multiplier)
+        rise = dot(here.slope, step)
+        if abs(rise) < 1e-3 * dot(at_start.slope, step) or (attempt == 0 and rise > 0.0):
+            break
+        if rise > 0.0:
+            low, at_low = share, here
+        else:
+            high, at_high = share, here
+        up, down, span = dot(at_low.slope, step), dot(at_high.slope, step), high - low
+        gained = up * span if attempt % 2 else 0.5 * (at_high.cost - at_low.cost) - down * span
+        share = low + clip(gained / (up - down), 0.0, span)
+    return multiplier, here
+
+
+@kernel
+def _try(levers: Levers, mismatch: complex, slack: float, multiplier: complex) -> _Dual:
+    """Set each lever's value for `multiplier`, and return the dual function there.
 
     The levers that are still free answer a change d of the multiplier with even * d + odd * d*.
     """
     cost, rest, even, odd = 0.0, mismatch, slack, 0j
     for index in range(levers.count):
         lever = levers.items[index]
-        wanted = lever.gain * multiplier * lever.forward.conjugate()
+        pulled, dead = lever.gain * multiplier * lever.forward.conjugate(), lever.dead_zone
+        wanted = pulled - clip_to_box(pulled, complex(-dead, -dead), complex(dead, dead))
         lever.value = value = clip_to_box(wanted, lever.low, lever.high)
         rest -= lever.weight * lever.forward * value
-        cost += lever.weight / lever.gain * dot(value, value)
+        sticking = 2.0 * dead * (abs(value.real) + abs(value.imag))
+        cost += lever.weight / lever.gain * (dot(value, value) + sticking)
         half = 0.5 * lever.weight * lever.gain
-        along = half if lever.low.real < wanted.real < lever.high.real else 0.0
-        across = half if lever.low.imag < wanted.imag < lever.high.imag else 0.0
+        along = half * (abs(pulled.real) >= dead and lever.low.real < wanted.real < lever.high.real)
+        across = half * (
+            abs(pulled.imag) >= dead and lever.low.imag < wanted.imag < lever.high.imag
+        )
         even += along + across
         odd += (along - across) * lever.forward * lever.forward
     slope = rest - slack * multiplier
     step = (even * slope - odd * slope.conjugate()) * (1.0 / (even * even - dot(odd, odd)))
-    return cost + dot(multiplier, 2.0 * rest - slack * multiplier), rest, step
+    return _Dual(cost + dot(multiplier, rest + slope), slope, step)

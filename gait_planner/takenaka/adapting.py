@@ -108,7 +108,8 @@ def _try_steps(robot: Robot, gait: Gait, plan: Plan) -> float:
         # A foothold takes all later ones along, from the middle of the weight's transfer to it.
         loaded = swing.land_time + 0.5 * slot.step.transfer_time * slot.tempo**2
         weight = math.exp(-robot.masses.omega * (loaded - plan.time))
-        add_lever(levers, index, forward, (low, high), weight, weight / settings.step_cost)
+        gain = weight / settings.step_cost
+        add_lever(levers, index, forward, (low, high), weight, gain, settings.step_dead_zone)
         mismatch += weight * forward * slot.shift
         cost += settings.tempo_cost * (slot.tempo - 1.0) ** 2 + dot(excess, excess) * _BARRIER
     cost += pull(levers, mismatch, 1.0 / settings.rest_cost)[0]

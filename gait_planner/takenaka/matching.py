@@ -78,11 +78,13 @@ def add_trapezoids(robot: Robot, pattern: Pattern, area: float, levers: Levers) 
             corner, gain = pattern.corners[member], weight / duration
             centre = (corner.centre - corner.nominal) * corner.forward.conjugate()
             box = (centre - half, centre + half)
-            add_lever(levers, member, corner.forward, box, corner.weight, gain)
+            add_lever(levers, member, corner.forward, box, corner.weight, gain, 0.0)
             reach = abs(corner.span)
             if reach > 0.0:
                 line = (complex(-reach, 0.0), complex(reach, 0.0))
-                add_lever(levers, member, corner.span * (1.0 / reach), line, corner.weight, gain)
+                add_lever(
+                    levers, member, corner.span * (1.0 / reach), line, corner.weight, gain, 0.0
+                )
 
 
 @kernel
