@@ -11,6 +11,8 @@ from biped_core.planar import clip
 from biped_core.record import Record
 from biped_core.records import Pose
 
+_PEAK = 10.0 / 3.0**0.5  # acceleration of a quintic that goes 1 m in 1 s, from rest to rest
+
 State = Annotated[list[float], 3]  # a value and its first two derivatives
 
 
@@ -57,10 +59,16 @@ def quintic(state: Any, target: Any, start: float, end: float, time: float) -> t
 def within_reach(state: Any, span: float, acceleration: float) -> tuple[Any, float]:
     """Return the target at which a quintic of `span` [s] just coasts to rest, and the room around.
 
-    Moving the target by the room adds a peak of `acceleration`: 10 / sqrt(3) room / span^2.
+    Moving the target by the room adds a peak of `acceleration` [m/s^2].
     """
     coast = state[0] + state[1] * (span / 2.0) + state[2] * (span * span / 12.0)
-    return coast, acceleration * span * span * 3.0**0.5 / 10.0
+    return coast, acceleration * span * span / _PEAK
+
+
+@kernel
+def least_time(distance: float, acceleration: float) -> float:
+    """Return the time [s] of a quintic from rest to rest over `distance` [m] with that peak."""
+    return (_PEAK * distance / acceleration) ** 0.5
 
 
 @kernel

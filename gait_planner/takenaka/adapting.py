@@ -14,7 +14,7 @@ from biped_core.reach import step_box
 from biped_core.record import Record
 from biped_core.records import LOOKAHEAD
 from biped_core.robot import Robot
-from biped_core.swing import within_reach
+from biped_core.swing import least_time, within_reach
 from gait_planner.levers import Levers, add_lever, pull
 from gait_planner.schedule import Schedule, unshifted
 from gait_planner.swings import lay_swings, sole_before
@@ -63,7 +63,7 @@ def adapt_steps(robot: Robot, gait: Gait, plan: Plan) -> float:
         return best  # no change of tempo could pay for itself
     for index in range(min(schedule.count, LOOKAHEAD)):
         slot = schedule.slots[index]
-        quickest, slowest = _tempo_range(robot, schedule, index, plan.time)
+        quickest, slowest = _tempo_range(robot, schedule, plan, index)
         start = slot.tempo
         # The cost can have a second valley at the quickest tempo, so that one is always tried.
         for change in _TEMPO_CHANGES:
@@ -78,15 +78,17 @@ def adapt_steps(robot: Robot, gait: Gait, plan: Plan) -> float:
 
 
 @kernel
-def _tempo_range(robot: Robot, schedule: Schedule, index: int, now: float) -> tuple[float, float]:
-    slot, settings = schedule.slots[index], robot.gait
-    quickest, slowest = settings.min_swing_time / slot.step.swing_time, settings.max_tempo
+def _tempo_range(robot: Robot, schedule: Schedule, plan: Plan, index: int) -> tuple[float, float]:
+    slot, settings, flight = schedule.slots[index], robot.gait, schedule.flight
+    shortest, slowest = settings.min_swing_time, settings.max_tempo
     if index == 0 and schedule.airborne:
-        elapsed = now - schedule.flight.lift_time
-        quickest = max(settings.abort_time, elapsed + settings.freeze_time) / slot.step.swing_time
+        # It may be cut shorter unless it is thrown ahead or back, which twists the support foot.
+        way, elapsed = abs(slot.shift.real), plan.time - flight.lift_time
+        shortest = min(shortest, least_time(way, 0.5 * settings.swing_acceleration))
+        shortest = max(shortest, settings.abort_time, elapsed + settings.freeze_time)
         if elapsed > 0.5 * slot.tempo * slot.step.swing_time:
             slowest = slot.tempo  # held back on its way down, a foot would dip into the ground
-    return min(quickest, slot.tempo), slowest
+    return min(shortest / slot.step.swing_time, slot.tempo), slowest
 
 
 @kernel
