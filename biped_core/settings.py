@@ -31,7 +31,7 @@ class StanceSettings:
     width: float = number(0.22, 0.01)  # [m] between the sole centres; wider sways more
     extension: float = number(0.94, 0.5, 0.99)  # [of the leg's length] higher stands taller
     max_extension: float = number(0.97, 0.5, 0.995)  # [same] planned; lower sinks more in a stride
-    twist: float = number(0.32)  # [rad/m] of trunk yaw per stride; higher slips less, sinks more
+    twist: float = number(0.36)  # [rad/m] of trunk yaw per stride; higher slips less, sinks more
     max_length: float = number(0.7, 0.01)  # [m] longest step, forward or back
     max_width: float = number(0.66, 0.01)  # [m] widest step
     foot_gap: float = number(0.03)  # [m] least room planned between the soles

@@ -21,14 +21,14 @@ _MOST_GRAINS = 60
 
 
 def top_speed(profile: Profile, delay: float) -> float:
-    """Return the highest speed [m/s] held within 5 %, with commands `delay` [s] late.
+    """Return the highest speed [m/s] held within 5 % or 1 cm/s, with commands `delay` [s] late.
 
     The profile's own speed limit is lifted for the search.
     """
 
     def passes(speed: float) -> bool:
         steps = replace(profile.steps, max_forward=max(speed, profile.steps.max_forward))
-        walk = straight_walk(profile, speed, Conditions(delay=delay), tolerance=0.05)
+        walk = straight_walk(profile, speed, Conditions(delay=delay), max(0.05, 0.01 / speed))
         return _passes(replace(profile, steps=steps), walk)
 
     return largest(passes, 0.05)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 def draw_pushes(standing: list[float], walking: list[list[float]], path: Path) -> None:
     """Save the plot. Each list holds impulses [N s] in even directions, from forward, leftward."""
-    figure = Figure(figsize=(8, 6), layout="constrained")
+    figure = Figure(figsize=(9.5, 6), layout="constrained")
     axes: Any = figure.add_subplot(projection="polar")
     angles = [math.tau * index / len(standing) for index in range(len(standing) + 1)]
     for phase, impulses in enumerate(walking):
