@@ -4,6 +4,7 @@ Each coordinate is a quintic from its state at `since` to rest at its target. So
 given a new target or landing time in mid-air, and stays smooth up to its acceleration.
 """
 
+import math
 from typing import Annotated, Any
 
 from biped_core.jit import kernel
@@ -68,7 +69,7 @@ def within_reach(state: Any, span: float, acceleration: float) -> tuple[Any, flo
 @kernel
 def least_time(distance: float, acceleration: float) -> float:
     """Return the time [s] of a quintic from rest to rest over `distance` [m] with that peak."""
-    return (_PEAK * distance / acceleration) ** 0.5
+    return math.sqrt(_PEAK * distance / acceleration)
 
 
 @kernel
