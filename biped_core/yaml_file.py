@@ -56,7 +56,8 @@ def _read_text(path: Path) -> str:
     elif b"\0" in raw[:2]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     # A legacy code page does no harm in a comment; in a value, `_Reader` refuses it.
-    return raw.decode(encoding, errors="replace")
+    text = raw.decode(encoding, errors="replace")
+    return text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
 
 
 @dataclasses.dataclass

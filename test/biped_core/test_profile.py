@@ -16,6 +16,12 @@ def test_a_profile_reads_the_same_however_it_was_saved(edited_profile, profile, 
     assert load_profile(path) == profile
 
 
+def test_a_profile_pasted_with_no_break_spaces_reads_the_same(edited_profile, profile):
+    path = edited_profile()
+    path.write_text(path.read_text().replace(" ", "\N{NO-BREAK SPACE}"), encoding="utf-8")
+    assert load_profile(path) == profile
+
+
 def test_a_setting_overrides_its_default_alone(edited_profile, profile):
     loaded = load_profile(edited_profile(extra="balance:\n  load_damping: 2e-4\n"))
     assert loaded.balance.load_damping == 2e-4
