@@ -77,7 +77,7 @@ def observe(
     to_plan, p_plan_trunk = _locate_plan(observer, soles, feet, shares, estimate)
 
     ground = left.frame.position.z * shares[LEFT] + right.frame.position.z * shares[RIGHT]
-    dcm = _measure_dcm(robot, sums, soles, vec(observer.trunk_velocity), ground)
+    dcm = measure_dcm(robot, sums, soles, vec(observer.trunk_velocity), ground)
     facing = heading(0.5 * (feet[LEFT].yaw + feet[RIGHT].yaw))
     bias = facing * observer.bias
     estimate.com = p_plan_trunk + to_plan * flat(sums.moment) * (1.0 / robot.body.mass) + bias
@@ -180,7 +180,7 @@ def _locate_plan(
 
 
 @kernel
-def _measure_dcm(
+def measure_dcm(
     robot: Robot, sums: Sums, soles: tuple[Sole, Sole], trunk_velocity: Vec, ground: float
 ) -> complex:
     """Return the DCM [m] of the pendulum that, with the two foot masses, stands for the robot.

@@ -6,8 +6,8 @@ from biped_core.errors import ModelError, suggest
 from biped_core.profile import Profile
 
 
-def read_urdf(profile: Profile) -> str:
-    """Return the URDF with only masses and joints left, and all but the legs' fixed at zero."""
+def whole_urdf(profile: Profile) -> ET.Element:
+    """Return the profile's URDF, with its meshes and all its joints."""
     try:
         source = ET.parse(profile.urdf).getroot()
     except OSError as error:
@@ -16,6 +16,12 @@ def read_urdf(profile: Profile) -> str:
         raise ModelError(f"urdf {profile.urdf} is not valid XML: {error}") from None
     if source.tag != "robot":
         raise ModelError(f"urdf {profile.urdf} holds <{source.tag}>; expected <robot>")
+    return source
+
+
+def read_urdf(profile: Profile) -> str:
+    """Return the URDF with only masses and joints left, and all but the legs' fixed at zero."""
+    source = whole_urdf(profile)
     _check_names(source, profile)
 
     robot = ET.Element("robot", name=source.get("name", "robot"))

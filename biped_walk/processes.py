@@ -1,4 +1,4 @@
-"""Start the four nodes as child processes, and leave none behind."""
+"""Start nodes as child processes, and leave none behind."""
 
 import ctypes
 import signal
@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -22,21 +22,34 @@ _PR_SET_PDEATHSIG = 1
 Processes = dict[str, subprocess.Popen[bytes]]
 
 
-@contextmanager
 def four_nodes(
     parameters: dict[str, Any], sim_time: bool, ros_args: Sequence[str] = ()
-) -> Iterator[Processes]:
+) -> AbstractContextManager[Processes]:
     """Run the nodes with these ROS parameters, and give their processes by the stage's name."""
     # Only the balancer is told of simulated time: the others take their time from it.
     sections = {"/**": parameters, "/**/balance_controller": {"use_sim_time": sim_time}}
+    return _running({stage: f"{stage}.node" for stage in STAGES}, sections, ros_args)
+
+
+def companion(
+    name: str, module: str, parameters: dict[str, Any], ros_args: Sequence[str] = ()
+) -> AbstractContextManager[Processes]:
+    """Run one more node, such as the recorder, in a process where it can delay no other."""
+    return _running({name: module}, {"/**": parameters}, ros_args)
+
+
+@contextmanager
+def _running(
+    modules: dict[str, str], sections: dict[str, dict[str, Any]], ros_args: Sequence[str]
+) -> Iterator[Processes]:
     processes: Processes = {}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "parameters.yaml")
         text = {name: {"ros__parameters": values} for name, values in sections.items()}
         path.write_text(yaml.safe_dump(text))
         try:
-            for stage in STAGES:
-                processes[stage] = start(f"{stage}.node", "--params-file", str(path), *ros_args)
+            for name, module in modules.items():
+                processes[name] = start(module, "--params-file", str(path), *ros_args)
             yield processes
         finally:
             _end(processes)

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -41,6 +43,25 @@ def edited_profile(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def page():
+    """A page of headless Chromium that can reach only 127.0.0.1. Its `problems` list its errors."""
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        pytest.skip("Chromium is not installed")
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    flags += ["--disable-quic", "--no-proxy-server", "--enable-unsafe-swiftshader"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
+        page = browser.new_page(viewport={"width": 1280, "height": 800})
+        page.set_default_timeout(120_000)
+        page.problems = []
+        page.on("pageerror", lambda error: page.problems.append(str(error)))
+        yield page
+        browser.close()
 
 
 class Walk:

@@ -18,6 +18,7 @@ from biped_core.ros import topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, ros_node
 from biped_core.ros.wire import Inlet
+from biped_walk.bag.recording import recorder
 from biped_walk.network import private_network
 from biped_walk.pad.controls import RELEASED, Controls
 from biped_walk.pad.joy import make_joy
@@ -60,6 +61,7 @@ def run(arguments: Namespace) -> int:
     _say("Starting the four nodes. The first run compiles them, for about half a minute.")
     with (
         private_network(),
+        recorder(arguments.record, arguments.robot, QUIET),
         four_nodes(parameters, True, QUIET) as processes,
         ros_node("simulator", ["simulator", "--ros-args", *QUIET]) as node,
     ):

@@ -7,6 +7,7 @@ from biped_core.profile import load_profile
 from biped_core.robot import build_robot
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import ros_node
+from biped_walk.bag.recording import recorder
 from biped_walk.network import default_to_localhost
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.node import SimulatorNode
@@ -23,7 +24,10 @@ def run(arguments: Namespace) -> int:
     simulator = Simulator(profile, build_robot(profile).stance_angles, Conditions())
     standing = simulator.truth()
     default_to_localhost()
-    with ros_node("simulator", ["simulator", *arguments.ros_args]) as node:
+    with (
+        recorder(arguments.record, arguments.robot, arguments.ros_args),
+        ros_node("simulator", ["simulator", *arguments.ros_args]) as node,
+    ):
         served = SimulatorNode(Loop(node), profile, simulator)
         node.get_logger().info(
             f"{arguments.robot} stands; without a launch file, walk it with: biped run --sim-time"

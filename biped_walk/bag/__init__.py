@@ -1,0 +1,1 @@
+"""Bags: record them, read them as users have them, and replay them."""
