@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from biped_core.errors import ProfileError, suggest
+from biped_core.scaling import rate, speed
 from biped_core.yaml_file import number
 
 STICK_KEYS = ("forward_axis", "sideways_axis", "turn_axis")
@@ -52,10 +53,10 @@ class GamepadSettings:
     stop_button: int | None = number(None)  # B or circle; cancels every command
     speed_button: int | None = number(None)  # RB; held with enable, it applies `speed_factor`
     dead_zone: float = number(0.1, 0.0, 0.9)  # [of full stick] higher ignores more drift
-    forward_speed: float = number(0.5)  # [m/s] at full stick, forward or back
+    forward_speed: float = speed(0.5)  # [m/s] at full stick, forward or back
     speed_factor: float = number(2.0, 1.0)  # [of `forward_speed`] forward, with the speed button
-    sideways_speed: float = number(0.15)  # [m/s] at full stick
-    turn_speed: float = number(0.5)  # [rad/s] at full stick
+    sideways_speed: float = speed(0.15)  # [m/s] at full stick
+    turn_speed: float = rate(0.5)  # [rad/s] at full stick
     timeout: float = number(0.3, 0.01)  # [s] of silence on `joy` that stops the robot
 
     def __post_init__(self) -> None:

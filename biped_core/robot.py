@@ -63,6 +63,15 @@ def build_robot(profile: Profile) -> Robot:
     return robot
 
 
+def measure_body(profile: Profile) -> Body:
+    """Return the geometry and the masses alone, which need no stance."""
+    body = Body.zeros()
+    describe(body, profile)
+    for leg in body.legs:
+        _measure_leg(leg, Chain.zeros())
+    return body
+
+
 def _check_stance(profile: Profile) -> None:
     stance = profile.stance
     narrowest = profile.sole.size[1] + stance.foot_gap

@@ -1,0 +1,1 @@
+"""Bring your own robot: from a URDF to a profile that walks."""
