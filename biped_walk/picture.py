@@ -8,14 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from biped_core.errors import BipedError
-from biped_core.plan import Plan, dcm_at, zmp_at
-from biped_core.planar import heading
+from biped_core.plan import Plan
 from biped_core.records import Estimate
 from biped_core.robot import Robot
 from biped_walk.sim.trace import Points, Trace
+from gait_planner.footing import read_footing
 
 _ZMP, _DCM, _SOLES = "tab:orange", "tab:blue", ("tab:green", "tab:purple")
-_SUFFIXES = (".png", ".svg", ".pdf")
 _RESTING = 0.02  # [m/s] below which a sole is drawn as a footstep
 
 
@@ -24,13 +23,13 @@ class Signals:
 
     def __init__(self, robot: Robot) -> None:
         self._omega = robot.masses.omega
+        self.start = 0.0  # [s] the controller's time at the first row of the trace
         self.rows: list[tuple[complex, ...]] = []
 
     def add(self, estimate: Estimate, plan: Plan) -> None:
         """Keep the time, ZMP, planned ZMP, DCM and planned DCM, in odom."""
-        now, T_odom_plan = estimate.time, estimate.T_odom_plan
-        points = estimate.zmp, zmp_at(plan, now), estimate.dcm, dcm_at(plan, self._omega, now)
-        self.rows.append((now, *(T_odom_plan.xy + heading(T_odom_plan.yaw) * p for p in points)))
+        zmp, dcm, zmp_plan, dcm_plan = read_footing(estimate, plan, self._omega).points @ (1, 1j, 0)
+        self.rows.append((estimate.time - self.start, zmp, zmp_plan, dcm, dcm_plan))
 
 
 def draw_walk(trace: Trace, signals: Signals, title: str, path: Path) -> None:
@@ -62,10 +61,10 @@ def draw_walk(trace: Trace, signals: Signals, title: str, path: Path) -> None:
     figure.savefig(path)
 
 
-def check_picture(path: Path) -> None:
+def check_picture(path: Path, suffixes: tuple[str, ...] = (".png", ".svg", ".pdf")) -> None:
     """Refuse, before a long run, a path at which its picture could not be saved."""
-    if path.suffix.lower() not in _SUFFIXES:
-        raise BipedError(f"the picture {path} must end in {', '.join(_SUFFIXES)}")
+    if path.suffix.lower() not in suffixes:
+        raise BipedError(f"the picture {path} must end in {', '.join(suffixes)}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("ab") if path.exists() else tempfile.TemporaryFile(dir=path.parent):

@@ -1,6 +1,5 @@
 """The robot's description, for robot_state_publisher and, through it, the controller manager."""
 
-import importlib.util
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 from biped_core.errors import ModelError, suggest
 from biped_core.profile import Profile, config_folder
 from biped_walk.bringup.controllers import FEET, IMU, Sections
+from biped_walk.view.mesh_files import find_mesh
 
 
 def read_description(
@@ -29,7 +29,9 @@ def read_description(
     if missing := [name for name in profile.joint_names if name not in joints]:
         raise ModelError(f"the description {path} lacks the profile's joints {', '.join(missing)}")
     for mesh in robot.iter("mesh"):
-        mesh.set("filename", _findable(mesh.get("filename", "")))
+        # By its path, because RViz knows only ROS packages.
+        if found := find_mesh(mesh.get("filename", ""), path.parent):
+            mesh.set("filename", found.absolute().as_uri())
     return robot
 
 
@@ -77,14 +79,3 @@ def _expand(path: Path, arguments: dict[str, str]) -> str:
         return str(xacro.process_file(str(path), mappings=arguments).toxml())
     except Exception as error:  # xacro lets out whatever its parser or an expression raises
         raise ModelError(f"xacro cannot expand {path}: {error}") from None
-
-
-def _findable(uri: str) -> str:
-    """Return a mesh of a Python package by its path, because RViz knows only ROS packages."""
-    package, _, inside = uri.removeprefix("package://").partition("/")
-    if uri.startswith("package://") and package.isidentifier():
-        spec = importlib.util.find_spec(package)
-        for folder in (spec and spec.submodule_search_locations) or []:
-            if Path(folder, inside).is_file():
-                return Path(folder, inside).absolute().as_uri()
-    return uri

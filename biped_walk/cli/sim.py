@@ -1,6 +1,5 @@
 """`biped sim`: the simulator alone, no faster than real time."""
 
-import time
 from argparse import Namespace
 
 from biped_core.profile import load_profile
@@ -13,9 +12,7 @@ from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.node import SimulatorNode
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import has_fallen
-from biped_walk.sim.world import TIME_STEP
-
-_CATCH_UP = 0.02  # [s] of lost time that is made up for
+from biped_walk.view.beside import viewer
 
 
 def run(arguments: Namespace) -> int:
@@ -23,19 +20,19 @@ def run(arguments: Namespace) -> int:
     profile = load_profile(arguments.robot)
     simulator = Simulator(profile, build_robot(profile).stance_angles, Conditions())
     standing = simulator.truth()
+    view = viewer(arguments, arguments.ros_args)
     default_to_localhost()
     with (
         recorder(arguments.record, arguments.robot, arguments.ros_args),
+        view,
         ros_node("simulator", ["simulator", *arguments.ros_args]) as node,
     ):
         served = SimulatorNode(Loop(node), profile, simulator)
         node.get_logger().info(
             f"{arguments.robot} stands; without a launch file, walk it with: biped run --sim-time"
         )
-        due = time.monotonic()
         while simulator.ticks % 100 or not has_fallen(simulator.truth(), standing):
             served.advance()
-            due = max(due + TIME_STEP, time.monotonic() - _CATCH_UP)
-            time.sleep(max(due - time.monotonic(), 0.0))
+            served.keep_pace()
         node.get_logger().error(f"the robot fell at {simulator.time:.1f} s")
     return 1

@@ -1,0 +1,149 @@
+"""The node `viewer`: a running robot in the browser.
+
+Nothing waits for it. It takes the streams best-effort, draws only the newest of them, and yields
+the CPU to every other process. It must never subscribe to the joint commands, because the
+balancer takes a subscriber for a controller.
+"""
+
+import os
+import signal
+import sys
+import time
+from collections import deque
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+import viser
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from rclpy.serialization import deserialize_message
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Int32, String
+
+from biped_core import cdr
+from biped_core.errors import BipedError
+from biped_core.plan import Plan
+from biped_core.profile import Profile, load_profile
+from biped_core.records import Estimate
+from biped_core.robot import build_robot
+from biped_core.ros import topics
+from biped_core.ros.loop import Loop
+from biped_core.ros.stage import parameter, ros_node
+from biped_core.ros.wire import Inlet
+from biped_walk.network import avoid_shared_memory
+from biped_walk.view.controls import Remote
+from biped_walk.view.figure import Figure
+from biped_walk.view.scene import FRAME_TIME, Scene
+from biped_walk.view.server import Address, serve
+from biped_walk.view.snapshot import Track
+from biped_walk.view.topics import NOTE, PAGES
+
+_NICENESS = 15
+_SILENCE = 2.0  # [s] of wall time without a joint state, which the page then says
+_NO_BALANCER = "no controller: start the four nodes with biped run"
+
+
+class Viewer:
+    """Turns the newest messages into a frame."""
+
+    def __init__(self, loop: Loop, profile: Profile, server: viser.ViserServer) -> None:
+        robot, node = build_robot(profile), loop.node
+        figure = Figure(profile, robot)
+        for warning in figure.warnings:
+            node.get_logger().warning(warning)
+        self._loop, self._server, self._names = loop, server, profile.joint_names
+        self._scene, self._track = Scene(server, figure), Track(robot)
+        self._remote = Remote(server.gui, node, profile.gamepad, robot.body.mass)
+        self._T_odom_root, self._angles = figure.T_odom_stance, np.array(robot.stance_angles)
+        self._texts = {topics.STATE: "", NOTE: ""}
+        self._pages, self._page_count = node.create_publisher(Int32, PAGES, topics.LATCHED), -1
+        self._heard = -np.inf  # [s] on the wall clock
+        self._stamp = (0, 0)  # of the newest odometry
+        self._joints: deque[bytes] = deque(maxlen=topics.STREAM.depth)
+        self._estimates, self._plans = (Inlet(loop, k, qos=topics.NEWEST) for k in (Estimate, Plan))
+        loop.subscribe(Odometry, topics.ODOM, self._on_odometry, topics.NEWEST)
+        loop.subscribe_raw(JointState, topics.JOINT_STATES, self._on_joints, topics.STREAM)
+        self._states = self._listen(topics.STATE)
+        self._listen(NOTE)
+
+    def frame(self) -> None:
+        """Take what has arrived, obey the controls, and draw if a page is open."""
+        self._loop.spin(0.0)
+        self._remote.work()
+        if self._joints:
+            self._read_joints()
+        if self._estimates.take():
+            self._track.add(self._estimates.record, self._plans.record)
+        pages = len(self._server.get_clients())
+        if pages != self._page_count:
+            self._page_count = pages
+            self._pages.publish(Int32(data=pages))
+        if pages:
+            snapshot = self._track.snapshot(self._T_odom_root, self._angles, self._state())
+            self._scene.show(snapshot, self._texts[NOTE])
+
+    def _listen(self, topic: str) -> Any:
+        def keep(message: String) -> None:
+            self._texts[topic] = message.data
+
+        return self._loop.subscribe(String, topic, keep, topics.LATCHED)
+
+    def _state(self) -> str:
+        if self._states.get_publisher_count():
+            return self._texts[topics.STATE]
+        silent = time.monotonic() - self._heard > _SILENCE
+        return f"no robot: {topics.JOINT_STATES} is silent" if silent else _NO_BALANCER
+
+    def _on_odometry(self, odometry: Odometry) -> None:
+        at, turn = odometry.pose.pose.position, odometry.pose.pose.orientation
+        numbers = np.array([at.x, at.y, at.z, turn.x, turn.y, turn.z, turn.w])
+        if np.isfinite(numbers).all():
+            self._T_odom_root = pin.XYZQUATToSE3(numbers).homogeneous
+            self._stamp = odometry.header.stamp.sec, odometry.header.stamp.nanosec
+
+    def _on_joints(self, serialized: bytes, _: dict[str, int]) -> None:
+        self._joints.append(serialized)
+        self._heard = time.monotonic()
+
+    def _read_joints(self) -> None:
+        """Take the joint state that belongs to the odometry, so that the feet do not slide."""
+        paired = (raw for raw in self._joints if cdr.stamp(raw) == self._stamp)
+        state = deserialize_message(next(paired, self._joints[-1]), JointState)
+        found = dict(zip(state.name, state.position, strict=False))
+        angles = np.array([found.get(name, np.nan) for name in self._names])
+        self._angles = np.where(np.isfinite(angles), angles, self._angles)
+
+
+def watch(node: Node, profile: Profile, address: Address) -> None:
+    """Serve the view until interrupted."""
+    with serve(address, "biped_walk") as server:
+        viewer = Viewer(Loop(node), profile, server)
+        while True:
+            viewer.frame()
+            time.sleep(FRAME_TIME - time.monotonic() % FRAME_TIME)
+
+
+def stand_back() -> None:
+    """Keep this process out of the controller's way. Call it before a node or a thread starts."""
+    os.nice(_NICENESS)
+    avoid_shared_memory()
+
+
+def main() -> None:
+    """Run the node beside a command."""
+    stand_back()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with suppress(KeyboardInterrupt), ros_node("viewer", sys.argv) as node:
+            robot = parameter(node, "robot", "", "a built-in robot's name, or a profile's path")
+            host = parameter(node, "host", "", "the address to serve")
+            port = parameter(node, "port", 0, "the port to serve")
+            watch(node, load_profile(robot), Address(host, port))
+    except BipedError as error:
+        sys.exit(f"viewer: {error}")
+
+
+if __name__ == "__main__":
+    main()

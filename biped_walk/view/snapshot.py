@@ -1,0 +1,70 @@
+"""One moment of a walk, as every kind of view draws it."""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from biped_core.plan import Plan
+from biped_core.record import Floats
+from biped_core.records import Estimate
+from biped_core.robot import Robot
+from gait_planner.footing import POINTS, Foothold, Footing, read_footing
+
+TRAIL_TIME = 4.0  # [s] for which the ZMP and the DCM leave a line
+FOOTPRINTS = 60  # that are kept
+
+
+class Snapshot(NamedTuple):
+    """Poses and points are in odom."""
+
+    T_odom_root: Floats  # 4 x 4, of the URDF's root link
+    angles: Floats  # [rad] in command order
+    footing: Footing
+    footprints: list[Foothold]  # oldest first
+    trail: Floats  # `footing.points` over the last seconds, oldest first
+    state: str = ""
+
+
+class Track:
+    """Gathers what a running controller leaves behind it."""
+
+    def __init__(self, robot: Robot, trail_time: float = TRAIL_TIME) -> None:
+        self._omega, self._trail_time = float(robot.masses.omega), trail_time
+        self._footing = Footing([], [], np.full((len(POINTS), 3), np.nan))
+        self._footprints: deque[Foothold] = deque(maxlen=FOOTPRINTS)
+        self._trail: deque[tuple[float, Floats]] = deque()
+        self._landed = [np.nan, np.nan]
+
+    def add(self, estimate: Estimate, plan: Plan) -> None:
+        """Take the newest estimate and plan."""
+        if not (estimate.playing and plan.piece_count):
+            return
+        now, footing = estimate.time, read_footing(estimate, plan, self._omega)
+        for side, sole in enumerate(footing.soles):
+            if plan.landed[side] != self._landed[side]:
+                self._landed[side] = plan.landed[side]
+                self._footprints.append(sole)
+        while self._trail and not 0.0 <= now - self._trail[0][0] <= self._trail_time:
+            self._trail.popleft()
+        self._trail.append((now, footing.points))
+        self._footing = footing
+
+    def snapshot(self, T_odom_root: Floats, angles: Floats, state: str = "") -> Snapshot:
+        """Return the present moment, with the robot in that posture."""
+        trail = np.array([points for _, points in self._trail]).reshape(-1, len(POINTS), 3)
+        return Snapshot(T_odom_root, angles, self._footing, list(self._footprints), trail, state)
+
+
+def pose(position: Floats, rotation: Floats) -> Floats:
+    """Return the 4 x 4 matrix of a position and a rotation matrix."""
+    matrix = np.eye(4)
+    matrix[:3, :3], matrix[:3, 3] = rotation, position
+    return matrix
+
+
+def outline(sole: Foothold, size: tuple[float, float]) -> Floats:
+    """Return the four corners [m] of a sole of that length and width."""
+    corners = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / 2
+    xy = (corners.real * size[0] + 1j * corners.imag * size[1]) * np.exp(1j * sole.yaw)
+    return np.column_stack([sole.x + xy.real, sole.y + xy.imag, np.full(4, sole.z)])

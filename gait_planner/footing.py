@@ -1,0 +1,53 @@
+"""What a picture of the walk shows on the ground: the footholds, the ZMP and the DCM, in odom."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from biped_core.plan import Plan, dcm_at, zmp_at
+from biped_core.planar import heading
+from biped_core.record import Floats
+from biped_core.records import Estimate, Pose
+
+POINTS = ("zmp", "dcm", "planned_zmp", "planned_dcm")
+POINT_COLOURS = ((255, 127, 14), (31, 119, 180))  # of the ZMP and the DCM; paler where planned
+SOLE_COLOURS = ((44, 160, 44), (148, 103, 189))  # left, right
+
+
+class Foothold(NamedTuple):
+    """The centre of a sole's underside [m], and its heading [rad]."""
+
+    side: int
+    x: float
+    y: float
+    z: float
+    yaw: float
+
+
+class Footing(NamedTuple):
+    """The ground at one moment."""
+
+    soles: list[Foothold]  # where each foot last stood
+    coming: list[Foothold]
+    points: Floats  # [m] x, y, z of each of POINTS; NaN where it is unknown
+
+
+def read_footing(estimate: Estimate, plan: Plan, omega: float) -> Footing:
+    """Return what the controller believes and intends. `omega` [1/s] is the pendulum's."""
+    now, T_odom_plan = estimate.time, estimate.T_odom_plan
+    turn = heading(T_odom_plan.yaw)
+
+    def position(xy: complex, z: float) -> tuple[float, float, float]:
+        xy = T_odom_plan.xy + turn * xy
+        return xy.real, xy.imag, T_odom_plan.z + z
+
+    def foothold(side: int, sole: Pose) -> Foothold:
+        return Foothold(int(side), *position(sole.xy, sole.z), T_odom_plan.yaw + sole.yaw)
+
+    points = estimate.zmp, estimate.dcm, zmp_at(plan, now), dcm_at(plan, omega, now)
+    ground = min(sole.z for sole in plan.soles)
+    return Footing(
+        [foothold(side, sole) for side, sole in enumerate(plan.soles)],
+        [foothold(swing.side, swing.target) for swing in plan.swings[: plan.swing_count]],
+        np.array([position(point, ground) for point in points]),
+    )
