@@ -4,13 +4,12 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-import trimesh
 from numpy.typing import NDArray
 
 from biped_core.record import Floats
 from biped_walk.view.figure import Figure
 
-_CREASE = 0.6  # [rad] between two faces, from which on their edge is drawn sharp
+_CREASE = 0.6  # [rad] between a face and the mean around its corner, from which on that is sharp
 
 
 class Camera(NamedTuple):
@@ -54,18 +53,14 @@ class Skin:
     """All triangles of a figure, with each corner's normal and place in a texture."""
 
     def __init__(self, figure: Figure) -> None:
-        meshes = [
-            (part, mesh.visual.material, trimesh.graph.smooth_shade(mesh, _CREASE, None))
-            for part, meshes in enumerate(figure.parts)
-            for mesh in meshes
-        ]
-        counts = [len(mesh.faces) for _, _, mesh in meshes]
-        self._mesh_of = np.repeat(np.arange(len(meshes)), counts)
-        self._part_of = np.repeat([part for part, _, _ in meshes], counts)
-        self._corners = np.concatenate([mesh.triangles for _, _, mesh in meshes])
-        self._normals = np.concatenate([mesh.vertex_normals[mesh.faces] for _, _, mesh in meshes])
-        self._uv = np.concatenate([_uv(mesh)[mesh.faces] for _, _, mesh in meshes])
-        self._textures = [_texture(material) for _, material, _ in meshes]
+        meshes = [mesh for part in figure.parts for mesh in part]
+        parts = np.repeat(np.arange(len(figure.parts)), [len(part) for part in figure.parts])
+        self._mesh_of = np.repeat(np.arange(len(meshes)), [len(mesh.faces) for mesh in meshes])
+        self._part_of = parts[self._mesh_of]
+        self._corners = np.concatenate([mesh.triangles for mesh in meshes])
+        self._normals = np.concatenate([_corner_normals(mesh) for mesh in meshes])
+        self._uv = np.concatenate([_uv(mesh)[mesh.faces] for mesh in meshes])
+        self._textures = [_texture(mesh.visual.material) for mesh in meshes]
 
     def corners(self, T_world_parts: Floats) -> Floats:
         """Return the triangles [m] in the world: triangle, corner, xyz."""
@@ -121,6 +116,15 @@ def unit(vectors: Any) -> Floats:
     """Return the vectors, each scaled to the length 1."""
     scaled: Floats = vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
     return scaled
+
+
+def _corner_normals(mesh: Any) -> Floats:
+    """Return the mean normal of the faces around each corner; at a crease, its own face's."""
+    places = np.unique(mesh.vertices.round(6), axis=0, return_inverse=True)[1].ravel()[mesh.faces]
+    sums = np.zeros((len(mesh.vertices), 3))
+    np.add.at(sums, places, mesh.triangles_cross[:, None])
+    smooth, flat = unit(sums)[places], unit(mesh.triangles_cross)[:, None]
+    return np.where((smooth * flat).sum(axis=-1, keepdims=True) > np.cos(_CREASE), smooth, flat)
 
 
 def _uv(mesh: Any) -> Floats:
