@@ -1,4 +1,4 @@
-"""The two launch descriptions: the programs, as actions of ROS launch."""
+"""The launch descriptions: the programs, as actions of ROS launch."""
 
 import difflib
 import posixpath
@@ -11,13 +11,14 @@ from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.logging import get_logger, launch_config
 from launch_ros.actions import Node
 
 from biped_core.errors import BipedError
 from biped_walk.bringup import keeper
 from biped_walk.bringup.arguments import (
+    REPLAY_ARGUMENTS,
     ROBOT_ARGUMENTS,
     SIM_ARGUMENTS,
     Argument,
@@ -29,12 +30,14 @@ from biped_walk.bringup.programs import (
     BALANCER,
     PACKAGE,
     Program,
+    Remappings,
+    replay_programs,
     robot_programs,
     sim_programs,
     tf_remappings,
 )
-from biped_walk.bringup.recording import Remappings, record_arguments
 from biped_walk.network import avoid_shared_memory
+from biped_walk.view.topics import REPLAY
 
 _RESPAWN_DELAY = 2.0  # [s]
 _RESPAWNS = 5  # of one node; one that cannot start would else fill the log for ever
@@ -62,6 +65,17 @@ def sim_launch() -> LaunchDescription:
     return _description(SIM_ARGUMENTS, start)
 
 
+def replay_launch() -> LaunchDescription:
+    """Return the description of `replay.launch.py`."""
+
+    def start(context: LaunchContext, values: Values, folder: Path) -> list[Action]:
+        limit_discovery(subnet=False)
+        values = values | {"namespace": REPLAY, "frame_prefix": None}
+        return _actions(context, values, folder, replay_programs(values))
+
+    return _description(REPLAY_ARGUMENTS, start)
+
+
 def _description(
     arguments: Mapping[str, Argument], start: Callable[[LaunchContext, Values, Path], list[Action]]
 ) -> LaunchDescription:
@@ -87,7 +101,7 @@ def _actions(
     pushed = context.launch_configurations.get("ros_namespace") or "/"
     namespace = posixpath.normpath(posixpath.join(pushed, values["namespace"] or ""))
     tf = tf_remappings(values)
-    actions = [
+    return [
         Node(
             package=program.package,
             executable=program.executable,
@@ -106,11 +120,6 @@ def _actions(
         for program in programs
         if _is_installed(program)
     ]
-    if values["record"]:
-        remappings = [*_remappings(context), *tf]
-        words = record_arguments(values["record"], namespace, remappings, values["use_sim_time"])
-        actions.append(ExecuteProcess(cmd=["ros2", *words], name="recorder", **_kept(folder)))
-    return actions
 
 
 def _remappings(context: LaunchContext) -> Remappings:

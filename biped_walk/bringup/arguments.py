@@ -1,4 +1,4 @@
-"""The arguments of the two launch files, and their checks."""
+"""The arguments of the launch files, and their checks."""
 
 import os
 import re
@@ -11,6 +11,7 @@ from rclpy.utilities import remove_ros_args
 
 from biped_core.errors import BipedError, suggest
 from biped_core.gamepad import PRESETS
+from biped_walk.bag.recording import new_bag_folder
 from gait_planner.planner import METHODS
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
@@ -25,6 +26,7 @@ class Argument:
     read: Callable[[str], Any]
     about: str
     default: str = ""
+    required: str = ""  # what stands for its value in the advice, if it must be given
 
 
 def _flag(text: str) -> bool:
@@ -55,6 +57,10 @@ def _priority(text: str) -> int:
     return int(_matching("[0-9]{1,2}", "a whole number from 1 to 99, or 0 for none")(text))
 
 
+def _number(text: str) -> float:
+    return float(_matching(r"[0-9]+\.?[0-9]*|\.[0-9]+", "a number, such as 2 or 0.25")(text))
+
+
 def _file(text: str) -> Path:
     path = Path(text).expanduser().absolute()
     if not os.path.isfile(path):
@@ -78,10 +84,11 @@ def _parameter_file(text: str) -> Path:
 def _new_folder(text: str) -> Path:
     if text.lower() in ("true", "false"):
         raise BipedError("give the folder for the bag, or leave the argument out")
-    path = Path(text).expanduser().absolute()
-    if os.path.lexists(path):
-        raise BipedError(f"{path} exists, and a bag never overwrites; give a new folder")
-    return path
+    return new_bag_folder(Path(text))
+
+
+def _bag(text: str) -> Path:
+    return Path(text).expanduser().absolute()
 
 
 def _xacro_arguments(text: str) -> dict[str, str]:
@@ -111,7 +118,7 @@ _ROBOT = "a built-in robot, or a profile's path"
 _ENABLE = "start without a call of walk/enable"
 
 ROBOT_ARGUMENTS = {
-    "robot": Argument(str, _ROBOT),
+    "robot": Argument(str, _ROBOT, required="NAME_OR_PATH"),
     "enable": Argument(_flag, _ENABLE, "false"),
     "ros2_control": Argument(
         _one_of("start", "spawn", "none"),
@@ -130,6 +137,14 @@ SIM_ARGUMENTS = {
     "subnet": Argument(_flag, "do not keep discovery to this computer", "false"),
     **_SHARED,
 }
+REPLAY_ARGUMENTS = {
+    "bag": Argument(_bag, "a bag's folder, or one .mcap or .db3 file", required="PATH"),
+    "robot": Argument(str, f"{_ROBOT}, if not the one in the bag"),
+    "bag_namespace": Argument(_namespace, "of the robot, if the bag holds several"),
+    "start": Argument(_number, "the time [s] from which it plays", "0"),
+    "speed": Argument(_number, "at which it plays", "1"),
+    "rviz": Argument(_flag, "start RViz", "true"),
+}
 
 
 def read_arguments(arguments: Mapping[str, Argument], given: Mapping[str, str]) -> Values:
@@ -141,6 +156,6 @@ def read_arguments(arguments: Mapping[str, Argument], given: Mapping[str, str]) 
             values[name] = argument.read(text) if text else None
         except BipedError as error:
             raise BipedError(f"{name}:={text} cannot be used: {error}") from None
-    if values["robot"] is None:
-        raise BipedError("no robot is given; add robot:=NAME_OR_PATH")
+        if argument.required and not text:
+            raise BipedError(f"no {name} is given; add {name}:={argument.required}")
     return values

@@ -1,6 +1,7 @@
 """The programs that each launch file starts, as plain data."""
 
 import xml.etree.ElementTree as ET
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,12 @@ from biped_core.robot import build_robot
 from biped_walk.bringup.arguments import Values
 from biped_walk.bringup.controllers import CONTROLLERS, controller_parameters, write_parameters
 from biped_walk.bringup.description import check_hardware, read_description, weld_all_but_legs
-from biped_walk.bringup.recording import Remappings
+from biped_walk.view.topics import REPLAY_JOINTS
 
 PACKAGE = "biped_walk"
 BALANCER = "balance_controller"
+
+Remappings = Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,8 @@ def robot_programs(values: Values, remappings: Remappings, folder: Path) -> list
         # One each: a spawner gives up at a controller that a running manager already has active.
         for name in CONTROLLERS:
             programs.append(Program("controller_manager", "spawner", arguments=[name, *options]))
-    return programs + _four_nodes(values) + _gamepad_driver(values, profile) + _rviz(values)
+    programs += _recorder(values) + _four_nodes(values)
+    return programs + _gamepad_driver(values, profile) + _rviz(values)
 
 
 def sim_programs(values: Values) -> list[Program]:
@@ -74,7 +78,24 @@ def sim_programs(values: Values) -> list[Program]:
     simulator = Program(PACKAGE, "biped", "simulator", ["sim", "--robot", values["robot"]])
     extras = [_state_publisher(values, description), *_gamepad_driver(values, profile)]
     extras = [replace(program, optional=True) for program in extras]
-    return [simulator, *_four_nodes(values), *extras, *_rviz(values)]
+    return [*_recorder(values), simulator, *_four_nodes(values), *extras, *_rviz(values)]
+
+
+def replay_programs(values: Values) -> list[Program]:
+    """Return the programs that show a bag. None of them publishes a command or a sensor's topic."""
+    from biped_walk.bag.reading import open_recording  # only this needs the extra
+    from biped_walk.view.playback import check_playing
+
+    with open_recording(values["bag"], values["robot"], values["bag_namespace"]) as recording:
+        description = read_description(recording.profile)
+        weld_all_but_legs(description, recording.profile)
+    check_playing(values["start"], values["speed"])
+    options = _given(values, "robot", "start", "speed", namespace=values["bag_namespace"])
+    words = ["view", "--rviz", str(values["bag"]), *(f"--{k}={v}" for k, v in options.items())]
+    values = values | {"use_sim_time": False, "frame_prefix": None, "params_file": None}
+    remapped = ["--ros-args", "-r", f"joint_states:={REPLAY_JOINTS}"]
+    publisher = replace(_state_publisher(values, description), arguments=remapped)
+    return [Program(PACKAGE, "biped", "player", words), publisher, *_rviz(values)]
 
 
 def tf_remappings(values: Values) -> Remappings:
@@ -110,6 +131,12 @@ def _four_nodes(values: Values) -> list[Program]:
         stage("step_planner", "enable_stamped_cmd_vel"),
         stage("joystick_teleop", gamepad=values["gamepad"] or ""),
     ]
+
+
+def _recorder(values: Values) -> list[Program]:
+    parameters = _given(values, "robot", folder=str(values["record"]))
+    recorder = Program(PACKAGE, "recorder", "recorder", [], values["params_file"], parameters)
+    return [recorder] if values["record"] else []
 
 
 def _state_publisher(values: Values, description: ET.Element) -> Program:

@@ -19,7 +19,8 @@ from biped_walk.view.figure import Figure
 from biped_walk.view.film import FRAME_TIME, Frame, Studio, save_gif
 from biped_walk.view.snapshot import Snapshot, Track, pose
 
-_START, _SHOVE, _STOP, _END = 0.5, 4.0, 6.8, 9.3  # [s]
+_START, _SHOVE, _STOP, _END = 0.5, 4.0, 6.6, 9.2  # [s] of what is drawn
+_JUDGED = 11.0  # [s] at which the robot must stand still
 _SPEED = 0.55  # [of steps.max_forward]
 _KICK = 1.0  # [N s/kg, for each metre of leg]
 _SHOVE_SHOWN = (-0.1, 0.6)  # [s] from its start
@@ -46,7 +47,7 @@ def _simulate(profile: Profile, robot: Robot) -> tuple[list[Frame], list[str]]:
     speed = round(_SPEED * profile.steps.max_forward, 1)
     impulse = round(_KICK * robot.body.mass * robot.body.legs[0].length)
     scenario = Scenario(
-        duration=_END,
+        duration=_JUDGED,
         commands=(Command(0.0, (speed, 0.0, 0.0)), Command(_STOP, (0.0, 0.0, 0.0))),
         pushes=(Push(at=_SHOVE, impulse=(0.0, impulse)),),
     )
@@ -58,13 +59,15 @@ def _simulate(profile: Profile, robot: Robot) -> tuple[list[Frame], list[str]]:
 
     outcome = run_scenario(profile, scenario, watch)
     trace, frames, row_time = outcome.trace, [], TRACE_TICKS * TIME_STEP
-    for row in range(round(_START / row_time), len(snapshots), round(FRAME_TIME / row_time)):
+    first, last, stride = (round(time / row_time) for time in (_START, _END, FRAME_TIME))
+    for row in range(first, min(last, len(snapshots)), stride):
         now, root = trace.time[row], trace.trunk.rows[row]
         snapshot = snapshots[row]._replace(
             T_odom_root=pose(root[:3], root[3:].reshape(3, 3)), angles=trace.joints[row]
         )
         since = now - _SHOVE
         caption = f"Walk at {speed} m/s" if now < _STOP else "Stop"
-        caption += f", and take a shove of {impulse} N s" * bool(_SHOVE_SHOWN[0] < since < 2.0)
+        if _SHOVE_SHOWN[0] < since < 2.0:
+            caption = f"Take a shove of {impulse} N s"
         frames.append(Frame(snapshot, caption, 1j * (_SHOVE_SHOWN[0] < since < _SHOVE_SHOWN[1])))
     return frames, outcome.failures

@@ -17,14 +17,14 @@ from biped_walk.view.topics import SHOVE
 _REPEAT_RATE = 20.0  # [Hz] of a button that is held
 # The label, the key in the page, and that of `biped pad`, whose letters move viser's camera.
 _MOVES: tuple[tuple[str, Any, bytes], ...] = (
-    ("Curve left", "U", b"q"),
     ("Forward", "I", b"w"),
+    ("Fast", "F", b"f"),
+    ("Back", "K", b"s"),
+    ("Curve left", "U", b"q"),
     ("Curve right", "O", b"e"),
     ("Turn left", "J", b"a"),
-    ("Back", "K", b"s"),
     ("Turn right", "L", b"d"),
     ("Step left", "N", b"z"),
-    ("Fast", "F", b"f"),
     ("Step right", "M", b"c"),
 )
 _SHOVES = {"front": -1 + 0j, "behind": 1 + 0j, "left": -1j, "right": 1j}  # by where it comes from

@@ -21,7 +21,7 @@ _EYE = np.array([5.5, -11.0, 5.2])  # [leg lengths] from the middle of the walk
 _SUN = unit(np.array([0.55, -0.35, 1.0]))  # toward it
 _PAPER, _GRID, _INK, _RED = (246, 248, 250), (214, 220, 228), (60, 68, 80), (214, 39, 40)
 _TILE = 0.5  # [m]
-_COLOURS = 95  # of the file; more show no difference, and take more room
+_COLOURS = 63  # of the file; more show no difference, and take more room
 
 
 class Frame(NamedTuple):
@@ -61,7 +61,7 @@ class Studio:
         pen = ImageDraw.Draw(image)
         if frame.shove:
             self._draw_arrow(pen, T_odom_parts[0, :3, 3], frame.shove)
-        pen.text((20 * _FINE, (SIZE[1] - 62) * _FINE), frame.caption, _INK, _font(19))
+        pen.text((20 * _FINE, (SIZE[1] - 62) * _FINE), frame.caption, _INK, _font(20))
         return image.reduce(_FINE)
 
     def _shade(self, colours: Floats, normals: Floats) -> Floats:
@@ -87,6 +87,8 @@ class Studio:
             pen.rectangle((x, y - 2 * _FINE, x + 14 * _FINE, y + 2 * _FINE), colour)
             pen.text((x + 20 * _FINE, y), name, _INK, _font(13), anchor="lm")
             x += pen.textlength(name, _font(13)) + 36 * _FINE
+        corner = (SIZE[0] - 20) * _FINE, 16 * _FINE
+        pen.text(corner, "Simulated, in real time", _INK, _font(13), anchor="ra")
         return image
 
     def _draw_footing(self, pen: ImageDraw.ImageDraw, snapshot: Snapshot) -> None:

@@ -62,7 +62,8 @@ class Viewer:
         self._heard = -np.inf  # [s] on the wall clock
         self._stamp = (0, 0)  # of the newest odometry
         self._joints: deque[bytes] = deque(maxlen=topics.STREAM.depth)
-        self._estimates, self._plans = (Inlet(loop, k, qos=topics.NEWEST) for k in (Estimate, Plan))
+        # The plan is taken first, because it holds for any later estimate and for no earlier one.
+        self._plans, self._estimates = (Inlet(loop, k, qos=topics.NEWEST) for k in (Plan, Estimate))
         loop.subscribe(Odometry, topics.ODOM, self._on_odometry, topics.NEWEST)
         loop.subscribe_raw(JointState, topics.JOINT_STATES, self._on_joints, topics.STREAM)
         self._states = self._listen(topics.STATE)

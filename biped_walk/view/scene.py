@@ -6,18 +6,19 @@ import time
 
 import numpy as np
 import viser
+from numpy.typing import NDArray
 from viser.transforms import SO3
 
 from biped_core.record import Floats
 from biped_core.state import State
 from biped_walk.view.figure import Figure
-from biped_walk.view.snapshot import Snapshot
+from biped_walk.view.snapshot import Snapshot, outline
 from gait_planner.footing import POINT_COLOURS, POINTS, SOLE_COLOURS, Foothold
 
 FRAME_TIME = 0.02  # [s] as often as `odom` comes
 
 _FOLLOW_TIME = 0.4  # [s] in which the camera catches up; shorter sways with the robot
-_BOX_FACES = np.array([[0, 1, 2], [0, 2, 3]])
+_LINEAR_SOLE_COLOURS = (255 * (np.array(SOLE_COLOURS) / 255) ** 2.2).astype(np.uint8)  # of a batch
 _LEGEND = {
     "ZMP": POINT_COLOURS[0],
     "DCM": POINT_COLOURS[1],
@@ -45,42 +46,36 @@ class Scene:
             self._parts.append(scene.add_frame(f"/odom/robot/{number}", show_axes=False))
             for index, mesh in enumerate(meshes):
                 scene.add_mesh_trimesh(f"/odom/robot/{number}/{index}", mesh, receive_shadow=False)
-        self._past, self._coming = _Soles(scene, "past", figure), _Soles(scene, "coming", figure)
+        self._footprints = _Footprints(scene, figure.sole_size)
+        self._coming = [_add_lines(scene, f"coming_{k}", SOLE_COLOURS[k], 2.0) for k in range(2)]
         self._balls, self._trails = [], []
         for index, name in enumerate(POINTS):
             colour, planned = POINT_COLOURS[index % 2], index >= 2
             colour = _paler(colour) if planned else colour
             radius, width = (0.018 * size, 1.5) if planned else (0.026 * size, 2.5)
             self._balls.append(scene.add_icosphere(f"/odom/{name}", radius, colour, visible=False))
-            self._trails.append(
-                scene.add_line_segments(
-                    f"/odom/{name}_trail",
-                    np.zeros((0, 2, 3)),
-                    colour,
-                    thickness=width,
-                    thickness_units="screen",
-                    position=(0.0, 0.0, 0.006 if planned else 0.008),
-                )
-            )
+            self._trails.append(_add_lines(scene, f"{name}_trail", colour, width))
         self._text = server.gui.add_html("")
         keys = (f'<span style="color: rgb{rgb}">●</span> {name}' for name, rgb in _LEGEND.items())
-        server.gui.add_html(_paragraph(f"{' &nbsp;'.join(keys)}<br>Pale marks are planned."))
+        server.gui.add_html(_paragraph(f"{' &nbsp;'.join(keys)}<br>Pale marks and outlines are planned."))
         self._follow = server.gui.add_checkbox("Follow", True, hint="The camera follows the robot")
 
     def show(self, snapshot: Snapshot, note: str = "") -> None:
         """Draw the snapshot, with a line of plain text under its state."""
         footing, T_odom_parts = snapshot.footing, self._figure.place(snapshot)
         turns = SO3.from_matrix(T_odom_parts[:, :3, :3]).wxyz
-        name, reason = State.parse(snapshot.state)
+        (name, reason), size = State.parse(snapshot.state), self._figure.sole_size
         with self._server.atomic():
             for part, T_odom_part, turn in zip(self._parts, T_odom_parts, turns, strict=True):
                 part.position, part.wxyz = T_odom_part[:3, 3], turn
-            self._past.show(snapshot.footprints, 0.75)
-            self._coming.show(footing.coming, 0.3)
+            self._footprints.show(snapshot.footprints)
+            for side, lines in enumerate(self._coming):
+                soles = [outline(sole, size) for sole in footing.coming if sole.side == side]
+                lines.points = _segments(np.reshape(soles, (-1, 4, 3))[:, [0, 1, 2, 3, 0]])
             for index, (ball, trail) in enumerate(zip(self._balls, self._trails, strict=True)):
                 ball.visible = bool(np.isfinite(footing.points[index]).all())
                 ball.position = np.nan_to_num(footing.points[index])
-                trail.points = segments(snapshot.trail[:, index]).astype(np.float32)
+                trail.points = _segments(snapshot.trail[:, index])
             ground = min((sole.z for sole in footing.soles), default=0.0)
             self._move_world(np.append(T_odom_parts[0, :2, 3], ground))
             self._text.content = _paragraph(
@@ -97,38 +92,48 @@ class Scene:
         self._grid.position = *np.round(self._centre[:2]), robot[2]
 
 
-class _Soles:
-    """Any number of footholds, as flat rectangles."""
+class _Footprints:
+    """Where the feet have stood, as flat rectangles."""
 
-    def __init__(self, scene: viser.SceneApi, name: str, figure: Figure) -> None:
-        self._scene, self._name = scene, f"/odom/{name}"
-        half = np.array([*figure.sole_size, 0.0]) / 2
-        self._corners = half * [(1, 1, 0), (-1, 1, 0), (-1, -1, 0), (1, -1, 0)]
+    def __init__(self, scene: viser.SceneApi, size: tuple[float, float]) -> None:
         self._shown: list[Foothold] = []
         self._batch = scene.add_batched_meshes_simple(
-            self._name,
-            self._corners,
-            _BOX_FACES,
+            "/odom/footprints",
+            outline(Foothold(0, 0.0, 0.0, 0.003, 0.0), size),
+            np.array([[0, 1, 2], [0, 2, 3]]),
             np.zeros((0, 4)),
             np.zeros((0, 3)),
             lod="off",
             cast_shadow=False,
         )
 
-    def show(self, soles: list[Foothold], opacity: float) -> None:
+    def show(self, soles: list[Foothold]) -> None:
         if soles == self._shown:
             return
         self._shown, table = soles, np.array(soles).reshape(-1, 5)
-        self._batch.opacity = opacity
-        self._batch.batched_positions = table[:, 1:4] + (0.0, 0.0, 0.002 + 0.002 * opacity)
+        self._batch.batched_positions = table[:, 1:4]
         self._batch.batched_wxyzs = SO3.from_z_radians(table[:, 4]).wxyz
-        self._batch.batched_colors = np.array(SOLE_COLOURS, np.uint8)[table[:, 0].astype(int)]
+        self._batch.batched_colors = _LINEAR_SOLE_COLOURS[table[:, 0].astype(int)]
 
 
-def segments(points: Floats) -> Floats:
-    """Return each pair of neighbours along a line, but for those with an unknown end."""
-    pairs = np.stack([points[:-1], points[1:]], axis=1)
-    known: Floats = pairs[np.isfinite(pairs).all(axis=(1, 2))]
+def _add_lines(
+    scene: viser.SceneApi, name: str, colour: tuple[int, int, int], width: float
+) -> viser.LineSegmentsHandle:
+    """Add lines of that width [pixels]. The wider ones lie higher over the ground."""
+    return scene.add_line_segments(
+        f"/odom/{name}",
+        np.zeros((0, 2, 3)),
+        colour,
+        thickness=width,
+        thickness_units="screen",
+        position=(0.0, 0.0, 0.003 + 0.002 * width),
+    )
+
+
+def _segments(lines: Floats) -> NDArray[np.float32]:
+    """Return each pair of neighbours along the lines, but for those with an unknown end."""
+    pairs = np.stack([lines[..., :-1, :], lines[..., 1:, :]], axis=-2).reshape(-1, 2, 3)
+    known: NDArray[np.float32] = pairs[np.isfinite(pairs).all(axis=(1, 2))].astype(np.float32)
     return known
 
 

@@ -37,8 +37,8 @@ class Track:
         self._landed = [np.nan, np.nan]
 
     def add(self, estimate: Estimate, plan: Plan) -> None:
-        """Take the newest estimate and plan."""
-        if not (estimate.playing and plan.piece_count):
+        """Take the newest estimate and plan. A plan says nothing of the time before it."""
+        if not (estimate.playing and plan.piece_count and plan.time <= estimate.time):
             return
         now, footing = estimate.time, read_footing(estimate, plan, self._omega)
         for side, sole in enumerate(footing.soles):
