@@ -135,7 +135,8 @@ def _four_nodes(values: Values) -> list[Program]:
 
 def _recorder(values: Values) -> list[Program]:
     parameters = _given(values, "robot", folder=str(values["record"]))
-    recorder = Program(PACKAGE, "recorder", "recorder", [], values["params_file"], parameters)
+    # It keeps its own name, by which the balancer tells it from a joint controller.
+    recorder = Program(PACKAGE, "recorder", None, [], values["params_file"], parameters)
     return [recorder] if values["record"] else []
 
 

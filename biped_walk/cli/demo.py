@@ -95,7 +95,9 @@ class _Demo:
         deadline = time.monotonic() + _START_LIMIT
         while not (self._served.commanded and self._pad.get_subscription_count()):
             if time.monotonic() > deadline:
-                raise BipedError(f"the nodes did not connect in {_START_LIMIT:.0f} s over 127.0.0.1")
+                raise BipedError(
+                    f"the nodes did not connect in {_START_LIMIT:.0f} s over 127.0.0.1"
+                )
             self._advance()
             time.sleep(IDLE)
         if self.audience:

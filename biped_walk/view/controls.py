@@ -85,7 +85,9 @@ class Remote:
             name = self._node.resolve_topic_name(topics.CMD_VEL)
             for listener in self._node.get_subscriptions_info_by_topic(name)[:1]:
                 kind = TwistStamped if listener.topic_type.endswith("Stamped") else Twist
-                self._velocities = self._node.create_publisher(kind, topics.CMD_VEL, topics.RELIABLE)
+                self._velocities = self._node.create_publisher(
+                    kind, topics.CMD_VEL, topics.RELIABLE
+                )
         return self._velocities is not None
 
     def _twist(self, controls: Controls) -> Twist:

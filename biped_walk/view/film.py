@@ -37,7 +37,7 @@ class Studio:
 
     def __init__(self, figure: Figure, frames: Sequence[Frame]) -> None:
         self._figure, self._skin = figure, Skin(figure)
-        places = [figure.place(frame.snapshot) for frame in frames[::5]]
+        places = [figure.place(frame.snapshot) for frame in frames]
         seen = np.concatenate([self._skin.corners(each)[::7, 0] for each in places])
         size = SIZE[0] * _FINE, SIZE[1] * _FINE
         self._camera = Camera.framing(seen, _EYE * figure.leg_length, size)

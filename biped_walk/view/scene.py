@@ -57,7 +57,9 @@ class Scene:
             self._trails.append(_add_lines(scene, f"{name}_trail", colour, width))
         self._text = server.gui.add_html("")
         keys = (f'<span style="color: rgb{rgb}">●</span> {name}' for name, rgb in _LEGEND.items())
-        server.gui.add_html(_paragraph(f"{' &nbsp;'.join(keys)}<br>Pale marks and outlines are planned."))
+        server.gui.add_html(
+            _paragraph(f"{' &nbsp;'.join(keys)}<br>Pale marks and outlines are planned.")
+        )
         self._follow = server.gui.add_checkbox("Follow", True, hint="The camera follows the robot")
 
     def show(self, snapshot: Snapshot, note: str = "") -> None:

@@ -13,8 +13,8 @@ from trimesh.visual import TextureVisuals
 from trimesh.visual.material import PBRMaterial
 
 from biped_core.record import Floats
-from biped_walk.view.snapshot import pose
 from biped_walk.view.mesh_files import find_mesh
+from biped_walk.view.snapshot import pose
 
 Mesh = Any  # a trimesh.Trimesh whose material has a colour, and may have a texture
 

@@ -10,7 +10,6 @@ from biped_core.profile import config_folder
 from biped_core.ros.stage import ros_node
 from biped_walk.bringup.arguments import ROBOT_ARGUMENTS, SIM_ARGUMENTS, read_arguments
 from biped_walk.bringup.programs import robot_programs, sim_programs
-from biped_walk.bringup.recording import record_arguments
 from biped_walk.network import private_network
 from biped_walk.processes import STAGES
 
@@ -154,13 +153,18 @@ def test_arguments_keep_their_type_and_win_over_any_section_of_the_file(programs
     assert [parameter.value for parameter in declared] == [False, "2", True]
 
 
-def test_remappings_reach_the_controllers_and_the_recorder(programs):
-    remappings = [("joint_states", "legs"), ("/hrp/joint_states", "unused"), ("/tf", "tf")]
-    spawner = programs(remappings=remappings)["spawner"]
+def test_remappings_reach_the_controllers(programs):
+    spawner = programs(remappings=[("joint_states", "legs")])["spawner"]
     assert "--controller-ros-args=-r joint_states:=legs" in spawner.arguments
-    words = set(record_arguments(Path("bag"), "/hrp", remappings, sim_time=False))
-    assert {"/hrp/legs", "/hrp/tf", "/hrp/walk/internal/estimate", "^/hrp/walk/"} <= words
-    assert not {"/hrp/joint_states", "/hrp/unused", "--use-sim-time"} & words
+
+
+def test_both_files_record_by_a_node_that_keeps_its_name(programs, tmp_path):
+    given = {"robot": "jvrc1", "record": str(tmp_path / "bag")}
+    values = read_arguments(SIM_ARGUMENTS, given) | {"use_sim_time": True}
+    recorder = programs(**given)["recorder"]
+    assert recorder in sim_programs(values)
+    assert recorder.name is None
+    assert recorder.parameters == {"robot": "jvrc1", "folder": given["record"]}
 
 
 def test_rviz_can_draw_the_whole_simulated_robot(profile):
