@@ -13,7 +13,7 @@ MESSAGES = ["diagnostic", "geometry", "nav", "sensor", "std", "visualization"]
 ROS = ["ros-rclpy[fastrtps]==7.1.6", "ros-rosgraph-msgs<2.1", "ros-std-srvs<5.4"]
 ROS += [f"ros-{name}-msgs<5.4" for name in MESSAGES]  # Jazzy's
 SIM = ["mujoco>=3.3", "matplotlib>=3.6"]
-BAGS = ["mcap>=1.2", "plotly>=6", "rosbags>=0.10", "tqdm", "zstandard"]
+BAGS = ["lz4", "mcap>=1.6", "plotly>=6", "rosbags>=0.10", "tqdm", "zstandard"]
 VIEW = ["pycollada", "trimesh", "viser>=1.0"]
 ROBOTS = ["example-robot-data"]  # TALOS and G1; 131 MB
 TEST = ["hypothesis", "playwright", "pytest-xdist", "scipy"]

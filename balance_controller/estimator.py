@@ -72,8 +72,8 @@ def observe(
     on_right = max(right.load, 1.0) * feet[RIGHT].max_load
     share = on_left / (on_left + on_right) if on_left + on_right > 0.0 else 0.5
     shares = (share, 1.0 - share)
-    _track_trunk(observer, soles, LEFT if share > 0.5 else RIGHT)
-    _fuse_velocity(robot, observer, attitude, soles, shares, dt)
+    track_trunk(observer, soles, LEFT if share > 0.5 else RIGHT)
+    fuse_velocity(robot, observer, attitude, soles, shares, dt)
     to_plan, p_plan_trunk = _locate_plan(observer, soles, feet, shares, estimate)
 
     ground = left.frame.position.z * shares[LEFT] + right.frame.position.z * shares[RIGHT]
@@ -105,7 +105,7 @@ def observe_at_rest(observer: Observer, soles: tuple[Sole, Sole]) -> None:
     left, right = soles[LEFT].frame, soles[RIGHT].frame
     middle = (vec(observer.anchors[LEFT]) + vec(observer.anchors[RIGHT])) * 0.5
     put(observer.anchors[LEFT], middle + (left.position - right.position) * 0.5)
-    _track_trunk(observer, soles, LEFT)
+    track_trunk(observer, soles, LEFT)
     put(observer.imu_velocity, ZERO)
     put(observer.trunk_velocity, ZERO)
     observer.slope, observer.bias = flat(left.rotation.z + right.rotation.z) * 0.5, 0j
@@ -119,7 +119,7 @@ def heading_of(soles: tuple[Sole, Sole]) -> float:
 
 
 @kernel
-def _track_trunk(observer: Observer, soles: tuple[Sole, Sole], support: int) -> None:
+def track_trunk(observer: Observer, soles: tuple[Sole, Sole], support: int) -> None:
     """Leg odometry: the `support` sole places the trunk, and the trunk places the other sole."""
     position = vec(observer.anchors[support]) - soles[support].frame.position
     put(observer.trunk_position, position)
@@ -127,7 +127,7 @@ def _track_trunk(observer: Observer, soles: tuple[Sole, Sole], support: int) -> 
 
 
 @kernel
-def _fuse_velocity(
+def fuse_velocity(
     robot: Robot,
     observer: Observer,
     attitude: Attitude,

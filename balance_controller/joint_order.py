@@ -6,8 +6,10 @@ from typing import Any
 from rcl_interfaces.srv import GetParameters
 
 from biped_core.ros.loop import Loop
+from biped_core.ros.topics import RECORDER
 
 _PATIENCE = 1.5  # [s] for an answer, after which a subscriber is taken to be no stock controller
+_RECORDERS = (RECORDER, "rosbag2_recorder")  # they subscribe, but move no joint
 
 
 @dataclass
@@ -28,6 +30,7 @@ class JointOrder:
         self._loop, self._commands, self._ours = loop, commands, list(joint_names)
         self._subscribers: dict[str, _Subscriber] = {}
         self._count = 0  # of subscribers, when they were last searched for
+        self._recorders = 0  # among them
         self._changed = 0.0  # [s] when that count did
         self._nameless = False  # some have no node's name yet, or are no ROS nodes at all
 
@@ -39,7 +42,7 @@ class JointOrder:
         searching = self._nameless and now - self._changed < _PATIENCE
         if searching:
             self._find_subscribers(now)
-        waiting, self.mismatch = not count or (searching and self._nameless), ""
+        waiting, self.mismatch = count <= self._recorders or (searching and self._nameless), ""
         for name, each in self._subscribers.items():
             if each.call is None and each.client.service_is_ready():
                 each.call = each.client.call_async(GetParameters.Request(names=["joints"]))
@@ -62,7 +65,9 @@ class JointOrder:
         node = self._loop.node
         ends = node.get_subscriptions_info_by_topic(self._commands.topic_name)
         known = [end for end in ends if end.node_namespace.startswith("/")]
-        names = {f"{end.node_namespace.rstrip('/')}/{end.node_name}" for end in known}
+        takers = [end for end in known if end.node_name not in _RECORDERS]
+        names = {f"{end.node_namespace.rstrip('/')}/{end.node_name}" for end in takers}
+        self._recorders = len(known) - len(takers)
         for name in self._subscribers.keys() - names:
             node.destroy_client(self._subscribers.pop(name).client)
         for name in names - self._subscribers.keys():

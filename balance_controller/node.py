@@ -1,6 +1,7 @@
 """The node `balance_controller`: sensors and plans in, joint commands and estimates out."""
 
 import array
+import math
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -15,13 +16,17 @@ from balance_controller.joint_order import JointOrder
 from balance_controller.odometry import Odometer
 from balance_controller.reports import Reports
 from balance_controller.sensor_topics import SensorTopics
+from balance_controller.tick_log import TickLog
 from balance_controller.watchdog import Watchdog
+from biped_core import journal
 from biped_core.errors import CommandError
 from biped_core.plan import Plan
 from biped_core.profile import Profile
+from biped_core.provenance import setup_text
 from biped_core.records import Estimate
 from biped_core.robot import build_robot
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
+from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, Stage, frame_prefix, parameter, run_stage
 from biped_core.ros.wire import Inlet, Outlet
@@ -43,30 +48,35 @@ class BalancerNode(Stage):
         node, robot = loop.node, build_robot(profile)
         sway = parameter(node, "sway", False, "check the sensors in motion before the first step")
         self._balancer = Balancer(robot, profile.joint_names, sway)
-        self._balancer.enable(parameter(node, "enable", False, f"as a call of {topics.ENABLE}"))
+        self._journal = JournalTopic(node, "balance_controller", profile, sway=sway)
+        self._enable(parameter(node, "enable", False, f"as a call of {topics.ENABLE}"))
         self._sim_time = node.get_parameter("use_sim_time").value
         self._loop, timeout = loop, profile.safety.sensor_timeout
-        self._plans, self._estimates = Inlet(loop, Plan), Outlet(node, Estimate)
+        self._plans, self._estimates = Inlet(loop, Plan), Outlet(node, Estimate, self._journal)
         self._sensors = SensorTopics(loop, profile)
-        self._commands = node.create_publisher(Float64MultiArray, topics.COMMANDS, topics.RELIABLE)
+        self._tick_log = TickLog(robot, self._balancer, self._sensors.readings)
+        self._commands = node.create_publisher(Float64MultiArray, topics.COMMANDS, qos.RELIABLE)
         self._command = Float64MultiArray(data=array.array("d", bytes(self._balancer.targets)))
         self._command_data = np.frombuffer(self._command.data)
         self._order = JointOrder(loop, self._commands, profile.joint_names)
         self._odometer = Odometer(node, profile, robot, frame_prefix(node))
         self._reports = Reports(node, Path(profile.urdf).stem, _WORRYING * timeout)
         self._intent = State("stopping")
+        self._noted: State | None = None  # the last state in the journal
         self._asked = 0.0  # [s] time of the last estimate that was sent
         self._ticked = self._looked = 0.0  # [s] on the wall clock
         self._watchdog = Watchdog(_BRIDGE_AFTER * timeout)
-        loop.subscribe(String, topics.INTENT, self._on_intent, topics.LATCHED)
+        loop.subscribe(String, topics.INTENT, self._on_intent, qos.LATCHED)
+        setup = node.create_publisher(String, topics.SETUP, qos.LATCHED)
+        setup.publish(String(data=setup_text(profile)))
         node.create_service(SetBool, topics.ENABLE, self._on_enable)
         node.create_service(Trigger, topics.RESET, self._on_reset)
 
     def work(self, ending: bool) -> bool:
         """See `Stage.work`. Told to end in mid-walk, it first brings the robot to a stand."""
         balancer, sensors = self._balancer, self._sensors
-        if ending:
-            balancer.enable(False)
+        if ending and balancer.enabled:
+            self._enable(False)
         now = time.monotonic()
         while sensors.pending:
             sensors.advance()
@@ -78,26 +88,36 @@ class BalancerNode(Stage):
             self._look(now)
         return not ending or (balancer.feed.is_stepping and now - self._ticked < _SILENCE)
 
+    def close(self) -> None:
+        """See `Stage.close`."""
+        self._journal.close()
+
     def _tick(self, bridged: bool) -> None:
         balancer, sensors = self._balancer, self._sensors
         self._take_plan()
-        before = balancer.clock.now
+        before, commanding = balancer.clock.now, balancer.commanding
         if not balancer.balancing:
             balancer.veto = self._obstacle()
         due = balancer.update(sensors.readings)
-        if not balancer.commanding:
+        if not commanding:
             connected = not (self._awaited() or self._order.mismatch)
             balancer.commanding = balancer.enabled and balancer.knows_joints and connected
-        if balancer.commanding and not self._order.mismatch:
+        if sent := balancer.commanding and not self._order.mismatch:
             self._command_data[:] = balancer.targets
             self._commands.publish(self._command)
         clock, self._ticked = balancer.clock, time.monotonic()
+        latency = math.nan if bridged else 1e-9 * (time.time_ns() - sensors.received)
+        if self._journal.wanted:
+            flags = bool(balancer.veto), commanding, sent
+            tick = self._tick_log.tick(sensors.stamps(bridged), flags, latency)
+            self._journal.write(journal.TICK, tick)
+            if due and balancer.balancing:
+                self._journal.write(journal.OUTLOOK, self._tick_log.outlook())
         if due:
             self._estimates.send(balancer.estimate)
             self._asked = clock.now
         if not bridged:
             observer = balancer.control.observer
-            latency = 1e-9 * (time.time_ns() - sensors.received)
             self._reports.timing.add(latency, clock.now - before, clock.period)
             if observer.placed or not observer.blind:
                 self._odometer.publish(observer, clock.now, sensors.stamp)
@@ -107,6 +127,7 @@ class BalancerNode(Stage):
         feed, deadline = self._balancer.feed, time.monotonic() + _PLAN_WAIT
         while True:
             if self._plans.take():
+                self._journal.write(journal.PLAN, journal.pack(self._plans.serial))
                 feed.offer(self._plans.record)
             awaited = self._sim_time and self._balancer.balancing and not feed.is_silent
             overdue = awaited and feed.plan.time < self._asked
@@ -131,9 +152,15 @@ class BalancerNode(Stage):
         if not self.busy:
             order.look(now)
         if order.mismatch and balancer.commanding and not balancer.faulted:
+            self._journal.write(journal.FAIL, order.mismatch.encode())
             balancer.fail(order.mismatch)
         unchecked = [_UNCHECKED] if order.settled and not order.confirmed else []
-        self._reports.tell(self._state(), [*self.warnings, *unchecked], self._sensors.stamp, now)
+        if (state := self._state()) != self._noted:
+            self._noted = state
+            self._journal.write(journal.STATE, str(state).encode())
+        if now - self._ticked > _LOOK_PERIOD:  # or else the next estimate takes the entries along
+            self._journal.flush()
+        self._reports.tell(state, [*self.warnings, *unchecked], self._sensors.stamp, now)
 
     def _awaited(self) -> list[str]:
         """Return what there must be before the first command."""
@@ -156,13 +183,18 @@ class BalancerNode(Stage):
             return State("disabled", f"waiting for a call of {topics.ENABLE}")
         return state
 
+    def _enable(self, enabled: bool) -> None:
+        self._journal.write(journal.ENABLE, journal.pack(enabled))
+        self._balancer.enable(enabled)
+
     def _on_intent(self, intent: String) -> None:
         self._intent = State.parse(intent.data)
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> Any:
-        return self._serve(lambda: self._balancer.enable(request.data), response)
+        return self._serve(lambda: self._enable(request.data), response)
 
     def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Any:
+        self._journal.write(journal.RESET)
         return self._serve(self._balancer.reset, response)
 
     def _serve(self, action: Callable[[], None], response: Any) -> Any:

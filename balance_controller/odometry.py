@@ -13,7 +13,7 @@ from balance_controller.estimator import Observer
 from biped_core.body import link_to_sensor
 from biped_core.profile import Profile
 from biped_core.robot import Robot
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.urdf import link_names
 
 try:
@@ -35,11 +35,11 @@ class Odometer:
         self._moving = [self._transform("odom", links[0], pin.SE3.Identity())]
         if "base_footprint" not in links:
             self._moving.append(self._transform(links[0], "base_footprint", pin.SE3.Identity()))
-        self._publisher = node.create_publisher(Odometry, topics.ODOM, topics.RELIABLE)
-        self._tf = TFMessage and node.create_publisher(TFMessage, topics.TF, topics.RELIABLE)
+        self._publisher = node.create_publisher(Odometry, topics.ODOM, qos.RELIABLE)
+        self._tf = TFMessage and node.create_publisher(TFMessage, topics.TF, qos.RELIABLE)
         if TFMessage:
             fixed = [self._transform(*each) for each in _fixed_frames(profile, robot, links)]
-            static = node.create_publisher(TFMessage, topics.TF_STATIC, topics.LATCHED)
+            static = node.create_publisher(TFMessage, topics.TF_STATIC, qos.LATCHED)
             static.publish(TFMessage(transforms=fixed))
 
     def publish(self, observer: Observer, now: float, stamp: tuple[int, int]) -> None:

@@ -8,7 +8,7 @@ from rclpy.time import Time
 from std_msgs.msg import String
 
 from balance_controller.timing import Timing
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.state import State
 
 _PERIOD = 1.0  # [s] of wall time between diagnostics
@@ -21,10 +21,8 @@ class Reports:
         """A latency or a gap from `worrying` [s] on is a warning."""
         self.timing = Timing()
         self._node, self._robot_name, self._worrying = node, robot_name, worrying
-        self._states = node.create_publisher(String, topics.STATE, topics.LATCHED)
-        self._diagnostics = node.create_publisher(
-            DiagnosticArray, topics.DIAGNOSTICS, topics.RELIABLE
-        )
+        self._states = node.create_publisher(String, topics.STATE, qos.LATCHED)
+        self._diagnostics = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, qos.RELIABLE)
         self._state: State | None = None
         self._due = 0.0  # [s] on the wall clock
 

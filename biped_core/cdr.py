@@ -21,11 +21,31 @@ def stamp(data: bytes) -> tuple[int, int]:
     return _STAMPS[data[1] & 1].unpack_from(data, _PREAMBLE)
 
 
-class Cursor:
-    """Walks through a message that begins with a header, from its frame_id on."""
+def seconds(stamp: tuple[int, int]) -> float:
+    """Return a stamp as one number [s], to a quarter of a microsecond."""
+    return stamp[0] + 1e-9 * stamp[1]
 
-    def __init__(self, data: bytes) -> None:
-        self.at = AFTER_STAMP  # [bytes]
+
+def text(data: bytes) -> str:
+    """Return the string of a std_msgs/String."""
+    return Cursor(data, _PREAMBLE).string()
+
+
+def multi_array(data: bytes, item_size: int) -> tuple[str, bytes]:
+    """Return the last label, if any, and the items' bytes of one of std_msgs' MultiArrays."""
+    cursor, label = Cursor(data, _PREAMBLE), ""
+    for _ in range(cursor.count()):
+        label, _, _ = cursor.string(), cursor.count(), cursor.count()
+    _, count = cursor.count(), cursor.count()
+    start = cursor.at + (_PREAMBLE - cursor.at) % item_size
+    return label, data[start : start + count * item_size]
+
+
+class Cursor:
+    """Walks through a message; by default one that begins with a header, from its frame_id on."""
+
+    def __init__(self, data: bytes, at: int = AFTER_STAMP) -> None:
+        self.at = at  # [bytes]
         self._data, self._order = data, _ORDERS[data[1] & 1]
 
     def count(self) -> int:

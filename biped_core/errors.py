@@ -24,6 +24,10 @@ class SensorError(BipedError):
     """A reading has the wrong shape, so the caller is wired wrongly."""
 
 
+class BagError(BipedError):
+    """A bag cannot be read, or lacks what is needed."""
+
+
 def suggest(given: str, valid: Iterable[str]) -> str:
     """Return the end of a message: the names nearest to `given`, or else all valid ones."""
     names = sorted(valid)

@@ -21,10 +21,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _CORE = Path(__file__).parent
 # Without Numba's runtime, `_nrt`, code that allocates does not compile, and the rest does sooner.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_WITH_KERNELS: set[str] = set()  # packages
 
 
 def kernel(function: Function) -> Function:
     """Let compiled code call `function`."""
+    _WITH_KERNELS.add(_package(function))
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
@@ -45,16 +47,22 @@ def compiled(function: Function) -> Function:
         forwarder.__qualname__ = function.__qualname__
         return forwarder
 
-    package = _CORE.parent / function.__module__.partition(".")[0]
-    from_arrays = _cached(forward(kernel(function), "[0]"), package)
+    entry = forward(kernel(function), "[0]")
+    called = {_package(each) for each in function.__globals__.values() if inspect.isfunction(each)}
+    packages = {_package(function)} | (called & _WITH_KERNELS) - {_CORE.name}
+    from_arrays = _cached(entry, frozenset(packages))
     return cast(Function, functools.wraps(function)(forward(from_arrays, ".base")))
+
+
+def _package(function: Callable[..., Any]) -> str:
+    return function.__module__.partition(".")[0]
 
 
 def _parameter_types(function: Callable[..., Any]) -> list[Any]:
     return [parameter.annotation for parameter in inspect.signature(function).parameters.values()]
 
 
-def _cached(entry: Any, package: Path) -> Any:
+def _cached(entry: Any, packages: frozenset[str]) -> Any:
     """Numba notices a change only in the file of the function itself, not in what it calls.
 
     So the cache folder is named after all the source that the function can reach.
@@ -62,7 +70,7 @@ def _cached(entry: Any, package: Path) -> Any:
     settings: Any = config
     user_folder = settings.CACHE_DIR
     cache_home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    settings.CACHE_DIR = str(Path(user_folder or cache_home, "biped_walk", _fingerprint(package)))
+    settings.CACHE_DIR = str(Path(user_folder or cache_home, "biped_walk", _fingerprint(packages)))
     try:
         return numba.njit(cache=True, **_OPTIONS)(entry)
     finally:
@@ -70,8 +78,9 @@ def _cached(entry: Any, package: Path) -> Any:
 
 
 @functools.cache
-def _fingerprint(package: Path) -> str:
+def _fingerprint(packages: frozenset[str]) -> str:
     digest = hashlib.sha256()
-    for path in sorted({*_CORE.glob("*.py"), *package.rglob("*.py")}):
+    sources = [path for package in packages for path in (_CORE.parent / package).rglob("*.py")]
+    for path in sorted({*_CORE.glob("*.py"), *sources}):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

@@ -13,7 +13,8 @@ from typing import Any
 
 import yaml
 
-STAGES = ("joystick_teleop", "step_planner", "gait_planner", "balance_controller")
+from biped_core.ros.topics import STAGES
+
 QUIET = ("--log-level", "warn", "--disable-external-lib-logs")  # ROS arguments
 
 _GRACE = 15.0  # [s] for the balancer to bring the robot to a stand

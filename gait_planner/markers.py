@@ -10,7 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from biped_core.plan import MAX_SWINGS, Plan, dcm_at, zmp_at
 from biped_core.records import Estimate, Pose, compose
 from biped_core.robot import Robot
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 
 _PERIOD = 0.1  # [s]
 _BALL = (0.04, 0.04, 0.04)  # [m]
@@ -27,7 +27,7 @@ class Markers:
     """Publishes them ten times a second, and only while somebody listens."""
 
     def __init__(self, node: Node, robot: Robot, frame_prefix: str) -> None:
-        self._publisher = node.create_publisher(MarkerArray, topics.MARKERS, topics.RELIABLE)
+        self._publisher = node.create_publisher(MarkerArray, topics.MARKERS, qos.RELIABLE)
         self._omega, self._shown = float(robot.masses.omega), -math.inf
         self._in_plan, self._in_odom = Pose.zeros(), Pose.zeros()
         corner = robot.body.sole_corner

@@ -1,9 +1,11 @@
 """The node `gait_planner`: footsteps and estimates in, plans and progress out."""
 
+from biped_core import journal
 from biped_core.plan import Plan
 from biped_core.profile import Profile
 from biped_core.records import Estimate, Footsteps, Progress
 from biped_core.robot import build_robot
+from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import Stage, frame_prefix, parameter, run_stage
 from biped_core.ros.wire import Inlet, Outlet
@@ -20,7 +22,9 @@ class GaitPlannerNode(Stage):
         self._planner = GaitPlanner(robot, method)
         self._markers = Markers(loop.node, robot, frame_prefix(loop.node))
         self._connected = False
-        self._plans, self._progress = Outlet(loop.node, Plan), Outlet(loop.node, Progress)
+        self._journal = JournalTopic(loop.node, "gait_planner", profile, method=method)
+        self._plans = Outlet(loop.node, Plan, self._journal)
+        self._progress = Outlet(loop.node, Progress, self._journal)
         self._footsteps, self._estimates = Inlet(loop, Footsteps), Inlet(loop, Estimate)
 
     def work(self, ending: bool) -> bool:
@@ -32,6 +36,8 @@ class GaitPlannerNode(Stage):
                 self._plans.send(planner.plan)  # an empty one, which says that all are there
         if self._estimates.take():
             estimate = self._estimates.record
+            serials = self._estimates.serial, self._footsteps.serial
+            self._journal.write(journal.ESTIMATE, journal.pack(*serials))
             planned = planner.update(estimate, self._footsteps.record)
             if planned:
                 self._plans.send(planner.plan)
@@ -39,6 +45,10 @@ class GaitPlannerNode(Stage):
             if planned:
                 self._markers.show(estimate, planner.plan)
         return not ending
+
+    def close(self) -> None:
+        """See `Stage.close`."""
+        self._journal.close()
 
 
 def main() -> None:

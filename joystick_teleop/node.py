@@ -1,13 +1,16 @@
 """The node `joystick_teleop`: `joy` to the step planner."""
 
 import time
+from dataclasses import replace
 
 from sensor_msgs.msg import Joy
 from std_msgs.msg import String
 
+from biped_core import journal
 from biped_core.profile import Profile
 from biped_core.records import PadCommand
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
+from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, Stage, run_stage
 from biped_core.ros.wire import Outlet
@@ -21,23 +24,31 @@ class TeleopNode(Stage):
     """Answers each message of the pad. One that cannot be read counts as a released button."""
 
     def __init__(self, loop: Loop, profile: Profile) -> None:
-        self._reader = PadReader(gamepad_settings(loop.node, profile))
+        profile = replace(profile, gamepad=gamepad_settings(loop.node, profile))
+        self._reader = PadReader(profile.gamepad)
+        self._journal = JournalTopic(loop.node, "joystick_teleop", profile)
         self._log = loop.node.get_logger()
-        self._outlet = Outlet(loop.node, PadCommand)
-        self._heart = loop.node.create_publisher(String, topics.HEARTBEAT, topics.RELIABLE)
+        self._outlet = Outlet(loop.node, PadCommand, self._journal)
+        self._heart = loop.node.create_publisher(String, topics.HEARTBEAT, qos.RELIABLE)
         self._refusal = ""  # of the last message, while the pad goes on sending
         self._heard = self._beaten = 0.0  # [s] on the wall clock
-        loop.subscribe(Joy, topics.JOY, self._on_joy, topics.STREAM)  # a brief press is kept
+        loop.subscribe(Joy, topics.JOY, self._on_joy, qos.STREAM)  # a brief press is kept
 
     def work(self, ending: bool) -> bool:
         """See `Stage.work`. The heartbeat tells the step planner that the stop button works."""
         now = time.monotonic()
         if now - self._beaten > 0.5 * IDLE:
             self._beaten = now
+            self._journal.flush()
             self._heart.publish(String(data=self._refusal if now - self._heard < _SILENCE else ""))
         return not ending
 
+    def close(self) -> None:
+        """See `Stage.close`."""
+        self._journal.close()
+
     def _on_joy(self, joy: Joy) -> None:
+        self._journal.write(journal.JOY, journal.pack(len(joy.axes), *joy.axes, *joy.buttons))
         command, refusal = self._reader.read(joy.axes, joy.buttons)
         self._refusal = f"the gamepad is ignored: {refusal}" if refusal else ""
         self._heard = time.monotonic()

@@ -1,6 +1,5 @@
 """The node `step_planner`: commands and progress in, footsteps and the task's status out."""
 
-import math
 import time
 from dataclasses import replace
 from typing import Any
@@ -9,18 +8,18 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from std_msgs.msg import Float64MultiArray, String
 
-from biped_core.body import SIDES
+from biped_core import journal
 from biped_core.errors import CommandError
 from biped_core.profile import Profile
 from biped_core.records import Footsteps, PadCommand, Progress
 from biped_core.robot import build_robot
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
+from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import Stage, parameter, run_stage
 from biped_core.ros.wire import Inlet, Outlet
-from biped_core.spatial import from_quaternion, yaw_of
 from biped_core.state import State
-from step_planner.footstep_list import Footstep
+from step_planner.messages import goal_pose, listed_footsteps
 from step_planner.planner import StepPlanner
 from step_planner.task import TaskStatus
 
@@ -36,23 +35,24 @@ class StepPlannerNode(Stage):
         self._planner = StepPlanner(build_robot(profile))
         self._timeout, self._log = profile.steps.command_timeout, node.get_logger()
         self._connected = False
-        self._outlet = Outlet(node, Footsteps)
+        self._journal = JournalTopic(node, "step_planner", profile)
+        self._outlet = Outlet(node, Footsteps, self._journal)
         self._progress = Inlet(loop, Progress)
-        self._intents = node.create_publisher(String, topics.INTENT, topics.LATCHED)
+        self._intents = node.create_publisher(String, topics.INTENT, qos.LATCHED)
         self._intent = self._planner.intent
         self._sent: State | None = None
         self._pad_refusal = self._refusal = ""  # the latter of a command, until the next
         self._node_timeout = profile.safety.node_timeout
         self._heartbeat: tuple[float, float] | None = None  # [s] on the wall's and sensors' clocks
-        loop.subscribe(String, topics.HEARTBEAT, self._on_heartbeat, topics.NEWEST)
-        Inlet(loop, PadCommand, self._planner.set_pad)
-        self._task = node.create_publisher(DiagnosticStatus, topics.TASK, topics.LATCHED)
+        loop.subscribe(String, topics.HEARTBEAT, self._on_heartbeat, qos.NEWEST)
+        self._pad: Inlet[PadCommand] = Inlet(loop, PadCommand, self._on_pad)
+        self._task = node.create_publisher(DiagnosticStatus, topics.TASK, qos.LATCHED)
         self._reported = self._planner.status
         self._report(self._reported)
         twist = TwistStamped if stamped else Twist
-        loop.subscribe(twist, topics.CMD_VEL, self._on_velocity, topics.NEWEST)
-        loop.subscribe(PoseStamped, topics.GOAL, self._on_goal, topics.RELIABLE)
-        loop.subscribe(Float64MultiArray, topics.FOOTSTEP_LIST, self._on_list, topics.RELIABLE)
+        loop.subscribe(twist, topics.CMD_VEL, self._on_velocity, qos.NEWEST)
+        loop.subscribe(PoseStamped, topics.GOAL, self._on_goal, qos.RELIABLE)
+        loop.subscribe(Float64MultiArray, topics.FOOTSTEP_LIST, self._on_list, qos.RELIABLE)
 
     def work(self, ending: bool) -> bool:
         """See `Stage.work`."""
@@ -61,6 +61,8 @@ class StepPlannerNode(Stage):
             return not ending
         if self._progress.take():
             planner.veto = self._watch_teleop(*self._heartbeat)
+            serial = self._progress.serial
+            self._journal.write(journal.PROGRESS, journal.pack(serial, bool(planner.veto)))
             planner.update(self._progress.record)
             self._outlet.send(planner.footsteps)
         elif not self._connected and self._progress.matched:
@@ -72,6 +74,14 @@ class StepPlannerNode(Stage):
                 self._report(planner.status)
             self._reported = planner.status
         return not ending
+
+    def close(self) -> None:
+        """See `Stage.close`."""
+        self._journal.close()
+
+    def _on_pad(self, pad: PadCommand) -> None:
+        self._journal.write(journal.PAD, journal.pack(self._pad.serial))
+        self._planner.set_pad(pad)
 
     def _on_heartbeat(self, refusal: String) -> None:
         self._heartbeat = time.monotonic(), self._progress.record.time
@@ -98,24 +108,27 @@ class StepPlannerNode(Stage):
 
     def _on_velocity(self, message: Any) -> None:
         twist = getattr(message, "twist", message)
+        velocity = twist.linear.x, twist.linear.y, twist.angular.z
+        self._journal.write(journal.VELOCITY, journal.pack(*velocity))
         try:
-            self._planner.set_velocity(
-                twist.linear.x, twist.linear.y, twist.angular.z, self._timeout
-            )
+            self._planner.set_velocity(*velocity, self._timeout)
         except CommandError as error:
             self._refusal = f"{topics.CMD_VEL}: {error}"
             self._log.error(self._refusal, throttle_duration_sec=5.0)
 
     def _on_goal(self, goal: PoseStamped) -> None:
         try:
-            self._planner.walk_to(*_goal_pose(goal))
+            pose = goal_pose(goal)
+            self._journal.write(journal.GOAL, journal.pack(*pose))
+            self._planner.walk_to(*pose)
             self._reported, self._refusal = TaskStatus(), ""
         except CommandError as error:
             self._refuse(error)
 
     def _on_list(self, message: Float64MultiArray) -> None:
+        self._journal.write(journal.LIST, journal.pack(*message.data))
         try:
-            self._planner.follow(_footsteps(list(message.data)))
+            self._planner.follow(listed_footsteps(message.data))
             self._reported, self._refusal = TaskStatus(), ""
         except CommandError as error:
             self._refuse(error)
@@ -132,28 +145,6 @@ class StepPlannerNode(Stage):
         message.level = DiagnosticStatus.WARN if status.reason else DiagnosticStatus.OK
         message.values = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
         self._task.publish(message)
-
-
-def _goal_pose(goal: PoseStamped) -> tuple[float, float, float]:
-    frame, position, turn = goal.header.frame_id, goal.pose.position, goal.pose.orientation
-    if frame.rpartition("/")[2] not in ("", "odom"):
-        raise CommandError(f"the goal is refused: its frame_id is {frame!r}; it must be 'odom'")
-    quaternion = turn.x, turn.y, turn.z, turn.w
-    if not 1e-6 < math.hypot(*quaternion) < 1e6:
-        raise CommandError(
-            f"the goal is refused: its orientation {quaternion} is no unit quaternion"
-        )
-    return position.x, position.y, yaw_of(from_quaternion(*quaternion))
-
-
-def _footsteps(data: list[float]) -> list[Footstep]:
-    if len(data) % 5 or not set(data[::5]) <= {0.0, 1.0}:
-        raise CommandError(
-            f"the list is refused: it has {len(data)} numbers; it needs five for each step: "
-            "side (0 left, 1 right), x, y, z, yaw"
-        )
-    rows = (data[start : start + 5] for start in range(0, len(data), 5))
-    return [Footstep(SIDES[int(side)], *pose) for side, *pose in rows]
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from biped_core.errors import CommandError
 from biped_core.reach import outward
+from biped_core.record import as_words
 from biped_core.records import Footsteps, PadCommand, Progress
 from biped_core.robot import Robot
 from biped_core.state import State
@@ -40,6 +41,7 @@ class StepPlanner:
         self._cause = ""  # of the last stop
         self._joined: float | None = None  # as in the last progress, if that was ready
         self._progress = progress = Progress.zeros()
+        self._progress_words = as_words(progress)  # a copy, so that only `update` changes it
         progress.standing = True
         for side, sole in enumerate(progress.soles):
             sole.xy = 0.5j * outward(side) * robot.stance.width
@@ -81,7 +83,7 @@ class StepPlanner:
 
     def update(self, progress: Progress) -> None:
         """Plan the steps after those that `progress` reports as taken."""
-        self._progress, self.footsteps.time = progress, progress.time
+        self._progress_words[:], self.footsteps.time = as_words(progress), progress.time
         self._end_commands(progress)
         if self._task is not None:
             try:

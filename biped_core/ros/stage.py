@@ -8,7 +8,7 @@ import gc
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 import rclpy
@@ -39,6 +39,9 @@ class Stage:
         `ending` is true once the process has been asked to end.
         """
         return not ending
+
+    def close(self) -> None:
+        """Do what is left once `work` has ended."""
 
 
 @contextmanager
@@ -87,7 +90,8 @@ def run_stage(name: str, make: Callable[[Loop, Profile], Stage]) -> None:
             stage.warnings = go_real_time(*real_time)
             for warning in stage.warnings:
                 node.get_logger().warning(warning)
-            _serve(stage, loop, signals)
+            with closing(stage):
+                _serve(stage, loop, signals)
     except BipedError as error:
         sys.exit(f"{name}: {error}")
     except KeyboardInterrupt:

@@ -1,6 +1,4 @@
-"""The name and the quality of service of every topic. Names are relative, and can be remapped."""
-
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+"""The name of every topic. Names are relative, and can be remapped. This needs no ROS."""
 
 from biped_core.plan import Plan
 from biped_core.record import Record
@@ -9,6 +7,7 @@ from biped_core.records import Estimate, Footsteps, PadCommand, Progress
 JOINT_STATES = "joint_states"
 IMU = "imu_sensor_broadcaster/imu"
 WRENCHES = ("left_foot_broadcaster/wrench", "right_foot_broadcaster/wrench")
+SENSORS = (JOINT_STATES, IMU, *WRENCHES)
 COMMANDS = "leg_controller/commands"
 
 JOY = "joy"
@@ -24,6 +23,11 @@ ODOM = "odom"
 TF, TF_STATIC = "tf", "tf_static"
 DIAGNOSTICS = "diagnostics"
 
+STAGES = ("joystick_teleop", "step_planner", "gait_planner", "balance_controller")
+JOURNALS = {stage: f"walk/journal/{stage}" for stage in STAGES}
+RECORDER = "biped_recorder"  # its node's name
+SETUP = "walk/setup"  # the version, the profile and the URDF
+
 HEARTBEAT = "walk/internal/heartbeat"  # of joystick_teleop, with why it ignores the pad, if so
 INTENT = "walk/internal/intent"  # of step_planner: walking or stopping, and why
 
@@ -34,14 +38,3 @@ RECORDS: dict[type[Record], str] = {
     Plan: "walk/internal/plan",
     Estimate: "walk/internal/estimate",
 }
-
-# A best-effort subscriber matches every publisher, and a latched publisher every subscriber.
-STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
-NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-RELIABLE = QoSProfile(depth=10)
-LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-
-
-def record_qos(kind: type[Record]) -> QoSProfile:
-    """Only the newest of a record counts; but every press on the pad does, and no old one."""
-    return RELIABLE if kind is PadCommand else LATCHED

@@ -1,7 +1,8 @@
 """Records on topics, as std_msgs/Float64MultiArray.
 
 The data are the record's fields in the order of their declaration, depth first, with a complex
-number as x, y. The label of the one dimension is the record's name and VERSION: `Plan/1`.
+number as x, y, and then its serial: the number of the last entry in its sender's journal. The
+label of the one dimension is the record's name and VERSION: `Plan/3`.
 """
 
 import array
@@ -10,13 +11,16 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 from rclpy.node import Node
+from rclpy.qos import QoSProfile
 from std_msgs.msg import Float64MultiArray, MultiArrayDimension
 
 from biped_core.record import Record, as_words, dtype_of
+from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
-from biped_core.ros.topics import RECORDS, record_qos
+from biped_core.ros.qos import record_qos
+from biped_core.ros.topics import RECORDS
 
-VERSION = 2  # of the layouts; a change to any record that travels raises it
+VERSION = 3  # of the layouts; a change to any record that travels raises it
 
 Kind = TypeVar("Kind", bound=Record)
 
@@ -27,16 +31,16 @@ class Codec:
     def __init__(self, kind: type[Record]) -> None:
         self.label = f"{kind.__name__}/{VERSION}"
         is_whole = _whole_words(dtype_of(kind))
-        self.size, self._whole = len(is_whole), np.flatnonzero(is_whole)
+        self.size, self._whole = len(is_whole) + 1, np.flatnonzero(is_whole)
         self._message = Float64MultiArray(data=array.array("d", bytes(8 * self.size)))
         dimension = MultiArrayDimension(label=self.label, size=self.size, stride=self.size)
         self._message.layout.dim = [dimension]
         self._data = np.frombuffer(self._message.data)
 
-    def encode(self, record: Record) -> Float64MultiArray:
+    def encode(self, record: Record, serial: int = 0) -> Float64MultiArray:
         """Return the message, which the next call overwrites."""
         words = as_words(record)
-        self._data[:] = words
+        self._data[:-1], self._data[-1] = words, serial
         self._data[self._whole] = words.view(np.int64)[self._whole]
         return self._message
 
@@ -46,35 +50,41 @@ class Codec:
         if labels != [self.label] or len(data) != self.size or not np.isfinite(data).all():
             return False
         words = as_words(record)
-        words[:] = data
+        words[:] = data[:-1]
         words.view(np.int64)[self._whole] = data[self._whole]
         return True
 
 
 class Outlet:
-    """Publishes one kind of record."""
+    """Publishes one kind of record, after the entries of the journal that led to it."""
 
-    def __init__(self, node: Node, kind: type[Record]) -> None:
-        self._codec = Codec(kind)
+    def __init__(self, node: Node, kind: type[Record], journal: JournalTopic) -> None:
+        self._codec, self._journal = Codec(kind), journal
         self._publisher = node.create_publisher(Float64MultiArray, RECORDS[kind], record_qos(kind))
 
     def send(self, record: Record) -> None:
         """Publish `record`."""
-        self._publisher.publish(self._codec.encode(record))
+        self._journal.flush()
+        self._publisher.publish(self._codec.encode(record, self._journal.number))
 
 
 class Inlet(Generic[Kind]):
     """Keeps the newest `record` of one kind, and calls `each` with every one."""
 
     def __init__(
-        self, loop: Loop, kind: type[Kind], each: Callable[[Kind], None] = lambda _: None
+        self,
+        loop: Loop,
+        kind: type[Kind],
+        each: Callable[[Kind], None] = lambda _: None,
+        qos: QoSProfile | None = None,
     ) -> None:
         self.record = kind.zeros()
+        self.serial = 0.0  # by which a journal names it
         self.heard = False  # one has arrived
         self._fresh, self._each = False, each
         self._codec, self._log = Codec(kind), loop.node.get_logger()
         self._subscription = loop.subscribe(
-            Float64MultiArray, RECORDS[kind], self._keep, record_qos(kind)
+            Float64MultiArray, RECORDS[kind], self._keep, qos or record_qos(kind)
         )
 
     @property
@@ -90,6 +100,7 @@ class Inlet(Generic[Kind]):
     def _keep(self, message: Float64MultiArray) -> None:
         if self._codec.decode(message, self.record):
             self.heard = self._fresh = True
+            self.serial = message.data[-1]
             self._each(self.record)
         else:
             self._log.error(

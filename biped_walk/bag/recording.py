@@ -1,22 +1,32 @@
 """Run the recorder beside a command."""
 
 import os
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from biped_core.errors import BipedError
-from biped_walk.processes import Processes, companion
+from biped_walk.processes import companion, ended
 
 
-def recorder(
-    folder: Path | None, robot: str, ros_args: Sequence[str] = ()
-) -> AbstractContextManager[Processes]:
+@contextmanager
+def recorder(folder: Path | None, robot: str, ros_args: Sequence[str] = ()) -> Iterator[None]:
     """Record into `folder`, if one is given. Enter this first, so that the recorder ends last."""
     if folder is None:
-        return nullcontext({})
-    parameters = {"robot": robot, "folder": str(new_bag_folder(folder))}
-    return companion("recorder", "biped_walk.bag.recorder", parameters, ros_args)
+        yield
+        return
+    folder = new_bag_folder(folder)
+    parameters = {"robot": robot, "folder": str(folder)}
+    with companion("recorder", "biped_walk.bag.recorder", parameters, ros_args) as process:
+        while not any(folder.glob("*.mcap")):
+            if ended(process):
+                raise BipedError(f"the recorder could not begin {folder}")
+            time.sleep(0.02)
+        yield
+        if ended(process):
+            print(f"biped: the recorder ended early, so {folder} lacks the end", file=sys.stderr)
 
 
 def new_bag_folder(folder: Path) -> Path:

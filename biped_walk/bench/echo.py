@@ -5,7 +5,7 @@ from std_msgs.msg import Float64MultiArray
 
 from biped_core.profile import Profile
 from biped_core.robot import build_robot
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import Stage, run_stage
 
@@ -15,9 +15,9 @@ class EchoNode(Stage):
 
     def __init__(self, loop: Loop, profile: Profile) -> None:
         stance = Float64MultiArray(data=list(build_robot(profile).stance_angles))
-        out = loop.node.create_publisher(Float64MultiArray, topics.COMMANDS, topics.RELIABLE)
+        out = loop.node.create_publisher(Float64MultiArray, topics.COMMANDS, qos.RELIABLE)
         loop.subscribe_raw(
-            JointState, topics.JOINT_STATES, lambda data, _: out.publish(stance), topics.STREAM
+            JointState, topics.JOINT_STATES, lambda data, _: out.publish(stance), qos.STREAM
         )
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from std_msgs.msg import Float64MultiArray, String
 
 from biped_core.profile import Profile
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.realtime import set_priority
 from biped_walk.bench.rig import Rig, rig
 from biped_walk.processes import QUIET, four_nodes, start
@@ -106,7 +106,7 @@ def _time_balancer(profile: Profile, robot: str, priority: int) -> tuple[list[fl
     ranked = [word for node, rank in ranks.items() for word in ("-p", f"{node}:priority:={rank}")]
     with rig(profile) as served, four_nodes(parameters, False, [*ranked, *QUIET, *_SILENT]):
         served.loop.subscribe(
-            String, topics.STATE, lambda state: states.append(state.data), topics.LATCHED
+            String, topics.STATE, lambda state: states.append(state.data), qos.LATCHED
         )
         return _time_answers(served, priority), states[-1]
 
@@ -120,7 +120,7 @@ def _time_answers(served: Rig, priority: int) -> list[float]:
         if sent and sent[0] < info["source_timestamp"]:
             latencies.append(1e-3 * (info["received_timestamp"] - sent.popleft()))
 
-    served.loop.subscribe_raw(Float64MultiArray, topics.COMMANDS, on_command, topics.STREAM)
+    served.loop.subscribe_raw(Float64MultiArray, topics.COMMANDS, on_command, qos.STREAM)
     gc.disable()
     try:
         set_priority(priority and _ROBOT)
@@ -129,8 +129,8 @@ def _time_answers(served: Rig, priority: int) -> list[float]:
         while len(latencies) < _WARM_UP + _TICKS:
             # At the start, and when the node's queue overflows, samples go unanswered. They are
             # forgotten once it has had the time to catch up.
-            if len(sent) >= topics.STREAM.depth:
-                forget_at = min(forget_at, len(latencies) + 2 * topics.STREAM.depth)
+            if len(sent) >= qos.STREAM.depth:
+                forget_at = min(forget_at, len(latencies) + 2 * qos.STREAM.depth)
             if len(latencies) >= forget_at:
                 sent.clear()
                 forget_at = math.inf

@@ -9,7 +9,7 @@ from std_msgs.msg import String
 
 from biped_core.errors import BipedError
 from biped_core.profile import Profile
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_walk.bench.rig import CIRCLE, rig
 from biped_walk.processes import QUIET, four_nodes
 from biped_walk.sim.conditions import Conditions
@@ -42,7 +42,7 @@ def _of_nodes(profile: Profile, robot: str) -> dict[str, list[float]]:
     parameters, sizes = {"robot": robot, "enable": True}, []
     states: list[String] = []
     with rig(profile) as served, four_nodes(parameters, True, QUIET) as processes:
-        served.loop.subscribe(String, topics.STATE, states.append, topics.LATCHED)
+        served.loop.subscribe(String, topics.STATE, states.append, qos.LATCHED)
         for minute in _minutes("nodes"):
             ticks = 0
             while ticks < _TICKS:

@@ -9,7 +9,7 @@ from geometry_msgs.msg import Twist, Vector3
 from biped_core.errors import BipedError
 from biped_core.profile import Profile
 from biped_core.robot import build_robot
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import ros_node
 from biped_walk.network import private_network
@@ -31,7 +31,7 @@ class Rig:
         self.loop = loop
         self.simulator = Simulator(profile, build_robot(profile).stance_angles, Conditions())
         self.served = SimulatorNode(loop, profile, self.simulator)
-        self._cmd_vel = loop.node.create_publisher(Twist, topics.CMD_VEL, topics.RELIABLE)
+        self._cmd_vel = loop.node.create_publisher(Twist, topics.CMD_VEL, qos.RELIABLE)
         self._first = self.simulator.truth()
         self._deadline = time.monotonic() + 300.0  # [s] for the first command
 

@@ -14,7 +14,7 @@ from biped_core.profile import Profile, load_profile
 from biped_core.record import Floats
 from biped_core.records import Estimate
 from biped_core.robot import build_robot
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, ros_node
 from biped_core.ros.wire import Inlet
@@ -87,7 +87,7 @@ def _walk(
     """Return the simulator's truth along the route."""
     served = SimulatorNode(loop, profile, simulator)
     estimates, plans = Inlet(loop, Estimate), Inlet(loop, Plan)
-    pad = loop.node.create_publisher(Joy, topics.JOY, topics.RELIABLE)
+    pad = loop.node.create_publisher(Joy, topics.JOY, qos.RELIABLE)
     deadline = time.monotonic() + _START_LIMIT
     while not (served.commanded and pad.get_subscription_count()):
         if time.monotonic() > deadline:

@@ -10,7 +10,7 @@ from sensor_msgs.msg import Joy
 
 from biped_core.errors import BipedError
 from biped_core.profile import load_profile
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.stage import ros_node
 from biped_walk.network import default_to_localhost
 from biped_walk.pad.controls import RELEASED, STOP, Controls
@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> int:
     default_to_localhost()
     with ros_node("pad", ["pad", *arguments.ros_args]) as node, ExitStack() as stack:
         places = gamepad_settings(node, profile).places
-        publisher = node.create_publisher(Joy, topics.JOY, topics.RELIABLE)
+        publisher = node.create_publisher(Joy, topics.JOY, qos.RELIABLE)
 
         def publish(controls: Controls) -> None:
             joy = make_joy(places, controls)

@@ -7,6 +7,7 @@ from argparse import Namespace
 from biped_core.profile import load_profile
 from biped_core.robot import build_robot
 from biped_core.ros.stage import IDLE
+from biped_walk.bag.recording import recorder
 from biped_walk.network import avoid_shared_memory, default_to_localhost
 from biped_walk.processes import ended, four_nodes
 
@@ -19,7 +20,10 @@ def run(arguments: Namespace) -> int:
         avoid_shared_memory()
     parameters = {name: getattr(arguments, name) for name in ("robot", "enable", "sway", "method")}
     gone: dict[str, int] = {}
-    with four_nodes(parameters, arguments.sim_time, arguments.ros_args) as processes:
+    with (
+        recorder(arguments.record, arguments.robot, arguments.ros_args),
+        four_nodes(parameters, arguments.sim_time, arguments.ros_args) as processes,
+    ):
         while len(gone) < len(processes):
             time.sleep(IDLE)
             for stage, status in ended(processes).items() - gone.items():

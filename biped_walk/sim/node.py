@@ -12,7 +12,7 @@ from std_msgs.msg import Float64MultiArray
 
 from biped_core.profile import Profile
 from biped_core.record import Floats
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_walk.sensors import Sensors
 from biped_walk.sim.simulator import Simulator
@@ -43,13 +43,13 @@ class SimulatorNode:
         messages = self._clock, self._imu, *self._wrenches, self._joints  # the trigger goes last
         names = "/clock", topics.IMU, *topics.WRENCHES, topics.JOINT_STATES
         self._outputs = [
-            (loop.node.create_publisher(type(message), name, topics.LATCHED), message)
+            (loop.node.create_publisher(type(message), name, qos.LATCHED), message)
             for name, message in zip(names, messages, strict=True)
         ]
         for message in messages[1:]:
             message.header.stamp = self._clock.clock
         self._commands = loop.subscribe(
-            Float64MultiArray, topics.COMMANDS, self._on_command, topics.NEWEST
+            Float64MultiArray, topics.COMMANDS, self._on_command, qos.NEWEST
         )
 
     def publish(self) -> int:

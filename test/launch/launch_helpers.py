@@ -20,7 +20,7 @@ from std_msgs.msg import String
 from std_srvs.srv import SetBool
 
 from biped_core.profile import config_folder
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.stage import ros_node
 
 PATIENCE = 300.0  # [s] only so that a hang ends
@@ -113,10 +113,10 @@ class Operator:
         self._cmd_vel = node.create_publisher(Twist, topics.CMD_VEL, 1)
         node.create_timer(0.05, self._drive)
         self.speed = None
-        node.create_subscription(String, topics.STATE, self._on_state, topics.LATCHED)
-        node.create_subscription(JointState, topics.JOINT_STATES, self._on_joints, topics.NEWEST)
+        node.create_subscription(String, topics.STATE, self._on_state, qos.LATCHED)
+        node.create_subscription(JointState, topics.JOINT_STATES, self._on_joints, qos.NEWEST)
         for side, topic in enumerate(topics.WRENCHES):
-            node.create_subscription(WrenchStamped, topic, self._on_wrench(side), topics.NEWEST)
+            node.create_subscription(WrenchStamped, topic, self._on_wrench(side), qos.NEWEST)
 
     def wait(self, condition):
         def pause():

@@ -16,8 +16,8 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray, String
 
 from biped_core.ros.loop import Loop
+from biped_core.ros.qos import LATCHED
 from biped_core.ros.stage import ros_node
-from biped_core.ros.topics import LATCHED
 from biped_walk.network import private_network
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.simulator import Simulator

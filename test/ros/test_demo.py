@@ -11,7 +11,7 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 
 from biped_core.ros.loop import Loop
-from biped_core.ros.topics import NEWEST
+from biped_core.ros.qos import NEWEST
 
 
 def test_the_demo_walks_and_leaves_a_picture(biped, tmp_path):

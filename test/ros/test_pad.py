@@ -15,7 +15,7 @@ from sensor_msgs.msg import Joy
 
 from biped_core.gamepad import PRESETS, GamepadSettings
 from biped_core.records import PadCommand
-from biped_core.ros import topics
+from biped_core.ros import qos
 from biped_core.ros.loop import Loop
 from biped_core.ros.wire import Inlet
 from biped_walk.cli.pad import choose
@@ -59,9 +59,9 @@ def test_the_reader_gets_back_what_was_put_into_a_message(layout, controls, keys
 def test_a_stop_that_is_over_before_the_node_looks_reaches_the_step_planner(node, profile):
     loop, planner = Loop(node), Loop(node)
     TeleopNode(loop, profile)
-    joy, heard, stops = node.create_publisher(Joy, "joy", topics.RELIABLE), [], []
+    joy, heard, stops = node.create_publisher(Joy, "joy", qos.RELIABLE), [], []
     pad = Inlet(planner, PadCommand, lambda command: stops.append(bool(command.stop)))
-    planner.subscribe(Joy, "joy", heard.append, topics.RELIABLE)
+    planner.subscribe(Joy, "joy", heard.append, qos.RELIABLE)
     wait(planner, lambda: pad.matched and joy.get_subscription_count() == 2)
     for controls in (FORWARD, STOP, FORWARD, RELEASED):
         joy.publish(make_joy(profile.gamepad.places, controls))
@@ -81,7 +81,7 @@ def test_the_keyboard_drives_and_the_terminal_is_restored(node, biped, options):
         command = reader.read(joy.axes, joy.buttons)[0]
         heard.append("stop" if command.stop else command.velocity.linear.real)
 
-    loop.subscribe(Joy, "keys", hear, topics.RELIABLE)
+    loop.subscribe(Joy, "keys", hear, qos.RELIABLE)
     ros = "--ros-args", "-r", "joy:=keys", "-p", "gamepad:=ps_2"
     no_pads = os.environ | {"SDL_GAMECONTROLLER_IGNORE_DEVICES_EXCEPT": "0xffff/0xffff"}
     pad = biped("pad", *options, *ros, stdin=terminal, stderr=subprocess.PIPE, env=no_pads)

@@ -19,8 +19,9 @@ from biped_core.plan import Plan
 from biped_core.record import as_words
 from biped_core.records import Footsteps, PadCommand
 from biped_core.ros import loop as loops
+from biped_core.ros.qos import RELIABLE
 from biped_core.ros.realtime import go_real_time
-from biped_core.ros.topics import RECORDS, RELIABLE
+from biped_core.ros.topics import RECORDS
 from biped_core.ros.wire import Codec
 
 
@@ -58,14 +59,14 @@ def test_a_record_crosses_the_wire_unchanged(walk):
         assert as_words(received).tobytes() == as_words(record).tobytes()
 
 
-def test_version_2_has_the_documented_sizes_and_plain_numbers():
+def test_version_3_has_the_documented_sizes_and_plain_numbers():
     sizes = {Codec(kind).label: Codec(kind).size for kind in RECORDS}
     assert sizes == {
-        "PadCommand/2": 5,
-        "Footsteps/2": 36,
-        "Progress/2": 26,
-        "Plan/2": 393,
-        "Estimate/2": 28,
+        "PadCommand/3": 6,
+        "Footsteps/3": 37,
+        "Progress/3": 27,
+        "Plan/3": 394,
+        "Estimate/3": 29,
     }
     footsteps = Footsteps.zeros()
     footsteps.first, footsteps.count, footsteps.steps[0].offset.xy = 7, 1, 0.25 - 0.5j
@@ -74,7 +75,7 @@ def test_version_2_has_the_documented_sizes_and_plain_numbers():
 
 def test_another_layout_or_a_nan_is_refused():
     codec, pad = Codec(PadCommand), PadCommand.zeros()
-    assert not codec.decode(Float64MultiArray(data=[1.0] * 5), pad)
+    assert not codec.decode(Float64MultiArray(data=[1.0] * 6), pad)
     spoilt = PadCommand.zeros()
     spoilt.valid_for = np.nan
     assert not codec.decode(codec.encode(spoilt), pad)

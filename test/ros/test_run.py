@@ -13,7 +13,7 @@ from sensor_msgs.msg import Joy
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool
 
-from biped_walk.processes import STAGES
+from biped_core.ros.topics import STAGES
 
 RUN = ("run", "--robot", "jvrc1", "--sim-time")
 FORWARD = Twist(linear=Vector3(x=0.3))

@@ -18,8 +18,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from balance_controller import node as balancer_node
 from balance_controller import odometry
 from biped_core.ros.loop import Loop
+from biped_core.ros.qos import RELIABLE
 from biped_core.ros.stage import ros_node
-from biped_core.ros.topics import RELIABLE
 from gait_planner.node import GaitPlannerNode
 from joystick_teleop.node import TeleopNode
 from step_planner.node import StepPlannerNode

@@ -8,11 +8,11 @@ import yaml
 from biped_core.errors import BipedError
 from biped_core.profile import config_folder
 from biped_core.ros.stage import ros_node
+from biped_core.ros.topics import STAGES
 from biped_walk.bringup.arguments import ROBOT_ARGUMENTS, SIM_ARGUMENTS, read_arguments
 from biped_walk.bringup.programs import robot_programs, sim_programs
 from biped_walk.bringup.recording import record_arguments
 from biped_walk.network import private_network
-from biped_walk.processes import STAGES
 
 EXAMPLE = config_folder() / "ros2_control/jvrc1.urdf.xacro"
 

@@ -1,0 +1,62 @@
+"""The balancer's entries in its journal: each tick, and what it then believed and intended."""
+
+import math
+import struct
+from collections.abc import Sequence
+
+from balance_controller.balancer import Balancer
+from balance_controller.control import Control
+from biped_core.jit import compiled
+from biped_core.journal import Outlook
+from biped_core.plan import Plan, dcm_at, zmp_at
+from biped_core.planar import heading
+from biped_core.record import as_words
+from biped_core.records import Estimate, Readings
+from biped_core.robot import Robot
+from biped_core.spatial import flat, mat, vec, yaw_of
+
+_AFTER_TARGETS = struct.Struct("<10d")  # the rest of a `Tick`
+
+
+class TickLog:
+    """Makes the payloads."""
+
+    def __init__(self, robot: Robot, balancer: Balancer, readings: Readings) -> None:
+        self._robot, self._balancer, self._readings = robot, balancer, as_words(readings)
+        self._outlook = Outlook.zeros()
+        self._outlook_words = as_words(self._outlook)
+        self.outlook()  # so that it is compiled before the robot moves
+
+    def tick(self, stamps: Sequence[float], flags: Sequence[bool], latency: float) -> bytes:
+        """Return the last tick as a `Tick`. The `flags` are its vetoed, commanding and sent."""
+        balancer, now = self._balancer, self._balancer.clock.now
+        age = now - balancer.feed.plan.time if balancer.balancing and balancer.enabled else math.nan
+        rest = _AFTER_TARGETS.pack(*stamps, *flags, now, age, latency)
+        return self._readings.tobytes() + balancer.targets.tobytes() + rest
+
+    def outlook(self) -> bytes:
+        """Return an `Outlook`."""
+        balancer = self._balancer
+        _look(self._robot, balancer.control, balancer.estimate, balancer.feed.plan, self._outlook)
+        return self._outlook_words.tobytes()
+
+
+@compiled
+def _look(robot: Robot, control: Control, estimate: Estimate, plan: Plan, into: Outlook) -> None:
+    now, observer, T_odom_plan = estimate.time, control.observer, estimate.T_odom_plan
+    p_plan_trunk = (flat(vec(observer.trunk_position)) - T_odom_plan.xy) * heading(-T_odom_plan.yaw)
+    to_heading = heading(T_odom_plan.yaw - yaw_of(mat(observer.trunk_rotation)))
+    into.dcm = (estimate.dcm - p_plan_trunk) * to_heading
+    into.planned_dcm = (dcm_at(plan, robot.masses.omega, now) - p_plan_trunk) * to_heading
+    into.planned_zmp = (zmp_at(plan, now) - p_plan_trunk) * to_heading
+    into.side, into.phase, into.time_left, into.stride = -1.0, 0.0, 0.0, 0j
+    for index in range(plan.swing_count):
+        swing = plan.swings[index]
+        if now < swing.land_time:
+            other = plan.soles[1 - swing.side]
+            if index and plan.swings[index - 1].side != swing.side:
+                other = plan.swings[index - 1].target
+            into.side, into.time_left = swing.side, swing.land_time - now
+            into.phase = (now - swing.lift_time) / (swing.land_time - swing.lift_time)
+            into.stride = (swing.target.xy - other.xy) * heading(-other.yaw)
+            return

@@ -1,0 +1,88 @@
+"""Which topics a bag holds, and which of them are one robot's."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from biped_core.errors import BagError
+from biped_core.ros import topics
+from biped_walk.bag.mcap_file import Topic
+from biped_walk.bag.storage import Storage
+
+_TEXT, _NUMBERS = "std_msgs/msg/String", "std_msgs/msg/Float64MultiArray"
+TWISTS = ("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")  # of cmd_vel
+KINDS = {  # of all other topics that are recorded
+    **dict.fromkeys(topics.JOURNALS.values(), "std_msgs/msg/UInt8MultiArray"),
+    topics.JOINT_STATES: "sensor_msgs/msg/JointState",
+    topics.IMU: "sensor_msgs/msg/Imu",
+    **dict.fromkeys(topics.WRENCHES, "geometry_msgs/msg/WrenchStamped"),
+    **dict.fromkeys((topics.COMMANDS, topics.FOOTSTEP_LIST, *topics.RECORDS.values()), _NUMBERS),
+    **dict.fromkeys((topics.SETUP, topics.STATE, "robot_description"), _TEXT),
+    topics.JOY: "sensor_msgs/msg/Joy",
+    topics.GOAL: "geometry_msgs/msg/PoseStamped",
+    topics.TASK: "diagnostic_msgs/msg/DiagnosticStatus",
+    topics.ODOM: "nav_msgs/msg/Odometry",
+    topics.DIAGNOSTICS: "diagnostic_msgs/msg/DiagnosticArray",
+    topics.MARKERS: "visualization_msgs/msg/MarkerArray",
+    **dict.fromkeys((topics.TF, topics.TF_STATIC), "tf2_msgs/msg/TFMessage"),
+    "/rosout": "rcl_interfaces/msg/Log",
+}
+_TICKS = topics.JOURNALS["balance_controller"]
+_NAMED = 12  # topics at most in a message
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a first look through a bag finds."""
+
+    counts: Counter[Topic]  # of messages
+    namespace: str  # of the robot, between slashes
+    roles: dict[Topic, str]  # the stock name of each of its topics
+    setup: bytes  # its last message on walk/setup, if any
+
+
+def survey(storage: Storage, namespace: str | None, warnings: list[str]) -> Contents:
+    """Find the robot's topics, or raise an error that says which are missing."""
+    counts: Counter[Topic] = Counter()
+    setups = {}
+    for topic, _, data in storage.messages("Surveying"):
+        counts[topic] += 1
+        if topic.kind == _TEXT:
+            setups[topic] = data
+    if not counts:
+        raise BagError("; ".join([f"{storage.path} holds no messages", *warnings]))
+    prefix = _choose_namespace(counts, namespace)
+    roles = {topic: role for topic in counts if (role := _role(topic, prefix))}
+    missing = [name for name in topics.SENSORS if name not in roles.values()]
+    if missing and _TICKS not in roles.values():
+        lacks = ", ".join(f"{prefix}{name} ({KINDS[name]})" for name in missing)
+        has = sorted(f"{topic.name} ({topic.kind})" for topic in counts)
+        has[_NAMED:] = ["..."] * (len(has) > _NAMED)
+        raise BagError(f"{storage.path} lacks {lacks}; it has {', '.join(has)}")
+    setup = [setups[topic] for topic, role in roles.items() if role == topics.SETUP]
+    return Contents(counts, prefix, roles, b"".join(setup[-1:]))
+
+
+def _role(topic: Topic, prefix: str) -> str:
+    """Return the stock name of a topic in that namespace, or ""."""
+    name = _rooted(topic.name)
+    role = name.removeprefix(prefix) if name.startswith(prefix) else ""
+    return role if topic.kind in (TWISTS if role == topics.CMD_VEL else [KINDS.get(role)]) else ""
+
+
+def _choose_namespace(counts: Counter[Topic], given: str | None) -> str:
+    """Return the one that is given, or else the one with most of the needed topics."""
+    if given is not None:
+        return _rooted(given.rstrip("/") + "/")
+    scores: Counter[str] = Counter()
+    for name in {_rooted(topic.name) for topic in counts}:
+        for needed in (*topics.SENSORS, _TICKS):
+            if name.endswith(f"/{needed}"):
+                scores[name.removesuffix(needed)] += len(topics.SENSORS) if needed == _TICKS else 1
+    whole = sorted(prefix for prefix, score in scores.items() if score >= len(topics.SENSORS))
+    if len(whole) > 1:
+        raise BagError(f"the bag holds several robots; give --namespace {' or '.join(whole)}")
+    return max(sorted(scores), key=scores.__getitem__, default="/")
+
+
+def _rooted(name: str) -> str:
+    return "/" + name.lstrip("/")

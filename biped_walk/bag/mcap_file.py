@@ -1,0 +1,103 @@
+"""The messages of an MCAP file, from its start to its end or to where it breaks off.
+
+The `mcap` package would lose the whole of a chunk that is cut, and makes an object of each message.
+"""
+
+import struct
+import zlib
+from collections.abc import Callable, Iterator
+from typing import IO, NamedTuple
+
+import lz4.frame
+import zstandard
+
+MAGIC = b"\x89MCAP0\r\n"
+
+_FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = range(2, 7)  # opcodes
+_RECORD = struct.Struct("<BQ")  # opcode, length
+_MESSAGE_HEAD = struct.Struct("<H4xQ8x")  # channel, log time
+_CHUNK_HEAD = struct.Struct("<16xQI")  # size and CRC of its records
+_LARGEST = 1 << 30  # [bytes] of a record
+_DAMAGE = (struct.error, zstandard.ZstdError, RuntimeError)  # the last is lz4's
+
+
+class Topic(NamedTuple):
+    """A topic in a bag."""
+
+    name: str
+    kind: str  # such as sensor_msgs/msg/Imu
+
+
+Message = tuple[Topic, int, bytes]  # with its log time [ns]
+Warn = Callable[[str], None]
+
+
+def mcap_messages(stream: IO[bytes], warn: Warn) -> Iterator[Message]:
+    """Yield the messages that follow the magic bytes."""
+    parser = _Parser()
+    try:
+        while True:
+            head = stream.read(_RECORD.size)
+            opcode, length = _RECORD.unpack(head)
+            if opcode == _FOOTER:
+                return
+            if not opcode or length > _LARGEST:
+                break
+            body = stream.read(length)
+            if opcode == _CHUNK:
+                yield from parser.messages(_unpack_chunk(body, len(body) == length, warn))
+            elif _SCHEMA <= opcode <= _MESSAGE:
+                yield from parser.messages(head + body)
+    except _DAMAGE:
+        pass
+    warn("is cut off, and was read up to the cut")
+
+
+def _unpack_chunk(body: bytes, whole: bool, warn: Warn) -> bytes:
+    size, crc = _CHUNK_HEAD.unpack_from(body)
+    compression, at = _string(body, _CHUNK_HEAD.size)
+    records, size = body[at + 8 :], min(size, _LARGEST)
+    try:
+        if compression == "zstd":
+            records = zstandard.ZstdDecompressor().stream_reader(records).read(size)
+        elif compression == "lz4":
+            records = lz4.frame.LZ4FrameDecompressor().decompress(records, size)
+        if not whole or (len(records) == size and crc in (0, zlib.crc32(records))):
+            return records
+    except _DAMAGE:
+        pass
+    warn("has a damaged part, which was left out")
+    return b""
+
+
+class _Parser:
+    """Remembers the schemas and the channels."""
+
+    def __init__(self) -> None:
+        self._kinds: dict[int, str] = {}
+        self._topics: dict[int, Topic] = {}
+
+    def messages(self, records: bytes) -> Iterator[Message]:
+        topics, end, size = self._topics, 0, len(records)
+        read_record, record_head = _RECORD.unpack_from, _RECORD.size
+        read_message, message_head = _MESSAGE_HEAD.unpack_from, _MESSAGE_HEAD.size
+        while (start := end + record_head) <= size:
+            opcode, length = read_record(records, end)
+            if (end := start + length) > size:
+                return
+            if opcode == _MESSAGE:
+                channel, logged = read_message(records, start)
+                if channel in topics:
+                    yield topics[channel], logged, records[start + message_head : end]
+            elif opcode == _SCHEMA:
+                [schema] = struct.unpack_from("<H", records, start)
+                self._kinds[schema] = _string(records, start + 2)[0]
+            elif opcode == _CHANNEL:
+                channel, schema = struct.unpack_from("<HH", records, start)
+                topics[channel] = Topic(_string(records, start + 4)[0], self._kinds.get(schema, ""))
+
+
+def _string(data: bytes, at: int) -> tuple[str, int]:
+    """Return the string at that place, and the place after it."""
+    end = at + 4 + struct.unpack_from("<I", data, at)[0]
+    return data[at + 4 : end].decode(errors="replace"), end

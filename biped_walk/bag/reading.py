@@ -1,0 +1,81 @@
+"""Open a bag."""
+
+import struct
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+
+from biped_core import cdr, journal
+from biped_core.errors import BagError
+from biped_core.ros import topics
+from biped_core.state import State
+from biped_walk.bag.contents import survey
+from biped_walk.bag.gaps import describe_gaps, find_gaps
+from biped_walk.bag.recorded_robot import RecordedRobot
+from biped_walk.bag.samples import Samples
+from biped_walk.bag.storage import Storage
+from biped_walk.bag.streams import BALANCER, Streams
+
+
+class Recording:
+    """One robot's part of a bag. Times are in seconds from its first sample."""
+
+    def __init__(
+        self,
+        path: Path,
+        folder: Path,
+        robot: str | None,
+        namespace: str | None,
+        changes: Sequence[str],
+    ) -> None:
+        self.warnings: list[str] = []
+        storage = Storage(path, self.warnings)
+        self.path = storage.path
+        self.contents = survey(storage, namespace, self.warnings)
+        self.robot = RecordedRobot(self.contents.setup, folder, robot, changes)
+        self.profile = self.robot.profile
+        self.streams = Streams(folder, self.profile)
+        self.streams.read(storage, self.contents, self.warnings)
+        self.samples = Samples(self.streams)
+        self.gaps = find_gaps(self.streams, self.samples)
+        self.warnings += describe_gaps(self.gaps)
+        self.states = self._journalled_states() or self._published_states()
+
+    def _journalled_states(self) -> list[tuple[float, State]]:
+        kept, times = self.streams.journals[BALANCER], self.samples.time[self.samples.ticks >= 0]
+        return [
+            (float(times[max(ticks - 1, 0)]), State.parse(entry.payload.decode(errors="replace")))
+            for entry, ticks in zip(kept.entries, kept.places, strict=True)
+            if entry.kind == journal.STATE and len(times)
+        ]
+
+    def _published_states(self) -> list[tuple[float, State]]:
+        states, samples = [], self.samples
+        for event in self.streams.events:
+            if event.role == topics.STATE:
+                time = float(np.interp(event.logged, samples.logged, samples.time))
+                with suppress(struct.error, IndexError):
+                    states.append((time, State.parse(cdr.text(event.data))))
+        return states
+
+
+@contextmanager
+def open_recording(
+    path: Path, robot: str | None = None, namespace: str | None = None, changes: Sequence[str] = ()
+) -> Iterator[Recording]:
+    """Give the recording, whose tables and URDF last until the block is left.
+
+    `robot` stands in for the bag's own profile, and `changes` such as `gait.lift=0.1` alter it.
+    """
+    with tempfile.TemporaryDirectory(prefix="biped_") as folder:
+        try:
+            recording = Recording(path, Path(folder), robot, namespace, changes)
+        except OSError as error:
+            raise BagError(
+                f"cannot unpack the bag into {folder}: {error.strerror}; set TMPDIR to a folder "
+                "with room"
+            ) from None
+        yield recording

@@ -1,0 +1,141 @@
+"""The node `biped_recorder`: the robot's topics into a bag.
+
+It asks for no stream reliably but the journals, and never wakes for a message, so no publisher
+waits for it. The journals hold whatever it loses of the sensors and the commands.
+"""
+
+import importlib
+import os
+import posixpath
+import signal
+import sys
+import time
+from contextlib import closing, suppress
+from operator import itemgetter
+from pathlib import Path
+
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import serialize_message
+from std_msgs.msg import String
+
+from biped_core.errors import BipedError
+from biped_core.profile import load_profile
+from biped_core.provenance import setup_text
+from biped_core.ros import qos, topics
+from biped_core.ros.loop import Loop
+from biped_core.ros.stage import parameter, ros_node
+from biped_walk.bag.contents import KINDS, TWISTS
+from biped_walk.bag.recording import new_bag_folder
+from biped_walk.bag.writer import BagWriter
+
+_PERIOD = 0.02  # [s] between looks at the queues
+_FLUSH = 0.25  # [s] between writes to the file
+_QUIET, _LINGER = 0.3, 8.0  # [s] once told to end: of the balancer's silence, and at most
+_STREAM = QoSProfile(depth=4000, reliability=ReliabilityPolicy.BEST_EFFORT)
+_KEPT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_LATCHED = (topics.SETUP, topics.STATE, topics.TASK, topics.TF_STATIC, "robot_description")
+_BALANCER = topics.JOURNALS["balance_controller"]
+
+
+class Recorder:
+    """Writes each topic under its stock name in the node's namespace, even if it is remapped."""
+
+    def __init__(self, node: Node, folder: Path, setup: str) -> None:
+        self.heard = 0.0  # [s] on the wall clock, when the balancer's journal last came
+        self._node, self._loop = node, Loop(node)
+        self._taken: list[tuple[int, str, str, bytes]] = []
+        self._times: dict[str, int] = {}  # [ns] of each topic's last message
+        self._flushed = 0.0  # [s]
+        self._keep(topics.SETUP, KINDS[topics.SETUP], serialize_message(String(data=setup)), 0)
+        for topic, kind in KINDS.items():
+            with suppress(ImportError):  # tf2_msgs has no wheel
+                self._subscribe(topic, kind)
+        self._writer = BagWriter(folder)
+
+    def work(self) -> None:
+        """Write what has come in."""
+        self._loop.spin(0.0)
+        namespace, taken, self._taken = self._node.get_namespace(), self._taken, []
+        for logged, topic, kind, data in sorted(taken, key=itemgetter(0)):
+            self._writer.write(_absolute(namespace, topic), kind, logged, data, topic in _LATCHED)
+        if time.monotonic() - self._flushed > _FLUSH:
+            self._flushed = time.monotonic()
+            self._writer.flush()
+            self._find_cmd_vel()
+
+    def close(self) -> None:
+        """Finish the bag."""
+        self._writer.close()
+
+    def _find_cmd_vel(self) -> None:
+        """Subscribe with whichever of its two types the step planner or a publisher has."""
+        node = self._node
+        if topics.CMD_VEL not in self._times:
+            found = dict(node.get_topic_names_and_types()).get(
+                node.resolve_topic_name(topics.CMD_VEL), []
+            )
+            for kind in [kind for kind in found if kind in TWISTS][:1]:
+                self._subscribe(topics.CMD_VEL, kind)
+
+    def _subscribe(self, topic: str, kind: str) -> None:
+        package, _, name = kind.split("/")
+        message_type = getattr(importlib.import_module(f"{package}.msg"), name)
+        quality = _KEPT if topic in _LATCHED else _STREAM
+        self._times.setdefault(topic, 0)
+        self._loop.subscribe_raw(
+            message_type,
+            topic,
+            lambda data, info: self._keep(topic, kind, data, info.get("received_timestamp", 0)),
+            qos.JOURNAL if topic in topics.JOURNALS.values() else quality,
+            wakes=False,
+        )
+
+    def _keep(self, topic: str, kind: str, data: bytes, received: int) -> None:
+        """A message that had to be sent again is received after its successors, but stays first."""
+        logged = self._times[topic] = max(received or time.time_ns(), self._times.get(topic, 0) + 1)
+        self._taken.append((logged, topic, kind, data))
+        if topic == _BALANCER:
+            self.heard = time.monotonic()
+
+
+def _absolute(namespace: str, topic: str) -> str:
+    return posixpath.join(namespace, topic)
+
+
+def _record(recorder: Recorder, signals: list[float]) -> None:
+    """Record until a signal, and on while the balancer brings the robot to a stand."""
+    with suppress(OSError):  # so that this thread takes the CPU from nobody when it wakes
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    while True:
+        time.sleep(_PERIOD)
+        recorder.work()
+        now = time.monotonic()
+        if signals and (
+            now - max(recorder.heard, signals[0]) > _QUIET or now - signals[0] > _LINGER
+        ):
+            return
+
+
+def main() -> None:
+    """Run the node."""
+    signals: list[float] = []  # [s] when each came
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: signals.append(time.monotonic()))
+    try:
+        with ros_node(topics.RECORDER, sys.argv) as node:
+            robot = parameter(node, "robot", "", "a built-in robot's name, or a profile's path")
+            folder = parameter(node, "folder", "", "of the bag; it must not exist")
+            if not (robot and folder):
+                raise BipedError("add --ros-args -p robot:=NAME_OR_PATH -p folder:=NEW_FOLDER")
+            setup = setup_text(load_profile(robot))
+            with closing(Recorder(node, new_bag_folder(Path(folder)), setup)) as recorder:
+                _record(recorder, signals)
+    except BipedError as error:
+        sys.exit(f"recorder: {error}")
+    except OSError as error:
+        sys.exit(f"recorder: cannot go on: {error.strerror}; the bag can be read up to here")
+
+
+if __name__ == "__main__":
+    main()

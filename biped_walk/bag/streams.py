@@ -1,0 +1,144 @@
+"""One pass through a bag that sorts the robot's messages by what they are."""
+
+import struct
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import zstandard
+
+from biped_core import cdr, journal
+from biped_core.errors import BagError
+from biped_core.journal import Outlook, Tick
+from biped_core.profile import Profile
+from biped_core.record import dtype_of
+from biped_core.ros import topics
+from biped_core.sensor_layouts import IMU_PLACES, WORDS, WRENCH_PLACES, JointReader, StampedReader
+from biped_walk.bag.contents import Contents
+from biped_walk.bag.storage import Storage, unpacked
+from biped_walk.bag.table import Table
+
+BALANCER = "balance_controller"
+_EVENTS = (topics.JOY, topics.CMD_VEL, topics.GOAL, topics.FOOTSTEP_LIST, topics.STATE)
+_TICK_SIZE, _OUTLOOK_SIZE = dtype_of(Tick).itemsize, dtype_of(Outlook).itemsize
+
+Take = Callable[[int, bytes], None]
+
+
+class Entry(NamedTuple):
+    """An entry of a journal."""
+
+    number: int
+    kind: int
+    payload: bytes
+
+
+class Event(NamedTuple):
+    """A message of the user's, or a state."""
+
+    logged: float  # [s]
+    role: str  # the topic's stock name
+    kind: str
+    data: bytes
+
+
+class Hole(NamedTuple):
+    """Entries that a journal lacks."""
+
+    stage: str
+    logged: float  # [s] when it went on
+    ticks: int  # that the balancer's journal has before it
+    count: int
+
+
+class Journal:
+    """One stage's entries. The balancer's ticks and outlooks are in `Streams`' tables."""
+
+    def __init__(self) -> None:
+        self.entries: list[Entry] = []
+        self.places: list[int] = []  # how many ticks come before each
+        self.last = 0  # the latest number
+
+
+class Streams:
+    """The sensors' tables have the stamp [s] in the first column, and then words of `Readings`."""
+
+    def __init__(self, folder: Path, profile: Profile) -> None:
+        widths = [1 + part.stop - part.start for part in WORDS]
+        self.sensors = [Table(folder / f"sensor_{k}", width) for k, width in enumerate(widths)]
+        self.commands = Table(folder / "commands", len(profile.joint_names))
+        self.ticks = Table(folder / "ticks", 1 + _TICK_SIZE // 8)  # its number, and a `Tick`
+        self.outlooks = Table(folder / "outlooks", 1 + _OUTLOOK_SIZE // 8)  # its tick's row, and...
+        self.journals = {stage: Journal() for stage in topics.STAGES}
+        self.holes: list[Hole] = []
+        self.events: list[Event] = []
+        self._joints = JointReader(profile.joint_names)
+
+    def read(self, storage: Storage, contents: Contents, warnings: list[str]) -> None:
+        """Read the bag."""
+        takers = {topic: self._taker(role, topic.kind) for topic, role in contents.roles.items()}
+        spoilt: Counter[str] = Counter()
+        for topic, logged, data in storage.messages("Reading"):
+            if take := takers.get(topic):
+                try:
+                    take(logged, unpacked(data))
+                except (struct.error, IndexError, OverflowError, zstandard.ZstdError):
+                    spoilt[topic.name] += 1
+        warnings += [f"{count} messages on {name} cannot be read" for name, count in spoilt.items()]
+        for table in (*self.sensors, self.commands, self.ticks, self.outlooks):
+            table.finish()
+        if len(self.sensors[0]) + len(self.ticks) < 2:
+            absent = ", ".join(self._joints.absent)
+            problem = f"lacks the joints {absent}; is --robot right?" if absent else "is empty"
+            raise BagError("; ".join([f"{topics.JOINT_STATES} in the bag {problem}", *warnings]))
+
+    def _taker(self, role: str, kind: str) -> Take | None:
+        if role in topics.SENSORS:
+            index = topics.SENSORS.index(role)
+            places = IMU_PLACES if role == topics.IMU else WRENCH_PLACES
+            return self._sensor(index, (StampedReader(places) if index else self._joints).read)
+        if role in _EVENTS:
+            return lambda logged, data: self.events.append(Event(1e-9 * logged, role, kind, data))
+        stages = {topic: stage for stage, topic in topics.JOURNALS.items()}
+        if role in stages:
+            return partial(self._take_entries, stages[role])
+        return self._take_command if role == topics.COMMANDS else None
+
+    def _sensor(self, index: int, read: cdr.Picker) -> Take:
+        add, part = self.sensors[index].add, WORDS[index]
+        pack = struct.Struct(f"{1 + part.stop - part.start}d").pack
+
+        def take(logged: int, data: bytes) -> None:
+            if values := read(data):
+                add(logged, pack(cdr.seconds(cdr.stamp(data)), *values))
+
+        return take
+
+    def _take_command(self, logged: int, data: bytes) -> None:
+        row = cdr.multi_array(data, 8)[1]
+        if len(row) != 8 * 12:
+            raise IndexError
+        self.commands.add(logged, row if data[1] & 1 else np.frombuffer(row).byteswap().tobytes())
+
+    def _take_entries(self, stage: str, logged: int, data: bytes) -> None:
+        (label, batch), kept = cdr.multi_array(data, 1), self.journals[stage]
+        if label != journal.LABEL:
+            raise BagError(f"the bag has a {label!r}; this release reads {journal.LABEL}")
+        for number, kind, payload in journal.entries(batch):
+            if number <= kept.last and kind != journal.START:
+                continue  # a second copy
+            if kept.last and number > kept.last + 1 and kind != journal.START:
+                self.holes.append(
+                    Hole(stage, 1e-9 * logged, len(self.ticks), number - kept.last - 1)
+                )
+            kept.last = number
+            if kind == journal.TICK and len(payload) == _TICK_SIZE:
+                self.ticks.add(logged, journal.pack(number) + payload)
+            elif kind == journal.OUTLOOK and len(payload) == _OUTLOOK_SIZE:
+                self.outlooks.add(logged, journal.pack(len(self.ticks) - 1) + payload)
+            else:
+                kept.entries.append(Entry(number, kind, payload))
+                kept.places.append(len(self.ticks))

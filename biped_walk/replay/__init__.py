@@ -1,0 +1,1 @@
+"""Run the controller again on what a bag has recorded."""

@@ -1,0 +1,89 @@
+"""Journals for a bag that has none: those of nodes that answer each other at once.
+
+The user's commands are placed by when they were recorded, so such a replay is only near the truth.
+"""
+
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from rosbags.serde import SerdeError
+
+from biped_core import journal
+from biped_core.errors import CommandError
+from biped_core.provenance import profile_values
+from biped_core.ros import topics
+from biped_walk.bag.message_types import message_types
+from biped_walk.bag.reading import Recording
+from biped_walk.bag.streams import Entry, Event
+from gait_planner.planner import DEFAULT_METHOD
+from step_planner.messages import goal_pose
+
+_PLAN, _COMMAND, _TICK, _ESTIMATE, _PROGRESS = range(5)  # what happens for each sample, in order
+_PHASES = 5
+
+
+def tick_numbers(count: int) -> list[int]:
+    """Return the number of each sample's tick."""
+    return [_number(sample, _TICK) for sample in range(count)]
+
+
+def lock_step_journals(recording: Recording) -> list[Iterator[Entry]]:
+    """Return the entries of each stage."""
+    options = {"method": DEFAULT_METHOD, "sway": False}
+    text = json.dumps({"profile": profile_values(recording.profile), "options": options})
+    start, count = Entry(1, journal.START, text.encode()), len(recording.samples)
+    commands: dict[int, list[tuple[int, bytes]]] = {}
+    for event in recording.streams.events:
+        sample = int(np.searchsorted(recording.samples.logged, event.logged))
+        with suppress(SerdeError, CommandError):
+            commands.setdefault(sample, []).extend(_entries(event))
+
+    def teleop() -> Iterator[Entry]:
+        yield start
+        for sample in sorted(commands):
+            joys = [payload for kind, payload in commands[sample] if kind == journal.JOY]
+            yield from (Entry(_number(sample, _COMMAND), journal.JOY, joy) for joy in joys)
+
+    def steps() -> Iterator[Entry]:
+        yield start
+        for sample in range(count):
+            number = _number(sample, _COMMAND)
+            for kind, payload in commands.get(sample, ()):
+                pad = Entry(number, journal.PAD, journal.pack(number))
+                yield pad if kind == journal.JOY else Entry(number, kind, payload)
+            taken = journal.pack(_number(sample, _ESTIMATE), False)
+            yield Entry(_number(sample, _PROGRESS), journal.PROGRESS, taken)
+
+    def gait() -> Iterator[Entry]:
+        yield start
+        for sample in range(count):
+            taken = journal.pack(_number(sample, _TICK), _number(sample - 1, _PROGRESS))
+            yield Entry(_number(sample, _ESTIMATE), journal.ESTIMATE, taken)
+
+    def balance() -> Iterator[Entry]:
+        yield from (start, Entry(2, journal.ENABLE, journal.pack(True)))
+        for sample in range(count):
+            taken = journal.pack(_number(sample - 1, _ESTIMATE))
+            yield Entry(_number(sample, _PLAN), journal.PLAN, taken)
+
+    return [teleop(), steps(), gait(), balance()]
+
+
+def _number(sample: int, phase: int) -> int:
+    return _PHASES * (sample + 1) + phase
+
+
+def _entries(event: Event) -> Iterator[tuple[int, bytes]]:
+    """Yield the kind and the payload that a node would have noted for a message."""
+    message = message_types().deserialize_cdr(event.data, event.kind)
+    if event.role == topics.JOY:
+        yield journal.JOY, journal.pack(len(message.axes), *message.axes, *message.buttons)
+    elif event.role == topics.CMD_VEL:
+        twist = getattr(message, "twist", message)
+        yield journal.VELOCITY, journal.pack(twist.linear.x, twist.linear.y, twist.angular.z)
+    elif event.role == topics.GOAL:
+        yield journal.GOAL, journal.pack(*goal_pose(message))
+    elif event.role == topics.FOOTSTEP_LIST:
+        yield journal.LIST, journal.pack(*message.data)

@@ -1,0 +1,34 @@
+"""Goals and footstep lists, as they come in messages."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from biped_core.body import SIDES
+from biped_core.errors import CommandError
+from biped_core.spatial import from_quaternion, yaw_of
+from step_planner.footstep_list import Footstep
+
+
+def goal_pose(goal: Any) -> tuple[float, float, float]:
+    """Return x, y [m] and yaw [rad] of a geometry_msgs/PoseStamped."""
+    frame, position, turn = goal.header.frame_id, goal.pose.position, goal.pose.orientation
+    if frame.rpartition("/")[2] not in ("", "odom"):
+        raise CommandError(f"the goal is refused: its frame_id is {frame!r}; it must be 'odom'")
+    quaternion = turn.x, turn.y, turn.z, turn.w
+    if not 1e-6 < math.hypot(*quaternion) < 1e6:
+        raise CommandError(
+            f"the goal is refused: its orientation {quaternion} is no unit quaternion"
+        )
+    return position.x, position.y, yaw_of(from_quaternion(*quaternion))
+
+
+def listed_footsteps(data: Sequence[float]) -> list[Footstep]:
+    """Return the steps in the numbers of `walk/footsteps`."""
+    if len(data) % 5 or not set(data[::5]) <= {0.0, 1.0}:
+        raise CommandError(
+            f"the list is refused: it has {len(data)} numbers; it needs five for each step: "
+            "side (0 left, 1 right), x, y, z, yaw"
+        )
+    rows = (data[start : start + 5] for start in range(0, len(data), 5))
+    return [Footstep(SIDES[int(side)], *pose) for side, *pose in rows]
