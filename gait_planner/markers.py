@@ -10,7 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from biped_core.plan import MAX_SWINGS, Plan
 from biped_core.records import Estimate
 from biped_core.robot import Robot
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from gait_planner.footing import POINT_COLOURS, POINTS, SOLE_COLOURS, Footing, read_footing
 
 _PERIOD = 0.1  # [s]
@@ -21,7 +21,7 @@ class Markers:
     """Publishes where the feet stand, the coming footholds, and the four points."""
 
     def __init__(self, node: Node, robot: Robot, frame_prefix: str) -> None:
-        self._publisher = node.create_publisher(MarkerArray, topics.MARKERS, topics.RELIABLE)
+        self._publisher = node.create_publisher(MarkerArray, topics.MARKERS, qos.RELIABLE)
         self._omega, self._shown = float(robot.masses.omega), -math.inf
         corner = robot.body.sole_corner
         sole = (2.0 * corner.real, 2.0 * corner.imag, 0.004)

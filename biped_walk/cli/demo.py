@@ -14,7 +14,7 @@ from biped_core.profile import Profile, load_profile
 from biped_core.record import Floats
 from biped_core.records import Estimate
 from biped_core.robot import build_robot
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, ros_node
 from biped_core.ros.wire import Inlet
@@ -86,7 +86,7 @@ class _Demo:
         self._served, self._simulator = SimulatorNode(loop, profile, simulator), simulator
         self._loop, self._processes, self._places = loop, processes, profile.gamepad.places
         self._estimates, self._plans = Inlet(loop, Estimate), Inlet(loop, Plan)
-        self._pad = loop.node.create_publisher(Joy, topics.JOY, topics.RELIABLE)
+        self._pad = loop.node.create_publisher(Joy, topics.JOY, qos.RELIABLE)
         self._standing = simulator.truth()
 
     def begin(self) -> None:

@@ -14,7 +14,7 @@ from std_msgs.msg import Float64MultiArray
 from biped_core.body import SIDES
 from biped_core.profile import Profile
 from biped_core.record import Floats
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_walk.sensors import Sensors
 from biped_walk.sim.scenario import PUSH_TIME
@@ -49,17 +49,17 @@ class SimulatorNode:
         messages = self._clock, self._imu, *self._wrenches, self._joints  # the trigger goes last
         names = "/clock", topics.IMU, *topics.WRENCHES, topics.JOINT_STATES
         self._outputs = [
-            (loop.node.create_publisher(type(message), name, topics.LATCHED), message)
+            (loop.node.create_publisher(type(message), name, qos.LATCHED), message)
             for name, message in zip(names, messages, strict=True)
         ]
         for message in messages[1:]:
             message.header.stamp = self._clock.clock
         self._commands = loop.subscribe(
-            Float64MultiArray, topics.COMMANDS, self._on_command, topics.NEWEST
+            Float64MultiArray, topics.COMMANDS, self._on_command, qos.NEWEST
         )
         self._shove_ends = -1  # the tick at which it does
         self._due = time.monotonic()  # [s] when the last step should have been taken
-        loop.subscribe(Vector3, SHOVE, self._on_shove, topics.STREAM)
+        loop.subscribe(Vector3, SHOVE, self._on_shove, qos.STREAM)
 
     def publish(self) -> int:
         """Publish a sample, and return the wall time [ns] at which its joint state went out."""

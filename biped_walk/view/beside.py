@@ -9,7 +9,7 @@ from geometry_msgs.msg import Twist
 from std_msgs.msg import Int32, String
 
 from biped_core.errors import BipedError
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_walk.processes import Processes, companion
 from biped_walk.view.topics import NOTE, PAGES
@@ -36,9 +36,9 @@ class Audience:
     def __init__(self, loop: Loop) -> None:
         self.steers = False  # somebody has used the controls
         self._count, self._seen = 0, -_RELOAD_TIME
-        self._notes = loop.node.create_publisher(String, NOTE, topics.LATCHED)
-        self._pages = loop.subscribe(Int32, PAGES, self._on_pages, topics.LATCHED)
-        loop.subscribe(Twist, topics.CMD_VEL, self._on_velocity, topics.NEWEST)
+        self._notes = loop.node.create_publisher(String, NOTE, qos.LATCHED)
+        self._pages = loop.subscribe(Int32, PAGES, self._on_pages, qos.LATCHED)
+        loop.subscribe(Twist, topics.CMD_VEL, self._on_velocity, qos.NEWEST)
 
     @property
     def is_there(self) -> bool:

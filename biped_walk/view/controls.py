@@ -9,7 +9,7 @@ from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from rclpy.node import Node
 
 from biped_core.gamepad import GamepadSettings
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_walk.pad.controls import RELEASED, Controls
 from biped_walk.pad.keys import Keys
 from biped_walk.view.topics import SHOVE
@@ -41,7 +41,7 @@ class Remote:
         self._node, self._speeds = node, speeds
         self._keys, self._sent = Keys(), RELEASED
         self._typed: queue.SimpleQueue[bytes] = queue.SimpleQueue()  # from viser's threads
-        self._shoves = node.create_publisher(Vector3, SHOVE, topics.RELIABLE)
+        self._shoves = node.create_publisher(Vector3, SHOVE, qos.RELIABLE)
         self._velocities: Any = None
         self._folders = (
             gui.add_folder("Hold a button or its key to walk", visible=False),
@@ -85,9 +85,7 @@ class Remote:
             name = self._node.resolve_topic_name(topics.CMD_VEL)
             for listener in self._node.get_subscriptions_info_by_topic(name)[:1]:
                 kind = TwistStamped if listener.topic_type.endswith("Stamped") else Twist
-                self._velocities = self._node.create_publisher(
-                    kind, topics.CMD_VEL, topics.RELIABLE
-                )
+                self._velocities = self._node.create_publisher(kind, topics.CMD_VEL, qos.RELIABLE)
         return self._velocities is not None
 
     def _twist(self, controls: Controls) -> Twist:

@@ -28,7 +28,7 @@ from biped_core.plan import Plan
 from biped_core.profile import Profile, load_profile
 from biped_core.records import Estimate
 from biped_core.robot import build_robot
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import parameter, ros_node
 from biped_core.ros.wire import Inlet
@@ -58,14 +58,14 @@ class Viewer:
         self._remote = Remote(server.gui, node, profile.gamepad, robot.body.mass)
         self._T_odom_root, self._angles = figure.T_odom_stance, np.array(robot.stance_angles)
         self._texts = {topics.STATE: "", NOTE: ""}
-        self._pages, self._page_count = node.create_publisher(Int32, PAGES, topics.LATCHED), -1
+        self._pages, self._page_count = node.create_publisher(Int32, PAGES, qos.LATCHED), -1
         self._heard = -np.inf  # [s] on the wall clock
         self._stamp = (0, 0)  # of the newest odometry
-        self._joints: deque[bytes] = deque(maxlen=topics.STREAM.depth)
+        self._joints: deque[bytes] = deque(maxlen=qos.STREAM.depth)
         # The plan is taken first, because it holds for any later estimate and for no earlier one.
-        self._plans, self._estimates = (Inlet(loop, k, qos=topics.NEWEST) for k in (Plan, Estimate))
-        loop.subscribe(Odometry, topics.ODOM, self._on_odometry, topics.NEWEST)
-        loop.subscribe_raw(JointState, topics.JOINT_STATES, self._on_joints, topics.STREAM)
+        self._plans, self._estimates = (Inlet(loop, k, qos=qos.NEWEST) for k in (Plan, Estimate))
+        loop.subscribe(Odometry, topics.ODOM, self._on_odometry, qos.NEWEST)
+        loop.subscribe_raw(JointState, topics.JOINT_STATES, self._on_joints, qos.STREAM)
         self._states = self._listen(topics.STATE)
         self._listen(NOTE)
 
@@ -89,7 +89,7 @@ class Viewer:
         def keep(message: String) -> None:
             self._texts[topic] = message.data
 
-        return self._loop.subscribe(String, topic, keep, topics.LATCHED)
+        return self._loop.subscribe(String, topic, keep, qos.LATCHED)
 
     def _state(self) -> str:
         if self._states.get_publisher_count():
