@@ -31,6 +31,11 @@ class Footing(NamedTuple):
     coming: list[Foothold]
     points: Floats  # [m] x, y, z of each of POINTS; NaN where it is unknown
 
+    @property
+    def ground(self) -> float:
+        """The height [m] of the lower sole."""
+        return min((sole.z for sole in self.soles), default=0.0)
+
 
 def read_footing(estimate: Estimate, plan: Plan, omega: float) -> Footing:
     """Return what the controller believes and intends. `omega` [1/s] is the pendulum's."""

@@ -20,8 +20,10 @@ _BALL = (0.04, 0.04, 0.04)  # [m]
 class Markers:
     """Publishes where the feet stand, the coming footholds, and the four points."""
 
-    def __init__(self, node: Node, robot: Robot, frame_prefix: str) -> None:
-        self._publisher = node.create_publisher(MarkerArray, topics.MARKERS, qos.RELIABLE)
+    def __init__(
+        self, node: Node, robot: Robot, frame_prefix: str, topic: str = topics.MARKERS
+    ) -> None:
+        self._publisher = node.create_publisher(MarkerArray, topic, qos.RELIABLE)
         self._omega, self._shown = float(robot.masses.omega), -math.inf
         corner = robot.body.sole_corner
         sole = (2.0 * corner.real, 2.0 * corner.imag, 0.004)

@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> int:
     robot = build_robot(profile)
     figure = Figure(profile, robot)
     for warning in figure.warnings:
-        print(f"biped: {warning}", file=sys.stderr)
+        print(f"biped: warning: {warning}", file=sys.stderr)
     frames, failures = _simulate(profile, robot)
     studio = Studio(figure, frames)
     images = [studio.draw(frame) for frame in tqdm(frames, "Drawing", leave=False, disable=None)]

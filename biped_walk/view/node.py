@@ -10,7 +10,8 @@ import signal
 import sys
 import time
 from collections import deque
-from contextlib import suppress
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, suppress
 from typing import Any
 
 import numpy as np
@@ -35,12 +36,12 @@ from biped_core.ros.wire import Inlet
 from biped_walk.network import avoid_shared_memory
 from biped_walk.view.controls import Remote
 from biped_walk.view.figure import Figure
-from biped_walk.view.scene import FRAME_TIME, Scene
+from biped_walk.view.scene import Scene
 from biped_walk.view.server import Address, serve
-from biped_walk.view.snapshot import Track
+from biped_walk.view.snapshot import Track, frames
 from biped_walk.view.topics import NOTE, PAGES
 
-_NICENESS = 15
+_NICENESS = 5
 _SILENCE = 2.0  # [s] of wall time without a joint state, which the page then says
 _NO_BALANCER = "no controller: start the four nodes with biped run"
 
@@ -117,33 +118,39 @@ class Viewer:
         self._angles = np.where(np.isfinite(angles), angles, self._angles)
 
 
-def watch(node: Node, profile: Profile, address: Address) -> None:
+def watch(profile: Profile, address: Address, ros_args: Sequence[str]) -> None:
     """Serve the view until interrupted."""
-    with serve(address, "biped_walk") as server:
-        viewer = Viewer(Loop(node), profile, server)
-        while True:
-            viewer.frame()
-            time.sleep(FRAME_TIME - time.monotonic() % FRAME_TIME)
-
-
-def stand_back() -> None:
-    """Keep this process out of the controller's way. Call it before a node or a thread starts."""
-    os.nice(_NICENESS)
-    avoid_shared_memory()
+    with _yielding_node(ros_args) as node:
+        _serve(node, profile, address)
 
 
 def main() -> None:
     """Run the node beside a command."""
-    stand_back()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with suppress(KeyboardInterrupt), ros_node("viewer", sys.argv) as node:
+        with suppress(KeyboardInterrupt), _yielding_node(sys.argv[1:]) as node:
             robot = parameter(node, "robot", "", "a built-in robot's name, or a profile's path")
             host = parameter(node, "host", "", "the address to serve")
             port = parameter(node, "port", 0, "the port to serve")
-            watch(node, load_profile(robot), Address(host, port))
+            _serve(node, load_profile(robot), Address(host, port))
     except BipedError as error:
         sys.exit(f"viewer: {error}")
+
+
+def _yielding_node(ros_args: Sequence[str]) -> AbstractContextManager[Node]:
+    """Give a node whose threads, when they wake, take the CPU from nobody."""
+    os.nice(_NICENESS)
+    with suppress(OSError):
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    avoid_shared_memory()
+    return ros_node("viewer", ["viewer", *ros_args])
+
+
+def _serve(node: Node, profile: Profile, address: Address) -> None:
+    with serve(address) as server:
+        viewer = Viewer(Loop(node), profile, server)
+        for _ in frames():
+            viewer.frame()
 
 
 if __name__ == "__main__":

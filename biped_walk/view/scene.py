@@ -15,8 +15,6 @@ from biped_walk.view.figure import Figure
 from biped_walk.view.snapshot import Snapshot, outline
 from gait_planner.footing import POINT_COLOURS, POINTS, SOLE_COLOURS, Foothold
 
-FRAME_TIME = 0.02  # [s] as often as `odom` comes
-
 _FOLLOW_TIME = 0.4  # [s] in which the camera catches up; shorter sways with the robot
 _LINEAR_SOLE_COLOURS = (255 * (np.array(SOLE_COLOURS) / 255) ** 2.2).astype(np.uint8)  # of a batch
 _LEGEND = {
@@ -58,7 +56,9 @@ class Scene:
         self._text = server.gui.add_html("")
         keys = (f'<span style="color: rgb{rgb}">●</span> {name}' for name, rgb in _LEGEND.items())
         server.gui.add_html(
-            _paragraph(f"{' &nbsp;'.join(keys)}<br>Pale marks and outlines are planned.")
+            _paragraph(
+                f"{' &nbsp;'.join(keys)}<br>Pale marks are planned. Outlines are the next steps."
+            )
         )
         self._follow = server.gui.add_checkbox("Follow", True, hint="The camera follows the robot")
 
@@ -78,8 +78,7 @@ class Scene:
                 ball.visible = bool(np.isfinite(footing.points[index]).all())
                 ball.position = np.nan_to_num(footing.points[index])
                 trail.points = _segments(snapshot.trail[:, index])
-            ground = min((sole.z for sole in footing.soles), default=0.0)
-            self._move_world(np.append(T_odom_parts[0, :2, 3], ground))
+            self._move_world(np.append(T_odom_parts[0, :2, 3], footing.ground))
             self._text.content = _paragraph(
                 f'<div role="status" style="min-height: 3.2em"><b>{html.escape(name)}</b><br>'
                 f"{html.escape(reason)}</div>{html.escape(note)}"

@@ -51,10 +51,10 @@ class _Server(viser.ViserServer):
 
 
 @contextmanager
-def serve(address: Address, title: str) -> Iterator[viser.ViserServer]:
+def serve(address: Address) -> Iterator[viser.ViserServer]:
     """Give a running server, and tell the user where it is."""
     with redirect_stdout(io.StringIO()):  # viser's banner
-        server = _Server(*address, label=title, verbose=False)
+        server = _Server(*address, label="biped_walk", verbose=False)
     try:
         server.gui.configure_theme(
             show_logo=False, show_share_button=False, brand_color=(31, 119, 180)

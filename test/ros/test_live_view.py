@@ -59,10 +59,9 @@ def spin_until(loop, condition):
 
 def test_a_page_takes_over_the_demo_which_ends_when_it_closes(open_view, page):
     demo = open_view("demo", "--view", "--json")
-    page.get_by_text("Demo 1/5").wait_for()
-    wait_for_state(page, "walking")
     hold(page, "Turn left")
     page.get_by_text("It is yours").wait_for()
+    wait_for_state(page, "walking")
     page.mouse.up()
     wait_for_state(page, "standing")
     children = demo.children()

@@ -15,13 +15,17 @@ def add_view(command: ArgumentParser) -> None:
 
 def add_view_commands(commands: Commands) -> None:
     """Add view and animate."""
-    about = "show a bag in the browser, or else the running robot; --ros-args may follow"
+    about = "show a bag in the browser, or else a --robot that is running; --ros-args may follow"
     view = add_command(commands, "view", about)
     add_bag(view, optional=True)
     _add_address(view)
+    view.add_argument("--start", type=float, metavar="SECONDS", help="in the bag (default: 0)")
     view.add_argument("--speed", type=float, help="at which a bag plays (default: 1)")
     view.add_argument(
-        "--rviz", action="store_true", help="publish the bag for replay.launch.py, with no page"
+        "--rviz",
+        action="store_const",
+        const=True,
+        help="publish the bag for replay.launch.py, with no page",
     )
     animate = add_command(commands, "animate", "draw a simulated walk and a shove as a GIF")
     add_robot(animate)
