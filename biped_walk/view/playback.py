@@ -93,7 +93,7 @@ class Playhead:
 
 @contextmanager
 def open_playback(arguments: Namespace) -> Iterator[Playback]:
-    """Give the bag that the options of `biped view` name. Its URDF lasts until the block is left."""
+    """Give the bag that the options of `biped view` name. Its URDF lasts as long as the block."""
     start, speed = arguments.start or 0.0, 1.0 if arguments.speed is None else arguments.speed
     check_playing(start, speed)
     with open_recording(arguments.bag, arguments.robot, arguments.namespace) as recording:

@@ -60,7 +60,7 @@ class Player:
 
 
 def transforms(snapshot: Snapshot, header: Header, links: list[str]) -> list[TransformStamped]:
-    """Return the root link, and `base_footprint` under it for RViz's camera, unless it is a link."""
+    """Return the root link's pose, and a `base_footprint` under it for RViz's camera."""
     under = pose(np.append(snapshot.T_odom_root[:2, 3], snapshot.footing.ground), np.eye(3))
     poses = {links[0]: snapshot.T_odom_root}
     poses |= {} if "base_footprint" in links else {"base_footprint": under}

@@ -39,10 +39,8 @@ def pytest_runtest_call():
             (prefix / INDEX / package).touch()
             for executable in executables:
                 write_stand_in(prefix / "lib" / package / executable)
-        write_stand_in(prefix / "bin/ros2")
         os.environ["STAND_IN_REPORTS"] = folder
-        for name, path in (("AMENT_PREFIX_PATH", prefix), ("PATH", prefix / "bin")):
-            os.environ[name] = f"{path}{os.pathsep}{os.environ[name]}"
+        os.environ["AMENT_PREFIX_PATH"] = f"{prefix}{os.pathsep}{os.environ['AMENT_PREFIX_PATH']}"
         yield
 
 

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import signal
 import subprocess
 import tempfile
@@ -25,7 +24,6 @@ from biped_core.ros.stage import ros_node
 
 PATIENCE = 300.0  # [s] only so that a hang ends
 EXAMPLE = config_folder() / "ros2_control/jvrc1.urdf.xacro"
-ROS2 = shutil.which("ros2")  # found before its stand-in hides it
 
 
 def wait_for(condition, pause=lambda: time.sleep(0.05)):
@@ -74,7 +72,7 @@ class Ros2Launch(subprocess.Popen):
 
     def __init__(self, *words, stdin=subprocess.DEVNULL):
         self._log = tempfile.NamedTemporaryFile()  # noqa: SIM115
-        command = [ROS2, "launch", "biped_walk", *words]
+        command = ["ros2", "launch", "biped_walk", *words]
         super().__init__(
             command,
             stdin=stdin,

@@ -24,6 +24,7 @@ report = {
     "arguments": remove_ros_args(sys.argv)[2:],
     "parameters": {key: each.value for key, each in node.get_parameters_by_prefix("").items()},
     "tf": node.resolve_topic_name("/tf"),
+    "joint_states": node.resolve_topic_name("joint_states"),
 }
 rclpy.shutdown()
 path = Path(os.environ["STAND_IN_REPORTS"], str(os.getpid()))

@@ -9,6 +9,7 @@ from launch_helpers import EXAMPLE, operator, reports
 
 from biped_core.profile import load_profile
 from biped_core.ros.stage import ros_node
+from biped_walk.bag.reading import open_recording
 
 pytest.importorskip("launch_ros", reason="ROS launch is not installed, and has no wheel")
 
@@ -87,13 +88,13 @@ class TestRunning(unittest.TestCase):
         assert reports("robot_state_publisher")[0]["parameters"]["publish_frequency"] == 50.0
         assert reports("game_controller_node")[0]["parameters"]["deadzone"] == 0.2
 
-    def test_the_recorder_gets_the_topics_of_the_namespace(self):
-        words = reports("ros2")[0]["arguments"]
-        assert words[:4] == ["bag", "record", "--storage", "mcap"]
-        assert {"/hrp/joint_states", "/hrp/walk/internal/plan", "/tf"} <= set(words)
-
 
 @launch_testing.post_shutdown_test()
 class TestEnded(unittest.TestCase):
     def test_every_process_ends_cleanly(self, proc_info):
         launch_testing.asserts.assertExitCodes(proc_info)
+
+    def test_the_bag_holds_the_walk_up_to_its_last_stand(self):
+        with open_recording(Path(os.environ["STAND_IN_REPORTS"], "bag")) as recording:
+            names = [state.name for _, state in recording.states]
+        assert "standing" in names[names.index("walking") :]
