@@ -49,7 +49,7 @@ def _show(arguments: Namespace) -> None:
     with open_playback(arguments) as playback:
         figure = Figure(playback.profile, playback.robot)
         _warn(playback.warnings + figure.warnings)
-        show(playback, figure, address, arguments.bag.absolute().name)
+        show(playback, figure, address, printable(f"Bag: {arguments.bag}"))
 
 
 def _publish(arguments: Namespace) -> None:

@@ -26,7 +26,7 @@ class Transport:
         self._button = gui.add_button("Pause")
         self._moves = gui.add_button_group("Move", list(_MOVES))
         speeds = [f"{speed:g}" for speed in sorted({*_SPEEDS, head.speed})]
-        self._speed = gui.add_dropdown("Speed", speeds, f"{head.speed:g}")
+        self._speed = gui.add_dropdown("Speed", speeds, initial_value=f"{head.speed:g}")
         self._slider.on_update(self._on_slider)
         self._button.on_click(self._on_button)
         self._moves.on_click(self._on_move)

@@ -1,7 +1,6 @@
 """The robot as it is drawn: meshes on thirteen rigid parts, and where those are."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pinocchio as pin
@@ -10,11 +9,11 @@ from biped_core.body import build_model
 from biped_core.profile import Profile
 from biped_core.record import Floats
 from biped_core.robot import Robot
-from biped_core.urdf import link_names, whole_urdf
+from biped_core.urdf import whole_urdf
 from biped_walk.view.shapes import Mesh, box_shape, link_shapes, origin, stick_shapes
 from biped_walk.view.snapshot import Snapshot, pose
 
-_TRUNK = 1  # Pinocchio's joint 0 is the world
+_TRUNK = 1  # Pinocchio's joint of the URDF's root link
 _STICK = 0.035  # [of the leg's length] radius of the rods that stand in for a mesh
 
 
@@ -26,8 +25,7 @@ class Figure:
         self._data = model.createData()
         self._joints = [_TRUNK, *map(model.getJointId, profile.joint_names)]
         self._places = [model.joints[joint].idx_q for joint in self._joints[1:]]
-        self._T_trunk_root = self._frame(link_names(profile)[0]).placement.homogeneous
-        self.T_odom_stance = pose(np.array(robot.stance_trunk), np.eye(3)) @ self._T_trunk_root
+        self.T_odom_stance = pose(np.array(robot.stance_trunk), np.eye(3))
         self.sole_size = profile.sole.size  # [m]
         self.leg_length = float(robot.body.legs[0].length)  # [m]
         self.parts: list[list[Mesh]] = [[] for _ in self._joints]  # each in its own frame
@@ -41,17 +39,13 @@ class Figure:
 
     def place(self, snapshot: Snapshot) -> Floats:
         """Return T_odom_part of each part, as 4 x 4 matrices."""
-        T_odom_trunk = snapshot.T_odom_root @ np.linalg.inv(self._T_trunk_root)
-        return T_odom_trunk @ self._in_trunk(snapshot.angles)
+        return snapshot.T_odom_root @ self._in_trunk(snapshot.angles)
 
     def _in_trunk(self, angles: Floats) -> Floats:
         q = pin.neutral(self._model)
         q[self._places] = angles
         pin.forwardKinematics(self._model, self._data, q)
         return np.array([self._data.oMi[joint].homogeneous for joint in self._joints])
-
-    def _frame(self, link: str) -> Any:
-        return self._model.frames[self._model.getFrameId(link, pin.FrameType.BODY)]
 
     def _add_links(self, profile: Profile) -> list[str]:
         """Add every link's shapes, and return the names of those that rods stand in for."""
@@ -67,7 +61,7 @@ class Figure:
             if meshes is None:
                 bare.append(name)
                 meshes = stick_shapes(ends.get(name, []), _STICK * self.leg_length)
-            frame = self._frame(name)
+            frame = self._model.frames[self._model.getFrameId(name, pin.FrameType.BODY)]
             self.parts[self._joints.index(frame.parentJoint)] += [
                 mesh.apply_transform(frame.placement.homogeneous) for mesh in meshes
             ]
