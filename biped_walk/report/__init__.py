@@ -1,0 +1,1 @@
+"""What happened in a bag, why, and the page that shows it."""

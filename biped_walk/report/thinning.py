@@ -1,0 +1,24 @@
+"""Fewer points for a plot, with every peak kept."""
+
+import numpy as np
+
+from biped_core.record import Floats
+from biped_walk.report.series import Series
+
+_BUCKETS, _FOCUS_BUCKETS = 1400, 700  # over the whole time, and more around a fall
+
+
+def thin(time: Floats, values: Series, focus: tuple[float, float] | None) -> tuple[Series, Series]:
+    """Return the least and the greatest sample of each bucket of time, and a NaN of an empty one."""
+    values = np.where(np.isfinite(values), values, np.nan).astype(np.float32)
+    if len(time) > 2 * _BUCKETS:
+        edges = np.linspace(time[0], time[-1], _BUCKETS)
+        edges = np.append(edges, np.linspace(*focus, _FOCUS_BUCKETS) if focus else [])
+        starts = np.unique(np.minimum(np.searchsorted(time, edges), len(time) - 1))
+        sizes, order, kept = np.diff(starts, append=len(time)), np.arange(len(time)), []
+        for extreme in (np.fmin, np.fmax):
+            reached = values == np.repeat(extreme.reduceat(values, starts), sizes)
+            kept.append(np.maximum(np.maximum.reduceat(order * reached, starts), starts))
+        places = np.unique(kept)
+        time, values = time[places], values[places]
+    return time.astype(np.float32), values

@@ -1,0 +1,152 @@
+"""Did the robot fall or fault, and why?
+
+Once it has lost its balance a robot slips, stumbles and strains its servos, whatever the cause. So
+only a sign that comes before that is blamed, and of several the earliest.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from biped_core.state import State
+from biped_walk.report.causes import CAUSES
+from biped_walk.report.motion import Motion
+from biped_walk.report.series import Series, spans
+from biped_walk.report.signs import Sign, direction
+
+_TILTED = 0.12  # [rad] of the trunk, from which the balance is being lost
+_OFF_PLAN = 0.07  # [of the leg's length] of the DCM, likewise
+_RECOVERY = 1.0  # [s] of calm that end such a spell
+_MEMORY = 1.5  # [s] before one, in which its cause is looked for
+_GOING = 0.6  # [of balance.fall_tilt] at a bag's very end, which is a fall too
+_DOWN = 0.62  # [of its standing height] of the CoM over the lower sole
+_CALM = 0.5  # of a level, from which its rise is dated
+_PHYSICAL = ("weak_servo", "push", "slip", "trip")  # a fall brings these about by itself
+
+
+class Finding(NamedTuple):
+    """A stretch of time [s] in which a sign showed."""
+
+    cause: str
+    start: float
+    end: float
+    side: str | None
+    signal: str
+    evidence: str
+
+
+class Spell(NamedTuple):
+    """A stretch of time [s] off balance, and the signal that showed it first."""
+
+    start: float
+    end: float
+    signal: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the report opens with."""
+
+    fell: bool
+    fault: str | None  # the controller's reason for the first one
+    time: float | None  # [s] of the fall, or else of the fault
+    side: str | None  # toward which it fell, or else that of the cause
+    culprit: Finding | None  # None in a clean walk
+    findings: list[Finding]  # in the order of time, without those that only followed from others
+
+    @property
+    def headline(self) -> str:
+        """What happened."""
+        if self.fell:
+            toward = f"to the {self.side}" if self.side in ("left", "right") else self.side
+            return f"The robot fell {toward} at {self.time:.2f} s."
+        if self.fault is not None:
+            return f"The robot did not fall, but had a fault at {self.time:.2f} s."
+        return "No fall and no fault." if self.culprit else "No fall, no fault, nothing to blame."
+
+    def __str__(self) -> str:
+        if not (culprit := self.culprit):
+            return self.headline
+        lead = "Likely cause" if self.time is not None else "But it met with"
+        title = CAUSES[culprit.cause].title
+        return f"{self.headline} {lead}: {title}. At {culprit.start:.2f} s, {culprit.evidence}."
+
+
+def judge(motion: Motion, signs: list[Sign], states: list[tuple[float, State]]) -> Verdict:
+    """Return the verdict."""
+    spells, (fall, toward) = _spells(motion), _fall(motion)
+    faults = [(time, state.reason) for time, state in states if state.name == "fault"]
+    if fall is None:  # with a dead IMU, only the controller may have noticed
+        fall = next((time for time, reason in faults if "the robot fell" in reason), None)
+    time = fall if fall is not None else next((time for time, _ in faults), None)
+    findings = sorted(
+        (each for sign in signs for each in _findings(sign, spells, fall)),
+        key=lambda finding: finding.start,
+    )
+    culprit = next(iter(findings), None) if time is None else _culprit(time, spells, findings)
+    side = toward if fall is not None else culprit.side if culprit else None
+    return Verdict(
+        fall is not None, faults[0][1] if faults else None, time, side, culprit, findings
+    )
+
+
+def _fall(motion: Motion) -> tuple[float | None, str]:
+    """Return when a robot that had been upright was down, and in which direction."""
+    facts, robot = motion.facts, motion.robot
+    tilt, limit = np.abs(facts["lean"]), robot.balance.fall_tilt
+    height = facts["com"][:, 2] - facts["soles"]["z"].min(axis=1)
+    feet = 2.0 * robot.masses.foot_mass * robot.masses.foot_height
+    standing = (robot.masses.pendulum_mass * robot.masses.height + feet) / robot.body.mass
+    down = (tilt > limit) | (height < _DOWN * standing)
+    down[-1] |= tilt[-1] > _GOING * limit
+    down &= np.maximum.accumulate((tilt < _GOING * limit) & (height > _DOWN * standing))
+    if not down.any():
+        return None, "down"
+    at = int(down.argmax())
+    yaw = facts["angles"][np.searchsorted(motion.time, motion.time[at] - 0.2), 2]
+    toward = direction(facts["lean"][at], np.nan_to_num(yaw)) if tilt[at] > _TILTED else "down"
+    return float(motion.time[at]), toward
+
+
+def _spells(motion: Motion) -> list[Spell]:
+    facts, time = motion.facts, motion.time
+    tilted: Series = np.abs(facts["lean"]) > _TILTED
+    astray = (
+        np.abs(facts["dcm"] - facts["planned_dcm"]) > _OFF_PLAN * motion.robot.body.legs[0].length
+    )
+    return [
+        Spell(
+            float(time[span.start]),
+            float(time[span.stop - 1]),
+            "the trunk's tilt" if tilted[span.start] else "the DCM's distance from its plan",
+        )
+        for span in spans(time, tilted | astray, _RECOVERY)
+    ]
+
+
+def _findings(sign: Sign, spells: list[Spell], fall: float | None) -> list[Finding]:
+    findings = []
+    for span in spans(sign.time, sign.level >= 1.0, _RECOVERY):
+        seen, end = float(sign.time[span.start]), float(sign.time[span.stop - 1])
+        before = slice(np.searchsorted(sign.time, seen - sign.hindsight), span.start)
+        calm = sign.time[before][sign.level[before] < _CALM * (sign.cause in _PHYSICAL)]
+        start = float(calm[-1] if len(calm) else max(seen - sign.hindsight, 0.0))
+        follows = sign.cause in _PHYSICAL and any(
+            spell.start < start - 0.05 < spell.end + 0.5 * _RECOVERY for spell in spells
+        )
+        if not (follows or (fall is not None and start > fall)):
+            side, evidence = sign.explain(span)
+            findings.append(Finding(sign.cause, start, end, side, sign.signal, evidence))
+    return findings
+
+
+def _culprit(time: float, spells: list[Spell], findings: list[Finding]) -> Finding:
+    """Return the first finding that leads up to a fall or a fault at `time` [s]."""
+    spell = next((each for each in spells if each.start <= time <= each.end + _RECOVERY), None)
+    onset = spell.start if spell else time
+    for finding in findings:
+        if finding.start <= time and finding.end >= onset - _MEMORY:
+            return finding
+    signal = spell.signal if spell else "the controller's own fault"
+    return Finding("unknown", onset, time, None, signal, f"{signal} was the first sign")
