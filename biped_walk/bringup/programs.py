@@ -1,11 +1,14 @@
 """The programs that each launch file starts, as plain data."""
 
+import importlib
 import xml.etree.ElementTree as ET
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from biped_core.errors import BipedError
 from biped_core.profile import Profile, config_folder, load_profile
 from biped_core.robot import build_robot
 from biped_walk.bringup.arguments import Values
@@ -83,13 +86,14 @@ def sim_programs(values: Values) -> list[Program]:
 
 def replay_programs(values: Values) -> list[Program]:
     """Return the programs that show a bag. None of them publishes a command or a sensor's topic."""
-    from biped_walk.bag.reading import open_recording  # only this needs the extra
-    from biped_walk.view.playback import check_playing
+    with _needing_bags("replay.launch.py"):
+        from biped_walk.bag.reading import open_recording
+        from biped_walk.view.playback import check_playing
 
     with open_recording(values["bag"], values["robot"], values["bag_namespace"]) as recording:
         description = read_description(recording.profile)
         weld_all_but_legs(description, recording.profile)
-    check_playing(values["start"], values["speed"])
+        check_playing(values["start"], values["speed"], recording.samples.time[-1])
     options = _given(values, "robot", "start", "speed", namespace=values["bag_namespace"])
     words = ["view", "--rviz", str(values["bag"]), *(f"--{k}={v}" for k, v in options.items())]
     values = values | {"use_sim_time": False, "frame_prefix": None, "params_file": None}
@@ -134,10 +138,22 @@ def _four_nodes(values: Values) -> list[Program]:
 
 
 def _recorder(values: Values) -> list[Program]:
+    if not values["record"]:
+        return []
+    with _needing_bags("record"):  # or else the robot would walk, and the recorder be dead
+        importlib.import_module("biped_walk.bag.recorder")
     parameters = _given(values, "robot", folder=str(values["record"]))
     # It keeps its own name, by which the balancer tells it from a joint controller.
-    recorder = Program(PACKAGE, "recorder", None, [], values["params_file"], parameters)
-    return [recorder] if values["record"] else []
+    return [Program(PACKAGE, "recorder", None, [], values["params_file"], parameters)]
+
+
+@contextmanager
+def _needing_bags(user: str) -> Iterator[None]:
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        advice = 'run in the project\'s folder: pip install ".[bags]"'
+        raise BipedError(f"{user} needs the module {error.name}; {advice}") from None
 
 
 def _state_publisher(values: Values, description: ET.Element) -> Program:

@@ -22,7 +22,7 @@ class Transport:
     def __init__(self, gui: viser.GuiApi, head: Playhead) -> None:
         self._head = head
         end = round(_STEP * math.ceil(max(head.duration / _STEP, 1)), 2)
-        self._slider = gui.add_slider("Time [s]", 0.0, end, _STEP, head.time)
+        self._slider: Any = gui.add_slider("Time [s]", 0.0, end, _STEP, head.time)
         self._button = gui.add_button("Pause")
         self._moves = gui.add_button_group("Move", list(_MOVES))
         speeds = [f"{speed:g}" for speed in sorted({*_SPEEDS, head.speed})]

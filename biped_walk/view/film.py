@@ -71,7 +71,8 @@ class Studio:
         light = 0.3 + 0.1 * normals[:, 2] + 0.4 * np.maximum(normals @ _SUN, 0.0)
         light += 0.33 * (normals @ to_eye)
         gleam = 0.18 * np.maximum(normals @ unit(_SUN + to_eye), 0.0) ** 30
-        return np.clip(colours * light[:, None] + gleam[:, None], 0.0, 1.0)
+        shaded: Floats = np.clip(colours * light[:, None] + gleam[:, None], 0.0, 1.0)
+        return shaded
 
     def _draw_floor(self) -> Image.Image:
         """Return a grid that fades toward the edges, with the legend."""

@@ -64,7 +64,8 @@ class Viewer:
         self._stamp = (0, 0)  # of the newest odometry
         self._joints: deque[bytes] = deque(maxlen=qos.STREAM.depth)
         # The plan is taken first, because it holds for any later estimate and for no earlier one.
-        self._plans, self._estimates = (Inlet(loop, k, qos=qos.NEWEST) for k in (Plan, Estimate))
+        self._plans = Inlet(loop, Plan, qos=qos.NEWEST)
+        self._estimates = Inlet(loop, Estimate, qos=qos.NEWEST)
         loop.subscribe(Odometry, topics.ODOM, self._on_odometry, qos.NEWEST)
         loop.subscribe_raw(JointState, topics.JOINT_STATES, self._on_joints, qos.STREAM)
         self._states = self._listen(topics.STATE)

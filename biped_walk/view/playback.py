@@ -70,8 +70,7 @@ class Playhead:
     """A time [s] in a bag, which follows the wall clock while it is `playing`, again and again."""
 
     def __init__(self, duration: float, start: float, speed: float) -> None:
-        if start > duration:
-            raise BipedError(f"the start is {start:g} s, but the bag ends at {duration:.3f} s")
+        check_playing(start, speed, duration)
         self.time, self.speed, self.playing = start, speed, True
         self.duration, self._start = duration, start
         self._read, self._rested = time.monotonic(), 0.0
@@ -95,14 +94,16 @@ class Playhead:
 def open_playback(arguments: Namespace) -> Iterator[Playback]:
     """Give the bag that the options of `biped view` name. Its URDF lasts as long as the block."""
     start, speed = arguments.start or 0.0, 1.0 if arguments.speed is None else arguments.speed
-    check_playing(start, speed)
+    check_playing(start, speed)  # before the wait for the bag
     with open_recording(arguments.bag, arguments.robot, arguments.namespace) as recording:
         yield Playback(recording, start, speed)
 
 
-def check_playing(start: float, speed: float) -> None:
-    """Refuse, before a bag is read, a start [s] or a speed that none could be played with."""
-    if not 0.0 <= start < math.inf:
+def check_playing(start: float, speed: float, duration: float = math.inf) -> None:
+    """Refuse a start [s] or a speed with which a bag of that duration [s] cannot be played."""
+    if start > duration:
+        raise BipedError(f"the start is {start:g} s, but the bag ends at {duration:.3f} s")
+    if not start >= 0.0:
         raise BipedError(f"the start is {start:g} s; give 0 or more, from the bag's first sample")
     if not _SLOWEST <= speed <= _FASTEST:
         raise BipedError(f"the speed is {speed:g}; give one from {_SLOWEST:g} to {_FASTEST:g}")

@@ -92,7 +92,7 @@ def rasterize(corners: Floats, size: tuple[int, int]) -> tuple[NDArray[np.int64]
     return nearest, weights
 
 
-@numba.njit
+@numba.njit  # type: ignore[untyped-decorator]
 def _fill(corners: Floats, nearest: NDArray[np.int64], weights: Floats, nearness: Floats) -> None:
     height, width = nearest.shape
     for index in range(len(corners)):
@@ -134,4 +134,4 @@ def _uv(mesh: Any) -> Floats:
 
 def _texture(material: Any) -> Floats:
     image = material.baseColorTexture
-    return np.asarray([[material.baseColorFactor[:3]]] if image is None else image) / 255.0
+    return np.array([[material.baseColorFactor[:3]]] if image is None else image, np.float64) / 255

@@ -86,7 +86,7 @@ def _colour(urdf: ET.Element, visual: ET.Element) -> tuple[float, ...]:
 
 def _painted(mesh: Mesh, colour: tuple[float, ...]) -> Mesh:
     """Give the mesh an opaque, matt material. As in RViz, its file's colours win over `colour`."""
-    own = getattr(mesh.visual, "material", None)
+    own: Any = getattr(mesh.visual, "material", None)
     own = own.to_pbr() if hasattr(own, "to_pbr") else own
     uv = getattr(mesh.visual, "uv", None)
     texture = own.baseColorTexture.convert("RGB") if own and own.baseColorTexture else None

@@ -17,6 +17,7 @@ from launch_helpers import (
 )
 
 SIM = ("sim.launch.py",)
+REPLAY = ("replay.launch.py",)
 ROBOT = ("robot.launch.py", "robot:=jvrc1")
 STARTED = (*ROBOT, f"description:={EXAMPLE}", "use_sim_time:=true", "enable:=true")
 
@@ -77,6 +78,19 @@ def test_a_planner_is_started_again_and_the_balancer_is_not():
         assert all(map(is_running, pids.values()))
 
 
+def test_a_recorded_walk_is_replayed_under_a_namespace_of_its_own(tmp_path):
+    with Ros2Launch(*SIM, f"record:={tmp_path / 'bag'}", "joy:=false"), operator() as user:
+        user.walk()
+    with Ros2Launch(*REPLAY, f"bag:={tmp_path / 'bag'}") as launch, operator("/replay") as user:
+        user.wait(lambda: user.state.startswith("walking"))
+        publishers = {each["node"]: each for each in reports("robot_state_publisher", 2)}
+        publisher, (rviz,) = publishers["/replay/robot_state_publisher"], reports("rviz2")
+        assert publisher["joint_states"] == "/replay/shown_joints"
+        assert publisher["tf"] == rviz["tf"] == "/replay/tf"
+        assert user.joints is None
+        assert launch.pid_of("balance_controller") is None
+
+
 def test_spawning_into_a_running_manager_starts_no_other():
     with Ros2Launch(*ROBOT, "ros2_control:=spawn", "joy:=false") as launch:
         assert len(reports("spawner", 5)) == 5
@@ -106,6 +120,8 @@ def test_the_simulator_discovers_on_localhost_without_a_setting():
         ((*SIM, "enable:=maybe"), "give true or false"),
         (ROBOT[:1], "add robot:="),
         (ROBOT, "has no <ros2_control>"),
+        (REPLAY, "add bag:="),
+        ((*REPLAY, f"bag:={EXAMPLE}"), "no bag"),
     ],
 )
 def test_bad_input_gets_one_message_and_starts_nothing(words, message):
