@@ -79,9 +79,9 @@ class Scene:
                 ball.position = np.nan_to_num(footing.points[index])
                 trail.points = _segments(snapshot.trail[:, index])
             self._move_world(np.append(T_odom_parts[0, :2, 3], footing.ground))
-            self._text.content = _paragraph(
-                f'<div role="status" style="min-height: 3.2em"><b>{html.escape(name)}</b><br>'
-                f"{html.escape(reason)}</div>{html.escape(note)}"
+            self._text.content = _paragraph(  # so high that no button moves under the pointer
+                f'<div style="min-height: 6.4em"><div role="status"><b>{html.escape(name)}</b><br>'
+                f"{html.escape(reason)}</div>{html.escape(note)}</div>"
             )
 
     def _move_world(self, robot: Floats) -> None:

@@ -1,5 +1,6 @@
 """`--view` and `biped view`: in headless Chromium, and for RViz."""
 
+import io
 import json
 import re
 import socket
@@ -13,6 +14,7 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
+from PIL import Image
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header, String
 from visualization_msgs.msg import MarkerArray
@@ -33,10 +35,17 @@ from biped_walk.view.playback import Playback
 from biped_walk.view.rviz import transforms
 from biped_walk.view.server import free_address
 
-# Without a GPU a frame takes a good part of a second, so the page is given one a second.
-SLOW_FRAMES = """
-    window.requestAnimationFrame = draw => setTimeout(() => draw(performance.now()), 1000);
+# Without a GPU a frame takes up to a second. So there are few, and blank until `drawing` is set.
+SPARE_THE_CPU = """
+    window.drawing = false;
+    window.requestAnimationFrame = draw =>
+        setTimeout(() => draw(performance.now()), window.drawing ? 1000 : 150);
     window.cancelAnimationFrame = clearTimeout;
+    const gl = WebGL2RenderingContext.prototype;
+    for (const name of Object.keys(gl).filter(name => /^(clear$|blit|draw[AE])/.test(name))) {
+        const call = gl[name];
+        gl[name] = function (...all) { if (window.drawing) call.apply(this, all); };
+    }
 """
 
 
@@ -61,8 +70,8 @@ def open_view(biped, page, tmp_path):
         options = {"cwd": tmp_path, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         process = biped(*arguments, "--port", "0", **options)
         address = next(line for line in process.stderr if "http://" in line).split()[-1]
-        page.set_viewport_size({"width": 700, "height": 700})
-        page.add_init_script(SLOW_FRAMES)
+        page.set_viewport_size({"width": 800, "height": 600})
+        page.add_init_script(SPARE_THE_CPU)
         page.requested = set()
         page.on("request", lambda request: page.requested.add(request.url))
         page.goto(address)
@@ -78,6 +87,11 @@ def hold(page, name):
 
 def wait_for_state(page, name):
     page.get_by_role("status").filter(has_text=re.compile(f"^{name}")).wait_for()
+
+
+def orange_pixels(page):
+    red, _, blue = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), int).T
+    return (red - blue > 100).sum()
 
 
 def spin_until(loop, condition):
@@ -168,14 +182,20 @@ def test_a_bag_plays_pauses_and_follows_the_slider(walked, open_view, page):
     page.get_by_role("button", name="Pause").click()
     page.get_by_role("button", name="Play").wait_for()
     page.get_by_role("slider").press("Home")
+    box = page.get_by_role("textbox").element_handle()
+    page.wait_for_function("box => box.value == 0", arg=box, polling=100)
+    page.get_by_role("button", name="+10 ms").click()
+    page.wait_for_function("box => box.value == 0.01", arg=box, polling=100)
     wait_for_state(page, "(rising|disabled)")
-    page.get_by_role("button", name="+1 s").click()
-    page.wait_for_function(
-        "box => box.value == 1", arg=page.get_by_role("textbox").element_handle()
-    )
     assert not page.get_by_role("button", name="Forward").count()
     page.get_by_role("button", name="Play").click()
     wait_for_state(page, "walking")
+
+    page.evaluate("window.drawing = true")
+    deadline = time.monotonic() + 120.0
+    while orange_pixels(page) < 3000:  # the robot's colour
+        assert time.monotonic() < deadline
+        page.wait_for_timeout(1000)
     assert not page.problems
 
 
