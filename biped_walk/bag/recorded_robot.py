@@ -26,7 +26,7 @@ class RecordedRobot:
     ) -> None:
         """`folder` takes the files that this needs. Each change is a text KEY=VALUE."""
         recorded = _read(message) if message else None
-        self.version: str | None = recorded and str(recorded["version"])
+        self.version = str(recorded["version"]) if recorded else None
         self._folder, self._changes = folder, changes
         self._given = None if robot is None else load_profile(robot)
         (folder / "robot.urdf").write_text(recorded["urdf"] if recorded else "", encoding="utf-8")

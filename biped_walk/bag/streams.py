@@ -51,7 +51,6 @@ class Hole(NamedTuple):
     stage: str
     logged: float  # [s] when it went on
     ticks: int  # that the balancer's journal has before it
-    count: int
 
 
 class Journal:
@@ -131,9 +130,7 @@ class Streams:
             if number <= kept.last and kind != journal.START:
                 continue  # a second copy
             if kept.last and number > kept.last + 1 and kind != journal.START:
-                self.holes.append(
-                    Hole(stage, 1e-9 * logged, len(self.ticks), number - kept.last - 1)
-                )
+                self.holes.append(Hole(stage, 1e-9 * logged, len(self.ticks)))
             kept.last = number
             if kind == journal.TICK and len(payload) == _TICK_SIZE:
                 self.ticks.add(logged, journal.pack(number) + payload)

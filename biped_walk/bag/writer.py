@@ -55,7 +55,7 @@ class BagWriter:
         metadata = self._metadata()
         with self._file:
             self._mcap.add_metadata("rosbag2", {"serialized_metadata": _dump(metadata)})
-            self._mcap.finish()  # type: ignore[no-untyped-call]
+            self._mcap.finish()
         draft = self._folder / "metadata.part"
         draft.write_text(_dump({"rosbag2_bagfile_information": metadata}), encoding="utf-8")
         draft.rename(draft.with_suffix(".yaml"))
@@ -67,8 +67,8 @@ class BagWriter:
             self._schemas[kind] = self._mcap.register_schema(kind, "ros2msg", definition.encode())
         offered, digest = [_offer(latched)], types.hash_rihs01(kind)
         about = {"offered_qos_profiles": _dump(offered), "topic_type_hash": digest}
-        metadata = {"name": topic, "type": kind, "serialization_format": "cdr"}
-        metadata |= {"offered_qos_profiles": offered, "type_description_hash": digest}  # type: ignore[dict-item]
+        metadata: dict[str, Any] = {"name": topic, "type": kind, "serialization_format": "cdr"}
+        metadata |= {"offered_qos_profiles": offered, "type_description_hash": digest}
         channel = self._mcap.register_channel(topic, "cdr", self._schemas[kind], about)
         return self._topics.setdefault((topic, kind), _Topic(channel, metadata))
 

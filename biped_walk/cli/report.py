@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> int:
         signs = list(Signs(motion, names, recording.samples.ticks >= 0))
         verdict = judge(motion, signs, recording.states)
         summary = _summary(recording, motion, verdict) | {"page": str(arguments.output)}
-        facts = "{duration:.1f} s, {steps} steps, {distance:.1f} m.".format(**summary)
+        facts = "{duration:.1f} s, {steps} steps, {distance:.1f} m.".format_map(summary)
         figures = Figures(motion, names, signs, verdict, recording.states)
         page.write_text(make_page(recording, verdict, facts, figures), "utf-8", "replace")
         if table:

@@ -85,9 +85,8 @@ def _errors(
                         errors[part] -= _recorded(block)
                         return errors
                     del waiting[stage]
-                    warnings.append(
-                        f"{topics.JOURNALS[stage]} has a gap from {time[index]:.3f} s to the end: {HOLE}"
-                    )
+                    ends = f"{topics.JOURNALS[stage]} ends at {time[index]:.3f} s"
+                    warnings.append(f"{ends}, which leaves a gap: {HOLE}")
             errors[part] -= _recorded(block)
             bar.update(len(block))
     return errors

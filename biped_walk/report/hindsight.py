@@ -25,6 +25,7 @@ from biped_walk.bag.table import BLOCK
 
 Angles = Annotated[list[float], 12]
 
+_BORNE = 0.3  # [of the weight] under which the ZMP is mostly noise
 _LONGEST_STEP = 0.02  # [s] over which a velocity is integrated
 
 
@@ -146,7 +147,7 @@ def _note_soles(
         into.yaw, into.load, into.shear = yaw_of(sole.frame.rotation), sole.load, sole.shear
         into.velocity = flat(sole.contact_velocity - swept)
         moment, load = moment + into.xy * sole.load + sole.pressure, load + sole.load
-    if load > robot.balance.contact_load * robot.body.mass * GRAVITY:
+    if load > _BORNE * robot.body.mass * GRAVITY:
         facts.zmp = moment * (1.0 / load)
 
 

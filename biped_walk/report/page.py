@@ -34,7 +34,8 @@ for (const plot of timed) plot.on("plotly_relayout", async () => {
   if (busy) return;
   busy = true;
   const range = [...plot.layout.xaxis.range];
-  await Promise.all(timed.filter(p => p !== plot).map(p => Plotly.relayout(p, {"xaxis.range": range})));
+  const others = timed.filter(other => other !== plot);
+  await Promise.all(others.map(other => Plotly.relayout(other, {"xaxis.range": [...range]})));
   busy = false;
 });
 """

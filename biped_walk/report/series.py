@@ -32,6 +32,11 @@ def change(time: Floats, values: Series, window: float) -> Series:
     return changes
 
 
+def upper_edge(values: Series, count: int = 10) -> Series:
+    """Return the greatest of the last `count` values, which makes a line of a sawtooth."""
+    return np.fmax.reduce(sliding_window_view(np.pad(values, (count - 1, 0), "edge"), count), 1)
+
+
 def running_median(time: Floats, values: Series, window: float) -> Series:
     """Return the median of x + iy over the `window` [s] around each time, x and y each alone."""
     count = 30  # points to each side

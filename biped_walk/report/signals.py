@@ -42,13 +42,13 @@ def sole_corners(motion: Motion, xy: Series, yaw: Series) -> Series:
     """Return the four corners [m] of soles with those poses, along a new last axis."""
     corner = motion.robot.body.sole_corner
     offsets = (_CORNERS @ (corner.real, 1j * corner.imag)).astype(np.complex64)
-    return xy[..., None] + np.exp(1j * yaw)[..., None] * offsets  # type: ignore[no-any-return]
+    return xy[..., None] + np.exp(1j * yaw)[..., None] * offsets
 
 
 def from_com(motion: Motion, points: Series) -> Series:
     """Return points [m] of odom, one for each sample, as forward + i left of the CoM."""
     com, yaw = motion.facts["com"], motion.facts["angles"][:, 2]
-    return (points - (com[:, 0] + 1j * com[:, 1])) * np.exp(-1j * yaw)  # type: ignore[no-any-return]
+    return (points - (com[:, 0] + 1j * com[:, 1])) * np.exp(-1j * yaw)
 
 
 def support_bounds(motion: Motion) -> tuple[Series, Series]:

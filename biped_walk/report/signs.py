@@ -17,12 +17,12 @@ from biped_core.body import SIDES
 from biped_core.record import Floats
 from biped_core.spatial import GRAVITY
 from biped_walk.report.motion import Motion
-from biped_walk.report.series import Series, change, integral, running_median, spans
+from biped_walk.report.series import Series, change, integral, running_median, spans, upper_edge
 from biped_walk.report.tracking import LAG_WINDOW, SOFT_WINDOW, judge_tracking
 
 _PUSH, _PUSH_WINDOW = 0.04, 0.2  # [of m sqrt(g L)] of impulse; [s]
-_SLIP, _SLIP_WINDOW = 0.04, 0.3  # [of L] of way; [s]
-_TRIP, _TRIP_WINDOW = 0.004, 0.1  # [of m sqrt(g L)] of impulse; [s]
+_SLIP, _SLIP_WINDOW = 0.02, 0.3  # [of L] of way on ice; [s]
+_TRIP, _TRIP_WINDOW = 0.0045, 0.1  # [of m sqrt(g L)] of impulse; [s]
 _GRIP = 0.65  # shear over load: a floor that gives less is slippery, and a stub gives more
 _SWINGING = 0.07  # [of sqrt(g L)] a foot's speed
 _STANDING = 0.25  # [of the weight] on a foot
@@ -111,17 +111,17 @@ class Signs:
         def explain(span: slice) -> tuple[None, str]:
             return None, f"no plan came for {1e3 * np.nanmax(ages[span]):.0f} ms"
 
-        level = np.nan_to_num(ages) / limit
+        level = upper_edge(np.nan_to_num(ages)) / limit
         return Sign("late_plan", "the age of the plan", self._time, level, explain, limit)
 
     def _delay(self) -> Sign:
         (time, lag, _), lead = self._tracking, self._robot.balance.lead
 
         def explain(span: slice) -> tuple[None, str]:
-            late = 1e3 * np.median(lag[span][lag[span] > lead + _LATE])
-            return (
-                None,
-                f"the joints follow their targets {late:.0f} ms late; balance.lead is {1e3 * lead:.0f} ms",
+            late = np.median(lag[span][lag[span] >= lead + _LATE])
+            return None, (
+                f"the joints followed their targets {1e3 * late:.0f} ms late, where balance.lead "
+                f"expects {1e3 * lead:.0f} ms"
             )
 
         level = lag / (lead + _LATE)
@@ -166,26 +166,28 @@ class Signs:
             peak = impulse[span][np.abs(impulse[span][first]).argmax()]
             toward = direction(peak, facts["angles"][span.start, 2])
             words = f"to the {toward}" if toward in SIDES else toward
-            return toward, f"about {abs(peak):.0f} N s {words} that did not come through the feet"
+            return toward, f"about {abs(peak):.0f} N s {words} came, but not through the feet"
 
         level = np.abs(impulse) / limit * self._heard
         return Sign("push", "momentum from outside", time, level, explain, _PUSH_WINDOW)
 
     def _slip(self) -> Sign:
-        """The way of a loaded sole over the ground."""
-        time, loads = self._time, self._loads
-        slippery = np.abs(self._soles["shear"]) < _GRIP * self._soles["load"]
-        sliding = self._sole_velocities * ((loads > _STANDING) & slippery)
-        ways = np.abs([change(time, integral(time, each), _SLIP_WINDOW) for each in sliding.T])
+        """The way of a loaded sole over the ground. It counts less the better the ground grips."""
+        time, soles = self._time, self._soles
+        slick = np.clip((_GRIP - np.abs(soles["shear"]) / soles["load"]) / (0.75 * _GRIP), 0.0, 1.0)
+        sliding = self._sole_velocities * (self._loads > _STANDING)
+        counted = (sliding * slick).T
+        ways = np.abs([change(time, integral(time, each), _SLIP_WINDOW) for each in counted])
 
         def explain(span: slice) -> tuple[str, str]:
             side = int(ways[:, span.start].argmax())
-            before = slice(np.searchsorted(time, time[span.start] - _SLIP_WINDOW), span.start + 1)
-            sole, weights = self._soles[before, side], np.abs(sliding[before, side]) ** 2
+            near = slice(*np.searchsorted(time, time[span.start] + _SLIP_WINDOW * np.r_[-1, 0.5]))
+            sole, weights = soles[near, side], np.abs(counted[side, near]) ** 2
             grip = np.nansum(np.abs(sole["shear"]) * weights) / np.nansum(sole["load"] * weights)
-            way = ways[side, span][time[span] < time[span.start] + _SLIP_WINDOW].max()
+            way = np.abs(integral(time[near], sliding[near, side])).max()
             return SIDES[side], (
-                f"the {SIDES[side]} sole slid {100 * way:.0f} cm under load, at a friction of {grip:.2f}"
+                f"the {SIDES[side]} sole slid {100 * way:.1f} cm under load, at a friction of "
+                f"{grip:.2f}"
             )
 
         level = ways.max(axis=0) / (_SLIP * self._length) * self._heard
@@ -207,7 +209,7 @@ class Signs:
 
         def explain(span: slice) -> tuple[str, str]:
             side = int(blows[1][span.start] > blows[0][span.start])
-            near = np.abs(time - time[span.start]) < 0.5 * _TRIP_WINDOW
+            near = slice(*np.searchsorted(time, time[span.start] + _TRIP_WINDOW * np.r_[-0.5, 0.5]))
             force = np.nanmax(np.abs(self._soles["shear"][near, side]))
             return SIDES[
                 side
@@ -219,7 +221,7 @@ class Signs:
     @cached_property
     def _loads(self) -> Series:
         """[of the weight] on each sole."""
-        return np.maximum(np.nan_to_num(self._soles["load"]), 0.0) / (self._mass * GRAVITY)  # type: ignore[no-any-return]
+        return np.maximum(np.nan_to_num(self._soles["load"]), 0.0) / (self._mass * GRAVITY)
 
     @cached_property
     def _heard(self) -> Series:
@@ -242,4 +244,4 @@ class Signs:
         loaded = velocities[np.arange(len(velocities)), self._loads.argmax(axis=1)]
         if (standing := self._loads.max(axis=1) > _STANDING).any():
             loaded = np.interp(self._time, self._time[standing], loaded[standing])
-        return velocities - running_median(self._time, loaded, _DRIFT_WINDOW)[:, None]  # type: ignore[no-any-return]
+        return velocities - running_median(self._time, loaded, _DRIFT_WINDOW)[:, None]

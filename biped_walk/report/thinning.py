@@ -9,7 +9,7 @@ _BUCKETS, _FOCUS_BUCKETS = 1400, 700  # over the whole time, and more around a f
 
 
 def thin(time: Floats, values: Series, focus: tuple[float, float] | None) -> tuple[Series, Series]:
-    """Return the least and the greatest sample of each bucket of time, and a NaN of an empty one."""
+    """Return the least and the greatest sample of each bucket of time, or else one NaN."""
     values = np.where(np.isfinite(values), values, np.nan).astype(np.float32)
     if len(time) > 2 * _BUCKETS:
         edges = np.linspace(time[0], time[-1], _BUCKETS)

@@ -36,7 +36,7 @@ def judge_tracking(motion: Motion) -> Tracking:
     """Fit the law to each stretch of the walk."""
     facts, robot = motion.facts, motion.robot
     count = (int(motion.time[-1] / _STEP) // _HOP + 1) * _HOP
-    grid = np.arange(count) * _STEP
+    grid: Series = np.arange(count) * _STEP
     places = np.minimum(np.searchsorted(motion.time, grid), len(facts) - 1)
     heard = (facts["ages"][places].max(axis=1) < 4 * _STEP) & (
         np.abs(motion.time[places] - grid) < _STEP
@@ -63,7 +63,7 @@ def _find_lags(targets: Series, answers: Series, usual: int) -> Series:
 
     def misfit(shift: int) -> Series:
         squares = (_delayed(asked, shift) - moved) ** 2
-        return np.log(_sums(squares * known, _LAG_HOPS) + floor).mean(axis=1)  # type: ignore[no-any-return]
+        return np.log(_sums(squares * known, _LAG_HOPS) + floor).mean(axis=1)
 
     misfits = np.array([misfit(shift) for shift in _LAGS])
     telling = misfit(usual) - misfits.min(axis=0) > np.log(_TELLING)
@@ -78,4 +78,4 @@ def _sums(values: Series, hops: int) -> Series:
     """Return for each hop and joint the sum over the last `hops`, with NaN as 0."""
     totals = np.nan_to_num(values).reshape(-1, _HOP, 12).sum(axis=1).cumsum(axis=0, dtype=float)
     totals[hops:] -= totals[:-hops].copy()
-    return np.maximum(totals, 0.0)  # type: ignore[no-any-return]
+    return np.maximum(totals, 0.0)

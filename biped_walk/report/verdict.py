@@ -9,18 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from biped_core.spatial import GRAVITY
 from biped_core.state import State
 from biped_walk.report.causes import CAUSES
 from biped_walk.report.motion import Motion
-from biped_walk.report.series import Series, spans
+from biped_walk.report.series import change, integral, spans
 from biped_walk.report.signs import Sign, direction
 
 _TILTED = 0.12  # [rad] of the trunk, from which the balance is being lost
 _OFF_PLAN = 0.07  # [of the leg's length] of the DCM, likewise
+_LIGHT, _AIRBORNE = 0.1, 0.025  # [of the weight] on both feet, for that long [s], likewise
 _RECOVERY = 1.0  # [s] of calm that end such a spell
 _MEMORY = 1.5  # [s] before one, in which its cause is looked for
 _GOING = 0.6  # [of balance.fall_tilt] at a bag's very end, which is a fall too
 _DOWN = 0.62  # [of its standing height] of the CoM over the lower sole
+_PLAIN = 2.0  # the level of a sign that counts even if it did the balance no harm
 _CALM = 0.5  # of a level, from which its rise is dated
 _PHYSICAL = ("weak_servo", "push", "slip", "trip")  # a fall brings these about by itself
 
@@ -86,8 +89,9 @@ def judge(motion: Motion, signs: list[Sign], states: list[tuple[float, State]]) 
     )
     culprit = next(iter(findings), None) if time is None else _culprit(time, spells, findings)
     side = toward if fall is not None else culprit.side if culprit else None
+    told = [reason for _, reason in faults if reason.startswith(faults[0][1])]  # it may grow
     return Verdict(
-        fall is not None, faults[0][1] if faults else None, time, side, culprit, findings
+        fall is not None, max(told, key=len, default=None), time, side, culprit, findings
     )
 
 
@@ -110,18 +114,21 @@ def _fall(motion: Motion) -> tuple[float | None, str]:
 
 
 def _spells(motion: Motion) -> list[Spell]:
-    facts, time = motion.facts, motion.time
-    tilted: Series = np.abs(facts["lean"]) > _TILTED
-    astray = (
-        np.abs(facts["dcm"] - facts["planned_dcm"]) > _OFF_PLAN * motion.robot.body.legs[0].length
-    )
+    facts, time, robot = motion.facts, motion.time, motion.robot
+    light = facts["soles"]["load"].sum(axis=1) < _LIGHT * robot.body.mass * GRAVITY
+    off_plan = np.abs(facts["dcm"] - facts["planned_dcm"]) / robot.body.legs[0].length
+    signals = {
+        "the trunk's tilt": np.abs(facts["lean"]) > _TILTED,
+        "the DCM's distance from its plan": off_plan > _OFF_PLAN,
+        "the load on the feet": change(time, integral(time, light), 2 * _AIRBORNE) > _AIRBORNE,
+    }
     return [
         Spell(
             float(time[span.start]),
             float(time[span.stop - 1]),
-            "the trunk's tilt" if tilted[span.start] else "the DCM's distance from its plan",
+            next(name for name, wrong in signals.items() if wrong[span.start]),
         )
-        for span in spans(time, tilted | astray, _RECOVERY)
+        for span in spans(time, np.any(list(signals.values()), axis=0), _RECOVERY)
     ]
 
 
@@ -132,10 +139,10 @@ def _findings(sign: Sign, spells: list[Spell], fall: float | None) -> list[Findi
         before = slice(np.searchsorted(sign.time, seen - sign.hindsight), span.start)
         calm = sign.time[before][sign.level[before] < _CALM * (sign.cause in _PHYSICAL)]
         start = float(calm[-1] if len(calm) else max(seen - sign.hindsight, 0.0))
-        follows = sign.cause in _PHYSICAL and any(
-            spell.start < start - 0.05 < spell.end + 0.5 * _RECOVERY for spell in spells
-        )
-        if not (follows or (fall is not None and start > fall)):
+        follows = any(spell.start < start - 0.05 < spell.end + _RECOVERY / 2 for spell in spells)
+        harms = any(spell.start < end + _RECOVERY and spell.end > start for spell in spells)
+        counts = not follows and (harms or sign.level[span].max() >= _PLAIN)
+        if (counts or sign.cause not in _PHYSICAL) and (fall is None or start <= fall):
             side, evidence = sign.explain(span)
             findings.append(Finding(sign.cause, start, end, side, sign.signal, evidence))
     return findings
