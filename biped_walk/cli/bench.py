@@ -27,7 +27,7 @@ _PHASES = 10
 
 def run(arguments: Namespace) -> int:
     """Measure each part that is asked for, and print it as soon as it is known."""
-    left_out = ["memory"] + ["latency"] * (importlib.util.find_spec("rclpy") is None)
+    left_out = ["memory", "report"] + ["latency"] * (importlib.util.find_spec("rclpy") is None)
     names = arguments.parts or [name for name in _PARTS if name not in left_out]
     for name in names:
         if name not in _PARTS:
@@ -64,6 +64,12 @@ def _memory(profile: Profile, robot: str) -> dict[str, list[float]]:
     return measure_memory(profile, robot)
 
 
+def _report(profile: Profile, _: str) -> dict[str, Any]:
+    from biped_walk.bench.long_bag import measure_report  # it needs the extra for bags
+
+    return measure_report(profile)
+
+
 def _speed(profile: Profile, _: str) -> dict[str, float]:
     return {"forward": limits.top_speed(profile, Conditions().delay)}
 
@@ -97,6 +103,7 @@ _PARTS: dict[str, tuple[str, Callable[[Profile, str], dict[str, Any]]]] = {
     "slope": (f"Steepest slope [deg] at {limits.SLOPE_SPEED} m/s", _slope),
     "delay": ("Top speed [m/s] by the delay of the commands", _delay),
     "push": (f"Largest push [N s], standing and at {limits.PUSHED_SPEED} m/s (minutes)", _push),
+    "report": ("biped report on 2.5 and on 10 minutes at 1 kHz (takes five)", _report),
     "memory": (
         "Memory [MB] after a minute and after an hour of walking (takes over an hour)",
         _memory,

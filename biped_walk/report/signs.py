@@ -44,6 +44,7 @@ class Sign:
     level: Series
     explain: Callable[[slice], tuple[str | None, str]]
     hindsight: float = 0.0  # [s] by which its level may trail the event
+    plain: float = 1.0  # the level from which it counts even if it did the balance no harm
 
 
 def direction(vector: complex, yaw: float) -> str:
@@ -169,7 +170,7 @@ class Signs:
             return toward, f"about {abs(peak):.0f} N s {words} came, but not through the feet"
 
         level = np.abs(impulse) / limit * self._heard
-        return Sign("push", "momentum from outside", time, level, explain, _PUSH_WINDOW)
+        return Sign("push", "momentum from outside", time, level, explain, _PUSH_WINDOW, plain=2.0)
 
     def _slip(self) -> Sign:
         """The way of a loaded sole over the ground. It counts less the better the ground grips."""
@@ -191,7 +192,7 @@ class Signs:
             )
 
         level = ways.max(axis=0) / (_SLIP * self._length) * self._heard
-        return Sign("slip", "a loaded sole's way", time, level, explain, _SLIP_WINDOW)
+        return Sign("slip", "a loaded sole's way", time, level, explain, _SLIP_WINDOW, plain=2.0)
 
     def _trip(self) -> Sign:
         """The impulse that stops a swinging foot, beyond what friction could."""
@@ -216,7 +217,7 @@ class Signs:
             ], f"the swinging {SIDES[side]} foot ran into something, with {force:.0f} N"
 
         level = np.max(blows, axis=0) / (_TRIP * self._mass * self._speed) * self._heard
-        return Sign("trip", "a blow to a swinging foot", time, level, explain, _TRIP_WINDOW)
+        return Sign("trip", "a blow to a swinging foot", time, level, explain, _TRIP_WINDOW, plain=2.0)
 
     @cached_property
     def _loads(self) -> Series:

@@ -23,7 +23,6 @@ _RECOVERY = 1.0  # [s] of calm that end such a spell
 _MEMORY = 1.5  # [s] before one, in which its cause is looked for
 _GOING = 0.6  # [of balance.fall_tilt] at a bag's very end, which is a fall too
 _DOWN = 0.62  # [of its standing height] of the CoM over the lower sole
-_PLAIN = 2.0  # the level of a sign that counts even if it did the balance no harm
 _CALM = 0.5  # of a level, from which its rise is dated
 _PHYSICAL = ("weak_servo", "push", "slip", "trip")  # a fall brings these about by itself
 
@@ -141,7 +140,7 @@ def _findings(sign: Sign, spells: list[Spell], fall: float | None) -> list[Findi
         start = float(calm[-1] if len(calm) else max(seen - sign.hindsight, 0.0))
         follows = any(spell.start < start - 0.05 < spell.end + _RECOVERY / 2 for spell in spells)
         harms = any(spell.start < end + _RECOVERY and spell.end > start for spell in spells)
-        counts = not follows and (harms or sign.level[span].max() >= _PLAIN)
+        counts = not follows and (harms or sign.level[span].max() >= sign.plain)
         if (counts or sign.cause not in _PHYSICAL) and (fall is None or start <= fall):
             side, evidence = sign.explain(span)
             findings.append(Finding(sign.cause, start, end, side, sign.signal, evidence))
