@@ -1,4 +1,9 @@
+import json
 import shutil
+import signal
+import sys
+import tempfile
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -6,9 +11,10 @@ from hypothesis import HealthCheck, settings
 from biped_core.profile import config_folder, load_profile
 from biped_core.robot import build_robot
 from biped_walk import Walker
+from biped_walk.cli.main import main
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.simulator import Simulator
-from biped_walk.sim.trace import TRACE_TICKS, Trace
+from biped_walk.sim.trace import TRACE_TICKS, Trace, has_fallen
 
 settings.register_profile(
     "seeded",
@@ -62,6 +68,77 @@ def page():
         page.on("pageerror", lambda error: page.problems.append(str(error)))
         yield page
         browser.close()
+
+
+@pytest.fixture(scope="session")
+def tape(profile, tmp_path_factory):
+    """Record a simulated walk without ROS. Give its bag, and the time of its fall or None."""
+    from biped_walk.bench.tape import TapedWalker
+
+    def record(seconds, speed=0.4, meddle=None, walker_profile=profile, **conditions):
+        walker = TapedWalker(walker_profile, bag := tmp_path_factory.mktemp("bag") / "walk")
+        simulator = Simulator(profile, walker.stance, Conditions(**conditions), seed=5)
+        standing, fell = simulator.truth(), None
+        walker.set_velocity(speed, 0.0, 0.0)
+        while simulator.time < seconds and fell is None:
+            sensors = simulator.sense()
+            if meddle:
+                meddle(simulator, walker, sensors)
+            simulator.step(walker.tick(sensors))
+            if simulator.ticks % 10 == 0 and has_fallen(simulator.truth(), standing):
+                fell = simulator.time
+        walker.close()
+        return bag, fell
+
+    return record
+
+
+@pytest.fixture(scope="session")
+def short_bag(tape):
+    """A clean walk of 2 s. No test may change it."""
+    return tape(2.0)[0]
+
+
+@pytest.fixture
+def copy_bag(tmp_path):
+    """Write a bag anew with the rosbags library. `edit` maps a topic, its log time [s] from the
+    start and its data to a list of (topic, data)."""
+    from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StoragePlugin, Writer
+
+    def copy(bag, edit=None, storage="MCAP", compression="NONE"):
+        folder, connections = Path(tempfile.mkdtemp(dir=tmp_path), "copy"), {}
+        writer = Writer(folder, version=9, storage_plugin=StoragePlugin[storage])
+        writer.set_compression(CompressionMode[compression], CompressionFormat.ZSTD)
+        with Reader(bag) as reader, writer:
+            for source, logged, data in reader.messages():
+                time = 1e-9 * (logged - reader.start_time)
+                for topic, new in (
+                    edit(source.topic, time, data) if edit else [(source.topic, data)]
+                ):
+                    if topic not in connections:
+                        about = {"msgdef": source.msgdef.data, "rihs01": source.digest}
+                        connections[topic] = writer.add_connection(topic, source.msgtype, **about)
+                    writer.write(connections[topic], logged, new)
+        return folder
+
+    return copy
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    """Run `biped` in this process. Give its status, its JSON or else its text, and its errors."""
+
+    def run(*arguments):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(sys, "argv", ["biped", *map(str, arguments)])
+        monkeypatch.setattr(signal, "signal", lambda *_: None)
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ending:
+            main()
+        out, errors = capsys.readouterr()
+        return ending.value.code, json.loads(out) if out.startswith("{") else out, errors
+
+    return run
 
 
 class Walk:

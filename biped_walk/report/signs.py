@@ -217,7 +217,9 @@ class Signs:
             ], f"the swinging {SIDES[side]} foot ran into something, with {force:.0f} N"
 
         level = np.max(blows, axis=0) / (_TRIP * self._mass * self._speed) * self._heard
-        return Sign("trip", "a blow to a swinging foot", time, level, explain, _TRIP_WINDOW, plain=2.0)
+        return Sign(
+            "trip", "a blow to a swinging foot", time, level, explain, _TRIP_WINDOW, plain=2.0
+        )
 
     @cached_property
     def _loads(self) -> Series:
