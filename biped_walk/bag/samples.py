@@ -37,7 +37,8 @@ class Samples:
         keys = [(table.columns(0), np.array(table.logged)) for table in streams.sensors]
         used = [pairing.twins(tick_stamps[:, k], stamps) for k, (stamps, _) in enumerate(keys)]
         extra = np.flatnonzero(~np.isin(keys[0][0], tick_stamps[:, 0]))
-        order = np.argsort(np.append(np.maximum.accumulate(used[0]), extra), kind="stable")
+        tick_times = self._tick_times(tick_stamps[:, 0])
+        order = np.argsort(np.append(_ranks(used[0], tick_times, keys[0][0]), extra), kind="stable")
 
         def merged(of_ticks: Any, of_extra: Any) -> NDArray[Any]:
             return np.append(of_ticks, np.broadcast_to(of_extra, extra.shape))[order]
@@ -48,7 +49,7 @@ class Samples:
         answers = pairing.answers(keys[0][1], np.array(streams.commands.logged))
         self._commands = merged(self._altered_commands(), answers[extra])
         self.logged: Floats = np.maximum.accumulate(merged(ticks.logged, keys[0][1][extra]))  # [s]
-        self.stamps: Floats = merged(self._tick_times(tick_stamps[:, 0]), keys[0][0][extra])  # [s]
+        self.stamps: Floats = merged(tick_times, keys[0][0][extra])  # [s]
         self.time = _time_axis(self.stamps, self.logged)  # [s] from the first; it never goes back
         self.missing = [  # the sample has no message of this sensor
             merged(np.isnan(theirs), places < 0)
@@ -95,6 +96,13 @@ class Samples:
         """Return the ticks' stamps [s], with the watchdog's own time where they have none."""
         times = self._streams.ticks.columns(_words("readings").start)
         return times + pairing.filled(np.nan_to_num(stamps - times), np.isfinite(stamps))
+
+
+def _ranks(used: Indices, times: Floats, stamps: Floats) -> Floats:
+    """Return each tick's place among the joint states: of the one it `used`, or by its time."""
+    following = np.minimum.accumulate(np.where(used >= 0, used, len(stamps))[::-1])[::-1]
+    between = np.minimum(np.searchsorted(np.maximum.accumulate(stamps), times), following) - 0.5
+    return np.maximum.accumulate(np.where(used >= 0, used, between))
 
 
 def _time_axis(stamps: Floats, logged: Floats) -> Floats:

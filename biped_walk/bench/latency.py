@@ -6,6 +6,7 @@ import math
 import multiprocessing
 import os
 import signal
+import tempfile
 import time
 from collections import deque
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from std_msgs.msg import Float64MultiArray, String
 from biped_core.profile import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.realtime import set_priority
+from biped_walk.bag.recording import recorder
 from biped_walk.bench.rig import Rig, rig
 from biped_walk.processes import QUIET, four_nodes, start
 from biped_walk.sim.world import TIME_STEP
@@ -36,6 +38,23 @@ def measure_latency(profile: Profile, robot: str) -> dict[str, float | list[floa
             real_time = _compare(profile, robot, _PRIORITY)
             figures |= {f"fifo_{key}": value for key, value in real_time.items()}
     return figures
+
+
+def measure_recording(profile: Profile, robot: str) -> dict[str, float | list[float]]:
+    """Return the balancer's median, p99 and worst [us], without and with the recorder in turn."""
+    times: dict[str, list[float]] = {"alone": [], "recorded": []}
+    priority = _PRIORITY if set_priority(_ROBOT) and set_priority(0) else 0
+    with _cpus_awake(), tempfile.TemporaryDirectory() as folder:
+        for number in range(_ROUNDS):
+            times["alone"] += _time_balancer(profile, robot, priority)[0]
+            times["recorded"] += _time_balancer(
+                profile, robot, priority, Path(folder, f"{number}")
+            )[0]
+    figures = {key: np.percentile(each, (50, 99, 100)) for key, each in times.items()}
+    return {f"{key}_50_99_100_us": each.round().tolist() for key, each in figures.items()} | {
+        "p99_over_alone": float(figures["recorded"][1] / figures["alone"][1]),
+        "fifo_priority": priority,
+    }
 
 
 def _compare(profile: Profile, robot: str, priority: int) -> dict[str, float | list[float]]:
@@ -99,12 +118,18 @@ def _time_echo(profile: Profile, robot: str, priority: int) -> list[float]:
                 echo.terminate()
 
 
-def _time_balancer(profile: Profile, robot: str, priority: int) -> tuple[list[float], str]:
+def _time_balancer(
+    profile: Profile, robot: str, priority: int, bag: Path | None = None
+) -> tuple[list[float], str]:
     """Return the latencies [us] and the state at their end."""
     parameters, states = {"robot": robot, "enable": True}, []
     ranks = {"balance_controller": priority, "gait_planner": max(priority - 1, 0)}
     ranked = [word for node, rank in ranks.items() for word in ("-p", f"{node}:priority:={rank}")]
-    with rig(profile) as served, four_nodes(parameters, False, [*ranked, *QUIET, *_SILENT]):
+    with (
+        rig(profile) as served,
+        recorder(bag, robot, QUIET),
+        four_nodes(parameters, False, [*ranked, *QUIET, *_SILENT]),
+    ):
         served.loop.subscribe(
             String, topics.STATE, lambda state: states.append(state.data), qos.LATCHED
         )

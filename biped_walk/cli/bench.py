@@ -27,7 +27,9 @@ _PHASES = 10
 
 def run(arguments: Namespace) -> int:
     """Measure each part that is asked for, and print it as soon as it is known."""
-    left_out = ["memory", "report"] + ["latency"] * (importlib.util.find_spec("rclpy") is None)
+    left_out = ["memory", "recording", "report"] + ["latency"] * (
+        importlib.util.find_spec("rclpy") is None
+    )
     names = arguments.parts or [name for name in _PARTS if name not in left_out]
     for name in names:
         if name not in _PARTS:
@@ -53,9 +55,15 @@ def run(arguments: Namespace) -> int:
 
 
 def _latency(profile: Profile, robot: str) -> dict[str, Any]:
-    from biped_walk.bench.latency import measure_latency  # only these two need ROS
+    from biped_walk.bench.latency import measure_latency  # only these three need ROS
 
     return measure_latency(profile, robot)
+
+
+def _recording(profile: Profile, robot: str) -> dict[str, Any]:
+    from biped_walk.bench.latency import measure_recording
+
+    return measure_recording(profile, robot)
 
 
 def _memory(profile: Profile, robot: str) -> dict[str, list[float]]:
@@ -98,6 +106,7 @@ def _push(profile: Profile, _: str) -> dict[str, list[float]]:
 _PARTS: dict[str, tuple[str, Callable[[Profile, str], dict[str, Any]]]] = {
     "tick": ("CPU time of Walker.tick", lambda profile, _: measure_tick(profile)),
     "latency": ("From a joint state to its command, at 1 kHz on the wall clock", _latency),
+    "recording": ("The same, without and with the recorder", _recording),
     "odometry": ("Drift of odom [% of the way]", lambda profile, _: measure_drift(profile)),
     "speed": ("Top speed [m/s]", _speed),
     "slope": (f"Steepest slope [deg] at {limits.SLOPE_SPEED} m/s", _slope),
