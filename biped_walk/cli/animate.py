@@ -60,7 +60,7 @@ def _simulate(profile: Profile, robot: Robot) -> tuple[list[Frame], list[str]]:
     outcome = run_scenario(profile, scenario, watch)
     trace, frames, row_time = outcome.trace, [], TRACE_TICKS * TIME_STEP
     first, last, stride = (round(time / row_time) for time in (_START, _END, FRAME_TIME))
-    for row in range(first, min(last, len(snapshots)), stride):
+    for row in range(min(first, len(snapshots) - 1), min(last, len(snapshots)), stride):
         now, root = trace.time[row], trace.trunk.rows[row]
         snapshot = snapshots[row]._replace(
             T_odom_root=pose(root[:3], root[3:].reshape(3, 3)), angles=trace.joints[row]

@@ -100,9 +100,9 @@ class Studio:
             corners = self._pixels(outline(sole, self._figure.sole_size))
             pen.line(corners + corners[:1], SOLE_COLOURS[sole.side], _FINE)
         for index, colour in enumerate(POINT_COLOURS):
-            line = self._pixels(snapshot.trail[:, index])
-            pen.line(line, colour, (1 + index) * _FINE + 1, joint="curve")
-            for x, y in line[-1:]:
+            if line := self._pixels(snapshot.trail[:, index]):
+                pen.line(line, colour, (1 + index) * _FINE + 1, joint="curve")
+                x, y = line[-1]
                 pen.ellipse((x - 4 * _FINE, y - 4 * _FINE, x + 4 * _FINE, y + 4 * _FINE), colour)
 
     def _draw_arrow(self, pen: ImageDraw.ImageDraw, at: Floats, direction: complex) -> None:
