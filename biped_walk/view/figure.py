@@ -73,4 +73,5 @@ class Figure:
             R_foot_trunk = T_trunk_parts[foot, :3, :3].T
             centre = R_foot_trunk @ np.add(leg.sole, (0.0, 0.0, thickness / 2))
             size = (*self.sole_size, thickness)
-            self.parts[foot].append(box_shape(size, pose(centre, R_foot_trunk)))
+            sole = box_shape(size, pose(centre, R_foot_trunk))
+            self.parts[foot] += [sole, *stick_shapes([centre], thickness / 2)]

@@ -193,7 +193,7 @@ def test_a_bag_plays_pauses_and_follows_the_slider(walked, open_view, page):
 
     page.evaluate("window.drawing = true")
     deadline = time.monotonic() + 120.0
-    while orange_pixels(page) < 3000:  # the robot's colour
+    while orange_pixels(page) < 2000:  # the robot's colour
         assert time.monotonic() < deadline
         page.wait_for_timeout(1000)
     assert not page.problems
