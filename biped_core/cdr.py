@@ -11,6 +11,7 @@ from operator import itemgetter
 _PREAMBLE = 4  # [bytes] the second is odd for little-endian
 _ORDERS = "><"
 _STAMPS = [struct.Struct(f"{order}iI") for order in _ORDERS]
+_COUNTS = [struct.Struct(f"{order}I") for order in _ORDERS]
 AFTER_STAMP = _PREAMBLE + 8  # [bytes] where a header's frame_id begins
 
 Picker = Callable[[bytes], tuple[float, ...]]
@@ -51,7 +52,7 @@ class Cursor:
     def count(self) -> int:
         """Read the length of a sequence."""
         self.at += -self.at % 4 + 4
-        return int(struct.unpack_from(f"{self._order}I", self._data, self.at - 4)[0])
+        return int(_COUNTS[self._data[1] & 1].unpack_from(self._data, self.at - 4)[0])
 
     def string(self) -> str:
         """Read a string."""

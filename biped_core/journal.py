@@ -11,7 +11,7 @@ reading the old one.
 
 import struct
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from biped_core.record import Record
 from biped_core.records import Readings
@@ -64,19 +64,27 @@ class Outlook(Record):
     stride: complex  # [m] of its foothold, from the other sole and along that
 
 
+class Entry(NamedTuple):
+    """An entry of a journal."""
+
+    number: int
+    kind: int
+    payload: bytes
+
+
 def entry(number: int, kind: int, payload: bytes) -> bytes:
     """Return an entry's bytes."""
     return _HEAD.pack(number, kind, len(payload)) + payload
 
 
-def entries(batch: bytes) -> Iterator[tuple[int, int, bytes]]:
-    """Yield the number, the kind and the payload of each entry."""
+def entries(batch: bytes) -> Iterator[Entry]:
+    """Yield each whole entry."""
     at = 0
     while at + _HEAD.size <= len(batch):
         number, kind, size = _HEAD.unpack_from(batch, at)
         at += _HEAD.size + size
         if at <= len(batch):
-            yield number, kind, batch[at - size : at]
+            yield Entry(number, kind, batch[at - size : at])
 
 
 def pack(*numbers: float) -> bytes:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from biped_core import cdr, journal
+from biped_core import cdr
 from biped_core.errors import BagError
 from biped_core.ros import topics
 from biped_core.state import State
@@ -17,7 +17,7 @@ from biped_walk.bag.gaps import describe_gaps, find_gaps
 from biped_walk.bag.recorded_robot import RecordedRobot
 from biped_walk.bag.samples import Samples
 from biped_walk.bag.storage import Storage
-from biped_walk.bag.streams import BALANCER, Streams
+from biped_walk.bag.streams import Streams
 
 
 class Recording:
@@ -45,12 +45,9 @@ class Recording:
         self.states = self._journalled_states() or self._published_states()
 
     def _journalled_states(self) -> list[tuple[float, State]]:
-        kept, times = self.streams.journals[BALANCER], self.samples.time[self.samples.ticks >= 0]
-        return [
-            (float(times[max(ticks - 1, 0)]), State.parse(entry.payload.decode(errors="replace")))
-            for entry, ticks in zip(kept.entries, kept.places, strict=True)
-            if entry.kind == journal.STATE and len(times)
-        ]
+        times = self.samples.time[self.samples.ticks >= 0]
+        states = self.streams.states if len(times) else []
+        return [(float(times[max(ticks - 1, 0)]), State.parse(text)) for ticks, text in states]
 
     def _published_states(self) -> list[tuple[float, State]]:
         states, samples = [], self.samples

@@ -45,7 +45,7 @@ class Samples:
 
         paired = [extra] + [pairing.by_stamp_or_arrival(keys[0], each)[extra] for each in keys[1:]]
         self.ticks: Indices = merged(np.arange(len(ticks)), -1)  # its row in the journal's table
-        self._sensors = [merged(*each) for each in zip(used, paired, strict=True)]
+        self._sensors = [merged(*each).astype(np.int32) for each in zip(used, paired, strict=True)]
         answers = pairing.answers(keys[0][1], np.array(streams.commands.logged))
         self._commands = merged(self._altered_commands(), answers[extra])
         self.logged: Floats = np.maximum.accumulate(merged(ticks.logged, keys[0][1][extra]))  # [s]

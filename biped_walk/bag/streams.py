@@ -28,14 +28,6 @@ _TICK_SIZE, _OUTLOOK_SIZE = dtype_of(Tick).itemsize, dtype_of(Outlook).itemsize
 Take = Callable[[int, bytes], None]
 
 
-class Entry(NamedTuple):
-    """An entry of a journal."""
-
-    number: int
-    kind: int
-    payload: bytes
-
-
 class Event(NamedTuple):
     """A message of the user's, or a state."""
 
@@ -53,15 +45,6 @@ class Hole(NamedTuple):
     ticks: int  # that the balancer's journal has before it
 
 
-class Journal:
-    """One stage's entries. The balancer's ticks and outlooks are in `Streams`' tables."""
-
-    def __init__(self) -> None:
-        self.entries: list[Entry] = []
-        self.places: list[int] = []  # how many ticks come before each
-        self.last = 0  # the latest number
-
-
 class Streams:
     """The sensors' tables have the stamp [s] in the first column, and then words of `Readings`."""
 
@@ -71,7 +54,9 @@ class Streams:
         self.commands = Table(folder / "commands", len(profile.joint_names))
         self.ticks = Table(folder / "ticks", 1 + _TICK_SIZE // 8)  # its number, and a `Tick`
         self.outlooks = Table(folder / "outlooks", 1 + _OUTLOOK_SIZE // 8)  # its tick's row, and...
-        self.journals = {stage: Journal() for stage in topics.STAGES}
+        self.journals = {stage: bytearray() for stage in topics.STAGES}  # their other entries
+        self.states: list[tuple[int, str]] = []  # each after that many ticks
+        self._numbers = dict.fromkeys(topics.STAGES, 0)  # of each journal's latest entry
         self.holes: list[Hole] = []
         self.events: list[Event] = []
         self._joints = JointReader(profile.joint_names)
@@ -123,19 +108,21 @@ class Streams:
         self.commands.add(logged, row if data[1] & 1 else np.frombuffer(row).byteswap().tobytes())
 
     def _take_entries(self, stage: str, logged: int, data: bytes) -> None:
-        (label, batch), kept = cdr.multi_array(data, 1), self.journals[stage]
+        label, batch = cdr.multi_array(data, 1)
         if label != journal.LABEL:
             raise BagError(f"the bag has a {label!r}; this release reads {journal.LABEL}")
         for number, kind, payload in journal.entries(batch):
-            if number <= kept.last and kind != journal.START:
+            last = 0 if kind == journal.START else self._numbers[stage]
+            if number <= last:
                 continue  # a second copy
-            if kept.last and number > kept.last + 1 and kind != journal.START:
+            if last and number > last + 1:
                 self.holes.append(Hole(stage, 1e-9 * logged, len(self.ticks)))
-            kept.last = number
+            self._numbers[stage] = number
             if kind == journal.TICK and len(payload) == _TICK_SIZE:
                 self.ticks.add(logged, journal.pack(number) + payload)
             elif kind == journal.OUTLOOK and len(payload) == _OUTLOOK_SIZE:
                 self.outlooks.add(logged, journal.pack(len(self.ticks) - 1) + payload)
+            elif kind == journal.STATE:
+                self.states.append((len(self.ticks), payload.decode(errors="replace")))
             else:
-                kept.entries.append(Entry(number, kind, payload))
-                kept.places.append(len(self.ticks))
+                self.journals[stage] += journal.entry(number, kind, payload)

@@ -2,13 +2,14 @@
 
 import array
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from biped_core.record import Floats
 
-Indices = NDArray[np.int64]
+Indices = NDArray[np.signedinteger[Any]]
 
 BLOCK = 8192  # rows that are in memory at a time
 

@@ -43,7 +43,7 @@ def _walk(profile: Profile, folder: Path, seconds: int) -> Path:
 
 def _report(bag: Path) -> dict[str, float]:
     page, started = bag.with_suffix(".html"), time.monotonic()
-    command = [sys.executable, "-P", "-m", "biped_walk", "report", bag, "-o", page, "--json"]
+    command = [sys.executable, "-P", "-m", "biped_walk", "report", "--json", f"-o{page}", str(bag)]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         output = process.stdout.read() if process.stdout else b""
         _, status, usage = os.wait4(process.pid, 0)

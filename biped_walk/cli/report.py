@@ -40,8 +40,8 @@ def run(arguments: Namespace) -> int:
         verdict = judge(motion, signs, recording.states)
         summary = _summary(recording, motion, verdict) | {"page": str(arguments.output)}
         facts = "{duration:.1f} s, {steps} steps, {distance:.1f} m.".format_map(summary)
-        if recording.states and (last := recording.states[-1][1]).reason and last.name != "fault":
-            facts += f" Its last state was {last}."
+        if recording.states and {state.name for _, state in recording.states} == {"disabled"}:
+            facts += f" It never began to balance ({recording.states[-1][1]})."
         figures = Figures(motion, names, signs, verdict, recording.states)
         page.write_text(make_page(recording, verdict, facts, figures), "utf-8", "replace")
         if table:

@@ -12,11 +12,13 @@ from rosbags.serde import SerdeError
 
 from biped_core import journal
 from biped_core.errors import CommandError
+from biped_core.journal import Entry
 from biped_core.provenance import profile_values
 from biped_core.ros import topics
 from biped_walk.bag.message_types import message_types
 from biped_walk.bag.reading import Recording
-from biped_walk.bag.streams import Entry, Event
+from biped_walk.bag.streams import Event
+from biped_walk.bag.table import Indices
 from gait_planner.planner import DEFAULT_METHOD
 from step_planner.messages import goal_pose
 
@@ -24,9 +26,15 @@ _PLAN, _COMMAND, _TICK, _ESTIMATE, _PROGRESS = range(5)  # what happens for each
 _PHASES = 5
 
 
-def tick_numbers(count: int) -> list[int]:
+def tick_numbers(count: int) -> Indices:
     """Return the number of each sample's tick."""
-    return [_number(sample, _TICK) for sample in range(count)]
+    return np.array([_number(sample, _TICK) for sample in range(count)])
+
+
+def first_commanded(recording: Recording) -> int:
+    """Return the sample that got the first command, at which the robot is taken to be enabled."""
+    logged = recording.streams.commands.logged[:1] or [0.0]
+    return max(int(np.searchsorted(recording.samples.logged, logged[0], "right")) - 1, 0)
 
 
 def lock_step_journals(recording: Recording) -> list[Iterator[Entry]]:
@@ -34,6 +42,7 @@ def lock_step_journals(recording: Recording) -> list[Iterator[Entry]]:
     options = {"method": DEFAULT_METHOD, "sway": False}
     text = json.dumps({"profile": profile_values(recording.profile), "options": options})
     start, count = Entry(1, journal.START, text.encode()), len(recording.samples)
+    first = first_commanded(recording)
     commands: dict[int, list[tuple[int, bytes]]] = {}
     for event in recording.streams.events:
         sample = int(np.searchsorted(recording.samples.logged, event.logged))
@@ -63,8 +72,10 @@ def lock_step_journals(recording: Recording) -> list[Iterator[Entry]]:
             yield Entry(_number(sample, _ESTIMATE), journal.ESTIMATE, taken)
 
     def balance() -> Iterator[Entry]:
-        yield from (start, Entry(2, journal.ENABLE, journal.pack(True)))
+        yield start
         for sample in range(count):
+            if sample == first:
+                yield Entry(_number(sample, _PLAN), journal.ENABLE, journal.pack(True))
             taken = journal.pack(_number(sample - 1, _ESTIMATE))
             yield Entry(_number(sample, _PLAN), journal.PLAN, taken)
 

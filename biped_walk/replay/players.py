@@ -14,12 +14,12 @@ from typing import Any, Generic, TypeVar
 from balance_controller.balancer import Balancer
 from biped_core import journal
 from biped_core.errors import CommandError
+from biped_core.journal import Entry
 from biped_core.plan import Plan
 from biped_core.profile import Profile
 from biped_core.record import Floats, Record, as_words
 from biped_core.records import Estimate, Footsteps, PadCommand, Progress, Readings
 from biped_core.robot import build_robot
-from biped_walk.bag.streams import Entry
 from gait_planner.planner import GaitPlanner
 from joystick_teleop.mapping import PadReader
 from step_planner.messages import listed_footsteps

@@ -1,7 +1,9 @@
 """Replay a recording, and compare the joint commands with the recorded ones."""
 
 import struct
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +15,14 @@ from biped_core.sensor_layouts import WORDS
 from biped_walk.bag.gaps import HOLE
 from biped_walk.bag.reading import Recording
 from biped_walk.progress import progress_bar
-from biped_walk.replay.lock_step import lock_step_journals, tick_numbers
-from biped_walk.replay.players import BalancePlayer, Player, connect
+from biped_walk.replay.lock_step import first_commanded, lock_step_journals, tick_numbers
+from biped_walk.replay.players import connect
 
 _RAGGED_END = 1.0  # [s] by which the journals of a bag that was cut off may differ in length
+_GUESSED = (
+    "the bag lacks the start of the journals (walk/journal/*), so the order of the inputs is "
+    "guessed, and the commands may not match; record with --record"
+)
 
 
 @dataclass(frozen=True)
@@ -31,66 +37,57 @@ class Rerun:
 
 def rerun(recording: Recording) -> Rerun:
     """Run all four stages again."""
-    journals, samples = [recording.streams.journals[s] for s in topics.STAGES], recording.samples
-    begun = [bool(each.entries) and each.entries[0].kind == journal.START for each in journals]
-    journalled, warnings = all(begun) and len(recording.streams.ticks) > 0, []
-    if journalled:
-        players = connect((each.entries for each in journals), recording.robot.profile_for)
-        numbers = np.append(recording.streams.ticks.columns(0), 0)[samples.ticks].astype(np.int64)
-    else:
-        players = connect(lock_step_journals(recording), recording.robot.profile_for)
-        numbers = np.array(tick_numbers(len(samples)))
-        warnings.append(
-            "the bag lacks the start of the journals (walk/journal/*), so the order of the inputs "
-            "is guessed, and the commands will not match; record with --record"
-        )
+    streams, time = recording.streams, recording.samples.time
+    kept = [bytes(streams.journals[stage]) for stage in topics.STAGES]
+    firsts = [next(journal.entries(each), None) for each in kept]
+    journalled = len(streams.ticks) > 0 and all(e and e.kind == journal.START for e in firsts)
+    journals = map(journal.entries, kept) if journalled else lock_step_journals(recording)
+    errors, warnings = np.full((len(time), 12), np.nan), [_GUESSED] * (not journalled)
     try:
-        errors = _errors(recording, *players, numbers, journalled, warnings)
+        for index, error in _play(recording, journals, journalled, warnings):
+            errors[index] = error
     except BipedError:
         raise
     except (ValueError, LookupError, TypeError, struct.error) as error:
         raise BagError(f"a journal of the bag is damaged: {error!r}") from None
     compared = ~np.isnan(errors).all(axis=1)
-    return Rerun(journalled, samples.time[compared], errors[compared], warnings)
+    return Rerun(journalled, time[compared], errors[compared], warnings)
 
 
-def _errors(
+def _play(
     recording: Recording,
-    balancer: BalancePlayer,
-    others: list[Player],
-    numbers: np.ndarray,
+    journals: Iterable[Iterable[journal.Entry]],
     journalled: bool,
     warnings: list[str],
-) -> Floats:
-    """Return the differences [rad] for each sample, with NaN where there is nothing to compare."""
-    time = recording.samples.time
-    errors, waiting = (
-        np.full((len(time), 12), np.nan),
-        dict(zip(topics.STAGES, others, strict=False)),
-    )
-    with progress_bar("Replaying", len(time), " ticks") as bar:
-        for part, block in recording.samples.blocks():
+) -> Iterator[tuple[int, Floats]]:
+    """Yield the index and the differences [rad] of each sample that has a recorded command."""
+    balancer, others = connect(journals, recording.robot.profile_for)
+    going, time = dict(zip(topics.STAGES, others, strict=False)), recording.samples.time
+    for index, tick, sent in _ticks(recording, journalled):
+        targets = balancer.tick(*tick)
+        for stage in [stage for stage, player in going.items() if player.exhausted]:
+            if time[-1] - time[index] < _RAGGED_END:
+                return
+            del going[stage]
+            ends = f"{topics.JOURNALS[stage]} ends at {time[index]:.3f} s"
+            warnings.append(f"{ends}, which leaves a gap: {HOLE}")
+        yield index, targets - sent
+
+
+def _ticks(recording: Recording, journalled: bool) -> Iterator[tuple[int, Any, Floats]]:
+    """Yield each tick's sample, the arguments of `BalancePlayer.tick`, and its command or NaN."""
+    samples = recording.samples
+    numbers = np.append(recording.streams.ticks.columns(0), 0)[samples.ticks].astype(np.int64)
+    numbers = numbers if journalled else tick_numbers(len(samples))
+    with progress_bar("Replaying", len(samples), " ticks") as bar:
+        for part, block in samples.blocks():
+            indices = np.arange(part.start, part.stop)
             if not journalled:
-                block["vetoed"], block["commanding"] = False, np.arange(part.start, part.stop) > 0
-                block["readings"]["time"] = time[part]
+                block["vetoed"], block["commanding"] = False, indices > first_commanded(recording)
+                block["readings"]["time"] = samples.time[part]
             readings = block.view(np.float64).reshape(len(block), -1)[:, : WORDS[-1].stop]
-            flags = (block[key].astype(bool).tolist() for key in ("vetoed", "commanding"))
+            flags = ((block[key] == 1.0).tolist() for key in ("vetoed", "commanding"))
             ticks = zip(numbers[part].tolist(), readings, *flags, strict=True)
-            for index, tick in enumerate(ticks, part.start):
-                if tick[0]:
-                    errors[index] = balancer.tick(*tick)
-                for stage in [stage for stage, player in waiting.items() if player.exhausted]:
-                    if time[-1] - time[index] < _RAGGED_END:
-                        errors[index] = np.nan
-                        errors[part] -= _recorded(block)
-                        return errors
-                    del waiting[stage]
-                    ends = f"{topics.JOURNALS[stage]} ends at {time[index]:.3f} s"
-                    warnings.append(f"{ends}, which leaves a gap: {HOLE}")
-            errors[part] -= _recorded(block)
+            sent = np.where(block["sent"][:, None] == 1.0, block["targets"], np.nan)
+            yield from (each for each in zip(indices, ticks, sent, strict=True) if each[1][0])
             bar.update(len(block))
-    return errors
-
-
-def _recorded(block: np.ndarray) -> Floats:
-    return np.where(block["sent"][:, None] == 1.0, block["targets"], np.nan)

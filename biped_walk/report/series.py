@@ -28,8 +28,8 @@ def integral(time: Floats, values: Series) -> Series:
 
 def change(time: Floats, values: Series, window: float) -> Series:
     """Return by how much `values` has changed in the last `window` [s]."""
-    changes: Series = values - np.interp(time - window, time, values)
-    return changes
+    changes = values - np.interp(time - window, time, values)
+    return changes.astype(np.complex64 if np.iscomplexobj(changes) else np.float32)
 
 
 def upper_edge(values: Series, count: int = 10) -> Series:

@@ -104,7 +104,7 @@ class Signs:
                 f"the joint commands stopped in mid-walk, at {time[last[span.start]]:.2f} s",
             )
 
-        return Sign("no_commands", "the age of the last command", time, level, explain, 0.5)
+        return Sign("no_commands", "the age of a command", time, level, explain, 0.5)
 
     def _late_plan(self) -> Sign:
         ages, limit = self._facts["plan_age"], _STALE * self._robot.balance.plan_timeout
@@ -238,7 +238,7 @@ class Signs:
     @cached_property
     def _imu_velocity(self) -> Series:
         """[m/s] in odom, but for a drift."""
-        return integral(self._time, self._facts["support"][:, :2] @ (1, 1j))
+        return integral(self._time, self._facts["support"][:, :2] @ (1, 1j)).astype(np.complex64)
 
     @cached_property
     def _sole_velocities(self) -> Series:
@@ -247,4 +247,5 @@ class Signs:
         loaded = velocities[np.arange(len(velocities)), self._loads.argmax(axis=1)]
         if (standing := self._loads.max(axis=1) > _STANDING).any():
             loaded = np.interp(self._time, self._time[standing], loaded[standing])
-        return velocities - running_median(self._time, loaded, _DRIFT_WINDOW)[:, None]
+        velocities -= running_median(self._time, loaded, _DRIFT_WINDOW)[:, None]
+        return velocities
