@@ -30,9 +30,7 @@
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>robot_state_publisher</exec_depend>
-  <exec_depend>ros2bag</exec_depend>
   <exec_depend>ros2launch</exec_depend>
-  <exec_depend>rosbag2_storage_mcap</exec_depend>
   <exec_depend>rviz2</exec_depend>
   <exec_depend>xacro</exec_depend>
 
@@ -44,6 +42,12 @@
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pygame</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+
+  <!-- For bags and the report. The live view's viser has no rosdep key. -->
+  <exec_depend>mcap-ros2-support</exec_depend>
+  <exec_depend>python3-plotly</exec_depend>
+  <exec_depend>python3-rosbags-pip</exec_depend>
+  <exec_depend>python3-tqdm</exec_depend>
 
   <test_depend>launch_testing</test_depend>
   <test_depend>python3-hypothesis</test_depend>

@@ -15,7 +15,7 @@ from biped_core.profile import Profile
 from biped_core.provenance import profile_values, version
 from biped_core.ros import qos, topics
 
-_HOLD = 20_000  # entries that are kept for a recorder that is started along with the nodes
+_HOLD = 20.0  # [s] for which the first entries are kept, for a recorder that starts with the nodes
 _BATCH = 30_000  # [bytes] after which a message is full; a backlog leaves in several
 _PARTING = 2.0  # [s] that a recorder is given to confirm the last entries
 
@@ -27,6 +27,7 @@ class JournalTopic:
         """The `options` are what, beside the profile, the stage was made with."""
         self.number = time.time_ns() // 1000  # of the last entry
         self.wanted = True  # entries are kept
+        self._held_until = time.monotonic() + _HOLD
         self._entries: deque[bytes] = deque()
         self._publisher = node.create_publisher(
             UInt8MultiArray, topics.JOURNALS[stage], qos.JOURNAL
@@ -46,7 +47,7 @@ class JournalTopic:
         """Send one message with the oldest entries."""
         entries = self._entries
         if not self._publisher.get_subscription_count():
-            if len(entries) > _HOLD:
+            if time.monotonic() > self._held_until:
                 entries.clear()
                 self.wanted = False
             return

@@ -6,26 +6,9 @@ from dataclasses import dataclass
 from biped_core.errors import BagError
 from biped_core.ros import topics
 from biped_walk.bag.mcap_file import Topic
+from biped_walk.bag.message_types import KINDS, TWISTS
 from biped_walk.bag.storage import Storage
 
-_TEXT, _NUMBERS = "std_msgs/msg/String", "std_msgs/msg/Float64MultiArray"
-TWISTS = ("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")  # of cmd_vel
-KINDS = {  # of all other topics that are recorded
-    **dict.fromkeys(topics.JOURNALS.values(), "std_msgs/msg/UInt8MultiArray"),
-    topics.JOINT_STATES: "sensor_msgs/msg/JointState",
-    topics.IMU: "sensor_msgs/msg/Imu",
-    **dict.fromkeys(topics.WRENCHES, "geometry_msgs/msg/WrenchStamped"),
-    **dict.fromkeys((topics.COMMANDS, topics.FOOTSTEP_LIST, *topics.RECORDS.values()), _NUMBERS),
-    **dict.fromkeys((topics.SETUP, topics.STATE, "robot_description"), _TEXT),
-    topics.JOY: "sensor_msgs/msg/Joy",
-    topics.GOAL: "geometry_msgs/msg/PoseStamped",
-    topics.TASK: "diagnostic_msgs/msg/DiagnosticStatus",
-    topics.ODOM: "nav_msgs/msg/Odometry",
-    topics.DIAGNOSTICS: "diagnostic_msgs/msg/DiagnosticArray",
-    topics.MARKERS: "visualization_msgs/msg/MarkerArray",
-    **dict.fromkeys((topics.TF, topics.TF_STATIC), "tf2_msgs/msg/TFMessage"),
-    "/rosout": "rcl_interfaces/msg/Log",
-}
 _TICKS = topics.JOURNALS["balance_controller"]
 _NAMED = 12  # topics at most in a message
 
@@ -46,7 +29,7 @@ def survey(storage: Storage, namespace: str | None, warnings: list[str]) -> Cont
     setups = {}
     for topic, _, data in storage.messages("Surveying"):
         counts[topic] += 1
-        if topic.kind == _TEXT:
+        if topic.kind == KINDS[topics.SETUP]:
             setups[topic] = data
     if not counts:
         raise BagError("; ".join([f"{storage.path} holds no messages", *warnings]))

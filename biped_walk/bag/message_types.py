@@ -1,9 +1,30 @@
-"""The standard message types, without ROS."""
+"""The type of each topic that is recorded, and the standard types without ROS."""
 
 import functools
 from typing import Any
 
 from rosbags.typesys import Stores, get_typestore
+
+from biped_core.ros import topics
+
+_TEXT, _NUMBERS = "std_msgs/msg/String", "std_msgs/msg/Float64MultiArray"
+TWISTS = ("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")  # of cmd_vel
+KINDS = {  # of all other topics that are recorded
+    **dict.fromkeys(topics.JOURNALS.values(), "std_msgs/msg/UInt8MultiArray"),
+    topics.JOINT_STATES: "sensor_msgs/msg/JointState",
+    topics.IMU: "sensor_msgs/msg/Imu",
+    **dict.fromkeys(topics.WRENCHES, "geometry_msgs/msg/WrenchStamped"),
+    **dict.fromkeys((topics.COMMANDS, topics.FOOTSTEP_LIST, *topics.RECORDS.values()), _NUMBERS),
+    **dict.fromkeys((topics.SETUP, topics.STATE, "robot_description"), _TEXT),
+    topics.JOY: "sensor_msgs/msg/Joy",
+    topics.GOAL: "geometry_msgs/msg/PoseStamped",
+    topics.TASK: "diagnostic_msgs/msg/DiagnosticStatus",
+    topics.ODOM: "nav_msgs/msg/Odometry",
+    topics.DIAGNOSTICS: "diagnostic_msgs/msg/DiagnosticArray",
+    topics.MARKERS: "visualization_msgs/msg/MarkerArray",
+    **dict.fromkeys((topics.TF, topics.TF_STATIC), "tf2_msgs/msg/TFMessage"),
+    "/rosout": "rcl_interfaces/msg/Log",
+}
 
 
 @functools.cache

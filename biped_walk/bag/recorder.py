@@ -25,7 +25,7 @@ from biped_core.provenance import setup_text
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import parameter, ros_node
-from biped_walk.bag.contents import KINDS, TWISTS
+from biped_walk.bag.message_types import KINDS, TWISTS
 from biped_walk.bag.recording import new_bag_folder
 from biped_walk.bag.writer import BagWriter
 

@@ -1,5 +1,6 @@
 """Run the recorder beside a command."""
 
+import importlib.util
 import os
 import sys
 import time
@@ -30,7 +31,10 @@ def recorder(folder: Path | None, robot: str, ros_args: Sequence[str] = ()) -> I
 
 
 def new_bag_folder(folder: Path) -> Path:
-    """Return the absolute path, unless it exists or could not be made."""
+    """Return the absolute path, unless it exists or no bag could be made there."""
+    for module in ("mcap", "rosbags"):
+        if importlib.util.find_spec(module) is None:
+            raise BipedError(f"recording needs the module {module}; run: pip install mcap rosbags")
     path = folder.expanduser().absolute()
     if os.path.lexists(path):
         raise BipedError(f"{path} exists, and a bag never overwrites; give a new folder")

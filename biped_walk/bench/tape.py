@@ -17,8 +17,7 @@ from biped_core.robot import build_robot
 from biped_core.ros import topics
 from biped_core.sensor_layouts import WORDS
 from biped_core.state import State
-from biped_walk.bag.contents import KINDS
-from biped_walk.bag.message_types import message_types
+from biped_walk.bag.message_types import KINDS, message_types
 from biped_walk.bag.writer import BagWriter
 from biped_walk.sensors import Sensors
 from biped_walk.walker import Walker

@@ -39,7 +39,7 @@ def judge_tracking(motion: Motion) -> Tracking:
     grid: Series = np.arange(count) * _STEP
     places = np.minimum(np.searchsorted(motion.time, grid), len(facts) - 1)
     heard = (facts["ages"][places].max(axis=1) < 4 * _STEP) & (
-        np.abs(motion.time[places] - grid) < _STEP
+        np.abs(motion.time[places] - grid) < 2 * _STEP
     )
     stiffness = [joint.stiffness for leg in robot.body.legs for joint in leg.joints]
     sag = facts["torques"][places] / np.array(stiffness, np.float32)
