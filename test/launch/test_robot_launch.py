@@ -10,6 +10,7 @@ from launch_helpers import EXAMPLE, operator, reports
 from biped_core.profile import load_profile
 from biped_core.ros.stage import ros_node
 from biped_walk.bag.reading import open_recording
+from biped_walk.view.playback import Playback
 
 pytest.importorskip("launch_ros", reason="ROS launch is not installed, and has no wheel")
 
@@ -94,7 +95,9 @@ class TestEnded(unittest.TestCase):
     def test_every_process_ends_cleanly(self, proc_info):
         launch_testing.asserts.assertExitCodes(proc_info)
 
-    def test_the_bag_holds_the_walk_up_to_its_last_stand(self):
+    def test_the_bag_goes_on_past_the_signal_to_a_stand(self):
         with open_recording(Path(os.environ["STAND_IN_REPORTS"], "bag")) as recording:
-            names = [state.name for _, state in recording.states]
-        assert "standing" in names[names.index("walking") :]
+            playback = Playback(recording)
+        assert {"walking", "stopping"} <= {state.name for _, state in recording.states}
+        left, right = playback.snapshot(playback.head.duration).angles.reshape(2, 6)
+        assert abs(left[0] - right[0]) < 0.15  # the hips' pitch: the feet are side by side
