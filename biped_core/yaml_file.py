@@ -10,6 +10,7 @@ from typing import Any, NoReturn, TypeVar, get_args, get_origin, get_type_hints
 import yaml
 
 from biped_core.errors import ProfileError, suggest
+from biped_core.text_file import read_text
 
 Loaded = TypeVar("Loaded")
 
@@ -25,7 +26,7 @@ def number(default: Any = dataclasses.MISSING, low: float = 0.0, high: float = m
 def read_yaml(path: Path, kind: type[Loaded], version: int) -> Loaded:
     """Return the file as the dataclass `kind`. Its key `format` must hold `version`."""
     try:
-        root = yaml.compose(_read_text(path), yaml.SafeLoader)
+        root = yaml.compose(read_text(path, _MAX_BYTES, ProfileError), yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         line = f", line {mark.line + 1}" if mark else ""
@@ -40,24 +41,6 @@ def read_yaml(path: Path, kind: type[Loaded], version: int) -> Loaded:
             reader.fail(value, f"format {value.value} is unknown; this release reads {version}")
     loaded: Loaded = reader.read(root, kind, "")
     return loaded
-
-
-def _read_text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(_MAX_BYTES + 1)
-    except OSError as error:
-        raise ProfileError(f"cannot read {path}: {error.strerror}") from None
-    if len(raw) > _MAX_BYTES:
-        raise ProfileError(f"{path} is over {_MAX_BYTES} bytes; expected a short YAML file")
-    encoding = "utf-8-sig"
-    if raw[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        encoding = "utf-32" if raw[2:4] == b"\0\0" else "utf-16"
-    elif b"\0" in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    # A legacy code page does no harm in a comment; in a value, `_Reader` refuses it.
-    text = raw.decode(encoding, errors="replace")
-    return text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
 
 
 @dataclasses.dataclass

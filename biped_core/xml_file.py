@@ -1,0 +1,90 @@
+"""Read a URDF or a xacro, as people really save it, into elements that know their line."""
+
+import re
+import xml.etree.ElementTree as ET
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NoReturn
+from xml.parsers import expat
+
+from biped_core.errors import ModelError
+from biped_core.text_file import read_text
+from biped_core.xacro_file import MAX_BYTES, expand_xacro, without_preamble
+
+_MAX_ELEMENTS = 100_000  # a humanoid with hands and skin has some 5000
+_MAX_DEPTH = 100
+_MAX_ENTITY = 1000  # [characters]
+_OTHER_FORMATS = {"mujoco": "an MJCF", "sdf": "an SDF"}
+
+
+class Element(ET.Element):
+    """An element with its line in the file, or 0 if it comes out of a xacro."""
+
+    line = 0
+
+
+def read_robot(path: Path, xacro_args: Mapping[str, str] | None = None) -> ET.Element:
+    """Return the <robot> of a URDF, or of a xacro, which is expanded with `xacro_args`."""
+    robot = _Parser(path, numbered=True).parse(read_text(path, MAX_BYTES, ModelError))
+    if path.suffix.lower() == ".xacro" or _needs_xacro(robot):
+        robot = _Parser(path, numbered=False).parse(expand_xacro(path, xacro_args or {}))
+    if robot.tag != "robot":
+        other = _OTHER_FORMATS.get(robot.tag, "no URDF, but another")
+        raise ModelError(
+            f"urdf {path} holds <{robot.tag}>, so it is {other} file; expected <robot>"
+        )
+    return robot
+
+
+def _needs_xacro(robot: ET.Element) -> bool:
+    """Return whether a file by another name is a xacro, and not a URDF with a stray include."""
+    tags = {element.tag for element in robot.iter() if element.tag.startswith("xacro:")}
+    return bool(tags - {"xacro:include"} or (tags and robot.find("joint") is None))
+
+
+class _Parser:
+    """Takes a prefix as part of a name, as ROS does, so `<drake:x>` needs no declaration."""
+
+    def __init__(self, path: Path, numbered: bool) -> None:
+        self._path, self._numbered = path, numbered
+        self._builder = ET.TreeBuilder(element_factory=Element)
+        self._count = self._depth = 0
+        self._prefixes: set[str] = set()
+        self._expat = parser = expat.ParserCreate()
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler, parser.buffer_text = self._builder.data, True
+        parser.EntityDeclHandler = self._entity
+
+    def parse(self, text: str) -> ET.Element:
+        try:
+            self._expat.Parse(without_preamble(text), True)
+        except expat.ExpatError as error:
+            self._fail(f"it is not valid XML: {expat.ErrorString(error.code)}")
+        root = self._builder.close()
+        for prefix in sorted(self._prefixes - {"xml", "xmlns"}):  # for stricter readers of a copy
+            root.attrib.setdefault(f"xmlns:{prefix}", prefix)
+        return root
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._count, self._depth = self._count + 1, self._depth + 1
+        if self._count > _MAX_ELEMENTS:
+            self._fail(f"it is too large for a robot, at over {_MAX_ELEMENTS} elements")
+        if self._depth > _MAX_DEPTH:
+            self._fail(f"its elements are nested too deeply, by over {_MAX_DEPTH} levels")
+        attributes.pop("xmlns", None)
+        self._prefixes.update(name.partition(":")[0] for name in (tag, *attributes) if ":" in name)
+        element = self._builder.start(tag, attributes)
+        if self._numbered and isinstance(element, Element):
+            element.line = self._expat.CurrentLineNumber
+
+    def _end(self, tag: str) -> None:
+        self._depth -= 1
+        self._builder.end(tag)
+
+    def _entity(self, name: str, _: bool, value: str | None, *__: object) -> None:
+        if value is None or len(value) > _MAX_ENTITY or re.search(r"&[^#]", value):
+            self._fail(f"the entity {name!r} is external, nested or too large; write its text out")
+
+    def _fail(self, problem: str) -> NoReturn:
+        line = f", line {self._expat.CurrentLineNumber}" * self._numbered
+        raise ModelError(f"urdf {self._path}{line}: {problem}") from None

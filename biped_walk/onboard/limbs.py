@@ -1,0 +1,141 @@
+"""Find the limbs that a robot stands on, and which way is up, from the shape of its tree alone."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+
+from biped_core.record import Floats
+from biped_core.urdf_tree import Tree
+
+Angles = tuple[float, float, float]
+
+UPRIGHT: Angles = (0.0, 0.0, 0.0)
+
+_ASIDE = 1e-3  # [m] off the middle plane, a part is on one side
+_HANGING = 0.7  # [of a limb's reach] by which its tip is under its first joint
+_SAME_LEVEL = 0.15  # [of a leg's height] between the middles of limbs that stand on one floor
+_MIRRORED = 0.1  # [of a leg's height] between one foot and the other's mirror image
+_UPRIGHT_BONUS = 2.0  # another way up must fit this much better than that of the root link
+
+
+class Shape:
+    """Where the parts are with every joint at zero, when the root link is turned by `rotation`."""
+
+    def __init__(self, tree: Tree, rotation: Angles, poses: dict[str, Any] | None = None) -> None:
+        self.tree, self.rotation = tree, rotation
+        self._T_world_root = pin.SE3(pin.rpy.rpyToMatrix(*rotation), np.zeros(3))
+        self._poses = poses or tree.poses()
+
+    def turned(self, rotation: Angles) -> "Shape":
+        """Return the same robot with another rotation of its root."""
+        return Shape(self.tree, rotation, self._poses)
+
+    def pose(self, link: str) -> Any:
+        """Return T_world_link."""
+        return self._T_world_root * self._poses[link]
+
+    def position(self, joint: str) -> Floats:
+        """Return the joint's origin [m] in the world."""
+        return np.array(self.pose(self.tree.child(joint)).translation)
+
+    def axis(self, joint: str) -> Floats:
+        """Return the joint's unit axis in the world."""
+        axis: Floats = self.pose(self.tree.child(joint)).rotation @ self.tree.axis(joint)
+        return axis / math.hypot(*axis)
+
+    def com(self, link: str) -> Floats:
+        """Return the link's own CoM [m] in the world."""
+        inertial = self.tree.links[link].find("inertial")
+        return np.array((self.pose(link) * self.tree.origin(inertial)).translation)
+
+
+@dataclass(frozen=True)
+class Limb:
+    """A branch that lies on one side of the robot, and hangs down."""
+
+    joints: list[str]  # the moving ones, from the trunk to the lowest tip
+    top: Floats  # [m] the first of them
+    tip: Floats  # [m] the last
+    mass: float  # [kg]
+
+    @property
+    def height(self) -> float:
+        """From the tip up to the top [m]."""
+        return float(self.top[2] - self.tip[2])
+
+
+def stand_up(tree: Tree) -> tuple[Shape, list[Limb]]:
+    """Return the robot turned so that its largest mirrored limbs hang down, and those limbs.
+
+    Which way it faces is left open. The limbs are sorted from left to right.
+    """
+    upright = Shape(tree, UPRIGHT)
+    quarter = math.pi / 2
+    ups = [(roll * quarter, 0.0) for roll in (0, 1, -1, 2)] + [(0.0, quarter), (0.0, -quarter)]
+    shapes = [upright.turned((*up, yaw)) for up, yaw in itertools.product(ups, (0.0, quarter))]
+    found = [(shape, _lowest(_hanging_limbs(shape))) for shape in shapes]
+    sizes = [_size(limbs) for _, limbs in found]
+    sizes[0] *= _UPRIGHT_BONUS
+    return found[int(np.argmax(sizes))]
+
+
+def are_mirrored(left: Limb, right: Limb) -> bool:
+    """Return whether the two end at about the same place on either side."""
+    return math.dist(left.tip, right.tip * (1, -1, 1)) < _MIRRORED * left.height
+
+
+def _size(limbs: list[Limb]) -> float:
+    """Return [kg m]. A gram is added, so that a URDF without masses is told of just that."""
+    paired = [limb for limb in limbs if any(are_mirrored(limb, other) for other in limbs)]
+    return sum((limb.mass + 1e-3) * limb.height for limb in paired) * (len(paired) > 1)
+
+
+def _lowest(limbs: list[Limb]) -> list[Limb]:
+    """Go by the limbs' middles, because a long arm may end as low as a leg."""
+    middles = [(limb.top[2] + limb.tip[2]) / 2 for limb in limbs]
+    level = [
+        limb
+        for limb, middle in zip(limbs, middles, strict=True)
+        if middle < min(middles) + _SAME_LEVEL * limb.height
+    ]
+    tallest = max((limb.height for limb in level), default=0.0)
+    return sorted((limb for limb in level if limb.height > tallest / 2), key=lambda a: -a.tip[1])
+
+
+def _hanging_limbs(shape: Shape) -> list[Limb]:
+    tree, limbs, links = shape.tree, [], [shape.tree.root]
+    for link in links:
+        for joint in tree.joints_below[link]:
+            limb = _limb(shape, joint) if tree.kind(joint) != "fixed" else None
+            if limb is None:
+                links.append(tree.child(joint))
+            elif limb.height > _HANGING * math.dist(limb.top, limb.tip):
+                limbs.append(limb)
+    return limbs
+
+
+def _limb(shape: Shape, first: str) -> Limb | None:
+    """Return the branch from that joint on, unless it has tips on both sides, as a waist has.
+
+    Of its tips, that of a rod or a cover is higher than the foot's, or has less mass after it.
+    """
+    tree = shape.tree
+    links = tree.below(tree.child(first))
+    chains: dict[str, list[str]] = {tree.parent(first): []}  # the moving joints, up to each link
+    for link in links:
+        joint = tree.joint_above[link]
+        chains[link] = chains[tree.parent(joint)] + [joint] * (tree.kind(joint) != "fixed")
+    inner = {chain[-2] for chain in chains.values() if chain[1:]}
+    tips = {c[-1]: c for link in links if (c := chains[link])[-1] not in inner}
+    places = {joint: shape.position(joint) for joint in tips}
+    sides = [place[1] for place in places.values()]
+    if min(sides) < _ASIDE and max(sides) > -_ASIDE:
+        return None
+    top, floor = shape.position(first), min(place[2] for place in places.values())
+    low = [joint for joint in tips if places[joint][2] <= floor + _SAME_LEVEL * abs(top[2] - floor)]
+    last = max(low, key=lambda joint: sum(tree.mass(tree.child(each)) for each in tips[joint]))
+    return Limb(tips[last], top, places[last], sum(map(tree.mass, links)))

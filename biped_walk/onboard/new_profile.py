@@ -1,0 +1,113 @@
+"""From a URDF to a profile on disk, which is known to load and to stand."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, cast
+
+from biped_core.errors import BipedError, ModelError, ProfileError
+from biped_core.packages import find_mesh
+from biped_core.profile import FORMAT, Profile, Servos, Sole, load_profile
+from biped_core.robot import build_robot
+from biped_core.urdf_tree import Tree
+from biped_walk.onboard.derive import derive
+from biped_walk.onboard.frames import guess_imu_frame, guess_wrench_frames
+from biped_walk.onboard.legs import Legs, find_legs
+from biped_walk.onboard.limbs import UPRIGHT
+from biped_walk.onboard.profile_text import Line, profile_text
+from biped_walk.onboard.sole import ankle_to_sole, check_sole, find_sole
+
+Numbers = Sequence[float] | None
+
+_HEADING = (
+    "Written by `biped robot init`. Before a real robot moves, correct each line that says "
+    '"guessed", and run `biped robot check --live`. What is not given here keeps its default.'
+)
+_IMU_NOTE = "guessed; the IMU's readings must be in this link"
+_WRENCH_NOTE = "guessed; the foot sensors' readings must be in these links: left, right"
+_MEASURED = "; guessed from the collision shape"
+_ROOT_NOTE = "[rad] guessed roll, pitch, yaw of the root link when the robot stands and faces +x"
+
+
+def write_profile(urdf: str, size: Numbers, at: Numbers, path: Path) -> Profile:
+    """Write the profile of `urdf`, a path or package://NAME/PATH, and return it as it loads.
+
+    `size` and `at` are the sole's, if known. If anything fails, `path` is left as it was.
+    """
+    tree = Tree(_locate(urdf))
+    legs, sole = _face_forward(find_legs(tree), size, at)
+    check_sole(legs, sole)
+    draft = Profile(
+        format=FORMAT,
+        urdf=str(tree.path),
+        left_leg=cast(Any, tuple(legs.left)),
+        right_leg=cast(Any, tuple(legs.right)),
+        imu_frame=guess_imu_frame(legs),
+        wrench_frames=guess_wrench_frames(legs),
+        sole=sole,
+        servos=Servos(*[(1.0,) * 6] * 4),
+        root_rotation=legs.shape.rotation,
+    )
+    held = f"; held at zero are {', '.join(legs.held)}" * bool(legs.held)
+    lines = [
+        Line("format", FORMAT),
+        Line("urdf", urdf if urdf.startswith("package://") else _way_to(tree.path, path)),
+        *[Line("root_rotation", draft.root_rotation, _ROOT_NOTE)] * any(draft.root_rotation),
+        Line("left_leg", draft.left_leg, "hip to ankle" + held),
+        Line("right_leg", draft.right_leg),
+        Line("imu_frame", draft.imu_frame, _IMU_NOTE),
+        Line("wrench_frames", draft.wrench_frames, _WRENCH_NOTE),
+        Line("sole.size", sole.size, "[m] length, width" + _MEASURED * (size is None)),
+        Line("sole.at", sole.at, "[m] centre of the left underside" + _MEASURED * (at is None)),
+    ]
+    given = {line.key for line in lines}
+    lines += [Line(*choice) for choice in derive(draft) if choice.key not in given]
+    return _save(profile_text([_HEADING], lines), path)
+
+
+def _locate(urdf: str) -> Path:
+    in_package = urdf.startswith("package://")
+    path = find_mesh(urdf, Path.cwd() / "_") if in_package else Path(urdf).expanduser()
+    if path is None or not os.path.isfile(path):
+        raise ModelError(f"urdf {urdf!r} is no file; give a file's path, or package://NAME/PATH")
+    return path.resolve()
+
+
+def _face_forward(legs: Legs, size: Numbers, at: Numbers) -> tuple[Legs, Sole]:
+    """A root link with z up is taken to face +x, unless both knees and toes point the other way."""
+    if legs.knees_point_back:
+        if (
+            legs.shape.rotation != UPRIGHT
+            or ankle_to_sole(legs, find_sole(legs, size, at))[0] < -0.01 * legs.length
+        ):
+            legs = legs.about_face()
+    return legs, find_sole(legs, size, at)
+
+
+def _way_to(urdf: Path, profile: Path) -> str:
+    """Return a relative path if the two files are likely to move together."""
+    folder = profile.parent.resolve()
+    common = Path(os.path.commonpath([urdf, folder]))
+    together = common == folder or any(os.path.exists(common / n) for n in ("package.xml", ".git"))
+    way = os.path.relpath(urdf, folder) if together else str(urdf)
+    return os.path.join(".", way) if way.startswith("~") else way
+
+
+def _save(text: str, path: Path) -> Profile:
+    """Try the text beside `path`, where its way to the URDF holds, and then move it into place."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        trial = path.with_name(f".profile.{os.getpid()}")
+        try:
+            trial.write_text(text, encoding="utf-8")
+            profile = load_profile(trial.absolute())
+            build_robot(profile)
+            trial.replace(path)
+        finally:
+            trial.unlink(missing_ok=True)
+    except OSError as error:
+        raise ProfileError(f"cannot write {path}: {error.strerror}") from None
+    except BipedError as error:
+        problem = str(error).replace(str(trial.absolute()), "its profile")
+        raise type(error)(f"this robot gets no profile: {problem}") from None
+    return profile

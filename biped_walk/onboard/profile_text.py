@@ -1,0 +1,59 @@
+"""Lay out the lines of a profile as short, commented YAML."""
+
+import re
+import textwrap
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import yaml
+
+_WIDTH = 100
+_PLAIN = re.compile(r"[A-Za-z_/][\w./-]*(://[\w./-]+)?", re.ASCII)
+
+
+class Line(NamedTuple):
+    """A key, dotted if it is in a section, with its value and its comment."""
+
+    key: str
+    value: str | float | Sequence[str | float]
+    note: str = ""
+
+
+def profile_text(heading: Sequence[str], lines: Sequence[Line]) -> str:
+    """Return the file. A section stands where its first line does."""
+    sections: dict[str, list[Line]] = {}
+    for line in lines:
+        sections.setdefault(line.key.partition(".")[0], []).append(line)
+    rows = [row for paragraph in heading for row in _comment(paragraph, "")]
+    for name, members in sections.items():
+        indent = "  " * (members[0].key != name)
+        rows += ["", f"{name}:"] * bool(indent)
+        for key, value, note in members:
+            row = f"{indent}{key.rpartition('.')[2]}: {_value(value)}"
+            beside = f"{row}  # {note}" if note else row
+            rows += [beside] if len(beside) <= _WIDTH else [*_comment(note, indent), row]
+    return "\n".join(rows) + "\n"
+
+
+def _comment(text: str, indent: str) -> list[str]:
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return [f"{indent}# {row}" for row in textwrap.wrap(printable, _WIDTH - len(indent) - 2)]
+
+
+def _value(value: str | float | Sequence[str | float]) -> str:
+    if isinstance(value, str):
+        if _PLAIN.fullmatch(value) and yaml.safe_load(value) == value:
+            return value
+        return '"' + "".join(map(_escaped, re.sub(r"^ | $", "\0", value))) + '"'
+    if isinstance(value, Sequence):
+        return f"[{', '.join(map(_value, value))}]"
+    return re.sub(r"^(-?\d+)e", r"\1.0e", f"{value + 0.0:.12g}")  # YAML 1.1 takes 1e-05 for text
+
+
+def _escaped(letter: str) -> str:
+    """A space at either end of a name comes as NUL: unescaped, it would be taken for a slip."""
+    if letter == "\0":
+        return r"\x20"
+    if letter in '"\\':
+        return "\\" + letter
+    return letter if letter.isprintable() else f"\\U{ord(letter):08x}"

@@ -1,0 +1,119 @@
+"""The left sole: as given, or else from the lowest face of the foot's collision shapes."""
+
+import itertools
+import math
+import xml.etree.ElementTree as ET
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from biped_core.errors import ModelError
+from biped_core.packages import find_mesh
+from biped_core.profile import Sole
+from biped_core.record import Floats
+from biped_core.urdf_tree import Tree
+from biped_walk.onboard.legs import Legs
+
+_FLAT = 0.005  # [of the leg's length] over the lowest point, a point is part of the sole
+_SMALLEST = 0.02  # [of the leg's length] of a sole's length and width
+_CORNERS = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
+_UP = np.array([0.0, 0.0, 1.0])
+
+
+def find_sole(legs: Legs, size: Sequence[float] | None, at: Sequence[float] | None) -> Sole:
+    """Return the sole, with what is not given measured to 0.1 mm."""
+    if size is None or at is None:
+        try:
+            measured_size, measured_at = _measure(legs)
+        except ModelError as error:
+            wanted = ["--sole-size LENGTH WIDTH"] * (size is None)
+            wanted += [
+                "--sole-at X Y Z, the centre of the left sole's underside in the link "
+                f"{legs.feet[0]!r}"
+            ] * (at is None)
+            raise ModelError(f"{error}; give, in metres, {' and '.join(wanted)}") from None
+        size, at = size or measured_size, at or measured_at
+    return Sole(size=(size[0], size[1]), at=(at[0], at[1], at[2]))
+
+
+def ankle_to_sole(legs: Legs, sole: Sole) -> Floats:
+    """Return [m] from the left leg's last joint to its sole: forward, left and up."""
+    return np.array(legs.shape.pose(legs.feet[0]).rotation @ sole.at)
+
+
+def check_sole(legs: Legs, sole: Sole) -> None:
+    """Refuse a sole that cannot be this robot's, as after a slip of a unit or a sign."""
+    length, offset = legs.length, ankle_to_sole(legs, sole)
+    if not all(_SMALLEST * length <= side <= 2 * length for side in sole.size):
+        raise ModelError(
+            f"--sole-size is {sole.size[0]:g} {sole.size[1]:g}; for legs of {length:.2f} m, give a "
+            f"length and a width from {_SMALLEST * length:.3f} to {2 * length:.2f}, in metres"
+        )
+    if offset[2] > 0.01 * length or math.hypot(*offset) > 0.75 * length:
+        down = legs.shape.pose(legs.feet[0]).rotation.T @ -_UP
+        raise ModelError(
+            f"--sole-at is {' '.join(f'{each:g}' for each in sole.at)}, which is "
+            f"{math.hypot(*offset):.3g} m from the ankle and {'above' if offset[2] > 0 else 'under'} "
+            f"it; give metres in the link {legs.feet[0]!r}, in which down is "
+            f"{(down.round(2) + 0.0).tolist()}"
+        )
+
+
+def _measure(legs: Legs) -> tuple[list[float], list[float]]:
+    tree, foot, clouds = legs.shape.tree, legs.feet[0], []
+    problem = f"the foot {foot!r} has no collision shape to take the sole from"
+    for link in tree.below(foot):
+        for collision in tree.links[link].findall("collision"):
+            T_world_shape = legs.shape.pose(link) * tree.origin(collision)
+            R_world_shape = T_world_shape.rotation
+            try:
+                points = _points(tree, collision, R_world_shape.T @ -_UP)
+                clouds.append(points @ R_world_shape.T + T_world_shape.translation)
+            except ModelError as error:
+                problem = f"the sole cannot be taken from the foot {foot!r}: {error}"
+    if not clouds:
+        raise ModelError(problem)
+    points = np.vstack(clouds)
+    floor, T_world_foot = points[:, 2].min(), legs.shape.pose(foot)
+    patch = points[points[:, 2] <= floor + _FLAT * legs.length, :2]
+    low, high = patch.min(axis=0), patch.max(axis=0)
+    if min(high - low) < _SMALLEST * legs.length:
+        raise ModelError(f"the collision shape of the foot {foot!r} has no flat underside")
+    if not -0.75 * legs.length < floor - T_world_foot.translation[2] <= 0.0:
+        raise ModelError(f"the collision shape of the foot {foot!r} is not under its ankle")
+    at = T_world_foot.actInv(np.append((low + high) / 2, floor))
+    return (high - low).round(4).tolist(), (at.round(4) + 0.0).tolist()
+
+
+def _points(tree: Tree, collision: ET.Element, down: Floats) -> Floats:
+    """Return points [m] of a shape, among them those that touch a floor, in the shape's frame."""
+    geometry = collision.find("geometry")
+    shape = None if geometry is None else geometry.find("*")
+    if shape is None or shape.tag not in ("box", "sphere", "cylinder", "capsule", "mesh"):
+        raise ModelError("its shape is no box, sphere, cylinder, capsule or mesh")
+    if shape.tag == "box":
+        return _CORNERS * tree.numbers(geometry, "box", "size", [0.0] * 3)
+    if shape.tag == "mesh":
+        name = shape.get("filename", "")
+        if (path := find_mesh(name, tree.path)) is None:
+            raise ModelError(f"its mesh {name} was not found")
+        return _vertices(path) * tree.numbers(geometry, "mesh", "scale", [1.0] * 3)
+    [radius], [length] = (tree.numbers(geometry, shape.tag, k, [0.0]) for k in ("radius", "length"))
+    if shape.tag == "cylinder" and abs(down[2]) > 0.99:  # the square inside a disc
+        return _CORNERS * (math.sqrt(2) * radius, math.sqrt(2) * radius, length)
+    if shape.tag == "cylinder":
+        down = down * (1, 1, 0) / math.hypot(*down[:2])
+    return np.outer((-0.5, 0.5), length * _UP) + radius * down
+
+
+def _vertices(path: Path) -> Floats:
+    try:
+        import coal  # which comes with Pinocchio
+
+        vertices = np.array(coal.MeshLoader().load(str(path)).vertices()).reshape(-1, 3)
+    except (ImportError, ValueError, RuntimeError):
+        vertices = np.zeros((0, 3))
+    if not (vertices.size and np.isfinite(vertices).all()):
+        raise ModelError(f"its mesh {path} cannot be read")
+    return vertices
