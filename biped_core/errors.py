@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+_LISTED = 40  # names at most in a message
+
 
 class BipedError(ValueError):
     """Input that cannot be used. The message says what was given and what would work."""
@@ -31,4 +33,7 @@ def suggest(given: str, valid: Iterable[str]) -> str:
     near = [by_case[name] for name in difflib.get_close_matches(given.lower(), by_case)]
     if near:
         return f"did you mean {' or '.join(map(repr, near))}?"
-    return f"valid are {', '.join(names)}"
+    if len(names) <= _LISTED:
+        return f"valid are {', '.join(names)}"
+    nearest = difflib.get_close_matches(given.lower(), by_case, _LISTED, cutoff=0.0)
+    return f"the nearest of {len(names)} are {', '.join(by_case[name] for name in nearest)}"

@@ -17,9 +17,7 @@ def read_text(path: Path, max_bytes: int, kind: type[BipedError]) -> str:
     except OSError as error:
         raise kind(f"cannot read {path}: {error.strerror}") from None
     if len(raw) > max_bytes:
-        raise kind(
-            f"{path} is too large, at over {max_bytes} bytes; check that it is the file meant"
-        )
+        raise kind(f"{path} is too large, at over {max_bytes} bytes; is it the right file?")
     text = raw.decode(_encoding(raw), errors="replace").lstrip("\N{BYTE ORDER MARK}")
     return text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
 

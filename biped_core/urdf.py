@@ -82,7 +82,7 @@ class _Cut:
         _add(inertial, "inertia", **self._inertia(name, source, mass))
 
     def _inertia(self, link: str, source: ET.Element | None, mass: float) -> dict[str, list[float]]:
-        """Return the inertia [kg m^2], or the nearest that a body can have if it is not positive."""
+        """Return the inertia [kg m^2], or the nearest possible one if it is not positive."""
         given = {key: self._tree.numbers(source, "inertia", key, [0.0]) for key in _INERTIA}
         matrix = np.zeros((3, 3))
         for key, place in _INERTIA.items():

@@ -78,9 +78,7 @@ class Tree:
         """Return the link's own mass [kg]."""
         [mass] = self.numbers(self.links[link], "inertial/mass", "value", [0.0])
         if mass < 0.0:
-            self.fail(
-                self.links[link], f"link {link!r} has a mass of {mass} kg; it must be 0 or more"
-            )
+            self.fail(self.links[link], f"link {link!r} has a negative mass, {mass} kg")
         return mass
 
     def numbers(
@@ -133,9 +131,7 @@ class Tree:
         link = element.get("link", "")
         if link not in self.links:
             advice = suggest(link, self.links)
-            self.fail(
-                element, f"joint {joint!r} has the {tag} {link!r}, which is no link; {advice}"
-            )
+            self.fail(element, f"joint {joint!r} names no link as its {tag}: {link!r}; {advice}")
         return link
 
     def _connect(self) -> None:
@@ -145,16 +141,14 @@ class Tree:
                 self.fail(
                     element,
                     f"link {child!r} is the child of both {self.joint_above[child]!r} and "
-                    f"{joint!r}; its links must form one tree, so remove the joint that closes a loop",
+                    f"{joint!r}; its links must form one tree, so open this loop",
                 )
             self.joint_above[child] = joint
             self.joints_below[self.parent(joint)].append(joint)
 
     def _find_root(self) -> str:
         if not self.links:
-            self.fail(
-                self.robot, "it has no <link>; of a xacro, give the file that calls the macros"
-            )
+            self.fail(self.robot, "it has no <link>; if it is a part, give the main file")
         roots = [link for link in self.links if link not in self.joint_above]
         reached = max((self.below(root) for root in roots), key=len, default=[])
         if loose := self.links.keys() - reached:

@@ -14,7 +14,7 @@ from biped_core.xacro_file import MAX_BYTES, expand_xacro, without_preamble
 _MAX_ELEMENTS = 100_000  # a humanoid with hands and skin has some 5000
 _MAX_DEPTH = 100
 _MAX_ENTITY = 1000  # [characters]
-_OTHER_FORMATS = {"mujoco": "an MJCF", "sdf": "an SDF"}
+_OTHER_FORMATS = {"mujoco": ", as MJCF does", "sdf": ", as SDF does"}
 
 
 class Element(ET.Element):
@@ -29,10 +29,8 @@ def read_robot(path: Path, xacro_args: Mapping[str, str] | None = None) -> ET.El
     if path.suffix.lower() == ".xacro" or _needs_xacro(robot):
         robot = _Parser(path, numbered=False).parse(expand_xacro(path, xacro_args or {}))
     if robot.tag != "robot":
-        other = _OTHER_FORMATS.get(robot.tag, "no URDF, but another")
-        raise ModelError(
-            f"urdf {path} holds <{robot.tag}>, so it is {other} file; expected <robot>"
-        )
+        other = _OTHER_FORMATS.get(robot.tag, "")
+        raise ModelError(f"urdf {path} holds <{robot.tag}>{other}; expected a URDF's <robot>")
     return robot
 
 

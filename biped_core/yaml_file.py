@@ -10,11 +10,10 @@ from typing import Any, NoReturn, TypeVar, get_args, get_origin, get_type_hints
 import yaml
 
 from biped_core.errors import ProfileError, suggest
-from biped_core.text_file import read_text
+from biped_core.yaml_nodes import read_nodes
 
 Loaded = TypeVar("Loaded")
 
-_MAX_BYTES = 1_000_000
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
@@ -25,14 +24,7 @@ def number(default: Any = dataclasses.MISSING, low: float = 0.0, high: float = m
 
 def read_yaml(path: Path, kind: type[Loaded], version: int) -> Loaded:
     """Return the file as the dataclass `kind`. Its key `format` must hold `version`."""
-    try:
-        root = yaml.compose(read_text(path, _MAX_BYTES, ProfileError), yaml.SafeLoader)
-    except yaml.MarkedYAMLError as error:
-        mark = error.problem_mark
-        line = f", line {mark.line + 1}" if mark else ""
-        raise ProfileError(f"{path}{line}: not valid YAML: {error.problem}") from None
-    except (yaml.YAMLError, RecursionError):
-        raise ProfileError(f"{path}: not YAML text, or nested too deeply") from None
+    root = read_nodes(path)
     if not isinstance(root, yaml.MappingNode):
         raise ProfileError(f"{path}: expected lines of `key: value`, the first `format: {version}`")
     reader = _Reader(path)
@@ -61,7 +53,8 @@ class _Reader:
             return self._list(node, get_args(kind), name, limits)
         if not isinstance(node, yaml.ScalarNode) or not node.value.strip():
             self.fail(node, f"{name} needs a single {'name' if kind is str else 'number'}")
-        text = node.value.strip()
+        source = (node.start_mark.buffer or "")[node.start_mark.pointer : node.end_mark.pointer]
+        text = node.value if r"\x20" in source else node.value.strip()  # unless it is spelt out
         if "\N{REPLACEMENT CHARACTER}" in text:
             self.fail(node, f"{name} is in an unknown encoding; save the file as UTF-8")
         return text if kind is str else self._number(node, text, kind, name, limits)

@@ -1,16 +1,32 @@
 """`biped robot init` and `biped robot check`."""
 
+import json
 import os
+import shlex
 from argparse import Namespace
 from pathlib import Path
 
-from biped_core.errors import ProfileError
+from biped_core.errors import BipedError, ProfileError
+from biped_core.profile import load_profile
+from biped_core.urdf import urdf_repairs
+from biped_core.yaml_nodes import errors_at_line
+from biped_walk.onboard.findings import effort_warnings
 from biped_walk.onboard.new_profile import write_profile
+from biped_walk.onboard.verdict import Verdict
+
+_VERDICTS = {  # by whether the robot is live, and whether it passed
+    (False, True): "it walks in the simulator. Before a real robot moves, check it with --live.",
+    (False, False): "FAILED. Check the sole, the URDF's masses and limits, and the servos' gains.",
+    (True, True): "these checks of the live robot have passed.",
+    (True, False): "FAILED. Do not walk the robot until this is cured.",
+}
 
 
 def run(arguments: Namespace) -> int:
     """Do what `arguments.action` names."""
-    return _init(arguments)
+    if arguments.ros_args and not (arguments.action == "check" and arguments.live):
+        raise BipedError("--ros-args goes only with robot check --live")
+    return _init(arguments) if arguments.action == "init" else _check(arguments)
 
 
 def _init(arguments: Namespace) -> int:
@@ -18,6 +34,46 @@ def _init(arguments: Namespace) -> int:
     path = Path(os.path.expanduser(arguments.output or f"{name}.yaml"))
     if os.path.lexists(path) and not arguments.force:
         raise ProfileError(f"{path} exists; add --force to replace it, or give another -o")
-    write_profile(arguments.urdf, arguments.sole_size, arguments.sole_at, path)
-    print(f"Wrote {path}.")
+    profile = write_profile(arguments.urdf, arguments.sole_size, arguments.sole_at, path)
+    warnings = urdf_repairs(profile) + effort_warnings(profile)
+    if arguments.json:
+        print(json.dumps({"profile": str(path), "warnings": warnings}))
+        return 0
+    length, width = profile.sole.size
+    print(
+        f"Left leg:      {', '.join(profile.left_leg)}",
+        f"Right leg:     {', '.join(profile.right_leg)}",
+        f"Sole:          {length:g} by {width:g} m, at {list(profile.sole.at)}",
+        f"IMU:           {profile.imu_frame} (guessed)",
+        f"Foot sensors:  {', '.join(profile.wrench_frames)} (guessed)",
+        *(f"Warning: {warning}" for warning in warnings),
+        f"Wrote {path}. Next: biped robot check {shlex.quote(str(path))}",
+        sep="\n",
+    )
     return 0
+
+
+def _check(arguments: Namespace) -> int:
+    if arguments.sway and not arguments.live:
+        raise BipedError("--sway moves a real robot, so it goes only with --live")
+    robot = arguments.profile if arguments.robot is None else arguments.robot
+    profile = load_profile(robot)
+    with errors_at_line(robot):
+        verdict = Verdict(profile, quiet=arguments.json)
+    if arguments.live:  # each way needs its own extra
+        from biped_walk.onboard.live import check_live
+
+        results = check_live(profile, arguments.sway, arguments.wait, arguments.ros_args)
+    else:
+        from biped_walk.onboard.rehearsal import rehearse
+
+        results = rehearse(profile)
+    where = "On the live robot" if arguments.live else "In the simulator"
+    verdict.say("", f"{where} (a first run compiles for half a minute):")
+    for result in results:
+        verdict.add(result)
+    passed = verdict.facts["passed"]
+    verdict.say("", f"Verdict: {_VERDICTS[arguments.live, passed]}")
+    if arguments.json:
+        print(json.dumps(verdict.facts))
+    return int(not passed)

@@ -16,11 +16,10 @@ from biped_walk.onboard.limbs import Limb, Shape, are_mirrored, stand_up
 
 _MOST_JOINTS = 9  # of a limb that may still be a leg
 _SEGMENT = 0.2  # [of the leg's length] the shortest thigh or shank
+_ALONG = 0.7  # cosine from which an axis is taken to be along a direction
 _BENT = 0.8  # [rad] of the knee, where the leg must be able to move its foot every way
 _SINGULAR = 0.02  # least singular value of its Jacobian there, in leg lengths and radians
-_NEEDS = (
-    "walking needs two legs of six revolute joints each: three in the hip, a knee, two in the ankle"
-)
+_NEEDS = "walking needs two legs of six revolute joints: a hip of three, a knee, an ankle of two"
 
 
 @dataclass(frozen=True)
@@ -110,15 +109,17 @@ def _flaw(shape: Shape, joints: list[str]) -> str:
     places = np.array([shape.position(joint) for joint in joints])
     axes = np.array([shape.axis(joint) for joint in joints])
     thigh, shank = (math.dist(places[KNEE], places[end]) for end in (0, -1))
-    if abs(axes[KNEE, 1]) < 0.7 or min(thigh, shank) <= _SEGMENT * (thigh + shank):
+    if abs(axes[KNEE, 1]) < _ALONG or min(thigh, shank) <= _SEGMENT * (thigh + shank):
         return f"the fourth joint, {joints[KNEE]!r}, is no knee that pitches between hip and ankle"
+    if np.abs(axes[KNEE + 1 :, 2]).max() > _ALONG:
+        return "the last two joints are no ankle that pitches and rolls"
     if max(_dexterity(places, axes, bend, thigh + shank) for bend in (_BENT, -_BENT)) < _SINGULAR:
         return "some axes do the same job, so the foot cannot move and turn every way"
     return ""
 
 
 def _dexterity(places: Floats, axes: Floats, bend: float, length: float) -> float:
-    """Return the least singular value of the foot's Jacobian, with the knee bent by `bend` [rad]."""
+    """Return the least singular value of the foot's Jacobian with the knee at `bend` [rad]."""
     turn, places, axes = pin.exp3(axes[KNEE] * bend), places - places[KNEE], axes.copy()
     places[KNEE:], axes[KNEE:] = places[KNEE:] @ turn.T, axes[KNEE:] @ turn.T
     jacobian = np.hstack([np.cross(axes, places[-1] - places) / length, axes])

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from biped_core.errors import BipedError, ModelError, ProfileError
 from biped_core.packages import find_mesh
-from biped_core.profile import FORMAT, Profile, Servos, Sole, load_profile
+from biped_core.profile import FORMAT, Profile, Servos, load_profile
 from biped_core.robot import build_robot
 from biped_core.urdf_tree import Tree
 from biped_walk.onboard.derive import derive
@@ -19,6 +19,7 @@ from biped_walk.onboard.sole import ankle_to_sole, check_sole, find_sole
 
 Numbers = Sequence[float] | None
 
+_TOES = 0.01  # [of the leg's length] by which a sole's centre is clearly behind the ankle
 _HEADING = (
     "Written by `biped robot init`. Before a real robot moves, correct each line that says "
     '"guessed", and run `biped robot check --live`. What is not given here keeps its default.'
@@ -35,7 +36,8 @@ def write_profile(urdf: str, size: Numbers, at: Numbers, path: Path) -> Profile:
     `size` and `at` are the sole's, if known. If anything fails, `path` is left as it was.
     """
     tree = Tree(_locate(urdf))
-    legs, sole = _face_forward(find_legs(tree), size, at)
+    legs = _face_forward(find_legs(tree), size, at)
+    sole = find_sole(legs, size, at)
     check_sole(legs, sole)
     draft = Profile(
         format=FORMAT,
@@ -73,15 +75,16 @@ def _locate(urdf: str) -> Path:
     return path.resolve()
 
 
-def _face_forward(legs: Legs, size: Numbers, at: Numbers) -> tuple[Legs, Sole]:
+def _face_forward(legs: Legs, size: Numbers, at: Numbers) -> Legs:
     """A root link with z up is taken to face +x, unless both knees and toes point the other way."""
-    if legs.knees_point_back:
-        if (
-            legs.shape.rotation != UPRIGHT
-            or ankle_to_sole(legs, find_sole(legs, size, at))[0] < -0.01 * legs.length
-        ):
-            legs = legs.about_face()
-    return legs, find_sole(legs, size, at)
+    if not legs.knees_point_back:
+        return legs
+    try:
+        toes = ankle_to_sole(legs, find_sole(legs, size, at))[0]
+    except ModelError:
+        toes = 0.0
+    backward = legs.shape.rotation != UPRIGHT or toes < -_TOES * legs.length
+    return legs.about_face() if backward else legs
 
 
 def _way_to(urdf: Path, profile: Path) -> str:

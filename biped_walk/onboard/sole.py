@@ -16,7 +16,8 @@ from biped_core.urdf_tree import Tree
 from biped_walk.onboard.legs import Legs
 
 _FLAT = 0.005  # [of the leg's length] over the lowest point, a point is part of the sole
-_SMALLEST = 0.02  # [of the leg's length] of a sole's length and width
+_SMALLEST, _LARGEST = 0.02, 2.0  # [of the leg's length] of a sole's length and width
+_FURTHEST = 0.75  # [of the leg's length] of its centre from the ankle
 _CORNERS = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
 _UP = np.array([0.0, 0.0, 1.0])
 
@@ -45,18 +46,17 @@ def ankle_to_sole(legs: Legs, sole: Sole) -> Floats:
 def check_sole(legs: Legs, sole: Sole) -> None:
     """Refuse a sole that cannot be this robot's, as after a slip of a unit or a sign."""
     length, offset = legs.length, ankle_to_sole(legs, sole)
-    if not all(_SMALLEST * length <= side <= 2 * length for side in sole.size):
+    if not all(_SMALLEST * length <= side <= _LARGEST * length for side in sole.size):
         raise ModelError(
             f"--sole-size is {sole.size[0]:g} {sole.size[1]:g}; for legs of {length:.2f} m, give a "
-            f"length and a width from {_SMALLEST * length:.3f} to {2 * length:.2f}, in metres"
+            f"length and a width from {_SMALLEST * length:.3f} to {_LARGEST * length:.2f} m"
         )
-    if offset[2] > 0.01 * length or math.hypot(*offset) > 0.75 * length:
+    if offset[2] > 0.01 * length or math.hypot(*offset) > _FURTHEST * length:
         down = legs.shape.pose(legs.feet[0]).rotation.T @ -_UP
         raise ModelError(
             f"--sole-at is {' '.join(f'{each:g}' for each in sole.at)}, which is "
-            f"{math.hypot(*offset):.3g} m from the ankle and {'above' if offset[2] > 0 else 'under'} "
-            f"it; give metres in the link {legs.feet[0]!r}, in which down is "
-            f"{(down.round(2) + 0.0).tolist()}"
+            f"{'above' if offset[2] > 0.0 else 'too far from'} the ankle; give metres in the link "
+            f"{legs.feet[0]!r}, in which down is {(down.round(2) + 0.0).tolist()}"
         )
 
 
@@ -80,10 +80,11 @@ def _measure(legs: Legs) -> tuple[list[float], list[float]]:
     low, high = patch.min(axis=0), patch.max(axis=0)
     if min(high - low) < _SMALLEST * legs.length:
         raise ModelError(f"the collision shape of the foot {foot!r} has no flat underside")
-    if not -0.75 * legs.length < floor - T_world_foot.translation[2] <= 0.0:
-        raise ModelError(f"the collision shape of the foot {foot!r} is not under its ankle")
-    at = T_world_foot.actInv(np.append((low + high) / 2, floor))
-    return (high - low).round(4).tolist(), (at.round(4) + 0.0).tolist()
+    at, size = T_world_foot.actInv(np.append((low + high) / 2, floor)), high - low
+    placed = floor <= T_world_foot.translation[2] and math.hypot(*at) < _FURTHEST * legs.length
+    if not placed or size[1] > 1.5 * size[0] or size[0] > _LARGEST * legs.length:
+        raise ModelError(f"the collision shape of the foot {foot!r} does not lie as a sole does")
+    return size.round(4).tolist(), (at.round(4) + 0.0).tolist()
 
 
 def _points(tree: Tree, collision: ET.Element, down: Floats) -> Floats:

@@ -1,0 +1,163 @@
+"""Run the balancer's own checks on a live robot, without ever letting it begin to balance."""
+
+import time
+from collections.abc import Iterator, Sequence
+
+from std_msgs.msg import Float64MultiArray
+
+from balance_controller.balancer import Balancer
+from balance_controller.joint_order import JointOrder
+from balance_controller.sensor_topics import SensorTopics
+from balance_controller.sway import Sway
+from biped_core.errors import CommandError
+from biped_core.profile import Profile
+from biped_core.robot import Robot, build_robot
+from biped_core.ros import topics
+from biped_core.ros.loop import Loop
+from biped_core.ros.stage import IDLE, ros_node
+from biped_core.spatial import GRAVITY
+from biped_core.state import State
+from biped_walk.network import avoid_shared_memory, default_to_localhost
+from biped_walk.onboard.verdict import Result
+
+_CLEAN_TIME = 1.0  # [s] on the sensors' clock, for which every check must pass
+_LISTEN_TIME = 2.5  # [s] after which one that does not has failed
+_HOLD_TIME = 0.5  # [s] of commands after the sway, so that the last one surely arrives
+_ANSWER_TIME = 3.0  # [s] on the wall clock, for a controller to be found and to name its joints
+_SILENCE = 2.0  # [s] on the wall clock without a sample, which ends a sway
+_AT_REST, _SWAY = "Check the sensors at rest", "Check the sensors in a sway"
+_NO_CONTROLLER = f"nothing takes {topics.COMMANDS}; start the joints' controller"
+
+
+def check_live(profile: Profile, sway: bool, wait: float, ros_args: list[str]) -> Iterator[Result]:
+    """Yield the checks at rest, and if they pass and `sway` is set, that in motion.
+
+    `wait` [s] is how long a topic may be silent.
+    """
+    robot = build_robot(profile)
+    balancer = Balancer(robot, profile.joint_names, sway=True)  # it compiles, so it comes first
+    default_to_localhost()
+    avoid_shared_memory()
+    with ros_node("robot_check", ["robot_check", *ros_args]) as node:
+        check = _LiveCheck(Loop(node), profile, robot, balancer)
+        yield (at_rest := check.listen(wait))
+        if sway and not at_rest.failures:
+            yield check.sway()
+
+
+class _LiveCheck:
+    def __init__(self, loop: Loop, profile: Profile, robot: Robot, balancer: Balancer) -> None:
+        self._loop, self._profile, self._robot, self._balancer = loop, profile, robot, balancer
+        self._sensors = SensorTopics(loop, profile)
+        self._commands = loop.node.create_publisher(
+            Float64MultiArray, topics.COMMANDS, topics.RELIABLE
+        )
+        self._order = JointOrder(loop, self._commands, profile.joint_names)
+
+    def listen(self, wait: float) -> Result:
+        """Run the checks at rest. No command is sent."""
+        start, order = time.monotonic(), self._order
+        try:
+            self._await_topics(wait)
+            troubled, problem = 0.0, ""  # [s] when there last was a problem, and which
+            for now in self._samples(wait):
+                if found := self._problem():
+                    troubled, problem = now, found
+                if now > troubled + _CLEAN_TIME:
+                    if order.settled or time.monotonic() > start + _ANSWER_TIME:
+                        break
+                elif found and now > _LISTEN_TIME:
+                    raise CommandError(problem)
+        except CommandError as error:
+            return Result("sensors", _AT_REST, [str(error)])
+        rate = 1.0 / self._balancer.clock.period
+        mass = sum(self._balancer.control.survey.loads) / GRAVITY
+        unchecked = (
+            f"no subscriber of {topics.COMMANDS} states its joints, so their order is unchecked"
+        )
+        task = f"{_AT_REST} ({rate:.0f} Hz, {mass:.1f} kg on the feet)"
+        return Result("sensors", task, [], [unchecked] * (not order.confirmed))
+
+    def sway(self) -> Result:
+        """Lean the robot each way and back, and leave its joints holding still."""
+        try:
+            if not self._order.settled:
+                raise CommandError(_NO_CONTROLLER)
+            if self._loop.node.count_publishers(self._commands.topic_name) > 1:
+                raise CommandError(f"another node publishes {topics.COMMANDS}; end it first")
+            failure = self._move()
+        except CommandError as error:
+            failure = str(error)
+        return Result("sway", _SWAY, [failure] * bool(failure))
+
+    def _move(self) -> str:
+        """The balancer is disabled in the tick that ends the sway, before feedback can begin."""
+        balancer, began = self._balancer, self._balancer.clock.now
+        duration, ended, failure = Sway(self._robot).duration, None, ""
+        balancer.enable(True)
+        for now in self._samples(_SILENCE):
+            if self._order.mismatch:
+                raise CommandError(self._order.mismatch)
+            self._commands.publish(Float64MultiArray(data=balancer.targets.tolist()))
+            balancer.commanding, state = True, self._state()
+            if ended is None and state.name != "rising":
+                balancer.enable(False)
+                ended, cut_short = now, now - began < duration - balancer.clock.period
+                failure = state.reason or "a sensor failed, and the sway was cut short" * cut_short
+            if ended is not None and now > ended + _HOLD_TIME:
+                break
+        return failure
+
+    def _await_topics(self, wait: float) -> None:
+        sensors, deadline = self._sensors, time.monotonic() + wait
+        while missing := sensors.missing():
+            if time.monotonic() > deadline:
+                raise CommandError(
+                    f"nothing came in {wait:g} s of {', '.join(missing)}; start the broadcasters, "
+                    "check ROS_DOMAIN_ID and the discovery settings, or remap with --ros-args"
+                )
+            self._spin()
+            while sensors.pending:
+                sensors.advance()
+
+    def _samples(self, patience: float) -> Iterator[float]:
+        """Give each sample to the balancer, and yield its time [s] on the sensors' clock."""
+        sensors, clock, heard = self._sensors, self._balancer.clock, time.monotonic()
+        while time.monotonic() < heard + patience:
+            self._spin()
+            while sensors.pending:
+                sensors.advance()
+                before = clock.now
+                self._balancer.update(sensors.readings)
+                if clock.now > before:
+                    heard = time.monotonic()
+                    yield clock.now
+        raise CommandError(
+            f"{topics.JOINT_STATES} has been silent for {patience:g} s, or its stamps stand still"
+        )
+
+    def _spin(self) -> None:
+        self._loop.spin(IDLE)
+        self._order.look(time.monotonic())
+
+    def _state(self) -> State:
+        return self._balancer.state(State("standing"))
+
+    def _problem(self) -> str:
+        return (
+            self._order.mismatch
+            or self._sensors.problem()
+            or self._past_limits(self._sensors.readings.joint_positions)
+            or self._state().reason
+        )
+
+    def _past_limits(self, angles: Sequence[float]) -> str:
+        """Targets stay inside the limits, so such a joint would leap at the first command."""
+        joints = [joint for leg in self._robot.body.legs for joint in leg.joints]
+        for name, joint, angle in zip(self._profile.joint_names, joints, angles, strict=True):
+            if max(joint.lower - angle, angle - joint.upper) > self._profile.safety.max_takeover:
+                return (
+                    f"joint {name} reads {angle:.2f} rad, outside the URDF's {joint.lower:.2f} to "
+                    f"{joint.upper:.2f}; check its encoder's zero, sign and unit"
+                )
+        return ""
