@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterable
 
 _LISTED = 40  # names at most in a message
+_QUOTED = 100  # characters at most
 
 
 class BipedError(ValueError):
@@ -26,14 +27,19 @@ class SensorError(BipedError):
     """A reading has the wrong shape, so the caller is wired wrongly."""
 
 
+def brief(text: str) -> str:
+    """Return a user's text in quotes, cut short if it is long."""
+    return repr(text if len(text) <= _QUOTED else f"{text[:_QUOTED]}...")
+
+
 def suggest(given: str, valid: Iterable[str]) -> str:
     """Return the end of a message: the names nearest to `given`, or else all valid ones."""
-    names = sorted(valid)
+    given, names = given[:_QUOTED].lower(), sorted(valid)
     by_case = {name.lower(): name for name in names}
-    near = [by_case[name] for name in difflib.get_close_matches(given.lower(), by_case)]
+    near = [by_case[name] for name in difflib.get_close_matches(given, by_case)]
     if near:
         return f"did you mean {' or '.join(map(repr, near))}?"
     if len(names) <= _LISTED:
         return f"valid are {', '.join(names)}"
-    nearest = difflib.get_close_matches(given.lower(), by_case, _LISTED, cutoff=0.0)
+    nearest = difflib.get_close_matches(given, by_case, _LISTED, cutoff=0.0)
     return f"the nearest of {len(names)} are {', '.join(by_case[name] for name in nearest)}"

@@ -29,7 +29,10 @@ _RESERVED = ("world", "universe", "root_joint")  # by MuJoCo and Pinocchio
 
 
 def whole_urdf(profile: Profile) -> ET.Element:
-    """Return the profile's URDF, expanded, with its meshes and all its joints."""
+    """Return the profile's URDF, expanded, with its meshes and all its joints.
+
+    Its text, saved as a .urdf anywhere, gives the same robot bit for bit.
+    """
     return Tree(Path(profile.urdf)).robot
 
 
@@ -64,6 +67,10 @@ class _Cut:
             self._add_link(link)
         for joint in tree.joints:
             self._add_joint(joint)
+        for element in tree.robot:
+            if element.tag == "xacro:include":
+                problem = "an include is left out, as the file's name does not end in .xacro"
+                self._note(problem, element.get("filename", ""))
 
     def _name(self, name: str) -> str:
         return f"{name} of the URDF" if name in _RESERVED and name not in self._named else name
@@ -110,9 +117,8 @@ class _Cut:
     def _add_limit(self, joint: ET.Element, name: str) -> None:
         """Exporters write zeros for a limit that nobody gave, and simulators -1 or 1e16."""
         source = self._tree.joints[name]
-        [lower], [upper], [speed], [effort] = (
-            self._tree.numbers(source, "limit", key, [0.0], largest=math.inf)
-            for key in ("lower", "upper", "velocity", "effort")
+        lower, upper, speed, effort = (
+            self._tree.limit(name, key) for key in ("lower", "upper", "velocity", "effort")
         )
         if self._tree.kind(name) == "continuous" or lower == upper == 0.0:
             self._note("a joint without angle limits is taken to turn half a turn each way", name)

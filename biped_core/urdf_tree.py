@@ -2,15 +2,17 @@
 
 import math
 import xml.etree.ElementTree as ET
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
 import pinocchio as pin
 
-from biped_core.errors import ModelError, suggest
+from biped_core.errors import ModelError, brief, suggest
 from biped_core.xml_file import read_robot
 
+_WORLD = "world"
 _MAX_LINKS = 2000
 _MAX_CHAIN = 200  # links from the root to a tip
 _LARGEST = 1e6  # [m, rad, kg, kg m^2]
@@ -20,8 +22,9 @@ _SMALLEST = 1e-100  # less is zero; C++ parsers refuse subnormal numbers
 class Tree:
     """The robot with every joint at zero. A link that only stands for the world is taken off."""
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.robot = path, read_robot(path)
+    def __init__(self, path: Path, xacro_args: Mapping[str, str] | None = None) -> None:
+        self.path, self.robot = path, read_robot(path, xacro_args)
+        self._mend_world()
         self.links, self.joints = self._by_name("link"), self._by_name("joint")
         self.joint_above: dict[str, str] = {}  # by link
         self.joints_below: dict[str, list[str]] = {link: [] for link in self.links}
@@ -74,6 +77,10 @@ class Tree:
             self.fail(self.joints[joint], f"joint {joint!r} has a zero <axis>; give its direction")
         return axis
 
+    def limit(self, joint: str, key: str) -> float:
+        """Return an attribute of the joint's <limit>, or 0."""
+        return self.numbers(self.joints[joint], "limit", key, [0.0], largest=math.inf)[0]
+
     def mass(self, link: str) -> float:
         """Return the link's own mass [kg]."""
         [mass] = self.numbers(self.links[link], "inertial/mass", "value", [0.0])
@@ -101,7 +108,7 @@ class Tree:
             count = f"{len(default)} numbers with spaces between" if default[1:] else "a number"
             self.fail(
                 element,
-                f"<{element.tag}> has {key}={text[:80]!r}; expected {count}, in SI units, such as "
+                f"<{element.tag}> has {key}={brief(text)}; expected {count}, in SI units, such as "
                 "0.5 or 1e-4",
             )
         return [value * (abs(value) > _SMALLEST) for value in values]
@@ -110,6 +117,15 @@ class Tree:
         """Refuse the URDF because of that element."""
         line = getattr(element, "line", 0)
         raise ModelError(f"urdf {self.path}{f', line {line}' * bool(line)}: {problem}")
+
+    def _mend_world(self) -> None:
+        """Simulators know the link `world` unasked, so a URDF may omit it or leave it loose."""
+        link = self.robot.find(f"link[@name='{_WORLD}']")
+        used = self.robot.find(f"joint/*[@link='{_WORLD}']") is not None
+        if used and link is None:
+            ET.SubElement(self.robot, "link", name=_WORLD)
+        elif link is not None and not used:
+            self.robot.remove(link)
 
     def _by_name(self, tag: str) -> dict[str, ET.Element]:
         named: dict[str, ET.Element] = {}
@@ -165,12 +181,13 @@ class Tree:
         return reached[0]
 
     def _stands_for_world(self) -> bool:
-        """A root whose joint is turned stays, because that turn may be what sets it upright."""
+        """A root stays if its joint turns by right angles, which may be what sets it upright."""
         if len(self.joints_below[self.root]) != 1 or self.mass(self.root):
             return False
         [joint] = self.joints_below[self.root]
-        free = self.root == "world" or self.kind(joint) in ("floating", "planar")
-        return free and not any(self.xyz_rpy(self.joints[joint])[1])
+        turn = self.origin(self.joints[joint]).rotation
+        square = np.allclose(turn, turn.round(), atol=0.01) and turn.trace() < 2.0
+        return not square and (self.root == _WORLD or self.kind(joint) in ("floating", "planar"))
 
     def _drop_root(self) -> None:
         [joint] = self.joints_below.pop(self.root)

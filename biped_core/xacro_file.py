@@ -93,7 +93,8 @@ def _expand(path: str, arguments: dict[str, str]) -> dict[str, Any]:
             return {"error": _TOO_MUCH}
         inside = f" (in {xacro.filestack[-1]})" if len(xacro.filestack) > 1 else ""
         text = str(cause if isinstance(cause, ModelError) else error)
-        return {"error": " ".join(text.split())[:500] + inside}
+        advice = "; give its <xacro:arg> a default" * ("Undefined substitution arg" in text)
+        return {"error": " ".join(text.split())[:500] + inside + advice}
     if len(urdf) > MAX_BYTES:
         return {"error": _TOO_MUCH}
     return {"files": [path, *xacro.all_includes], "urdf": urdf}

@@ -14,6 +14,7 @@ from biped_core.xacro_file import MAX_BYTES, expand_xacro, without_preamble
 _MAX_ELEMENTS = 100_000  # a humanoid with hands and skin has some 5000
 _MAX_DEPTH = 100
 _MAX_ENTITY = 1000  # [characters]
+_DEFINITIONS = {"xacro:arg", "xacro:include", "xacro:macro", "xacro:property"}
 _OTHER_FORMATS = {"mujoco": ", as MJCF does", "sdf": ", as SDF does"}
 
 
@@ -35,9 +36,11 @@ def read_robot(path: Path, xacro_args: Mapping[str, str] | None = None) -> ET.El
 
 
 def _needs_xacro(robot: ET.Element) -> bool:
-    """Return whether a file by another name is a xacro, and not a URDF with a stray include."""
+    """Return whether a file by another name is a xacro, and not a URDF with remains of one."""
     tags = {element.tag for element in robot.iter() if element.tag.startswith("xacro:")}
-    return bool(tags - {"xacro:include"} or (tags and robot.find("joint") is None))
+    values = (value for element in robot.iter() for value in element.attrib.values())
+    unfinished = robot.find("joint") is None or any(re.search(r"\$(\{|\(arg)", v) for v in values)
+    return bool(tags - _DEFINITIONS or (tags and unfinished))
 
 
 class _Parser:

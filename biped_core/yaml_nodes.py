@@ -25,24 +25,29 @@ def errors_at_line(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
     except BipedError as error:
-        path = os.path.expanduser(path)
-        if os.path.isfile(path) and (line := _line_of(Path(path), str(error))):
-            raise type(error)(f"{path}, line {line}: {error}") from None
+        file = Path(os.path.expanduser(path))
+        if line := _line_of(file, str(error)):
+            raise type(error)(f"{file}, line {line}: {error}") from None
         raise
 
 
 def _line_of(path: Path, message: str) -> int:
     """Return the line of the message's key, or of the entry of its list that it quotes; or 0."""
-    node, line = read_nodes(path), 0
-    for part in re.split("[ :]", message)[0].split("."):
+    dotted = re.match(r"(?!urdf )[\w.]+(?=[ :])", message)  # a URDF's error has its own line
+    if not (dotted and os.path.isfile(path)):
+        return 0
+    try:
+        node = read_nodes(path)
+    except ProfileError:
+        return 0
+    for part in dotted[0].split("."):
         pairs = node.value if isinstance(node, yaml.MappingNode) else []
         if not (found := [pair for pair in pairs if pair[0].value == part]):
             return 0
         key, node = found[0]
-        line = key.start_mark.line
     entries = node.value if isinstance(node, yaml.SequenceNode) else []
     quoted = [each for each in entries if repr(each.value) in message.partition(";")[0]]
-    return 1 + int(quoted[0].start_mark.line if quoted else line)
+    return 1 + int((quoted[0] if quoted else key).start_mark.line)
 
 
 def read_nodes(path: Path) -> yaml.Node | None:
@@ -78,7 +83,7 @@ class _Loader(yaml.SafeLoader):
         self._sizes: dict[int, int] = {}  # of each node, by its id
 
     def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
-        mark, before = self.peek_event().start_mark, self._count
+        mark, before = self.get_mark(), self._count
         self._depth += 1
         if self._depth > _MAX_DEPTH or self._count > _MAX_VALUES:
             raise yaml.MarkedYAMLError(

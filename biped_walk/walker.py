@@ -13,6 +13,7 @@ from biped_core.record import Floats, as_words
 from biped_core.records import Estimate, Readings
 from biped_core.robot import build_robot
 from biped_core.state import State
+from biped_core.yaml_nodes import errors_at_line
 from biped_walk.sensors import Sensors, SensorWriter
 from gait_planner.planner import DEFAULT_METHOD, GaitPlanner
 from step_planner.footstep_list import Footstep
@@ -49,7 +50,8 @@ class Walker:
 
         With `sway` it first leans a little each way, to check the sensors in motion.
         """
-        return cls(load_profile(robot), method, sway)
+        with errors_at_line(robot):
+            return cls(load_profile(robot), method, sway)
 
     def set_velocity(self, vx: float, vy: float, wz: float) -> None:
         """Walk forward and left [m/s] and turn left [rad/s], within the profile's limits."""

@@ -1,12 +1,13 @@
 """The robot's description, for robot_state_publisher and, through it, the controller manager."""
 
-import importlib.util
+import os
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
 from pathlib import Path
 
 from biped_core.errors import ModelError, suggest
-from biped_core.profile import Profile, config_folder
+from biped_core.profile import Profile, config_folder, package_folders
+from biped_core.urdf_tree import Tree
 from biped_walk.bringup.controllers import FEET, IMU, Sections
 
 
@@ -17,14 +18,12 @@ def read_description(
 
     A xacro gets the path of the profile's URDF as its argument `urdf`.
     """
+    arguments = ({"urdf": profile.urdf} if path else {}) | dict(xacro_args or {})
     path = path or Path(profile.urdf)
     try:
-        if path.suffix == ".xacro":
-            robot = ET.fromstring(_expand(path, {"urdf": profile.urdf, **(xacro_args or {})}))
-        else:
-            robot = ET.parse(path).getroot()
-    except (OSError, ET.ParseError) as error:
-        raise ModelError(f"cannot read the description {path}: {error}") from None
+        robot = Tree(path, arguments).robot
+    except ModelError as error:
+        raise ModelError(f"cannot read the description: {error}") from None
     joints = {joint.get("name") for joint in robot.findall("joint")}
     if missing := [name for name in profile.joint_names if name not in joints]:
         raise ModelError(f"the description {path} lacks the profile's joints {', '.join(missing)}")
@@ -68,23 +67,12 @@ def weld_all_but_legs(robot: ET.Element, profile: Profile) -> None:
                 joint.remove(mimic)
 
 
-def _expand(path: Path, arguments: dict[str, str]) -> str:
-    try:
-        import xacro
-    except ModuleNotFoundError:
-        raise ModelError(f"{path} needs the package xacro; install it, or give a URDF") from None
-    try:
-        return str(xacro.process_file(str(path), mappings=arguments).toxml())
-    except Exception as error:  # xacro lets out whatever its parser or an expression raises
-        raise ModelError(f"xacro cannot expand {path}: {error}") from None
-
-
 def _findable(uri: str) -> str:
     """Return a mesh of a Python package by its path, because RViz knows only ROS packages."""
     package, _, inside = uri.removeprefix("package://").partition("/")
-    if uri.startswith("package://") and package.isidentifier():
-        spec = importlib.util.find_spec(package)
-        for folder in (spec and spec.submodule_search_locations) or []:
-            if Path(folder, inside).is_file():
-                return Path(folder, inside).absolute().as_uri()
+    ros = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
+    for folder in package_folders(package) if uri.startswith("package://") else []:
+        if os.path.isfile(folder / inside):
+            known = any(folder == Path(prefix, "share", package) for prefix in ros)
+            return uri if known else (folder / inside).absolute().as_uri()
     return uri

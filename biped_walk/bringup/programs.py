@@ -7,6 +7,7 @@ from typing import Any
 
 from biped_core.profile import Profile, config_folder, load_profile
 from biped_core.robot import build_robot
+from biped_core.yaml_nodes import errors_at_line
 from biped_walk.bringup.arguments import Values
 from biped_walk.bringup.controllers import CONTROLLERS, controller_parameters, write_parameters
 from biped_walk.bringup.description import check_hardware, read_description, weld_all_but_legs
@@ -86,7 +87,8 @@ def tf_remappings(values: Values) -> Remappings:
 
 def _checked_profile(values: Values) -> Profile:
     profile = load_profile(values["robot"])
-    build_robot(profile)  # one message for a bad profile, and not one from each node
+    with errors_at_line(values["robot"]):
+        build_robot(profile)  # one message for a bad profile, and not one from each node
     return profile
 
 

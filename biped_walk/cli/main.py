@@ -5,6 +5,7 @@ import signal
 import sys
 
 from biped_core.errors import BipedError
+from biped_core.yaml_nodes import errors_at_line
 from biped_walk.cli.options import make_parser
 
 
@@ -15,13 +16,15 @@ def main() -> None:
     parser = make_parser()
     arguments = parser.parse_args(words[:split])
     arguments.ros_args = words[split:]
-    if arguments.ros_args and arguments.command not in ("run", "sim", "pad", "view"):
-        parser.error("only run, sim, pad and view take --ros-args")
+    if arguments.ros_args and arguments.command not in ("run", "sim", "pad", "view", "robot"):
+        parser.error("only run, sim, pad, view and robot check --live take --ros-args")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     try:
         # Imported only now, because each needs other extras.
-        sys.exit(importlib.import_module(f"biped_walk.cli.{arguments.command}").run(arguments))
+        command = importlib.import_module(f"biped_walk.cli.{arguments.command}")
+        with errors_at_line(getattr(arguments, "robot", None) or ""):
+            sys.exit(command.run(arguments))
     except BipedError as error:
         parser.exit(2, f"biped: {error}\n")
     except ModuleNotFoundError as error:

@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> int:
 def _init(arguments: Namespace) -> int:
     name = Path(arguments.urdf).name.partition(".")[0] or "robot"
     path = Path(os.path.expanduser(arguments.output or f"{name}.yaml"))
-    if os.path.lexists(path) and not arguments.force:
+    if os.path.lexists(path) and not os.path.isdir(path) and not arguments.force:
         raise ProfileError(f"{path} exists; add --force to replace it, or give another -o")
     profile = write_profile(arguments.urdf, arguments.sole_size, arguments.sole_at, path)
     warnings = urdf_repairs(profile) + effort_warnings(profile)
@@ -40,6 +40,8 @@ def _init(arguments: Namespace) -> int:
         print(json.dumps({"profile": str(path), "warnings": warnings}))
         return 0
     length, width = profile.sole.size
+    plain = path.suffix and not str(path).startswith("-")  # else it may pass for a name or option
+    word = shlex.quote(os.path.join("" if plain else ".", path))
     print(
         f"Left leg:      {', '.join(profile.left_leg)}",
         f"Right leg:     {', '.join(profile.right_leg)}",
@@ -47,7 +49,7 @@ def _init(arguments: Namespace) -> int:
         f"IMU:           {profile.imu_frame} (guessed)",
         f"Foot sensors:  {', '.join(profile.wrench_frames)} (guessed)",
         *(f"Warning: {warning}" for warning in warnings),
-        f"Wrote {path}. Next: biped robot check {shlex.quote(str(path))}",
+        f"Wrote {path}. Next: biped robot check {word}",
         sep="\n",
     )
     return 0

@@ -41,20 +41,10 @@ class Legs:
         """The last moving link of each leg."""
         return [self.shape.tree.child(leg[-1]) for leg in (self.left, self.right)]
 
-    @property
-    def knees_point_back(self) -> bool:
-        """Whether the knees have clearly more range the way of a bird's."""
-        tree, knee = self.shape.tree, self.left[KNEE]
-        limits = [
-            tree.numbers(tree.joints[knee], "limit", key, [0.0], largest=math.inf)[0]
-            for key in ("lower", "upper")
-        ]
-        return bool(sum(limits) * self.shape.axis(knee)[1] < -0.5)
-
     def about_face(self) -> "Legs":
         """Return the legs of the same robot, taken to face the other way."""
         roll, pitch, yaw = self.shape.rotation
-        turned = self.shape.turned((roll, pitch, math.remainder(yaw + math.pi, math.tau)))
+        turned = Shape(self.shape.tree, (roll, pitch, math.remainder(yaw + math.pi, math.tau)))
         return Legs(turned, self.right, self.left, self.held)
 
 
@@ -77,17 +67,17 @@ def _check_pair(limbs: list[Limb]) -> None:
         raise ModelError(f"it is {kind}: {len(limbs)} legs reach the ground, ending in {ends}")
     if len(limbs) < 2:
         found = f"only one limb, ending in {ends}, hangs" if limbs else "no two limbs hang"
-        raise ModelError(f"no pair of legs was found: {found} down beside the root link")
+        raise ModelError(f"no pair of legs was found: with every joint at zero, {found} down")
     if not are_mirrored(*limbs):
         places = " and ".join(str(limb.tip.round(3).tolist()) for limb in limbs)
         raise ModelError(
-            f"its lowest limbs, ending in {ends}, are no mirror images about the root link's "
-            f"middle plane: with every joint at zero they end at {places} m"
+            f"its lowest limbs, ending in {ends}, are no mirror images: with every joint at "
+            f"zero they end at {places} m from the CoM"
         )
 
 
 def _six_joints(shape: Shape, limb: Limb, side: str) -> list[str]:
-    """Return the first six that make a leg, so that a toe is left out."""
+    """Return the first six that make a leg: a toe is left out, and at most one between them."""
     tree = shape.tree
     unfit = {joint: tree.kind(joint) for joint in limb.joints if tree.kind(joint) not in HINGES}
     unfit |= {j: "a mimic" for j in limb.joints if tree.joints[j].find("mimic") is not None}
@@ -98,7 +88,8 @@ def _six_joints(shape: Shape, limb: Limb, side: str) -> list[str]:
         raise ModelError(
             f"the {side} leg has {count} joints that can be used ({', '.join(hinges[:12])}){others}"
         )
-    choices = [list(joints) for joints in itertools.combinations(hinges, 6)]
+    places = itertools.combinations(range(len(hinges)), 6)
+    choices = [[hinges[i] for i in six] for six in places if six[-1] - six[0] <= 6]
     for joints in choices:
         if not _flaw(shape, joints):
             return joints

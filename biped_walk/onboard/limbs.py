@@ -15,7 +15,7 @@ Angles = tuple[float, float, float]
 
 UPRIGHT: Angles = (0.0, 0.0, 0.0)
 
-_ASIDE = 1e-3  # [m] off the middle plane, a part is on one side
+_GRAM = 1e-3  # [kg] is added to masses, so that a URDF without any is told of just that
 _HANGING = 0.7  # [of a limb's reach] by which its tip is under its first joint
 _SAME_LEVEL = 0.15  # [of a leg's height] between the middles of limbs that stand on one floor
 _MIRRORED = 0.1  # [of a leg's height] between one foot and the other's mirror image
@@ -23,16 +23,16 @@ _UPRIGHT_BONUS = 2.0  # another way up must fit this much better than that of th
 
 
 class Shape:
-    """Where the parts are with every joint at zero, when the root link is turned by `rotation`."""
+    """Where the parts are with every joint at zero, when the root link is turned by `rotation`.
 
-    def __init__(self, tree: Tree, rotation: Angles, poses: dict[str, Any] | None = None) -> None:
+    The world's origin is the CoM, since a root link need not lie between the legs.
+    """
+
+    def __init__(self, tree: Tree, rotation: Angles) -> None:
         self.tree, self.rotation = tree, rotation
         self._T_world_root = pin.SE3(pin.rpy.rpyToMatrix(*rotation), np.zeros(3))
-        self._poses = poses or tree.poses()
-
-    def turned(self, rotation: Angles) -> "Shape":
-        """Return the same robot with another rotation of its root."""
-        return Shape(self.tree, rotation, self._poses)
+        self._poses = tree.poses()
+        self._T_world_root.translation = -self.com(tree.root)
 
     def pose(self, link: str) -> Any:
         """Return T_world_link."""
@@ -48,9 +48,11 @@ class Shape:
         return axis / math.hypot(*axis)
 
     def com(self, link: str) -> Floats:
-        """Return the link's own CoM [m] in the world."""
-        inertial = self.tree.links[link].find("inertial")
-        return np.array((self.pose(link) * self.tree.origin(inertial)).translation)
+        """Return the CoM [m] of the link and all after it, in the world."""
+        tree, links = self.tree, self.tree.below(link)
+        poses = [self.pose(each) * tree.origin(tree.links[each].find("inertial")) for each in links]
+        masses = [tree.mass(each) + _GRAM for each in links]
+        return np.array(np.average([pose.translation for pose in poses], axis=0, weights=masses))
 
 
 @dataclass(frozen=True)
@@ -73,25 +75,30 @@ def stand_up(tree: Tree) -> tuple[Shape, list[Limb]]:
 
     Which way it faces is left open. The limbs are sorted from left to right.
     """
-    upright = Shape(tree, UPRIGHT)
     quarter = math.pi / 2
     ups = [(roll * quarter, 0.0) for roll in (0, 1, -1, 2)] + [(0.0, quarter), (0.0, -quarter)]
-    shapes = [upright.turned((*up, yaw)) for up, yaw in itertools.product(ups, (0.0, quarter))]
+    shapes = [Shape(tree, (*up, yaw)) for up, yaw in itertools.product(ups, (0.0, quarter))]
     found = [(shape, _lowest(_hanging_limbs(shape))) for shape in shapes]
     sizes = [_size(limbs) for _, limbs in found]
     sizes[0] *= _UPRIGHT_BONUS
-    return found[int(np.argmax(sizes))]
+    shape, limbs = found[int(np.argmax(sizes))]
+    return shape, _paired(limbs) or limbs  # a tail is no leg
 
 
-def are_mirrored(left: Limb, right: Limb) -> bool:
-    """Return whether the two end at about the same place on either side."""
-    return math.dist(left.tip, right.tip * (1, -1, 1)) < _MIRRORED * left.height
+def are_mirrored(one: Limb, other: Limb) -> bool:
+    """Return whether the two end side by side, with the CoM between them."""
+    (x, y, z), (other_x, other_y, other_z) = one.tip, other.tip
+    beside = math.hypot(x - other_x, z - other_z) < _MIRRORED * one.height
+    return bool(beside and y * other_y < 0.0 and abs(y - other_y) > _MIRRORED * one.height / 2)
+
+
+def _paired(limbs: list[Limb]) -> list[Limb]:
+    return [limb for limb in limbs if any(are_mirrored(limb, other) for other in limbs)]
 
 
 def _size(limbs: list[Limb]) -> float:
-    """Return [kg m]. A gram is added, so that a URDF without masses is told of just that."""
-    paired = [limb for limb in limbs if any(are_mirrored(limb, other) for other in limbs)]
-    return sum((limb.mass + 1e-3) * limb.height for limb in paired) * (len(paired) > 1)
+    """Return how much leg there is [kg m]."""
+    return sum((limb.mass + _GRAM) * limb.height for limb in _paired(limbs))
 
 
 def _lowest(limbs: list[Limb]) -> list[Limb]:
@@ -133,7 +140,7 @@ def _limb(shape: Shape, first: str) -> Limb | None:
     tips = {c[-1]: c for link in links if (c := chains[link])[-1] not in inner}
     places = {joint: shape.position(joint) for joint in tips}
     sides = [place[1] for place in places.values()]
-    if min(sides) < _ASIDE and max(sides) > -_ASIDE:
+    if min(sides) <= 0.0 <= max(sides):
         return None
     top, floor = shape.position(first), min(place[2] for place in places.values())
     low = [joint for joint in tips if places[joint][2] <= floor + _SAME_LEVEL * abs(top[2] - floor)]

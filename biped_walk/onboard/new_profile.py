@@ -1,7 +1,6 @@
 """From a URDF to a profile on disk, which is known to load and to stand."""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -11,15 +10,12 @@ from biped_core.profile import FORMAT, Profile, Servos, load_profile
 from biped_core.robot import build_robot
 from biped_core.urdf_tree import Tree
 from biped_walk.onboard.derive import derive
+from biped_walk.onboard.facing import face_forward
 from biped_walk.onboard.frames import guess_imu_frame, guess_wrench_frames
-from biped_walk.onboard.legs import Legs, find_legs
-from biped_walk.onboard.limbs import UPRIGHT
+from biped_walk.onboard.legs import find_legs
 from biped_walk.onboard.profile_text import Line, profile_text
-from biped_walk.onboard.sole import ankle_to_sole, check_sole, find_sole
+from biped_walk.onboard.sole import Numbers, find_sole
 
-Numbers = Sequence[float] | None
-
-_TOES = 0.01  # [of the leg's length] by which a sole's centre is clearly behind the ankle
 _HEADING = (
     "Written by `biped robot init`. Before a real robot moves, correct each line that says "
     '"guessed", and run `biped robot check --live`. What is not given here keeps its default.'
@@ -30,15 +26,17 @@ _MEASURED = "; guessed from the collision shape"
 _ROOT_NOTE = "[rad] guessed roll, pitch, yaw of the root link when the robot stands and faces +x"
 
 
-def write_profile(urdf: str, size: Numbers, at: Numbers, path: Path) -> Profile:
+def write_profile(urdf: str, size: Numbers | None, at: Numbers | None, path: Path) -> Profile:
     """Write the profile of `urdf`, a path or package://NAME/PATH, and return it as it loads.
 
     `size` and `at` are the sole's, if known. If anything fails, `path` is left as it was.
     """
     tree = Tree(_locate(urdf))
-    legs = _face_forward(find_legs(tree), size, at)
+    if os.path.exists(path) and (not path.is_file() or path.samefile(tree.path)):
+        what = "the URDF itself" if path.is_file() else "no ordinary file"
+        raise ProfileError(f"{path} is {what}; give -o the name of a new file, such as robot.yaml")
+    legs = face_forward(find_legs(tree), at)
     sole = find_sole(legs, size, at)
-    check_sole(legs, sole)
     draft = Profile(
         format=FORMAT,
         urdf=str(tree.path),
@@ -73,18 +71,6 @@ def _locate(urdf: str) -> Path:
     if path is None or not os.path.isfile(path):
         raise ModelError(f"urdf {urdf!r} is no file; give a file's path, or package://NAME/PATH")
     return path.resolve()
-
-
-def _face_forward(legs: Legs, size: Numbers, at: Numbers) -> Legs:
-    """A root link with z up is taken to face +x, unless both knees and toes point the other way."""
-    if not legs.knees_point_back:
-        return legs
-    try:
-        toes = ankle_to_sole(legs, find_sole(legs, size, at))[0]
-    except ModelError:
-        toes = 0.0
-    backward = legs.shape.rotation != UPRIGHT or toes < -_TOES * legs.length
-    return legs.about_face() if backward else legs
 
 
 def _way_to(urdf: Path, profile: Path) -> str:

@@ -18,15 +18,16 @@ from biped_walk.onboard.legs import Legs
 _FLAT = 0.005  # [of the leg's length] over the lowest point, a point is part of the sole
 _SMALLEST, _LARGEST = 0.02, 2.0  # [of the leg's length] of a sole's length and width
 _FURTHEST = 0.75  # [of the leg's length] of its centre from the ankle
-_CORNERS = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
 _UP = np.array([0.0, 0.0, 1.0])
 
+Numbers = Sequence[float]
 
-def find_sole(legs: Legs, size: Sequence[float] | None, at: Sequence[float] | None) -> Sole:
-    """Return the sole, with what is not given measured to 0.1 mm."""
+
+def find_sole(legs: Legs, size: Numbers | None, at: Numbers | None) -> Sole:
+    """Return the sole, with what is not given measured."""
     if size is None or at is None:
         try:
-            measured_size, measured_at = _measure(legs)
+            measured = measure_sole(legs)
         except ModelError as error:
             wanted = ["--sole-size LENGTH WIDTH"] * (size is None)
             wanted += [
@@ -34,33 +35,24 @@ def find_sole(legs: Legs, size: Sequence[float] | None, at: Sequence[float] | No
                 f"{legs.feet[0]!r}"
             ] * (at is None)
             raise ModelError(f"{error}; give, in metres, {' and '.join(wanted)}") from None
-        size, at = size or measured_size, at or measured_at
+        size, at = size or measured.size, at or measured.at
+    _check(legs, size, at)
     return Sole(size=(size[0], size[1]), at=(at[0], at[1], at[2]))
 
 
-def ankle_to_sole(legs: Legs, sole: Sole) -> Floats:
-    """Return [m] from the left leg's last joint to its sole: forward, left and up."""
-    return np.array(legs.shape.pose(legs.feet[0]).rotation @ sole.at)
+def ankle_to_sole(legs: Legs, at: Numbers) -> Floats:
+    """Return [m] from the left leg's last joint to a point of its foot: forward, left and up."""
+    return np.array(legs.shape.pose(legs.feet[0]).rotation @ at)
 
 
-def check_sole(legs: Legs, sole: Sole) -> None:
-    """Refuse a sole that cannot be this robot's, as after a slip of a unit or a sign."""
-    length, offset = legs.length, ankle_to_sole(legs, sole)
-    if not all(_SMALLEST * length <= side <= _LARGEST * length for side in sole.size):
-        raise ModelError(
-            f"--sole-size is {sole.size[0]:g} {sole.size[1]:g}; for legs of {length:.2f} m, give a "
-            f"length and a width from {_SMALLEST * length:.3f} to {_LARGEST * length:.2f} m"
-        )
-    if offset[2] > 0.01 * length or math.hypot(*offset) > _FURTHEST * length:
-        down = legs.shape.pose(legs.feet[0]).rotation.T @ -_UP
-        raise ModelError(
-            f"--sole-at is {' '.join(f'{each:g}' for each in sole.at)}, which is "
-            f"{'above' if offset[2] > 0.0 else 'too far from'} the ankle; give metres in the link "
-            f"{legs.feet[0]!r}, in which down is {(down.round(2) + 0.0).tolist()}"
-        )
+def is_under_ankle(legs: Legs, at: Numbers) -> bool:
+    """Return whether that point of the left foot can be the centre of its sole."""
+    offset = ankle_to_sole(legs, at) / legs.length
+    return bool(offset[2] <= _FLAT and math.hypot(*offset) <= _FURTHEST)
 
 
-def _measure(legs: Legs) -> tuple[list[float], list[float]]:
+def measure_sole(legs: Legs) -> Sole:
+    """Return the rectangle around the lowest points of the foot's collision shapes, to 0.1 mm."""
     tree, foot, clouds = legs.shape.tree, legs.feet[0], []
     problem = f"the foot {foot!r} has no collision shape to take the sole from"
     for link in tree.below(foot):
@@ -81,10 +73,27 @@ def _measure(legs: Legs) -> tuple[list[float], list[float]]:
     if min(high - low) < _SMALLEST * legs.length:
         raise ModelError(f"the collision shape of the foot {foot!r} has no flat underside")
     at, size = T_world_foot.actInv(np.append((low + high) / 2, floor)), high - low
-    placed = floor <= T_world_foot.translation[2] and math.hypot(*at) < _FURTHEST * legs.length
-    if not placed or size[1] > 1.5 * size[0] or size[0] > _LARGEST * legs.length:
+    if not is_under_ankle(legs, at) or size[1] > 1.5 * size[0] or size[0] > _LARGEST * legs.length:
         raise ModelError(f"the collision shape of the foot {foot!r} does not lie as a sole does")
-    return size.round(4).tolist(), (at.round(4) + 0.0).tolist()
+    return Sole(size=tuple(size.round(4).tolist()), at=tuple((at.round(4) + 0.0).tolist()))
+
+
+def _check(legs: Legs, size: Numbers, at: Numbers) -> None:
+    """Refuse a sole that cannot be this robot's, as after a slip of a unit or a sign."""
+    length = legs.length
+    if not all(_SMALLEST * length <= side <= _LARGEST * length for side in size):
+        raise ModelError(
+            f"--sole-size is {size[0]:g} {size[1]:g}; for legs of {length:.2f} m, give a length "
+            f"and a width from {_SMALLEST * length:.3f} to {_LARGEST * length:.2f} m"
+        )
+    if not is_under_ankle(legs, at):
+        down = legs.shape.pose(legs.feet[0]).rotation.T @ -_UP
+        where = "above" if ankle_to_sole(legs, at)[2] > 0.0 else "too far from"
+        raise ModelError(
+            f"--sole-at is {' '.join(f'{each:g}' for each in at)}, which is {where} the ankle; "
+            f"give metres in the link {legs.feet[0]!r}, in which down is "
+            f"{(down.round(2) + 0.0).tolist()}"
+        )
 
 
 def _points(tree: Tree, collision: ET.Element, down: Floats) -> Floats:
@@ -94,7 +103,7 @@ def _points(tree: Tree, collision: ET.Element, down: Floats) -> Floats:
     if shape is None or shape.tag not in ("box", "sphere", "cylinder", "capsule", "mesh"):
         raise ModelError("its shape is no box, sphere, cylinder, capsule or mesh")
     if shape.tag == "box":
-        return _CORNERS * tree.numbers(geometry, "box", "size", [0.0] * 3)
+        return _corners(tree.numbers(geometry, "box", "size", [0.0] * 3))
     if shape.tag == "mesh":
         name = shape.get("filename", "")
         if (path := find_mesh(name, tree.path)) is None:
@@ -102,10 +111,14 @@ def _points(tree: Tree, collision: ET.Element, down: Floats) -> Floats:
         return _vertices(path) * tree.numbers(geometry, "mesh", "scale", [1.0] * 3)
     [radius], [length] = (tree.numbers(geometry, shape.tag, k, [0.0]) for k in ("radius", "length"))
     if shape.tag == "cylinder" and abs(down[2]) > 0.99:  # the square inside a disc
-        return _CORNERS * (math.sqrt(2) * radius, math.sqrt(2) * radius, length)
+        return _corners([math.sqrt(2) * radius, math.sqrt(2) * radius, length])
     if shape.tag == "cylinder":
         down = down * (1, 1, 0) / math.hypot(*down[:2])
     return np.outer((-0.5, 0.5), length * _UP) + radius * down
+
+
+def _corners(size: Numbers) -> Floats:
+    return np.array(list(itertools.product(*((-side / 2, side / 2) for side in size))))
 
 
 def _vertices(path: Path) -> Floats:

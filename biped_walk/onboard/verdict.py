@@ -10,7 +10,9 @@ from biped_core.robot import build_robot
 from biped_core.urdf import urdf_repairs
 from biped_walk.onboard.findings import binding_limits, com_heights, effort_warnings
 
-_WIDTH = 100
+_WRAPPER = textwrap.TextWrapper(
+    100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+)
 
 
 class Result(NamedTuple):
@@ -40,9 +42,7 @@ class Verdict:
             "passed": True,
         }
         self.say(f"The robot has a mass of {mass:.3f} kg, and legs of {leg:.3f} m.")
-        self.say(
-            f"It stands with a CoM height of {com:.3f} m; {lowest:.3f} to {highest:.3f} m is usable."
-        )
+        self.say(f"Its CoM height is {com:.3f} m; {lowest:.3f} to {highest:.3f} m is usable.")
         self.say(*self.facts["limits"])
         self._warn(urdf_repairs(profile) + effort_warnings(profile))
 
@@ -57,8 +57,7 @@ class Verdict:
     def say(self, *sentences: str) -> None:
         """Print each on a line of its own."""
         for sentence in () if self._quiet else sentences:
-            options = {"break_long_words": False, "break_on_hyphens": False}
-            print(textwrap.fill(sentence, _WIDTH, subsequent_indent="  ", **options), flush=True)
+            print(_WRAPPER.fill(sentence), flush=True)
 
     def _warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:
