@@ -1,7 +1,5 @@
 """Tell a robot's front from its back, by its knees and its toes."""
 
-import math
-
 from biped_core.body import KNEE
 from biped_core.errors import ModelError
 from biped_walk.onboard.legs import Legs
@@ -18,13 +16,12 @@ def face_forward(legs: Legs, sole_at: Numbers | None) -> Legs:
     An upright root link is believed unless both the knees and the toes point the other way, since
     some robots have a bird's legs. For any other, the knees decide, or else the toes.
     """
-    turned, knees = legs.about_face(), _knees(legs)
-    toes_back = _toes(legs, sole_at) < min(_toes(turned, sole_at), -_TOES * legs.length)
+    knees, toes_back = _knees(legs), _toes_point_back(legs, sole_at)
     if legs.shape.rotation == UPRIGHT:
         backward = knees < -_KNEES and toes_back
     else:
         backward = knees < 0.0 if abs(knees) > _KNEES else toes_back
-    return turned if backward else legs
+    return legs.about_face() if backward else legs
 
 
 def _knees(legs: Legs) -> float:
@@ -34,12 +31,21 @@ def _knees(legs: Legs) -> float:
     return float(limits * legs.shape.axis(knee)[1])
 
 
-def _toes(legs: Legs, sole_at: Numbers | None) -> float:
-    """Return how far [m] the sole's centre, or else the foot's mass, is ahead of the ankle."""
-    if sole_at is not None:  # if the sides are swapped, this may be a point of the other foot
-        ahead = float(ankle_to_sole(legs, sole_at)[0])
-        return ahead if is_under_ankle(legs, sole_at) else -math.inf
+def _toes_point_back(legs: Legs, sole_at: Numbers | None) -> bool:
+    """Go by the sole that is given, or else by the foot's shape, or else by its mass.
+
+    Which foot `sole_at` is in depends on the answer, so it counts only if it suits just one.
+    """
+    behind = -_TOES * legs.length
+    if sole_at is not None:
+        as_it_is, turned = (
+            is_under_ankle(each, sole_at) and ankle_to_sole(each, sole_at)[0] > behind
+            for each in (legs, legs.about_face())
+        )
+        if as_it_is != turned:
+            return bool(turned)
     try:
-        return float(ankle_to_sole(legs, measure_sole(legs).at)[0])
+        centre = ankle_to_sole(legs, measure_sole(legs).at)
     except ModelError:
-        return float(legs.shape.com(legs.feet[0])[0] - legs.shape.position(legs.left[-1])[0])
+        centre = legs.shape.com(legs.feet[0]) - legs.shape.position(legs.left[-1])
+    return bool(centre[0] < behind)

@@ -19,7 +19,10 @@ _SEGMENT = 0.2  # [of the leg's length] the shortest thigh or shank
 _ALONG = 0.7  # cosine from which an axis is taken to be along a direction
 _BENT = 0.8  # [rad] of the knee, where the leg must be able to move its foot every way
 _SINGULAR = 0.02  # least singular value of its Jacobian there, in leg lengths and radians
-_NEEDS = "walking needs two legs of six revolute joints: a hip of three, a knee, an ankle of two"
+_NEEDS = (
+    "walking needs two legs of six revolute joints, toes aside: a hip of three, a knee, and an "
+    "ankle of two"
+)
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ def _check_pair(limbs: list[Limb]) -> None:
         places = " and ".join(str(limb.tip.round(3).tolist()) for limb in limbs)
         raise ModelError(
             f"its lowest limbs, ending in {ends}, are no mirror images: with every joint at "
-            f"zero they end at {places} m from the CoM"
+            f"zero they end at {places} m"
         )
 
 

@@ -16,23 +16,20 @@ Angles = tuple[float, float, float]
 UPRIGHT: Angles = (0.0, 0.0, 0.0)
 
 _GRAM = 1e-3  # [kg] is added to masses, so that a URDF without any is told of just that
+_ASIDE = 1e-3  # [m] off the middle plane, a part is on one side
 _HANGING = 0.7  # [of a limb's reach] by which its tip is under its first joint
 _SAME_LEVEL = 0.15  # [of a leg's height] between the middles of limbs that stand on one floor
-_MIRRORED = 0.1  # [of a leg's height] between one foot and the other's mirror image
+_MIRRORED = 0.1  # [of a leg's height] between one leg and the other, seen from the side
 _UPRIGHT_BONUS = 2.0  # another way up must fit this much better than that of the root link
 
 
 class Shape:
-    """Where the parts are with every joint at zero, when the root link is turned by `rotation`.
-
-    The world's origin is the CoM, since a root link need not lie between the legs.
-    """
+    """Where the parts are with every joint at zero, when the root link is turned by `rotation`."""
 
     def __init__(self, tree: Tree, rotation: Angles) -> None:
         self.tree, self.rotation = tree, rotation
         self._T_world_root = pin.SE3(pin.rpy.rpyToMatrix(*rotation), np.zeros(3))
         self._poses = tree.poses()
-        self._T_world_root.translation = -self.com(tree.root)
 
     def pose(self, link: str) -> Any:
         """Return T_world_link."""
@@ -60,7 +57,7 @@ class Limb:
     """A branch that lies on one side of the robot, and hangs down."""
 
     joints: list[str]  # the moving ones, from the trunk to the lowest tip
-    top: Floats  # [m] the first of them
+    top: Floats  # [m] the first of them, with y from the middle plane
     tip: Floats  # [m] the last
     mass: float  # [kg]
 
@@ -68,6 +65,11 @@ class Limb:
     def height(self) -> float:
         """From the tip up to the top [m]."""
         return float(self.top[2] - self.tip[2])
+
+    @property
+    def level(self) -> float:
+        """The z of its middle [m]."""
+        return float(self.top[2] + self.tip[2]) / 2
 
 
 def stand_up(tree: Tree) -> tuple[Shape, list[Limb]]:
@@ -78,46 +80,47 @@ def stand_up(tree: Tree) -> tuple[Shape, list[Limb]]:
     quarter = math.pi / 2
     ups = [(roll * quarter, 0.0) for roll in (0, 1, -1, 2)] + [(0.0, quarter), (0.0, -quarter)]
     shapes = [Shape(tree, (*up, yaw)) for up, yaw in itertools.product(ups, (0.0, quarter))]
-    found = [(shape, _lowest(_hanging_limbs(shape))) for shape in shapes]
-    sizes = [_size(limbs) for _, limbs in found]
-    sizes[0] *= _UPRIGHT_BONUS
-    shape, limbs = found[int(np.argmax(sizes))]
+    found = [
+        (shape, _lowest(_hanging_limbs(shape, middle)))
+        for shape in shapes
+        for middle in (0.0, shape.com(tree.root)[1])  # a root link need not lie between the legs
+    ]
+    shape, limbs = max(found, key=lambda each: _fit(*each))
     return shape, _paired(limbs) or limbs  # a tail is no leg
 
 
 def are_mirrored(one: Limb, other: Limb) -> bool:
-    """Return whether the two end side by side, with the CoM between them."""
-    (x, y, z), (other_x, other_y, other_z) = one.tip, other.tip
-    beside = math.hypot(x - other_x, z - other_z) < _MIRRORED * one.height
-    return bool(beside and y * other_y < 0.0 and abs(y - other_y) > _MIRRORED * one.height / 2)
+    """Return whether the two lie side by side, on either side of the middle plane."""
+    apart = np.abs([one.top - other.top, one.tip - other.tip])[:, ::2].max()  # in x and z
+    return bool(apart < _MIRRORED * one.height and one.tip[1] * other.tip[1] < 0.0)
 
 
 def _paired(limbs: list[Limb]) -> list[Limb]:
     return [limb for limb in limbs if any(are_mirrored(limb, other) for other in limbs)]
 
 
-def _size(limbs: list[Limb]) -> float:
-    """Return how much leg there is [kg m]."""
-    return sum((limb.mass + _GRAM) * limb.height for limb in _paired(limbs))
+def _fit(shape: Shape, limbs: list[Limb]) -> float:
+    """Return how much leg there is [kg m], and more if the root link is upright."""
+    size = sum((limb.mass + _GRAM) * limb.height for limb in _paired(limbs))
+    return size * (_UPRIGHT_BONUS if shape.rotation == UPRIGHT else 1.0)
 
 
 def _lowest(limbs: list[Limb]) -> list[Limb]:
     """Go by the limbs' middles, because a long arm may end as low as a leg."""
-    middles = [(limb.top[2] + limb.tip[2]) / 2 for limb in limbs]
-    level = [
-        limb
-        for limb, middle in zip(limbs, middles, strict=True)
-        if middle < min(middles) + _SAME_LEVEL * limb.height
-    ]
-    tallest = max((limb.height for limb in level), default=0.0)
+    lowest = min(limbs, key=lambda limb: limb.level, default=None)
+    if lowest is None:
+        return []
+    level = [limb for limb in limbs if limb.level < lowest.level + _SAME_LEVEL * lowest.height]
+    tallest = max(limb.height for limb in level)
     return sorted((limb for limb in level if limb.height > tallest / 2), key=lambda a: -a.tip[1])
 
 
-def _hanging_limbs(shape: Shape) -> list[Limb]:
+def _hanging_limbs(shape: Shape, middle: float) -> list[Limb]:
+    """`middle` [m] is the y of the plane between left and right."""
     tree, limbs, links = shape.tree, [], [shape.tree.root]
     for link in links:
         for joint in tree.joints_below[link]:
-            limb = _limb(shape, joint) if tree.kind(joint) != "fixed" else None
+            limb = _limb(shape, joint, middle) if tree.kind(joint) != "fixed" else None
             if limb is None:
                 links.append(tree.child(joint))
             elif limb.height > _HANGING * math.dist(limb.top, limb.tip):
@@ -125,7 +128,7 @@ def _hanging_limbs(shape: Shape) -> list[Limb]:
     return limbs
 
 
-def _limb(shape: Shape, first: str) -> Limb | None:
+def _limb(shape: Shape, first: str, middle: float) -> Limb | None:
     """Return the branch from that joint on, unless it has tips on both sides, as a waist has.
 
     Of its tips, that of a rod or a cover is higher than the foot's, or has less mass after it.
@@ -138,11 +141,11 @@ def _limb(shape: Shape, first: str) -> Limb | None:
         chains[link] = chains[tree.parent(joint)] + [joint] * (tree.kind(joint) != "fixed")
     inner = {chain[-2] for chain in chains.values() if chain[1:]}
     tips = {c[-1]: c for link in links if (c := chains[link])[-1] not in inner}
-    places = {joint: shape.position(joint) for joint in tips}
-    sides = [place[1] for place in places.values()]
-    if min(sides) <= 0.0 <= max(sides):
+    places = {joint: shape.position(joint) - (0.0, middle, 0.0) for joint in (first, *tips)}
+    sides = [places[joint][1] for joint in tips]
+    if min(sides) < _ASIDE and max(sides) > -_ASIDE:
         return None
-    top, floor = shape.position(first), min(place[2] for place in places.values())
+    top, floor = places[first], min(places[joint][2] for joint in tips)
     low = [joint for joint in tips if places[joint][2] <= floor + _SAME_LEVEL * abs(top[2] - floor)]
     last = max(low, key=lambda joint: sum(tree.mass(tree.child(each)) for each in tips[joint]))
     return Limb(tips[last], top, places[last], sum(map(tree.mass, links)))
