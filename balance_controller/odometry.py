@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
 from balance_controller.estimator import Observer
-from biped_core.body import link_to_sensor
+from biped_core.body import link_to_sensor, trunk_to_root
 from biped_core.profile import Profile
 from biped_core.robot import Robot
 from biped_core.ros import topics
@@ -30,6 +30,7 @@ class Odometer:
     def __init__(self, node: Node, profile: Profile, robot: Robot, prefix: str) -> None:
         links = link_names(profile)
         self._prefix, self._next = prefix, 0.0
+        self._R_trunk_root = np.array(trunk_to_root(profile).rotation)
         self._odometry = Odometry(child_frame_id=prefix + links[0])
         self._odometry.header.frame_id = f"{prefix}odom"
         self._moving = [self._transform("odom", links[0], pin.SE3.Identity())]
@@ -47,7 +48,8 @@ class Odometer:
         if now < self._next:
             return
         self._next = now + _PERIOD - 1e-6
-        R_odom_root, odometry = np.array(observer.trunk_rotation), self._odometry
+        R_odom_trunk, odometry = np.array(observer.trunk_rotation), self._odometry
+        R_odom_root = R_odom_trunk @ self._R_trunk_root
         T_odom_root = pin.SE3(R_odom_root, np.array(observer.trunk_position))
         odometry.header.stamp.sec, odometry.header.stamp.nanosec = stamp
         _set_pose(odometry.pose.pose.position, odometry.pose.pose.orientation, T_odom_root)
@@ -56,7 +58,7 @@ class Odometer:
         angular.x, angular.y, angular.z = (R_odom_root.T @ observer.trunk_spin).tolist()
         self._publisher.publish(odometry)
         if self._tf:
-            poses = T_odom_root, T_odom_root.actInv(_footprint(observer, R_odom_root))
+            poses = T_odom_root, T_odom_root.actInv(_footprint(observer, R_odom_trunk))
             for frame, pose in zip(self._moving, poses, strict=False):
                 frame.header.stamp = odometry.header.stamp
                 _set_pose(frame.transform.translation, frame.transform.rotation, pose)
@@ -69,16 +71,16 @@ class Odometer:
         return frame
 
 
-def _footprint(observer: Observer, R_odom_root: Any) -> Any:
-    """Return T_odom_footprint: between the soles, at the lower one, level, with the root's yaw."""
+def _footprint(observer: Observer, R_odom_trunk: Any) -> Any:
+    """Return T_odom_footprint: between the soles, at the lower one, level, facing as the trunk."""
     (x0, y0, z0), (x1, y1, z1) = np.asarray(observer.anchors).tolist()
-    level = pin.rpy.rpyToMatrix(0.0, 0.0, math.atan2(R_odom_root[1, 0], R_odom_root[0, 0]))
+    level = pin.rpy.rpyToMatrix(0.0, 0.0, math.atan2(R_odom_trunk[1, 0], R_odom_trunk[0, 0]))
     return pin.SE3(level, np.array([0.5 * (x0 + x1), 0.5 * (y0 + y1), min(z0, z1)]))
 
 
 def _fixed_frames(profile: Profile, robot: Robot, links: list[str]) -> list[tuple[str, str, Any]]:
     """Return parent, child and T_parent_child of `base_link` and the soles, unless links exist."""
-    frames = [(links[0], "base_link", pin.SE3.Identity())]
+    frames = [(links[0], "base_link", trunk_to_root(profile).inverse())]
     sensors = profile.sensors.left_foot, profile.sensors.right_foot
     for side, sole in enumerate(("l_sole", "r_sole")):
         mount = robot.body.legs[side].sensor

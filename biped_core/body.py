@@ -85,7 +85,9 @@ def describe(body: Body, profile: Profile) -> None:
     """Fill `body` from the profile and its URDF."""
     model = build_model(profile)
     data = model.createData()
-    pin.computeJointJacobians(model, data, pin.neutral(model))
+    upright = pin.neutral(model)
+    upright[3:7] = pin.Quaternion(trunk_to_root(profile).rotation).coeffs()
+    pin.computeJointJacobians(model, data, upright)
     pin.updateFramePlacements(model, data)
     trunk = 1  # Pinocchio's joint 0 is the world
 
@@ -102,10 +104,12 @@ def describe(body: Body, profile: Profile) -> None:
     if not model.inertias[trunk].mass > 0.0:
         raise ModelError(f"urdf {profile.urdf}: the trunk has no mass; links need an <inertial>")
     body.sole_corner = complex(*profile.sole.size) / 2
-    _copy_inertia(body.trunk, model.inertias[trunk], np.eye(3))
+    _copy_inertia(body.trunk, model.inertias[trunk], data.oMi[trunk].rotation)
     mount(body.imu, "imu_frame", profile.imu_frame, profile.sensors.imu, trunk, np.zeros(3))
 
-    p_trunk_sole = data.oMi[model.getJointId(profile.left_leg[-1])].act(np.array(profile.sole.at))
+    feet = [data.oMi[model.getJointId(leg[-1])] for leg in (profile.left_leg, profile.right_leg)]
+    p_trunk_sole = feet[LEFT].act(np.array(profile.sole.at))
+    across = (0.0, sum(foot.translation[1] for foot in feet), 0.0)  # twice the mirror's place
     for side, (key, names) in enumerate(
         (("left_leg", profile.left_leg), ("right_leg", profile.right_leg))
     ):
@@ -121,9 +125,14 @@ def describe(body: Body, profile: Profile) -> None:
         mount(
             leg.sensor, "wrench_frames", profile.wrench_frames[side], sensor, parent, p_trunk_sole
         )
-        p_trunk_sole = p_trunk_sole * (1, -1, 1)
+        p_trunk_sole = p_trunk_sole * (1, -1, 1) + across
     if body.legs[LEFT].joints[0].offset[1] <= body.legs[RIGHT].joints[0].offset[1]:
         raise ModelError("left_leg is not on the left (+y) of right_leg; swap the two lists")
+
+
+def trunk_to_root(profile: Profile) -> Any:
+    """Return T_trunk_root: the trunk's frame is that of the URDF's root link, turned upright."""
+    return pin.SE3(pin.rpy.rpyToMatrix(*profile.root_rotation), np.zeros(3))
 
 
 def link_to_sensor(sensor: Sensor) -> Any:

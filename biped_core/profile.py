@@ -3,6 +3,7 @@
 import importlib.util
 import os
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -94,6 +95,14 @@ def with_scaled_defaults(profile: Profile) -> Profile:
         for name in ("gamepad", "stance", "steps", "gait", "balance", "safety")
     }
     return replace(profile, **sections)
+
+
+def with_settings(profile: Profile, settings: Mapping[str, Any]) -> Profile:
+    """Return `profile` with other values for dotted keys, such as `stance.width`."""
+    for key, value in settings.items():
+        section, name = key.split(".")
+        profile = replace(profile, **{section: replace(getattr(profile, section), **{name: value})})
+    return profile
 
 
 def config_folder() -> Path:

@@ -4,9 +4,8 @@ from typing import Annotated
 
 import numpy as np
 
-from biped_core.body import KNEE, LEFT, RIGHT, Body, Leg, describe
-from biped_core.errors import ProfileError
-from biped_core.kinematics import Chain, Frame, approach, first_moment, place_leg
+from biped_core.body import LEFT, Body, describe
+from biped_core.kinematics import Chain
 from biped_core.profile import Profile
 from biped_core.record import Record, as_row
 from biped_core.sensor_settings import SensorSettings
@@ -17,9 +16,8 @@ from biped_core.settings import (
     StanceSettings,
     StepSettings,
 )
-from biped_core.spatial import GRAVITY, UP, ZERO, Vec, about, inner, vec
-
-_LEVEL = about(UP, 0.0)
+from biped_core.spatial import GRAVITY, Vec
+from biped_core.stance import find_stance, stretch
 
 
 class ThreeMasses(Record):
@@ -53,13 +51,10 @@ def build_robot(profile: Profile) -> Robot:
     robot = Robot.zeros()
     for section in ("stance", "steps", "gait", "balance", "sensors", "safety"):
         setattr(robot, section, as_row(getattr(profile, section)))
-    describe(robot.body, profile)
-    _check_stance(profile)
-    chains = [Chain.zeros(), Chain.zeros()]
-    for leg, chain in zip(robot.body.legs, chains, strict=True):
-        _measure_leg(leg, chain)
-    com = _find_stance(robot, chains)
-    _fit_masses(robot, chains[LEFT], com)
+    robot.body = measure_body(profile)
+    standing = find_stance(robot.body, profile.stance)
+    robot.stance_trunk, robot.stance_angles = list(standing.trunk), standing.angles
+    _fit_masses(robot, standing.chains[LEFT], standing.com)
     return robot
 
 
@@ -68,62 +63,8 @@ def measure_body(profile: Profile) -> Body:
     body = Body.zeros()
     describe(body, profile)
     for leg in body.legs:
-        _measure_leg(leg, Chain.zeros())
+        leg.length = stretch(leg)[0]
     return body
-
-
-def _check_stance(profile: Profile) -> None:
-    stance = profile.stance
-    narrowest = profile.sole.size[1] + stance.foot_gap
-    if not narrowest <= stance.width <= stance.max_width:
-        raise ProfileError(
-            f"stance.width is {stance.width} m; it must be from {narrowest:.3f} (the sole's width "
-            f"plus stance.foot_gap) to {stance.max_width} (stance.max_width)"
-        )
-    if stance.extension > stance.max_extension:
-        raise ProfileError(
-            f"stance.extension is {stance.extension}; it must be at most "
-            f"stance.max_extension, {stance.max_extension}"
-        )
-
-
-def _measure_leg(leg: Leg, chain: Chain) -> None:
-    """Set the leg's length, and bend the knee of `chain` toward the side with more range."""
-    knee = leg.joints[KNEE]
-    offsets = [vec(joint.offset) for joint in leg.joints]
-    thigh, shank = sum(offsets[1 : KNEE + 1], ZERO), sum(offsets[KNEE + 1 :], ZERO)
-    angles = np.linspace(knee.lower, knee.upper, 200)
-    spans = [thigh + about(vec(knee.axis), angle) @ shank for angle in angles]
-    lengths = [inner(span, span) ** 0.5 for span in spans]
-    leg.length, straight = max(lengths), angles[np.argmax(lengths)]
-    bent = knee.upper if knee.upper - straight > straight - knee.lower else knee.lower
-    chain.links[KNEE].angle = straight + 0.3 * (bent - straight)
-
-
-def _find_stance(robot: Robot, chains: list[Chain]) -> Vec:
-    """Stand the robot with its CoM over the midpoint of the soles, and return that CoM [m]."""
-    body, stance = robot.body, robot.stance
-    left = body.legs[LEFT]
-    trunk = Vec(0.0, 0.0, stance.extension * left.length - left.sole[2] - left.joints[0].offset[2])
-    for _ in range(40):
-        moment, miss = (trunk + vec(body.trunk.com)) * body.trunk.mass, 0.0
-        for side, y in ((LEFT, stance.width / 2), (RIGHT, -stance.width / 2)):
-            leg, chain, target = body.legs[side], chains[side], Frame(Vec(0.0, y, 0.0), _LEVEL)
-            sole = place_leg(leg, chain, Frame(trunk, _LEVEL))
-            moment += first_moment(leg, chain)
-            approach(leg, chain, sole, target, stance.max_extension)
-            miss += np.abs([sole.position - target.position, sole.rotation.z - UP]).sum()
-        com = moment * (1.0 / body.mass)
-        if miss + abs(com.x) + abs(com.y) < 1e-6:
-            robot.stance_trunk = list(trunk)
-            robot.stance_angles = [link.angle for chain in chains for link in chain.links]
-            return com
-        trunk -= Vec(com.x, com.y, 0.0)
-    raise ProfileError(
-        f"the legs cannot stand at stance.extension {stance.extension} and stance.width "
-        f"{stance.width} m inside the URDF's joint limits; try a width near the hips' "
-        f"{2 * left.joints[0].offset[1]:.2f} m, or another extension, and check sole.at"
-    )
 
 
 def _fit_masses(robot: Robot, chain: Chain, com: Vec) -> None:

@@ -7,6 +7,7 @@ the same motion, and every other unit follows from length, time and mass.
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
+from biped_core.spatial import GRAVITY
 from biped_core.yaml_file import number
 
 Section = TypeVar("Section")
@@ -58,6 +59,11 @@ def scale_defaults(section: Section, scale: Scale) -> Section:
             low, high = setting.metadata["range"]
             changes[setting.name] = min(max(value, low), high)
     return replace(section, **changes)  # type: ignore[type-var]
+
+
+def froude_speed(leg_length: float) -> float:
+    """Return sqrt(g L) [m/s]. Robots at the same share of it walk alike."""
+    return float((GRAVITY * leg_length) ** 0.5)
 
 
 def rounded(value: float, digits: int = 3) -> float:

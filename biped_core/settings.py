@@ -20,8 +20,9 @@ class StanceSettings:
 
     width: float = length(0.22, 0.01)  # [m] between the sole centres; wider sways more
     extension: float = number(0.94, 0.5, 0.99)  # [of the leg's length] higher stands taller
-    com_height: float = number(0.0)  # [m] over the soles; if above 0, it sets `extension`
     max_extension: float = number(0.97, 0.5, 0.995)  # [same] planned; lower sinks more in a stride
+    com_height: float = number(0.0)  # [m] over the soles; if above 0, it replaces `extension`
+    knees: float = number(0.0, -1.0, 1.0)  # 1 points them forward, -1 back, 0 where they bend most
     twist: float = _per_m(0.36)  # [rad/m] of trunk yaw per stride; higher slips less, sinks more
     max_length: float = length(0.7, 0.01)  # [m] longest step, forward or back
     max_width: float = length(0.66, 0.01)  # [m] widest step

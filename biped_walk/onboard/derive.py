@@ -1,22 +1,27 @@
-"""The settings that a robot's size, mass and joint limits call for.
+"""The settings that a robot's size, mass and joint limits call for. See `docs/scaling.md`."""
 
-`biped_walk/onboard/findings.py` has what `biped robot check` says of them: `binding_limits`,
-`effort_warnings` and `com_heights`.
-"""
-
+from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
-from biped_core.body import LEFT
-from biped_core.profile import Profile
+from biped_core.body import LEFT, Body
+from biped_core.profile import Profile, with_scaled_defaults, with_settings
 from biped_core.robot import measure_body
-from biped_core.scaling import rounded
+from biped_core.scaling import Scale, froude_speed, rounded
 from biped_core.spatial import GRAVITY
+from biped_core.stance import Standing, knee_travel
+from biped_walk.onboard.fitting import PACE, Fitting, fastest
+from biped_walk.onboard.strides import Strides
+
+_TOP_PACE = 0.3  # [sqrt(g L)]
+_LEAST_CONTACT = 10.0  # [N] that a foot sensor tells from its noise
+_FULL_BEND = 1.5  # [rad] of a knee
 
 
 class Choice(NamedTuple):
     """One line of a profile."""
 
-    key: str  # dotted, as in "stance.width"; or without a section, as "root_rotation"
+    key: str  # dotted, as in "stance.width"
     value: float | tuple[float, ...]
     note: str  # the line's comment: unit and reason
 
@@ -24,14 +29,82 @@ class Choice(NamedTuple):
 def derive(draft: Profile) -> list[Choice]:
     """Return the lines to add to a profile of which only urdf, legs, frames and sole are right."""
     body = measure_body(draft)
-    mass, leg = float(body.mass), float(body.legs[LEFT].length)
+    scale = Scale(rounded(body.legs[LEFT].length), rounded(body.mass))
+    usual = with_scaled_defaults(replace(draft, scale=scale))
+    width = max(usual.stance.width, draft.sole.size[1] + 2.0 * usual.stance.foot_gap)
+    start = with_settings(usual, {"stance.width": width, "stance.knees": _knees(body)})
+    gait, profile, standing = Fitting(start, body).best_gait()
+    stance, steps = profile.stance, profile.steps
+    strides = Strides(body, stance.knees)
+    contact = min(max(usual.balance.contact_load, _LEAST_CONTACT / (scale.mass * GRAVITY)), 0.25)
+    joints = "as the joints' limits allow"
+    departures = [
+        Choice("stance.knees", stance.knees, "they bend either way; 1 is forward, -1 back"),
+        Choice("stance.max_extension", stance.max_extension, f"[of the leg] {joints}"),
+        Choice("stance.twist", stance.twist, f"[rad/m] {joints}"),
+        *_reach(strides, profile, standing),
+        Choice("steps.slow_step_time", steps.slow_step_time, f"[s] {joints}"),
+        Choice("steps.fast_step_time", steps.fast_step_time, "[s]"),
+        Choice("gait.lift", profile.gait.lift, f"[m] {joints}"),
+        Choice("balance.contact_load", contact, "[of the weight] clear of the sensors' noise"),
+    ]
+    return [
+        Choice("scale.leg_length", scale.leg_length, "[m] hip to ankle; the defaults scale with it"),
+        Choice("scale.mass", scale.mass, "[kg] likewise"),
+        *_servos(scale),
+        Choice("stance.com_height", round(standing.com.z, 3), "[m] over the soles"),
+        Choice("stance.width", rounded(stance.width), "[m] between the sole centres"),
+        *_speeds(strides, profile, standing),
+        *(
+            Choice(key, rounded(value), note)
+            for key, value, note in departures
+            if rounded(value) != attrgetter(key)(usual)
+        ),
+    ]
+
+
+def _knees(body: Body) -> float:
+    """Return `stance.knees`: forward if they bend fully that way, and yet further the other."""
+    leg = body.legs[LEFT]
+    straight, forward = knee_travel(leg, 1.0)
+    either = abs(forward - straight) > _FULL_BEND
+    return float(either and any(knee_travel(e, 0.0) != knee_travel(e, 1.0) for e in body.legs))
+
+
+def _servos(scale: Scale) -> list[Choice]:
+    mass, leg = scale.mass, scale.leg_length
     stiffness = [share * mass * GRAVITY * leg for share in (12, 12, 12, 12, 7, 7)]
     lag = 0.03 * (leg / GRAVITY) ** 0.5
+    guesses = {
+        "stiffness": (stiffness, "[N m/rad] guessed; within a factor of two will do"),
+        "damping": ([each * lag for each in stiffness], "[N m s/rad] guessed, for the simulator"),
+        "rotor_inertia": ([0.004 * mass * leg**2] * 6, "[kg m^2] likewise"),
+        "max_torque": ([0.65 * mass * GRAVITY * leg] * 6, "[N m] likewise"),
+    }
     return [
-        Choice("scale.leg_length", rounded(leg), "[m] hip to ankle; the defaults scale with it"),
-        Choice("scale.mass", rounded(mass), "[kg] likewise"),
-        Choice("servos.stiffness", tuple(rounded(k, 2) for k in stiffness), "[N m/rad] guessed"),
-        Choice("servos.damping", tuple(rounded(k * lag, 2) for k in stiffness), "guessed"),
-        Choice("servos.rotor_inertia", (rounded(0.004 * mass * leg**2, 2),) * 6, "guessed"),
-        Choice("servos.max_torque", (rounded(0.65 * mass * GRAVITY * leg, 2),) * 6, "guessed"),
+        Choice(f"servos.{key}", tuple(rounded(value, 2) for value in values), note)
+        for key, (values, note) in guesses.items()
     ]
+
+
+def _speeds(strides: Strides, profile: Profile, standing: Standing) -> list[Choice]:
+    steps, unit = profile.steps, froude_speed(profile.scale.leg_length)
+    limits = {  # the most by the robot's size, its direction, and the least share of it
+        "max_forward": (_TOP_PACE * unit, (1, 0, 0), 1.05 * PACE / _TOP_PACE),
+        "max_backward": (steps.max_backward, (-1, 0, 0), 0.2),
+        "max_sideways": (steps.max_sideways, (0, 1, 0), 0.2),
+        "max_turn": (steps.max_turn, (0, 0, 1), 0.1),
+    }
+    choices = []
+    for key, (most, (x, y, z), least) in limits.items():
+        trial = with_settings(profile, {"steps.max_forward": _TOP_PACE * unit})
+        by_angles, by_speeds = fastest(strides, trial, standing, (x * most, y * most, z * most))
+        share = min(max(by_angles, least), max(by_speeds, 0.1))
+        cause = "size" if share == 1.0 else "joint speeds" if share >= by_speeds else "joint angles"
+        note = f"[{'rad' if z else 'm'}/s] by its {cause}"
+        choices.append(Choice(f"steps.{key}", rounded(share * most), note))
+    return choices
+
+
+def _reach(strides: Strides, profile: Profile, standing: Standing) -> list[Choice]:
+    return []

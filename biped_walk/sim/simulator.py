@@ -32,6 +32,7 @@ class Simulator:
         self._angles = np.array([model.joint(name).qposadr[0] for name in profile.joint_names])
         self._speeds = self._angles - 1
         self._push = (0j, 0.0)
+        self._trunk = data.site("trunk")
         self._soles = [data.site(f"{side}_sole") for side in SIDES]
         self._order, self._signs = _conventions(profile.sensors)
         self._noise = _NOISE * conditions.noise
@@ -40,7 +41,7 @@ class Simulator:
         self._in_transit = deque([stance] * round(conditions.delay / TIME_STEP))
 
         data.qpos[self._angles] = data.ctrl[:] = stance
-        data.qpos[3:7] = slope_quaternion(conditions)
+        mujoco.mju_mulQuat(data.qpos[3:7], np.array(slope_quaternion(conditions)), model.qpos0[3:7])
         mujoco.mj_kinematics(model, data)
         data.qpos[:3] -= (self._soles[0].xpos + self._soles[1].xpos) / 2
         mujoco.mj_forward(model, data)
@@ -93,9 +94,9 @@ class Simulator:
     def truth(self) -> Floats:
         """Return the true state as one row of a `Trace`. No controller may see it."""
         data, (left, right) = self.data, self._soles
-        root = data.xpos[_ROOT], data.xmat[_ROOT]
+        trunk = self._trunk.xpos, self._trunk.xmat
         soles = left.xpos, left.xmat, right.xpos, right.xmat
-        state = (self.time,), data.subtree_com[_ROOT], *root, *soles, data.qpos[self._angles]
+        state = (self.time,), data.subtree_com[_ROOT], *trunk, *soles, data.qpos[self._angles]
         return np.concatenate(state)
 
 

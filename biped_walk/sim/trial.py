@@ -5,14 +5,14 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
 from biped_core.plan import Plan
 from biped_core.planar import wrap
-from biped_core.profile import Profile
+from biped_core.profile import Profile, Servos
 from biped_core.record import Floats
 from biped_core.records import Estimate
 from biped_walk.sim.scenario import PUSH_TIME, Command, Scenario
@@ -39,11 +39,17 @@ class Outcome:
 
 
 def run_scenario(
-    profile: Profile, scenario: Scenario, watch: Callable[[Estimate, Plan], None] | None = None
+    profile: Profile,
+    scenario: Scenario,
+    watch: Callable[[Estimate, Plan], None] | None = None,
+    servos: Servos | None = None,
 ) -> Outcome:
-    """Walk one scenario, until its end or a fall. `watch` is called with each row of the trace."""
-    walker = Walker(profile)
-    simulator = Simulator(profile, walker.stance, scenario.conditions, scenario.seed)
+    """Walk one scenario, until its end or a fall.
+
+    `watch` is called with each row of the trace. `servos` are the robot's, if not the profile's.
+    """
+    walker, real = Walker(profile), replace(profile, servos=servos or profile.servos)
+    simulator = Simulator(real, walker.stance, scenario.conditions, scenario.seed)
     commands = sorted(scenario.commands, key=lambda command: command.at)[::-1]
     forces = _forces(scenario)
     rows: list[Floats] = []

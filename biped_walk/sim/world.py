@@ -10,14 +10,15 @@ from biped_core.body import SIDES
 from biped_core.errors import ModelError
 from biped_core.profile import Profile
 from biped_core.record import Floats
-from biped_core.sensor_settings import Sensor
+from biped_core.scaling import length
 from biped_core.urdf import read_urdf
 from biped_walk.sim.conditions import Conditions
 
 TIME_STEP = 0.001  # [s]
 
 _SOLE_THICKNESS = 0.02  # [m]
-_PAYLOAD_AT = (-0.15, 0.0, 0.3)  # [m] from the pelvis: a rucksack
+_PAYLOAD_AT = (-0.15, 0.0, 0.3)  # [m] from the pelvis: a rucksack, on a robot of `Scale()`
+_INVERSE = (1, -1, -1, -1)  # times a quaternion
 _BOX, _SITE = mujoco.mjtGeom.mjGEOM_BOX, mujoco.mjtObj.mjOBJ_SITE
 
 
@@ -31,7 +32,10 @@ def build_world(profile: Profile, conditions: Conditions) -> Any:
         spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
         spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
         spec.option.impratio = 10.0
-        spec.worldbody.first_body().add_freejoint()
+        root = spec.worldbody.first_body()
+        root.add_freejoint()
+        root.quat = _turn(profile.root_rotation)
+        root.add_site(name="trunk", quat=root.quat * _INVERSE)
         pelvis = spec.joint(profile.left_leg[0]).parent.parent
         pelvis.add_site(name="pelvis", pos=pelvis.ipos)
         _add_servos(spec, profile, conditions)
@@ -39,7 +43,8 @@ def build_world(profile: Profile, conditions: Conditions) -> Any:
         _add_sensors(spec, profile)
         _add_ground(spec, conditions)
         if conditions.payload > 0.0:
-            pack = pelvis.add_body(pos=_PAYLOAD_AT)
+            R_world_pelvis = _at_zero(spec).body(pelvis.name).xmat.reshape(3, 3)
+            pack = pelvis.add_body(pos=R_world_pelvis.T @ _PAYLOAD_AT * length.factor(profile.scale))
             pack.add_geom(size=[0.1, 0, 0], mass=conditions.payload, contype=0, conaffinity=0)
         spec.compiler.fusestatic = True  # twice as fast, once no link is needed by name
         return spec.compile()
@@ -75,17 +80,16 @@ def _add_servos(spec: Any, profile: Profile, conditions: Conditions) -> None:
 
 def _add_soles(spec: Any, profile: Profile, conditions: Conditions) -> None:
     """Add a box under each foot, level and mirrored when every joint is at zero."""
-    model = spec.compile()
-    data = mujoco.MjData(model)
-    mujoco.mj_kinematics(model, data)
+    data = _at_zero(spec)
     feet = [spec.joint(leg[-1]).parent for leg in (profile.left_leg, profile.right_leg)]
     left = data.body(feet[0].name)
     p_world_sole = left.xpos + left.xmat.reshape(3, 3) @ profile.sole.at
+    middle = np.array([0.0, (left.xpos[1] + data.body(feet[1].name).xpos[1]) / 2, 0.0])
     for side, foot, mirror in zip(SIDES, feet, (1.0, -1.0), strict=True):
         placed = data.body(foot.name)
         R_foot_world = placed.xmat.reshape(3, 3).T
-        level = placed.xquat * (1, -1, -1, -1)
-        centre = R_foot_world @ (p_world_sole * (1.0, mirror, 1.0) - placed.xpos)
+        level = placed.xquat * _INVERSE
+        centre = R_foot_world @ ((p_world_sole - middle) * (1, mirror, 1) + middle - placed.xpos)
         foot.add_site(name=f"{side}_sole", pos=centre, quat=level)
         foot.add_geom(
             name=f"{side}_sole",
@@ -106,21 +110,19 @@ def _add_sensors(spec: Any, profile: Profile) -> None:
     kinds = mujoco.mjtSensor
     sensors = profile.sensors
     spec.body(profile.imu_frame).add_site(
-        name="imu", pos=sensors.imu.position, quat=_turn(sensors.imu)
+        name="imu", pos=sensors.imu.position, quat=_turn(sensors.imu.rotation)
     )
     for kind in (kinds.mjSENS_FRAMEQUAT, kinds.mjSENS_GYRO, kinds.mjSENS_ACCELEROMETER):
         spec.add_sensor(type=kind, objtype=_SITE, objname="imu")
 
-    model = spec.compile()
-    data = mujoco.MjData(model)
-    mujoco.mj_kinematics(model, data)
+    data = _at_zero(spec)
     legs = (profile.left_leg, profile.right_leg)
     mounts = sensors.left_foot, sensors.right_foot
     for side, leg, link, sensor in zip(SIDES, legs, profile.wrench_frames, mounts, strict=True):
         foot = spec.joint(leg[-1]).parent
         placed, frame, turn = data.body(foot.name), data.body(link), np.zeros(4)
-        mujoco.mju_mulQuat(turn, placed.xquat * (1, -1, -1, -1), frame.xquat)
-        mujoco.mju_mulQuat(turn, turn.copy(), _turn(sensor))
+        mujoco.mju_mulQuat(turn, placed.xquat * _INVERSE, frame.xquat)
+        mujoco.mju_mulQuat(turn, turn.copy(), _turn(sensor.rotation))
         p_world_sensor = frame.xpos + frame.xmat.reshape(3, 3) @ sensor.position
         position = placed.xmat.reshape(3, 3).T @ (p_world_sensor - placed.xpos)
         foot.add_site(name=f"{side}_wrench", pos=position, quat=turn)
@@ -128,10 +130,18 @@ def _add_sensors(spec: Any, profile: Profile) -> None:
             spec.add_sensor(type=kind, objtype=_SITE, objname=f"{side}_wrench")
 
 
-def _turn(sensor: Sensor) -> Floats:
-    """Return w, x, y, z of a sensor in its link."""
+def _at_zero(spec: Any) -> Any:
+    """Return the data of the robot as it is so far, upright and with every joint at zero."""
+    model = spec.compile()
+    data = mujoco.MjData(model)
+    mujoco.mj_kinematics(model, data)
+    return data
+
+
+def _turn(rotation: tuple[float, float, float]) -> Floats:
+    """Return w, x, y, z for a roll, pitch and yaw [rad]."""
     quaternion = np.zeros(4)
-    mujoco.mju_euler2Quat(quaternion, np.array(sensor.rotation), "XYZ")  # about fixed axes
+    mujoco.mju_euler2Quat(quaternion, np.array(rotation), "XYZ")  # about fixed axes
     return quaternion
 
 

@@ -1,0 +1,135 @@
+"""Depart from the scaled defaults as little as the joints' angle and speed limits allow."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from biped_core.body import LEFT, Body
+from biped_core.profile import Profile, with_settings
+from biped_core.scaling import froude_speed
+from biped_core.stance import Standing, find_stance, is_usable, stand
+from biped_walk.onboard.strides import Strain, Strides, Velocity
+
+PACE = 0.12  # [sqrt(g L)] that every robot walks at, unless its joints are too slow
+HASTE = 0.8  # [of a joint's speed limit] for the plan; the rest is feedback's
+ROOM = 0.03  # [rad] inside a joint's limits, likewise
+
+_GOOD_ROOM = 0.08  # [rad] that is sought at `PACE`
+_HEADROOM = 0.03  # [of the leg's length] between the stance and the longest planned leg
+
+
+class Gait(NamedTuple):
+    """What may be traded. But for the first, each is a factor on the scaled default."""
+
+    extension: float = 0.94
+    width: float = 1.0
+    step_time: float = 1.0
+    lift: float = 1.0
+    twist: float = 1.0
+
+
+_OPTIONS = {  # the values of each, and the change that is as bad as a slight lack of room
+    "extension": ((0.8, 0.83, 0.86, 0.88, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97), 0.05),
+    "width": ((0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.35, 1.5, 1.75, 2.0), 0.25),
+    "step_time": ((0.85, 0.92, 1.0, 1.1, 1.2, 1.3, 1.4, 1.55, 1.7, 2.0, 2.5), 0.15),
+    "lift": ((0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0), 0.3),
+    "twist": ((0.0, 0.5, 1.0), 1.0),
+}
+
+
+class Fitting:
+    """Searches gaits for one body, starting from a profile of scaled defaults."""
+
+    def __init__(self, profile: Profile, body: Body) -> None:
+        self._profile, self._body = profile, body
+        self._strides = Strides(body, profile.stance.knees)
+        self._pace = PACE * froude_speed(body.legs[LEFT].length)
+        self._stand = functools.cache(self._find_standing)
+
+    def best_gait(self) -> tuple[Gait, Profile, Standing]:
+        """Return the gait of least cost, changing one thing at a time, with its profile and stance."""
+        cost, best, last = functools.cache(self._cost), Gait(), None
+        if math.isinf(cost(best)):
+            widths, extensions = _OPTIONS["width"][0], _OPTIONS["extension"][0]
+            best = min((Gait(each, width) for each in extensions for width in widths), key=cost)
+        while best != last and cost(best) > 0.0:
+            last = best
+            tries = (
+                best._replace(**{key: value})
+                for key, (values, _) in _OPTIONS.items()
+                for value in values
+            )
+            best = min((best, *tries), key=cost)
+        profile = self._apply(best)
+        return best, profile, self._stand(*best[:2]) or find_stance(self._body, profile.stance)
+
+    def _apply(self, gait: Gait) -> Profile:
+        stance, steps = self._profile.stance, self._profile.steps
+        fast = steps.slow_step_time if gait.step_time > 1.0 else steps.fast_step_time
+        longest = min(gait.extension + _HEADROOM, (1.0 + gait.extension) / 2.0 + 1e-9)
+        settings = {
+            "stance.extension": gait.extension,
+            "stance.max_extension": round(longest, 3),
+            "stance.width": max(stance.width * gait.width, self._narrowest),
+            "stance.twist": stance.twist * gait.twist,
+            "steps.slow_step_time": steps.slow_step_time * gait.step_time,
+            "steps.fast_step_time": fast * gait.step_time,
+            "gait.lift": self._profile.gait.lift * gait.lift,
+        }
+        return with_settings(self._profile, settings)
+
+    @property
+    def _narrowest(self) -> float:
+        return self._profile.sole.size[1] + 1.5 * self._profile.stance.foot_gap
+
+    def _find_standing(self, extension: float, width: float) -> Standing | None:
+        stance = self._apply(Gait(extension, width)).stance
+        standing = stand(self._body, stance, extension)
+        return standing if standing and is_usable(self._body, stance, standing) else None
+
+    def _cost(self, gait: Gait) -> float:
+        """Return the squares of the departures, and of what the joints lack at `PACE`."""
+        if (standing := self._stand(gait.extension, gait.width)) is None:
+            return math.inf
+        cost = sum(
+            ((value - usual) / grain) ** 2
+            for value, usual, (_, grain) in zip(gait, Gait(), _OPTIONS.values(), strict=True)
+        )
+        profile = self._apply(gait)
+        for velocity in ((self._pace, 0.0, 0.0), (-self._pace / 2.0, self._pace / 8.0, 0.0)):
+            room, haste = self._strides.strain(profile, standing, velocity)
+            cost += np.square(np.maximum(_GOOD_ROOM - room, 0.0) / 0.06).sum()
+            cost += (max(haste.max() - HASTE, 0.0) / 0.05) ** 2
+        return float(cost)
+
+
+def fastest(
+    strides: Strides, profile: Profile, standing: Standing, velocity: Velocity
+) -> tuple[float, float]:
+    """Return the shares of `velocity` that the joints' angle limits, and their speed limits, allow.
+
+    A joint that lacks room or speed even for a step in place is asked to lack little more.
+    """
+    idle = strides.strain(profile, standing, (0.0, 0.0, 0.0))
+    room, haste = np.minimum(ROOM, idle.room - ROOM), np.maximum(HASTE, idle.haste + 0.1)
+
+    def strain(share: float) -> Strain:
+        vx, vy, wz = (share * speed for speed in velocity)
+        return strides.strain(profile, standing, (vx, vy, wz))
+
+    return (
+        _largest(lambda share: (strain(share).room >= room).all()),
+        _largest(lambda share: (strain(share).haste <= haste).all()),
+    )
+
+
+def _largest(allowed: Callable[[float], object]) -> float:
+    """Return the largest share from 0 to 1 that is allowed, by bisection."""
+    low, high = float(bool(allowed(1.0))), 1.0
+    while high - low > 0.005:
+        middle = (low + high) / 2.0
+        low, high = (middle, high) if allowed(middle) else (low, middle)
+    return low

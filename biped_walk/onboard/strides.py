@@ -1,0 +1,133 @@
+"""What a steady walk asks of the joints: two steps of it, by kinematics alone."""
+
+import math
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+
+from biped_core.body import KNEE, Body, Triple
+from biped_core.jit import compiled
+from biped_core.kinematics import Chain, Frame, approach, place_leg
+from biped_core.profile import Profile
+from biped_core.reach import outward
+from biped_core.record import Floats, Record, as_words
+from biped_core.spatial import GRAVITY, UP, about, vec
+from biped_core.stance import Standing, knee_travel
+
+Velocity = tuple[float, float, float]  # vx, vy [m/s], wz [rad/s]
+
+_SAMPLES = 48  # over two steps
+_LEAST_BEND = 0.15  # [rad] of a knee, which counts as its limit
+
+
+class Strain(NamedTuple):
+    """For each joint, in command order."""
+
+    room: Floats  # [rad] that is left to its nearer limit; below 0, it is past that
+    haste: Floats  # its peak speed over its limit
+
+
+class _Sample(Record):
+    trunk: Triple  # [m]
+    trunk_yaw: float  # [rad]
+    sole: Triple  # [m]
+    sole_yaw: float  # [rad]
+    angles: Annotated[list[float], 6]  # [rad] that they call for
+
+
+class _Cycle(Record):
+    samples: Annotated[list[_Sample], _SAMPLES]
+    chain: Chain
+
+
+class Strides:
+    """Tries gaits on one body, whose joints are let past their limits to show by how much."""
+
+    def __init__(self, body: Body, knees: float) -> None:
+        self._body, self._cycle = Body.zeros(), _Cycle.zeros()
+        as_words(self._body)[:] = as_words(body)
+        limits = []
+        for leg in self._body.legs:
+            straight, bent = knee_travel(leg, knees)
+            way = math.copysign(1.0, bent - straight)
+            for index, joint in enumerate(leg.joints):
+                span, free = (joint.lower, joint.upper), (-math.tau, math.tau)
+                if index == KNEE:
+                    span = straight + way * _LEAST_BEND, bent
+                    free = straight + way * _LEAST_BEND / 2, straight + way * math.pi
+                limits.append((*sorted(span), joint.max_speed))
+                joint.lower, joint.upper = sorted(free)
+        self._lower, self._upper, self._max_speed = np.array(limits).T
+
+    def strain(self, profile: Profile, standing: Standing, velocity: Velocity) -> Strain:
+        """Return what it takes to walk at `velocity` from that stance, with those settings."""
+        steps = profile.steps
+        pace = min(abs(velocity[0]) / steps.max_forward, 1.0)
+        duration = steps.slow_step_time + (steps.fast_step_time - steps.slow_step_time) * pace
+        angles = self._walk(profile, standing, velocity, duration)
+        speeds = np.abs(angles - np.roll(angles, 1, axis=0)) * (_SAMPLES / (2.0 * duration))
+        room = np.minimum(angles - self._lower, self._upper - angles)
+        return Strain(room.min(axis=0), speeds.max(axis=0) / self._max_speed)
+
+    def _walk(
+        self, profile: Profile, standing: Standing, velocity: Velocity, duration: float
+    ) -> Floats:
+        """Return the angles [rad] at even times from the left foot's lift. Time is in steps."""
+        linear, turn = complex(*velocity[:2]) * duration, velocity[2] * duration
+        time, swing = np.arange(_SAMPLES) * (2.0 / _SAMPLES), 1.0 - profile.steps.double_support
+        half_width = 0.5 * (profile.stance.width + abs(linear.imag))
+
+        def on_path(when: Any, aside: Any) -> Any:
+            """Return a point [m] beside the arc that the robot walks along."""
+            chord = linear * when * np.sinc(turn * when / math.tau) * np.exp(0.5j * turn * when)
+            return chord + aside * np.exp(1j * turn * when)
+
+        feet = []
+        for side in range(2):
+            lifted = side + 2.0 * np.floor((time - side) / 2.0)
+            s = np.minimum((time - lifted) / swing, 1.0)
+            done, borne = s**3 * (10.0 - 15.0 * s + 6.0 * s * s), lifted + swing / 2.0 - 1.0
+            start, end = (on_path(borne + k, 1j * outward(side) * half_width) for k in (0.0, 2.0))
+            z = 64.0 * profile.gait.lift * (s * (1.0 - s)) ** 3
+            feet.append((start + (end - start) * done, z, turn * (borne + 2.0 * done)))
+
+        # A pendulum sways toward each support foot, and the trunk twists against the swing.
+        sway = 1.0 - 1.0 / math.cosh(0.5 * duration * math.sqrt(GRAVITY / standing.com.z))
+        centre = on_path(time, -1j * half_width * sway * np.cos(math.pi * (time - swing / 2.0)))
+        yaw = 0.5 * (feet[0][2] + feet[1][2])
+        yaw = yaw + profile.stance.twist * ((feet[0][0] - feet[1][0]) * np.exp(-1j * yaw)).real
+        trunk = centre + np.exp(1j * yaw) * complex(standing.trunk.x, standing.trunk.y)
+
+        height = standing.trunk.z
+        for leg, (xy, z, sole_yaw) in zip(self._body.legs, feet, strict=True):
+            hip = trunk + np.exp(1j * yaw) * complex(*leg.joints[0].offset[:2])
+            apart = np.abs(xy - np.exp(1j * sole_yaw) * complex(*leg.sole[:2]) - hip)
+            rise = np.sqrt(np.maximum((profile.stance.max_extension * leg.length) ** 2 - apart**2, 0))
+            height = min(height, (z + rise).min() - leg.sole[2] - leg.joints[0].offset[2])
+
+        samples: Any = self._cycle.samples
+        samples["trunk"], samples["trunk_yaw"] = _points(trunk, np.full(_SAMPLES, height)), yaw
+        angles = []
+        for side, (xy, z, sole_yaw) in enumerate(feet):
+            samples["sole"], samples["sole_yaw"] = _points(xy, z), sole_yaw
+            self._cycle.chain = standing.chains[side]
+            _solve(self._body, self._cycle, side)
+            angles.append(samples["angles"].copy())
+        return np.hstack(angles)
+
+
+def _points(xy: Any, z: Floats) -> Floats:
+    return np.stack([xy.real, xy.imag, z], axis=1)
+
+
+@compiled
+def _solve(body: Body, cycle: _Cycle, side: int) -> None:
+    leg, chain = body.legs[side], cycle.chain
+    for index in range(_SAMPLES):
+        sample = cycle.samples[index]
+        trunk = Frame(vec(sample.trunk), about(UP, sample.trunk_yaw))
+        sole = Frame(vec(sample.sole), about(UP, sample.sole_yaw))
+        for _ in range(4 if index else 12):
+            approach(leg, chain, place_leg(leg, chain, trunk), sole, 0.99)
+        for joint in range(6):
+            sample.angles[joint] = chain.links[joint].angle
