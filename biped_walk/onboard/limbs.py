@@ -92,7 +92,8 @@ def stand_up(tree: Tree) -> tuple[Shape, list[Limb]]:
 def are_mirrored(one: Limb, other: Limb) -> bool:
     """Return whether the two lie side by side, on either side of the middle plane."""
     apart = np.abs([one.top - other.top, one.tip - other.tip])[:, ::2].max()  # in x and z
-    return bool(apart < _MIRRORED * one.height and one.tip[1] * other.tip[1] < 0.0)
+    beside = apart < _MIRRORED * min(one.height, other.height)
+    return bool(beside and one.tip[1] * other.tip[1] < 0.0)
 
 
 def _paired(limbs: list[Limb]) -> list[Limb]:

@@ -132,7 +132,7 @@ def humanoid(seed, hip=None, ankle=None, **root):
     return drawing
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(52))
 def test_legs_sides_and_sole_are_found_behind_false_names_and_turned_frames(tmp_path, seed):
     root_turn = SQUARE_TURNS[seed // 2 % 24] if seed % 2 else np.eye(3)
     root_at = (0.1, -0.3, 0.0) if seed % 3 == 0 else (0.0, 0.0, 0.9)
