@@ -17,7 +17,7 @@ from biped_core.yaml_nodes import read_nodes
 Loaded = TypeVar("Loaded")
 
 _SLIP = 0.85  # likeness from which a key is taken for a misspelling of its neighbour
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 
 
 def number(default: Any = dataclasses.MISSING, low: float = 0.0, high: float = math.inf) -> Any:
@@ -83,8 +83,8 @@ class _Reader:
         if kinds[-1] is Ellipsis:
             kinds = kinds[:1] * len(node.value)
         if len(node.value) != len(kinds):
-            commas = len(node.value) > len(kinds) and re.search(r"\d,\d", _source(node))
-            advice = ", with numbers written as 0.5 and not 0,5" if commas else ""
+            slip = len(node.value) == 1 or re.search(r"\d,\d", _source(node))
+            advice = ", written as in [0.5, 2]" if slip and kinds[0] is float else ""
             self.fail(node, f"{name} has {len(node.value)} entries; it needs {len(kinds)}{advice}")
         return tuple(
             self.read(item, kind, f"{name}[{index}]", limits)

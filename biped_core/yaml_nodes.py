@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NoReturn
 
 import yaml
 
@@ -12,8 +13,16 @@ from biped_core.errors import BipedError, ProfileError
 from biped_core.text_file import read_text
 
 _MAX_BYTES = 1_000_000
-_MAX_VALUES = 100_000
+_MAX_VALUES = 30_000  # a list of 5000 footsteps
 _MAX_DEPTH = 30
+_MAX_LENGTH = 4096  # [characters] of a value; the longest path
+_CAUSES = {  # of PyYAML's problems, by a part of their text
+    "'\\t'": "it is indented with a tab; use spaces",
+    "could not find expected ':'": "expected `key: value`, with a space after the colon",
+    "mapping values are not allowed": "check its indent, and the `key: value` of the line before",
+    "found '<block": "its indent matches none of the lines before it",
+    "another document": "a second document begins; remove the `---`",
+}
 
 
 @contextmanager
@@ -26,14 +35,15 @@ def errors_at_line(path: str | os.PathLike[str]) -> Iterator[None]:
         yield
     except BipedError as error:
         file = Path(os.path.expanduser(path))
-        if line := _line_of(file, str(error)):
-            raise type(error)(f"{file}, line {line}: {error}") from None
+        message = str(error).removeprefix(f"{file}: ")
+        if line := _line_of(file, message):
+            raise type(error)(f"{file}, line {line}: {message}") from None
         raise
 
 
 def _line_of(path: Path, message: str) -> int:
     """Return the line of the message's key, or of the entry of its list that it quotes; or 0."""
-    dotted = re.match(r"(?!urdf )[\w.]+(?=[ :])", message)  # a URDF's error has its own line
+    dotted = re.match(r"(?!urdf /)[\w.]+(?=[ :])", message)  # a URDF's error has its own line
     if not (dotted and os.path.isfile(path)):
         return 0
     try:
@@ -52,23 +62,32 @@ def _line_of(path: Path, message: str) -> int:
 
 def read_nodes(path: Path) -> yaml.Node | None:
     """Return the file's top node, or None if it is empty."""
+    text = read_text(path, _MAX_BYTES, ProfileError)
     try:
-        root: yaml.Node | None = yaml.compose(read_text(path, _MAX_BYTES, ProfileError), _Loader)
+        root: yaml.Node | None = yaml.compose(_without_idle_tabs(text), _Loader)
     except yaml.MarkedYAMLError as error:
         raise ProfileError(_explain(path, error)) from None
     except yaml.reader.ReaderError as error:
-        raise ProfileError(
-            f"{path}: not YAML text; it holds the character {error.character:#x}"
-        ) from None
+        line = text.count("\n", 0, error.position) + 1
+        problem = f"not YAML text; it holds the character {error.character:#x}"
+        raise ProfileError(f"{path}, line {line}: {problem}") from None
     return root
+
+
+def _without_idle_tabs(text: str) -> str:
+    """YAML forbids a tab only in the indent of a key, but PyYAML everywhere."""
+    lines = text.splitlines(keepends=True)
+    indents = [0 if s.lstrip()[:1] in ("", "#") else len(s) - len(s.lstrip()) for s in lines]
+    return "".join(s[:n] + s[n:].replace("\t", " ") for s, n in zip(lines, indents, strict=True))
 
 
 def _explain(path: Path, error: yaml.MarkedYAMLError) -> str:
     """An open bracket or quote is noticed lines later, so the line where it opened is given too."""
-    mark, start = error.problem_mark, error.context_mark
-    problem = error.problem or ""
-    if "'\\t'" in problem:
-        problem = "it holds a tab; use spaces"
+    mark, start, problem = error.problem_mark, error.context_mark, error.problem or ""
+    if error.context == "while scanning a simple key":
+        mark = start
+    if causes := [cause for part, cause in _CAUSES.items() if part in problem]:
+        problem = causes[0]
     elif mark and start and start.line != mark.line:
         problem += f", {error.context} that begins in line {start.line + 1}"
     return f"{path}{f', line {mark.line + 1}' if mark else ''}: not valid YAML: {problem}"
@@ -83,13 +102,16 @@ class _Loader(yaml.SafeLoader):
         self._sizes: dict[int, int] = {}  # of each node, by its id
 
     def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
-        mark, before = self.get_mark(), self._count
+        before = self._count
         self._depth += 1
         if self._depth > _MAX_DEPTH or self._count > _MAX_VALUES:
-            raise yaml.MarkedYAMLError(
-                problem="it is too large, or nested too deeply", problem_mark=mark
-            )
+            self._refuse("it is too large, or nested too deeply")
         node = super().compose_node(parent, index)
+        if isinstance(node, yaml.ScalarNode) and len(node.value) > _MAX_LENGTH:
+            self._refuse(f"a value is too large, at over {_MAX_LENGTH} characters")
         self._count = before + self._sizes.setdefault(id(node), self._count - before + 1)
         self._depth -= 1
         return node
+
+    def _refuse(self, problem: str) -> NoReturn:
+        raise yaml.MarkedYAMLError(problem=problem, problem_mark=self.get_mark())

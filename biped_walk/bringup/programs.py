@@ -86,8 +86,8 @@ def tf_remappings(values: Values) -> Remappings:
 
 
 def _checked_profile(values: Values) -> Profile:
-    profile = load_profile(values["robot"])
     with errors_at_line(values["robot"]):
+        profile = load_profile(values["robot"])
         build_robot(profile)  # one message for a bad profile, and not one from each node
     return profile
 

@@ -59,8 +59,8 @@ def _check(arguments: Namespace) -> int:
     if arguments.sway and not arguments.live:
         raise BipedError("--sway moves a real robot, so it goes only with --live")
     robot = arguments.profile if arguments.robot is None else arguments.robot
-    profile = load_profile(robot)
     with errors_at_line(robot):
+        profile = load_profile(robot)
         verdict = Verdict(profile, quiet=arguments.json)
     if arguments.live:  # each way needs its own extra
         from biped_walk.onboard.live import check_live

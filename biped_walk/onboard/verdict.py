@@ -44,7 +44,8 @@ class Verdict:
         self.say(f"The robot has a mass of {mass:.3f} kg, and legs of {leg:.3f} m.")
         self.say(f"Its CoM height is {com:.3f} m; {lowest:.3f} to {highest:.3f} m is usable.")
         self.say(*self.facts["limits"])
-        self._warn(urdf_repairs(profile) + effort_warnings(profile))
+        sole = ["sole.at is above the ankle; check its signs"] * bool(body.legs[LEFT].sole[2] > 0.0)
+        self._warn(sole + urdf_repairs(profile) + effort_warnings(profile))
 
     def add(self, result: Result) -> None:
         """Take in a check that has ended."""

@@ -22,6 +22,36 @@ def test_a_profile_pasted_with_no_break_spaces_reads_the_same(edited_profile, pr
     assert load_profile(path) == profile
 
 
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("imu_frame: gsensor", "imu_frame:\t'gsensor '\t# a comment\n\t"),
+        ("[lfsensor, rfsensor]", "\n  - lfsensor\n  - rfsensor"),
+        ("0.038, 0.0, -0.1077", "38e-3, +0, \N{MINUS SIGN}.1077,"),
+        ("format: 1", "---\nformat: '1'\nsteps:"),
+    ],
+)
+def test_a_profile_reads_the_same_however_it_was_typed(edited_profile, profile, old, new):
+    assert load_profile(edited_profile(old, new)) == profile
+
+
+ALIASES = "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i},' * 9}]\n" for i in range(20))
+ABSURD = {
+    "bytes": "#" * 1_000_000,
+    "brackets": "gait: " + "[" * 500_000,
+    "dashes": "gait:\n" + "- " * 100_000,
+    "values": "gait: [" + "1," * 400_000,
+    "aliases": f"a0: &a0 1\n{ALIASES}",
+    "digits": "gait: {lift: " + "1" * 100_000 + "x}",
+}
+
+
+@pytest.mark.parametrize("kind", ABSURD)
+def test_an_absurd_profile_is_refused_before_it_is_read_whole(edited_profile, kind):
+    with pytest.raises(BipedError, match="too large"):
+        load_profile(edited_profile(extra=ABSURD[kind]))
+
+
 def test_a_setting_overrides_its_default_alone(edited_profile, profile):
     loaded = load_profile(edited_profile(extra="balance:\n  load_damping: 2e-4\n"))
     assert loaded.balance.load_damping == 2e-4
@@ -52,9 +82,21 @@ def test_a_setting_overrides_its_default_alone(edited_profile, profile):
             "left_leg: the URDF has no joint 'L_KNEES'; did you mean 'L_KNEE'",
         ),
         ("L_HIP_P, L_HIP_R", "L_HIP_R, L_HIP_P", "", "left_leg: 'L_HIP_R' is out of order"),
-        ("gsensor", "gsenser", "", "imu_frame: the URDF has no link 'gsenser'; did you mean"),
+        ("gsensor", "gsenser", "", "line 7: imu_frame: the URDF has no link 'gsenser'; did you"),
         ("lfsensor, rfsensor", "rfsensor, lfsensor", "", "wrench_frames: link 'rfsensor' must be"),
-        (URDF, "nowhere.urdf", "", "urdf 'nowhere.urdf' was not found"),
+        (URDF, "nowhere.urdf", "", "line 3: urdf 'nowhere.urdf' was not found"),
+        ("", "", "max_forward: 0.3", "line 19: .* write `max_forward:` indented under `steps:`"),
+        ("", "", "gait.lift: 0.03", "line 19: .* write `lift:` indented under `gait:`"),
+        ("", "", "  imu_frame: x", "line 19: .* write `imu_frame:` without indent"),
+        ("", "", "gait: {lift: 3 cm}", "line 19: gait.lift is '3 cm'; expected a finite number"),
+        ("", "", "stance:\n  com_height: 1.5", r"line 20: .* usable range is 0\.7\d+ to 0\.8\d+ m"),
+        ("", "", "\x1a", "line 19: not YAML text"),
+        ("0.20, 0.084", "0,20, 0,084", "", r"line 12: .* it needs 2, written as in \[0.5, 2\]"),
+        ("0.084]", "0.084", "", "not valid YAML: .* begins in line 12"),
+        ("imu_frame: ", "imu_frame:", "", "line 7: .* a space after the colon"),
+        ("  at:", " at:", "", "line 13: .* its indent matches none"),
+        ("  at:", "\tat:", "", "line 13: .* indented with a tab"),
+        ("[lfsensor, rfsensor]", "\n- lfsensor\n- rfsenser", "", "line 10: .* mean 'rfsensor'"),
         (URDF, "robot.yaml", "", "is not valid XML"),
     ],
 )
