@@ -131,7 +131,7 @@ class _LiveCheck:
                 self._balancer.update(sensors.readings)
                 if clock.now > before:
                     heard = time.monotonic()
-                    yield clock.now
+                yield clock.now
         raise CommandError(
             f"{topics.JOINT_STATES} has been silent for {patience:g} s, or its stamps stand still"
         )

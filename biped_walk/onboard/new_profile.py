@@ -67,7 +67,7 @@ def write_profile(urdf: str, size: Numbers | None, at: Numbers | None, path: Pat
 
 def _locate(urdf: str) -> Path:
     in_package = urdf.startswith("package://")
-    path = find_mesh(urdf, Path.cwd() / "_") if in_package else Path(urdf).expanduser()
+    path = find_mesh(urdf, Path.cwd() / "_") if in_package else Path(os.path.expanduser(urdf))
     if path is None or not os.path.isfile(path):
         raise ModelError(f"urdf {urdf!r} is no file; give a file's path, or package://NAME/PATH")
     return path.resolve()

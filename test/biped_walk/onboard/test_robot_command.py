@@ -94,7 +94,7 @@ def test_only_force_replaces_a_profile(biped):
     ("words", "message"),
     [
         (["init", "gone.urdf"], "urdf 'gone.urdf' is no file"),
-        (["init", "r.yaml", "--force"], "r.yaml is the URDF itself"),
+        (["init", "r.yaml", "--force"], "r.yaml, line 1: it is not valid XML"),
         (["init", "r.urdf", "--force", "-o", "r.urdf"], "r.urdf is the URDF itself"),
         (["init", "r.urdf", "--force", "-o", "."], ". is no ordinary file"),
         (["init", "r.urdf", *SOLE, "-o", "r.urdf/p.yaml"], "cannot write r.urdf/p.yaml"),
