@@ -124,7 +124,7 @@ def _hanging_limbs(shape: Shape, middle: float) -> list[Limb]:
             limb = _limb(shape, joint, middle) if tree.kind(joint) != "fixed" else None
             if limb is None:
                 links.append(tree.child(joint))
-            elif limb.height > _HANGING * math.dist(limb.top, limb.tip):
+            elif limb.height > _HANGING * math.dist(limb.top, limb.tip) + _ASIDE:
                 limbs.append(limb)
     return limbs
 

@@ -79,6 +79,20 @@ def test_a_profile_keeps_odd_names_and_works_from_anywhere(biped, tmp_path, monk
     assert build_robot(made).body.mass == pytest.approx(62.4)
 
 
+@pytest.mark.parametrize(
+    ("root", "origin"),
+    [("world", 'xyz="1 2 3" rpy="1.5708 0 1.5708"'), ("eye", 'xyz="0 0.3 -1" rpy="0 0 3.141593"')],
+)
+def test_a_root_link_may_be_turned_and_off_the_middle(biped, profile, root, origin):
+    ends = f'<parent link="{root}"/><child link="base_link"/><origin {origin}/>'
+    more = f'<link name="{root}"/><joint name="j" type="fixed">{ends}</joint></robot>'
+    Path("r.urdf").write_text(Path("r.urdf").read_text().replace("</robot>", more))
+    assert biped("robot", "init", "r.urdf", *SOLE)[0] == 0
+    made, usual = (build_robot(each).body for each in (load_profile("r.yaml"), profile))
+    for leg, expected in zip(made.legs, usual.legs, strict=True):
+        assert list(leg.sole) == pytest.approx(list(expected.sole), abs=1e-4)
+
+
 def test_only_force_replaces_a_profile(biped):
     Path("r.yaml").write_text("mine")
     status, _, errors = biped("robot", "init", "r.urdf", *SOLE)
