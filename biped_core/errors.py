@@ -27,6 +27,10 @@ class SensorError(BipedError):
     """A reading has the wrong shape, so the caller is wired wrongly."""
 
 
+class BagError(BipedError):
+    """A bag cannot be read, or lacks what is needed."""
+
+
 def brief(text: str) -> str:
     """Return a user's text in quotes, cut short if it is long."""
     return repr(text if len(text) <= _QUOTED else f"{text[:_QUOTED]}...")

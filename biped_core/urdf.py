@@ -33,7 +33,10 @@ def whole_urdf(profile: Profile) -> ET.Element:
 
     Its text, saved as a .urdf anywhere, gives the same robot bit for bit.
     """
-    return Tree(Path(profile.urdf)).robot
+    robot = Tree(Path(profile.urdf)).robot
+    for element in robot.iter():  # a URDF may hold remains of the xacro that it was made from
+        element[:] = [child for child in element if not child.tag.startswith("xacro:")]
+    return robot
 
 
 def read_urdf(profile: Profile) -> str:

@@ -194,6 +194,7 @@ def test_the_whole_urdf_alone_gives_the_same_robot_bit_for_bit(workspace, text, 
     for source in (profile, workspace("robot.xacro"), saved(odd.encode("utf-16"))):
         whole = ET.tostring(whole_urdf(source), encoding="unicode")
         assert ET.fromstring(whole).find("link/visual") is not None
+        assert "<xacro:" not in whole
         assert as_bytes(saved(whole, "elsewhere/copy.urdf")) == as_bytes(source)
 
 

@@ -4,7 +4,7 @@ import subprocess
 import numpy as np
 from std_msgs.msg import Float64MultiArray
 
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 
 CHECK = "robot", "check", "--json", "--live"
@@ -20,7 +20,7 @@ def outcome(check, serve):
 
 def test_the_simulator_passes_and_is_moved_only_when_asked(biped, node, robot):
     namespace, loop, commands = ("--ros-args", "-r", "__ns:=/hrp"), Loop(node), []
-    loop.subscribe(Float64MultiArray, f"hrp/{topics.COMMANDS}", commands.append, topics.RELIABLE)
+    loop.subscribe(Float64MultiArray, f"hrp/{topics.COMMANDS}", commands.append, qos.RELIABLE)
     simulator = biped("sim", *namespace)
 
     def check(*options):
