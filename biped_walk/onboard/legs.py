@@ -25,6 +25,10 @@ _NEEDS = (
 )
 
 
+class _NoBipedError(Exception):
+    """The reason why limbs that are well described are no legs to walk on."""
+
+
 @dataclass(frozen=True)
 class Legs:
     """The legs of a robot that stands upright."""
@@ -57,7 +61,7 @@ def find_legs(tree: Tree) -> Legs:
     try:
         _check_pair(limbs)
         left, right = (_six_joints(shape, *each) for each in zip(limbs, SIDES, strict=True))
-    except ModelError as error:
+    except _NoBipedError as error:
         raise ModelError(f"urdf {tree.path}: {error}; {_NEEDS}") from None
     held = [joint for limb in limbs for joint in limb.joints if joint not in left + right]
     return Legs(shape, left, right, held)
@@ -67,13 +71,13 @@ def _check_pair(limbs: list[Limb]) -> None:
     ends = ", ".join(repr(limb.joints[-1]) for limb in limbs[:8])
     if len(limbs) > 2:
         kind = "a quadruped" if len(limbs) == 4 else "no biped"
-        raise ModelError(f"it is {kind}: {len(limbs)} legs reach the ground, ending in {ends}")
+        raise _NoBipedError(f"it is {kind}: {len(limbs)} legs reach the ground, ending in {ends}")
     if len(limbs) < 2:
         found = f"only one limb, ending in {ends}, hangs" if limbs else "no two limbs hang"
-        raise ModelError(f"no pair of legs was found: with every joint at zero, {found} down")
+        raise _NoBipedError(f"no pair of legs was found: with every joint at zero, {found} down")
     if not are_mirrored(*limbs):
         places = " and ".join(str(limb.tip.round(3).tolist()) for limb in limbs)
-        raise ModelError(
+        raise _NoBipedError(
             f"its lowest limbs, ending in {ends}, are no mirror images: with every joint at "
             f"zero they end at {places} m"
         )
@@ -88,7 +92,7 @@ def _six_joints(shape: Shape, limb: Limb, side: str) -> list[str]:
     if not 6 <= len(hinges) <= _MOST_JOINTS:
         others = "".join(f", and {joint!r} is {kind}" for joint, kind in unfit.items())
         count = f"only {len(hinges)}" if len(hinges) < 6 else len(hinges)
-        raise ModelError(
+        raise _NoBipedError(
             f"the {side} leg has {count} joints that can be used ({', '.join(hinges[:12])}){others}"
         )
     places = itertools.combinations(range(len(hinges)), 6)
@@ -96,7 +100,7 @@ def _six_joints(shape: Shape, limb: Limb, side: str) -> list[str]:
     for joints in choices:
         if not _flaw(shape, joints):
             return joints
-    raise ModelError(f"in the {side} leg ({', '.join(hinges)}), {_flaw(shape, choices[0])}")
+    raise _NoBipedError(f"in the {side} leg ({', '.join(hinges)}), {_flaw(shape, choices[0])}")
 
 
 def _flaw(shape: Shape, joints: list[str]) -> str:
