@@ -14,10 +14,9 @@ from biped_core.stance import Standing, find_stance, is_usable, stand
 from biped_walk.onboard.strides import Strain, Strides, Velocity
 
 PACE = 0.12  # [sqrt(g L)] that every robot walks at, unless its joints are too slow
-HASTE = 0.8  # [of a joint's speed limit] for the plan; the rest is feedback's
-ROOM = 0.03  # [rad] inside a joint's limits, likewise
 
-_GOOD_ROOM = 0.08  # [rad] that is sought at `PACE`
+_ROOM = 0.03  # [rad] inside a joint's limits that the fastest walk leaves to feedback
+_GOOD_ROOM, _GOOD_HASTE = 0.08, 0.85  # [rad], [of a joint's speed limit] sought at `PACE`
 _HEADROOM = 0.03  # [of the leg's length] between the stance and the longest planned leg
 
 
@@ -102,7 +101,7 @@ class Fitting:
         for velocity in ((self._pace, 0.0, 0.0), (-self._pace / 2.0, self._pace / 8.0, 0.0)):
             room, haste = self._strides.strain(profile, standing, velocity)
             cost += np.square(np.maximum(_GOOD_ROOM - room, 0.0) / 0.06).sum()
-            cost += (max(haste.max() - HASTE, 0.0) / 0.05) ** 2
+            cost += (max(haste.max() - _GOOD_HASTE, 0.0) / 0.07) ** 2
         return float(cost)
 
 
@@ -114,7 +113,7 @@ def fastest(
     A joint that lacks room or speed even for a step in place is asked to lack little more.
     """
     idle = strides.strain(profile, standing, (0.0, 0.0, 0.0))
-    room, haste = np.minimum(ROOM, idle.room - ROOM), np.maximum(HASTE, idle.haste + 0.1)
+    room, haste = np.minimum(_ROOM, idle.room - _ROOM), np.maximum(1.0, idle.haste + 0.1)
 
     def strain(share: float) -> Strain:
         vx, vy, wz = (share * speed for speed in velocity)
