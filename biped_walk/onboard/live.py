@@ -12,7 +12,7 @@ from balance_controller.sway import Sway
 from biped_core.errors import CommandError
 from biped_core.profile import Profile
 from biped_core.robot import Robot, build_robot
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, ros_node
 from biped_core.spatial import GRAVITY
@@ -50,7 +50,7 @@ class _LiveCheck:
         self._loop, self._profile, self._robot, self._balancer = loop, profile, robot, balancer
         self._sensors = SensorTopics(loop, profile)
         self._commands = loop.node.create_publisher(
-            Float64MultiArray, topics.COMMANDS, topics.RELIABLE
+            Float64MultiArray, topics.COMMANDS, qos.RELIABLE
         )
         self._order = JointOrder(loop, self._commands, profile.joint_names)
 
@@ -131,7 +131,7 @@ class _LiveCheck:
                 self._balancer.update(sensors.readings)
                 if clock.now > before:
                     heard = time.monotonic()
-                    yield clock.now
+                yield clock.now
         raise CommandError(
             f"{topics.JOINT_STATES} has been silent for {patience:g} s, or its stamps stand still"
         )
