@@ -98,7 +98,8 @@ def _speeds(strides: Strides, profile: Profile, standing: Standing) -> list[Choi
     choices = []
     for key, (most, (x, y, z), least) in limits.items():
         trial = with_settings(profile, {"steps.max_forward": _TOP_PACE * unit})
-        by_angles, by_speeds = fastest(strides, trial, standing, (x * most, y * most, z * most))
+        bounds = fastest(strides, trial, standing, (x * most, y * most, z * most))
+        by_angles, by_speeds = (bound.share for bound in bounds)
         share = min(max(by_angles, least), max(by_speeds, 0.1))
         cause = "size" if share == 1.0 else "joint speeds" if share >= by_speeds else "joint angles"
         note = f"[{'rad' if z else 'm'}/s] by its {cause}"

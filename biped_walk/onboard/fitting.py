@@ -9,6 +9,7 @@ import numpy as np
 
 from biped_core.body import LEFT, Body
 from biped_core.profile import Profile, with_settings
+from biped_core.record import Floats
 from biped_core.scaling import froude_speed
 from biped_core.stance import Standing, find_stance, is_usable, stand
 from biped_walk.onboard.strides import Strain, Strides, Velocity
@@ -105,10 +106,17 @@ class Fitting:
         return float(cost)
 
 
+class Bound(NamedTuple):
+    """How much of a velocity is allowed, and by which joint."""
+
+    share: float  # 1 if none binds
+    joint: int  # in command order
+
+
 def fastest(
     strides: Strides, profile: Profile, standing: Standing, velocity: Velocity
-) -> tuple[float, float]:
-    """Return the shares of `velocity` that the joints' angle limits, and their speed limits, allow.
+) -> tuple[Bound, Bound]:
+    """Return how much of `velocity` the joints' angle limits allow, and how much their speeds.
 
     A joint that lacks room or speed even for a step in place is asked to lack little more.
     """
@@ -119,16 +127,14 @@ def fastest(
         vx, vy, wz = (share * speed for speed in velocity)
         return strides.strain(profile, standing, (vx, vy, wz))
 
-    return (
-        _largest(lambda share: (strain(share).room >= room).all()),
-        _largest(lambda share: (strain(share).haste <= haste).all()),
-    )
+    by_angles = _bound(lambda share: strain(share).room - room)
+    return by_angles, _bound(lambda share: haste - strain(share).haste)
 
 
-def _largest(allowed: Callable[[float], object]) -> float:
-    """Return the largest share from 0 to 1 that is allowed, by bisection."""
-    low, high = float(bool(allowed(1.0))), 1.0
-    while high - low > 0.005:
+def _bound(margins: Callable[[float], Floats]) -> Bound:
+    """Return the largest share from 0 to 1 at which no joint's margin is below 0, by bisection."""
+    low, high = float(margins(1.0).min() >= 0.0), 1.0
+    while high - low > 0.002:
         middle = (low + high) / 2.0
-        low, high = (middle, high) if allowed(middle) else (low, middle)
-    return low
+        low, high = (middle, high) if margins(middle).min() >= 0.0 else (low, middle)
+    return Bound(low, int(margins(high).argmin()))
