@@ -9,15 +9,15 @@ import numpy as np
 
 from biped_core.body import LEFT, Body
 from biped_core.profile import Profile, with_settings
+from biped_core.record import Floats
 from biped_core.scaling import froude_speed
 from biped_core.stance import Standing, find_stance, is_usable, stand
 from biped_walk.onboard.strides import Strain, Strides, Velocity
 
 PACE = 0.12  # [sqrt(g L)] that every robot walks at, unless its joints are too slow
-HASTE = 0.8  # [of a joint's speed limit] for the plan; the rest is feedback's
-ROOM = 0.03  # [rad] inside a joint's limits, likewise
 
-_GOOD_ROOM = 0.08  # [rad] that is sought at `PACE`
+_ROOM = 0.03  # [rad] inside a joint's limits that the fastest walk leaves to feedback
+_GOOD_ROOM, _GOOD_HASTE = 0.08, 0.85  # [rad], [of a joint's speed limit] sought at `PACE`
 _HEADROOM = 0.03  # [of the leg's length] between the stance and the longest planned leg
 
 
@@ -102,34 +102,39 @@ class Fitting:
         for velocity in ((self._pace, 0.0, 0.0), (-self._pace / 2.0, self._pace / 8.0, 0.0)):
             room, haste = self._strides.strain(profile, standing, velocity)
             cost += np.square(np.maximum(_GOOD_ROOM - room, 0.0) / 0.06).sum()
-            cost += (max(haste.max() - HASTE, 0.0) / 0.05) ** 2
+            cost += (max(haste.max() - _GOOD_HASTE, 0.0) / 0.07) ** 2
         return float(cost)
+
+
+class Bound(NamedTuple):
+    """How much of a velocity is allowed, and by which joint."""
+
+    share: float  # 1 if none binds
+    joint: int  # in command order
 
 
 def fastest(
     strides: Strides, profile: Profile, standing: Standing, velocity: Velocity
-) -> tuple[float, float]:
-    """Return the shares of `velocity` that the joints' angle limits, and their speed limits, allow.
+) -> tuple[Bound, Bound]:
+    """Return how much of `velocity` the joints' angle limits allow, and how much their speeds.
 
     A joint that lacks room or speed even for a step in place is asked to lack little more.
     """
     idle = strides.strain(profile, standing, (0.0, 0.0, 0.0))
-    room, haste = np.minimum(ROOM, idle.room - ROOM), np.maximum(HASTE, idle.haste + 0.1)
+    room, haste = np.minimum(_ROOM, idle.room - _ROOM), np.maximum(1.0, idle.haste + 0.1)
 
     def strain(share: float) -> Strain:
         vx, vy, wz = (share * speed for speed in velocity)
         return strides.strain(profile, standing, (vx, vy, wz))
 
-    return (
-        _largest(lambda share: (strain(share).room >= room).all()),
-        _largest(lambda share: (strain(share).haste <= haste).all()),
-    )
+    by_angles = _bound(lambda share: strain(share).room - room)
+    return by_angles, _bound(lambda share: haste - strain(share).haste)
 
 
-def _largest(allowed: Callable[[float], object]) -> float:
-    """Return the largest share from 0 to 1 that is allowed, by bisection."""
-    low, high = float(bool(allowed(1.0))), 1.0
-    while high - low > 0.005:
+def _bound(margins: Callable[[float], Floats]) -> Bound:
+    """Return the largest share from 0 to 1 at which no joint's margin is below 0, by bisection."""
+    low, high = float(margins(1.0).min() >= 0.0), 1.0
+    while high - low > 0.002:
         middle = (low + high) / 2.0
-        low, high = (middle, high) if allowed(middle) else (low, middle)
-    return low
+        low, high = (middle, high) if margins(middle).min() >= 0.0 else (low, middle)
+    return Bound(low, int(margins(high).argmin()))
