@@ -43,11 +43,9 @@
   <exec_depend>python3-pygame</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
-  <!-- For bags and the report. The live view's viser has no rosdep key. -->
+  <!-- For recording. docs/bring_up.md names what the report and the live view need. -->
   <exec_depend>mcap-ros2-support</exec_depend>
-  <exec_depend>python3-plotly</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
-  <exec_depend>python3-tqdm</exec_depend>
 
   <test_depend>launch_testing</test_depend>
   <test_depend>python3-hypothesis</test_depend>

@@ -46,7 +46,10 @@ class RecordedRobot:
         for change in self._changes:
             _change(values, change)
         path = self._folder / "profile.yaml"
-        path.write_text(json.dumps(values | {"urdf": "robot.urdf"}, ensure_ascii=False), "utf-8")
+        text = json.dumps(
+            values | {"urdf": "robot.urdf"}, ensure_ascii=False, separators=(",", ":")
+        )
+        path.write_text(text.replace(" ", r"\x20"), "utf-8")  # so that a name keeps its spaces
         try:
             profile = load_profile(path)
         except ProfileError as error:

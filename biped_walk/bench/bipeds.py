@@ -67,7 +67,9 @@ class _Maker:
     def __init__(self, seed: int) -> None:
         self._random = random = np.random.default_rng(seed)
         kind = KINDS[seed % len(KINDS)]
-        self._traits = {kind} | {each for each in KINDS if kind == "mixed" and random.random() < 0.5}
+        self._traits = {kind} | {
+            each for each in KINDS if kind == "mixed" and random.random() < 0.5
+        }
         self._leg = random.uniform(0.35, 1.05)  # [m]
         self._mass = 62.0 * (self._leg / 0.75) ** 2.5 * random.uniform(0.6, 1.5)  # [kg]
         self._robot = ET.Element("robot", name=f"biped_{seed}")
@@ -75,7 +77,9 @@ class _Maker:
 
     def biped(self) -> Biped:
         uniform, leg, mass = self._random.uniform, self._leg, self._mass
-        leg_mass = mass * (uniform(0.25, 0.36) if "legs only" in self._traits else uniform(0.12, 0.22))
+        leg_mass = mass * (
+            uniform(0.25, 0.36) if "legs only" in self._traits else uniform(0.12, 0.22)
+        )
         self._add_trunk(mass - 2.0 * leg_mass)
         names, places = self._lay_out_leg()
         sole = places[-1] + leg * np.array([uniform(0.0, 0.06), 0.0, -uniform(0.05, 0.15)])

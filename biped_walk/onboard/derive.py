@@ -49,7 +49,9 @@ def derive(draft: Profile) -> list[Choice]:
         Choice("balance.contact_load", contact, "[of the weight] clear of the sensors' noise"),
     ]
     return [
-        Choice("scale.leg_length", scale.leg_length, "[m] hip to ankle; the defaults scale with it"),
+        Choice(
+            "scale.leg_length", scale.leg_length, "[m] hip to ankle; the defaults scale with it"
+        ),
         Choice("scale.mass", scale.mass, "[kg] likewise"),
         *_servos(scale),
         Choice("stance.com_height", round(standing.com.z, 3), "[m] over the soles"),

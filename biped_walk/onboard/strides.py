@@ -102,7 +102,9 @@ class Strides:
         for leg, (xy, z, sole_yaw) in zip(self._body.legs, feet, strict=True):
             hip = trunk + np.exp(1j * yaw) * complex(*leg.joints[0].offset[:2])
             apart = np.abs(xy - np.exp(1j * sole_yaw) * complex(*leg.sole[:2]) - hip)
-            rise = np.sqrt(np.maximum((profile.stance.max_extension * leg.length) ** 2 - apart**2, 0))
+            rise = np.sqrt(
+                np.maximum((profile.stance.max_extension * leg.length) ** 2 - apart**2, 0)
+            )
             height = min(height, (z + rise).min() - leg.sole[2] - leg.joints[0].offset[2])
 
         samples: Any = self._cycle.samples
