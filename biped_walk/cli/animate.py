@@ -63,7 +63,7 @@ def _simulate(profile: Profile, robot: Robot) -> tuple[list[Frame], list[str]]:
     for row in range(min(first, len(snapshots) - 1), min(last, len(snapshots)), stride):
         now, root = trace.time[row], trace.trunk.rows[row]
         snapshot = snapshots[row]._replace(
-            T_odom_root=pose(root[:3], root[3:].reshape(3, 3)), angles=trace.joints[row]
+            T_odom_trunk=pose(root[:3], root[3:].reshape(3, 3)), angles=trace.joints[row]
         )
         since = now - _SHOVE
         caption = f"Walk at {speed} m/s" if now < _STOP else "Stop"

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pinocchio as pin
 
-from biped_core.body import build_model
+from biped_core.body import build_model, trunk_to_root
 from biped_core.profile import Profile
 from biped_core.record import Floats
 from biped_core.robot import Robot
@@ -25,6 +25,8 @@ class Figure:
         self._data = model.createData()
         self._joints = [_TRUNK, *map(model.getJointId, profile.joint_names)]
         self._places = [model.joints[joint].idx_q for joint in self._joints[1:]]
+        self._upright = pin.neutral(model)
+        self._upright[:7] = pin.SE3ToXYZQUAT(trunk_to_root(profile))
         self.T_odom_stance = pose(np.array(robot.stance_trunk), np.eye(3))
         self.sole_size = profile.sole.size  # [m]
         self.leg_length = float(robot.body.legs[0].length)  # [m]
@@ -39,10 +41,10 @@ class Figure:
 
     def place(self, snapshot: Snapshot) -> Floats:
         """Return T_odom_part of each part, as 4 x 4 matrices."""
-        return snapshot.T_odom_root @ self._in_trunk(snapshot.angles)
+        return snapshot.T_odom_trunk @ self._in_trunk(snapshot.angles)
 
     def _in_trunk(self, angles: Floats) -> Floats:
-        q = pin.neutral(self._model)
+        q = self._upright.copy()
         q[self._places] = angles
         pin.forwardKinematics(self._model, self._data, q)
         return np.array([self._data.oMi[joint].homogeneous for joint in self._joints])
@@ -57,7 +59,9 @@ class Figure:
                 ends.setdefault(parent.get("link"), []).append(origin(joint)[:3, 3])
         for link in urdf.findall("link"):
             name = link.get("name", "")
-            meshes = link_shapes(urdf, link, Path(profile.urdf).parent) if has_visuals else None
+            if not self._model.existBodyName(name):  # such as one that is called "world"
+                continue
+            meshes = link_shapes(urdf, link, Path(profile.urdf)) if has_visuals else None
             if meshes is None:
                 bare.append(name)
                 meshes = stick_shapes(ends.get(name, []), _STICK * self.leg_length)

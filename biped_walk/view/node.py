@@ -24,6 +24,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Int32, String
 
 from biped_core import cdr
+from biped_core.body import trunk_to_root
 from biped_core.errors import BipedError
 from biped_core.plan import Plan
 from biped_core.profile import Profile, load_profile
@@ -57,7 +58,8 @@ class Viewer:
         self._loop, self._server, self._names = loop, server, profile.joint_names
         self._scene, self._track = Scene(server, figure), Track(robot)
         self._remote = Remote(server.gui, node, profile.gamepad, robot.body.mass)
-        self._T_odom_root, self._angles = figure.T_odom_stance, np.array(robot.stance_angles)
+        self._T_odom_trunk, self._angles = figure.T_odom_stance, np.array(robot.stance_angles)
+        self._T_root_trunk = trunk_to_root(profile).inverse()
         self._texts = {topics.STATE: "", NOTE: ""}
         self._pages, self._page_count = node.create_publisher(Int32, PAGES, qos.LATCHED), -1
         self._heard = -np.inf  # [s] on the wall clock
@@ -84,7 +86,7 @@ class Viewer:
             self._page_count = pages
             self._pages.publish(Int32(data=pages))
         if pages:
-            snapshot = self._track.snapshot(self._T_odom_root, self._angles, self._state())
+            snapshot = self._track.snapshot(self._T_odom_trunk, self._angles, self._state())
             self._scene.show(snapshot, self._texts[NOTE])
 
     def _listen(self, topic: str) -> Any:
@@ -103,7 +105,7 @@ class Viewer:
         at, turn = odometry.pose.pose.position, odometry.pose.pose.orientation
         numbers = np.array([at.x, at.y, at.z, turn.x, turn.y, turn.z, turn.w])
         if np.isfinite(numbers).all():
-            self._T_odom_root = pin.XYZQUATToSE3(numbers).homogeneous
+            self._T_odom_trunk = (pin.XYZQUATToSE3(numbers) * self._T_root_trunk).homogeneous
             self._stamp = odometry.header.stamp.sec, odometry.header.stamp.nanosec
 
     def _on_joints(self, serialized: bytes, _: dict[str, int]) -> None:

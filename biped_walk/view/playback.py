@@ -58,11 +58,11 @@ class Playback:
         footing = Footing(soles, self._soles[landed:due], trail[-1])
 
         facts = self._facts[self._posed[max(bisect_right(self._posed, rows[-1]) - 1, 0)]]
-        T_odom_root = pose(facts["trunk"], pin.rpy.rpyToMatrix(*facts["angles"].tolist()))
+        T_odom_trunk = pose(facts["trunk"], pin.rpy.rpyToMatrix(*facts["angles"].tolist()))
         told = bisect_right(self._states, now, key=lambda change: change[0])
         state = str(self._states[told - 1][1]) if told else ""
         return Snapshot(
-            T_odom_root, facts["joints"].astype(float), footing, footprints, trail, state
+            T_odom_trunk, facts["joints"].astype(float), footing, footprints, trail, state
         )
 
 

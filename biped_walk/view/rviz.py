@@ -12,6 +12,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header, String
 
+from biped_core.body import trunk_to_root
 from biped_core.record import Floats
 from biped_core.ros import qos, topics
 from biped_core.ros.stage import ros_node
@@ -36,6 +37,7 @@ class Player:
 
         self._clock, self._names = node.get_clock(), list(playback.profile.joint_names)
         self._links, self._told = link_names(playback.profile), ""
+        self._T_trunk_root = trunk_to_root(playback.profile).homogeneous
         self._joints = publisher(JointState, REPLAY_JOINTS)
         self._odometry = publisher(Odometry, topics.ODOM)
         self._state = publisher(String, topics.STATE, qos.LATCHED)
@@ -48,21 +50,25 @@ class Player:
         angles = snapshot.angles.tolist()
         self._joints.publish(JointState(header=header, name=self._names, position=angles))
         odometry = Odometry(header=header, child_frame_id=self._links[0])
-        position, turn = _fields(snapshot.T_odom_root)
+        T_odom_root = snapshot.T_odom_trunk @ self._T_trunk_root
+        position, turn = _fields(T_odom_root)
         odometry.pose.pose = Pose(position=Point(**position), orientation=turn)
         self._odometry.publish(odometry)
         self._markers.publish(snapshot.footing)
         if self._tf:
-            self._tf.publish(TFMessage(transforms=transforms(snapshot, header, self._links)))
+            moving = transforms(T_odom_root, snapshot.footing.ground, header, self._links)
+            self._tf.publish(TFMessage(transforms=moving))
         if snapshot.state != self._told:
             self._told = snapshot.state
             self._state.publish(String(data=snapshot.state))
 
 
-def transforms(snapshot: Snapshot, header: Header, links: list[str]) -> list[TransformStamped]:
+def transforms(
+    T_odom_root: Floats, ground: float, header: Header, links: list[str]
+) -> list[TransformStamped]:
     """Return the root link's pose, and a `base_footprint` under it for RViz's camera."""
-    under = pose(np.append(snapshot.T_odom_root[:2, 3], snapshot.footing.ground), np.eye(3))
-    poses = {links[0]: snapshot.T_odom_root}
+    under = pose(np.append(T_odom_root[:2, 3], ground), np.eye(3))
+    poses = {links[0]: T_odom_root}
     poses |= {} if "base_footprint" in links else {"base_footprint": under}
     made = []
     for child, T_odom_child in poses.items():

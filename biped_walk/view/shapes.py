@@ -12,8 +12,8 @@ from trimesh import creation
 from trimesh.visual import TextureVisuals
 from trimesh.visual.material import PBRMaterial
 
+from biped_core.packages import find_mesh
 from biped_core.record import Floats
-from biped_walk.view.mesh_files import find_mesh
 from biped_walk.view.snapshot import pose
 
 Mesh = Any  # a trimesh.Trimesh whose material has a colour, and may have a texture
@@ -21,12 +21,12 @@ Mesh = Any  # a trimesh.Trimesh whose material has a colour, and may have a text
 _GREY = (0.75, 0.77, 0.8)
 
 
-def link_shapes(urdf: ET.Element, link: ET.Element, folder: Path) -> list[Mesh] | None:
-    """Return the link's visuals, or None if one cannot be read. `folder` is that of the URDF."""
+def link_shapes(urdf: ET.Element, link: ET.Element, urdf_path: Path) -> list[Mesh] | None:
+    """Return the link's visuals, or None if one cannot be read."""
     meshes = []
     try:
         for visual in link.findall("visual"):
-            for mesh in _geometry(visual.findall("geometry/*")[0], folder):
+            for mesh in _geometry(visual.findall("geometry/*")[0], urdf_path):
                 mesh.apply_transform(origin(visual))
                 meshes.append(_painted(mesh, _colour(urdf, visual)))
     except Exception:  # a mesh file's reader may raise anything
@@ -57,14 +57,14 @@ def origin(element: ET.Element) -> Floats:
     return pose(xyz, pin.rpy.rpyToMatrix(rpy))
 
 
-def _geometry(shape: ET.Element, folder: Path) -> list[Mesh]:
+def _geometry(shape: ET.Element, urdf_path: Path) -> list[Mesh]:
     if shape.tag == "box":
         return [creation.box(_numbers(shape, "size"))]
     if shape.tag == "sphere":
         return [creation.icosphere(2, *_numbers(shape, "radius"))]
     if shape.tag == "cylinder":
         return [creation.cylinder(*_numbers(shape, "radius"), *_numbers(shape, "length"))]
-    path = find_mesh(shape.get("filename", ""), folder)
+    path = find_mesh(shape.get("filename", ""), urdf_path)
     if path is None:
         raise FileNotFoundError
     scene = trimesh.load_scene(os.fspath(path))

@@ -22,7 +22,7 @@ _FRAME_TIME = 0.02  # [s] as often as `odom` comes
 class Snapshot(NamedTuple):
     """Poses and points are in odom."""
 
-    T_odom_root: Floats  # 4 x 4, of the URDF's root link
+    T_odom_trunk: Floats  # 4 x 4
     angles: Floats  # [rad] in command order
     footing: Footing
     footprints: list[Foothold]  # oldest first
@@ -54,10 +54,10 @@ class Track:
         self._trail.append((now, footing.points))
         self._footing = footing
 
-    def snapshot(self, T_odom_root: Floats, angles: Floats, state: str = "") -> Snapshot:
+    def snapshot(self, T_odom_trunk: Floats, angles: Floats, state: str = "") -> Snapshot:
         """Return the present moment, with the robot in that posture."""
         trail = np.array([points for _, points in self._trail]).reshape(-1, len(POINTS), 3)
-        return Snapshot(T_odom_root, angles, self._footing, list(self._footprints), trail, state)
+        return Snapshot(T_odom_trunk, angles, self._footing, list(self._footprints), trail, state)
 
 
 def frames() -> Iterator[None]:

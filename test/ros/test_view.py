@@ -161,15 +161,15 @@ def test_a_bag_is_drawn_where_the_robot_really_was(walked):
     for tick in (0, 2000, 3300, 4000):
         snapshot, root = playback.snapshot(1e-3 * tick + 1e-4), truth.trunk.rows[tick]
         assert snapshot.angles == pytest.approx(truth.joints[tick], abs=1e-6)
-        assert snapshot.T_odom_root[:3, 3] == pytest.approx(root[:3], abs=0.02)
-        assert snapshot.T_odom_root[:3, :3].ravel() == pytest.approx(root[3:], abs=0.02)
+        assert snapshot.T_odom_trunk[:3, 3] == pytest.approx(root[:3], abs=0.02)
+        assert snapshot.T_odom_trunk[:3, :3].ravel() == pytest.approx(root[3:], abs=0.02)
     assert snapshot.state == "walking"
     assert len(snapshot.footprints) > 5
     for sole in snapshot.footprints:
         assert np.abs(truth.soles[sole.side].xy - complex(sole.x, sole.y)).min() < 0.02
     assert np.abs(snapshot.footing.points @ (1, 1j, 0) - truth.com[-1]).max() < 0.3
 
-    root, footprint = transforms(snapshot, Header(), ["root"])
+    root, footprint = transforms(snapshot.T_odom_trunk, snapshot.footing.ground, Header(), ["root"])
     assert (root.child_frame_id, footprint.child_frame_id) == ("root", "base_footprint")
     assert root.transform.translation.z > 0.7
     assert footprint.transform.translation.z == pytest.approx(0.0, abs=0.01)
