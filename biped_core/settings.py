@@ -54,6 +54,7 @@ class StepSettings:
     max_list_width: float = length(0.4, 0.01)  # [m] widest listed step
     max_list_turn: float = number(0.6, 0.0, 1.5)  # [rad] between the feet of a listed step
     max_rise: float = length(0.2, 0.001)  # [m] that a listed foot may climb or descend
+    max_drop: float = number(1.0, 0.001)  # [m] of it with the front foot lower; ankles bind there
     trim_gain: float = number(0.3, 0.0, 1.0)  # [of a landing's miss] made up for in later steps
     max_trim: float = length(0.04)  # [m, and rad] that a step is corrected by for such misses
     command_timeout: float = number(0.4, 0.01)  # [s] of silence on `cmd_vel` that stops the robot

@@ -111,7 +111,7 @@ def is_usable(body: Body, settings: StanceSettings, standing: Standing) -> bool:
 def usable_heights(body: Body, settings: StanceSettings) -> tuple[float, float] | None:
     """Return the least and the greatest usable height [m] of the CoM, in whole millimetres."""
     heights = []
-    for extension in np.arange(settings.max_extension - 0.005, _LOWEST, -0.01):
+    for extension in np.arange(settings.max_extension - 0.005, _LOWEST, -0.005):
         standing = stand(body, settings, extension)
         if standing and is_usable(body, settings, standing):
             heights.append(1000.0 * standing.com.z)

@@ -8,13 +8,16 @@ from biped_core.body import LEFT, Body
 from biped_core.profile import Profile, with_scaled_defaults, with_settings
 from biped_core.robot import measure_body
 from biped_core.scaling import Scale, froude_speed, rounded
-from biped_core.spatial import GRAVITY
+from biped_core.spatial import GRAVITY, Vec
 from biped_core.stance import Standing, knee_travel
-from biped_walk.onboard.fitting import PACE, Fitting, fastest
+from biped_walk.onboard.fitting import PACE, Fitting, fastest, quick_reach, slow_reach
 from biped_walk.onboard.strides import Strides
 
 _TOP_PACE = 0.3  # [sqrt(g L)]
 _LEAST_CONTACT = 10.0  # [N] that a foot sensor tells from its noise
+_TREAD = 0.75  # [of the longest listed step] of a stair
+_LEAST_REACH = 0.6  # [of the scaled default] a push is better met by a step that falls short
+_LIMITED = "as the joints' limits allow"
 _FULL_BEND = 1.5  # [rad] of a knee
 
 
@@ -32,20 +35,22 @@ def derive(draft: Profile) -> list[Choice]:
     scale = Scale(rounded(body.legs[LEFT].length), rounded(body.mass))
     usual = with_scaled_defaults(replace(draft, scale=scale))
     width = max(usual.stance.width, draft.sole.size[1] + 2.0 * usual.stance.foot_gap)
-    start = with_settings(usual, {"stance.width": width, "stance.knees": _knees(body)})
-    gait, profile, standing = Fitting(start, body).best_gait()
+    widest = max(usual.stance.max_width, 2.0 * width)
+    start = with_settings(
+        usual, {"stance.width": width, "stance.max_width": widest, "stance.knees": _knees(body)}
+    )
+    profile, standing = Fitting(start, body).best_gait()
     stance, steps = profile.stance, profile.steps
     strides = Strides(body, stance.knees)
     contact = min(max(usual.balance.contact_load, _LEAST_CONTACT / (scale.mass * GRAVITY)), 0.25)
-    joints = "as the joints' limits allow"
     departures = [
         Choice("stance.knees", stance.knees, "they bend either way; 1 is forward, -1 back"),
-        Choice("stance.max_extension", stance.max_extension, f"[of the leg] {joints}"),
-        Choice("stance.twist", stance.twist, f"[rad/m] {joints}"),
+        Choice("stance.max_extension", stance.max_extension, f"[of the leg] {_LIMITED}"),
+        Choice("stance.twist", stance.twist, f"[rad/m] {_LIMITED}"),
         *_reach(strides, profile, standing),
-        Choice("steps.slow_step_time", steps.slow_step_time, f"[s] {joints}"),
+        Choice("steps.slow_step_time", steps.slow_step_time, f"[s] {_LIMITED}"),
         Choice("steps.fast_step_time", steps.fast_step_time, "[s]"),
-        Choice("gait.lift", profile.gait.lift, f"[m] {joints}"),
+        Choice("gait.lift", profile.gait.lift, f"[m] {_LIMITED}"),
         Choice("balance.contact_load", contact, "[of the weight] clear of the sensors' noise"),
     ]
     return [
@@ -108,4 +113,21 @@ def _speeds(strides: Strides, profile: Profile, standing: Standing) -> list[Choi
 
 
 def _reach(strides: Strides, profile: Profile, standing: Standing) -> list[Choice]:
-    return []
+    stance, steps, robot = profile.stance, profile.steps, (strides, profile, standing)
+    spread = stance.max_width - stance.width
+    length = stance.max_length * max(quick_reach(*robot, Vec(stance.max_length, 0, 0)), _LEAST_REACH)
+    spread *= max(quick_reach(*robot, Vec(0, spread, 0)), _LEAST_REACH)
+    listed = steps.max_list_length * max(slow_reach(*robot, Vec(steps.max_list_length, 0, 0)), 0.3)
+    tread = Vec(_TREAD * listed, 0, 0)
+    rise, drop = (
+        steps.max_rise * max(slow_reach(*robot, Vec(0, 0, z), tread), 0.05)
+        for z in (steps.max_rise, -steps.max_rise)
+    )
+    down = [Choice("steps.max_drop", drop, "[m] of a stair down, likewise")] * (drop < rise)
+    return [
+        Choice("stance.max_length", length, f"[m] of a step, {_LIMITED}"),
+        Choice("stance.max_width", stance.width + spread, f"[m] of a step, {_LIMITED}"),
+        Choice("steps.max_list_length", listed, f"[m] of a listed step, {_LIMITED}"),
+        Choice("steps.max_rise", rise, f"[m] of a stair, {_LIMITED}"),
+        *down,
+    ]

@@ -20,7 +20,7 @@ def com_heights(profile: Profile) -> tuple[float, float, float]:
     body = measure_body(profile)
     height = float(find_stance(body, profile.stance).com.z)
     lowest, highest = usable_heights(body, profile.stance) or (height, height)
-    return height, lowest, highest
+    return height, min(lowest, round(height, 3)), max(highest, round(height, 3))
 
 
 def binding_limits(profile: Profile) -> list[str]:

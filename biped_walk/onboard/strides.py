@@ -1,4 +1,4 @@
-"""What a steady walk asks of the joints: two steps of it, by kinematics alone."""
+"""What a steady walk, or one long step, asks of the joints, by kinematics alone."""
 
 import math
 from typing import Annotated, Any, NamedTuple
@@ -11,7 +11,7 @@ from biped_core.kinematics import Chain, Frame, approach, place_leg
 from biped_core.profile import Profile
 from biped_core.reach import outward
 from biped_core.record import Floats, Record, as_words
-from biped_core.spatial import GRAVITY, UP, about, vec
+from biped_core.spatial import GRAVITY, UP, Vec, about, vec
 from biped_core.stance import Standing, knee_travel
 
 Velocity = tuple[float, float, float]  # vx, vy [m/s], wz [rad/s]
@@ -44,10 +44,10 @@ class Strides:
     """Tries gaits on one body, whose joints are let past their limits to show by how much."""
 
     def __init__(self, body: Body, knees: float) -> None:
-        self._body, self._cycle = Body.zeros(), _Cycle.zeros()
-        as_words(self._body)[:] = as_words(body)
+        self.body, self._cycle = Body.zeros(), _Cycle.zeros()
+        as_words(self.body)[:] = as_words(body)
         limits = []
-        for leg in self._body.legs:
+        for leg in self.body.legs:
             straight, bent = knee_travel(leg, knees)
             way = math.copysign(1.0, bent - straight)
             for index, joint in enumerate(leg.joints):
@@ -66,8 +66,25 @@ class Strides:
         duration = steps.slow_step_time + (steps.fast_step_time - steps.slow_step_time) * pace
         angles = self._walk(profile, standing, velocity, duration)
         speeds = np.abs(angles - np.roll(angles, 1, axis=0)) * (_SAMPLES / (2.0 * duration))
-        room = np.minimum(angles - self._lower, self._upper - angles)
-        return Strain(room.min(axis=0), speeds.max(axis=0) / self._max_speed)
+        return Strain(self._room(angles), speeds.max(axis=0) / self._max_speed)
+
+    def straddle(self, profile: Profile, standing: Standing, step: Vec, shift: float) -> Floats:
+        """Return each joint's room [rad] on both feet, one of them `step` [m] from the stance.
+
+        It is the least for either foot in front, while the CoM moves from the middle toward each
+        foot by the share `shift` of the way.
+        """
+        rooms, way = [], shift * np.sin(np.linspace(0.0, math.tau, _SAMPLES))
+        for x, z in ((step.x, step.z), (-step.x, -step.z)):
+            half = np.full(_SAMPLES, complex(x, profile.stance.width + step.y) / 2.0)
+            feet = [(sign * half, np.full(_SAMPLES, sign * z / 2.0), 0.0) for sign in (1, -1)]
+            rooms.append(self._room(self._pose(profile, standing, way * half, feet)))
+        room: Floats = np.min(rooms, axis=0)
+        return room
+
+    def _room(self, angles: Floats) -> Floats:
+        room: Floats = np.minimum(angles - self._lower, self._upper - angles).min(axis=0)
+        return room
 
     def _walk(
         self, profile: Profile, standing: Standing, velocity: Velocity, duration: float
@@ -91,19 +108,27 @@ class Strides:
             z = 64.0 * profile.gait.lift * (s * (1.0 - s)) ** 3
             feet.append((start + (end - start) * done, z, turn * (borne + 2.0 * done)))
 
-        # A pendulum sways toward each support foot, and the trunk twists against the swing.
+        # A pendulum sways toward each support foot.
         sway = 1.0 - 1.0 / math.cosh(0.5 * duration * math.sqrt(GRAVITY / standing.com.z))
         centre = on_path(time, -1j * half_width * sway * np.cos(math.pi * (time - swing / 2.0)))
+        return self._pose(profile, standing, centre, feet)
+
+    def _pose(self, profile: Profile, standing: Standing, com: Any, feet: list[Any]) -> Floats:
+        """Return the angles [rad] for paths of the CoM's xy, and of each sole's xy, z and yaw.
+
+        The trunk twists against the stride, and sinks as far as the legs need to reach.
+        """
         yaw = 0.5 * (feet[0][2] + feet[1][2])
         yaw = yaw + profile.stance.twist * ((feet[0][0] - feet[1][0]) * np.exp(-1j * yaw)).real
-        trunk = centre + np.exp(1j * yaw) * complex(standing.trunk.x, standing.trunk.y)
+        trunk = com + np.exp(1j * yaw) * complex(standing.trunk.x, standing.trunk.y)
 
         height = standing.trunk.z
-        for leg, (xy, z, sole_yaw) in zip(self._body.legs, feet, strict=True):
+        for leg, (xy, z, sole_yaw) in zip(self.body.legs, feet, strict=True):
             hip = trunk + np.exp(1j * yaw) * complex(*leg.joints[0].offset[:2])
             apart = np.abs(xy - np.exp(1j * sole_yaw) * complex(*leg.sole[:2]) - hip)
-            rise = np.sqrt(np.maximum((profile.stance.max_extension * leg.length) ** 2 - apart**2, 0))
-            height = min(height, (z + rise).min() - leg.sole[2] - leg.joints[0].offset[2])
+            longest = profile.stance.max_extension * leg.length
+            reach = z + np.sqrt(np.maximum(longest**2 - apart**2, 0.0))
+            height = min(height, reach.min() - leg.sole[2] - leg.joints[0].offset[2])
 
         samples: Any = self._cycle.samples
         samples["trunk"], samples["trunk_yaw"] = _points(trunk, np.full(_SAMPLES, height)), yaw
@@ -111,7 +136,7 @@ class Strides:
         for side, (xy, z, sole_yaw) in enumerate(feet):
             samples["sole"], samples["sole_yaw"] = _points(xy, z), sole_yaw
             self._cycle.chain = standing.chains[side]
-            _solve(self._body, self._cycle, side)
+            _solve(self.body, self._cycle, side)
             angles.append(samples["angles"].copy())
         return np.hstack(angles)
 
@@ -127,7 +152,7 @@ def _solve(body: Body, cycle: _Cycle, side: int) -> None:
         sample = cycle.samples[index]
         trunk = Frame(vec(sample.trunk), about(UP, sample.trunk_yaw))
         sole = Frame(vec(sample.sole), about(UP, sample.sole_yaw))
-        for _ in range(4 if index else 12):
+        for _ in range(4 if index else 20):
             approach(leg, chain, place_leg(leg, chain, trunk), sole, 0.99)
         for joint in range(6):
             sample.angles[joint] = chain.links[joint].angle
