@@ -28,8 +28,13 @@ def integral(time: Floats, values: Series) -> Series:
 
 def change(time: Floats, values: Series, window: float) -> Series:
     """Return by how much `values` has changed in the last `window` [s]."""
-    changes: Series = values - np.interp(time - window, time, values)
-    return changes
+    changes = values - np.interp(time - window, time, values)
+    return changes.astype(np.complex64 if np.iscomplexobj(changes) else np.float32)
+
+
+def upper_edge(values: Series, count: int = 10) -> Series:
+    """Return the greatest of the last `count` values, which makes a line of a sawtooth."""
+    return np.fmax.reduce(sliding_window_view(np.pad(values, (count - 1, 0), "edge"), count), 1)
 
 
 def running_median(time: Floats, values: Series, window: float) -> Series:
