@@ -17,7 +17,6 @@ from biped_core.ros import qos, topics
 
 _HOLD = 20.0  # [s] for which the first entries are kept, for a recorder that starts with the nodes
 _BATCH = 30_000  # [bytes] after which a message is full; a backlog leaves in several
-_PARTING = 2.0  # [s] that a recorder is given to confirm the last entries
 
 
 class JournalTopic:
@@ -63,4 +62,4 @@ class JournalTopic:
         """Send the rest, and see that it has arrived."""
         while self._entries and self._publisher.get_subscription_count():
             self.flush()
-        self._publisher.wait_for_all_acked(Duration(seconds=_PARTING))
+        self._publisher.wait_for_all_acked(Duration(seconds=qos.RESEND_TIME))

@@ -11,6 +11,7 @@ NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 RELIABLE = QoSProfile(depth=10)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 JOURNAL = QoSProfile(depth=4000)  # 20 s of a recorder's silence; a full history drops, never waits
+RESEND_TIME = 4.0  # [s] in which a lost message comes again; Fast DDS asks only every 3 s
 
 
 def record_qos(kind: type[Record]) -> QoSProfile:

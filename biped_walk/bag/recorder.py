@@ -13,6 +13,7 @@ import time
 from contextlib import closing, suppress
 from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -31,7 +32,7 @@ from biped_walk.bag.writer import BagWriter
 
 _PERIOD = 0.02  # [s] between looks at the queues
 _FLUSH = 0.25  # [s] between writes to the file
-_QUIET, _LINGER = 0.3, 8.0  # [s] once told to end: of the balancer's silence, and at most
+_LINGER = 2.0 * qos.RESEND_TIME  # [s] at most, once told to end
 _STREAM = QoSProfile(depth=4000, reliability=ReliabilityPolicy.BEST_EFFORT)
 _KEPT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _LATCHED = (topics.SETUP, topics.STATE, topics.TASK, topics.TF_STATIC, "robot_description")
@@ -47,18 +48,25 @@ class Recorder:
         self._taken: list[tuple[int, str, str, bytes]] = []
         self._times: dict[str, int] = {}  # [ns] of each topic's last message
         self._flushed = 0.0  # [s]
+        self._journals: list[Any] = []  # their subscriptions
         self._keep(topics.SETUP, KINDS[topics.SETUP], serialize_message(String(data=setup)), 0)
         for topic, kind in KINDS.items():
             with suppress(ImportError):  # tf2_msgs has no wheel
                 self._subscribe(topic, kind)
         self._writer = BagWriter(folder)
 
+    @property
+    def has_nodes(self) -> bool:
+        """Whether any journal has a publisher."""
+        return any(each.get_publisher_count() for each in self._journals)
+
     def work(self) -> None:
         """Write what has come in."""
         self._loop.spin(0.0)
         namespace, taken, self._taken = self._node.get_namespace(), self._taken, []
         for logged, topic, kind, data in sorted(taken, key=itemgetter(0)):
-            self._writer.write(_absolute(namespace, topic), kind, logged, data, topic in _LATCHED)
+            name = posixpath.join(namespace, topic)
+            self._writer.write(name, kind, logged, data, topic in _LATCHED)
         if time.monotonic() - self._flushed > _FLUSH:
             self._flushed = time.monotonic()
             self._writer.flush()
@@ -81,15 +89,17 @@ class Recorder:
     def _subscribe(self, topic: str, kind: str) -> None:
         package, _, name = kind.split("/")
         message_type = getattr(importlib.import_module(f"{package}.msg"), name)
+        is_journal = topic in topics.JOURNALS.values()
         quality = _KEPT if topic in _LATCHED else _STREAM
         self._times.setdefault(topic, 0)
-        self._loop.subscribe_raw(
+        subscription = self._loop.subscribe_raw(
             message_type,
             topic,
             lambda data, info: self._keep(topic, kind, data, info.get("received_timestamp", 0)),
-            qos.JOURNAL if topic in topics.JOURNALS.values() else quality,
+            qos.JOURNAL if is_journal else quality,
             wakes=False,
         )
+        self._journals += [subscription] * is_journal
 
     def _keep(self, topic: str, kind: str, data: bytes, received: int) -> None:
         """A message that had to be sent again is received after its successors, but stays first."""
@@ -99,22 +109,17 @@ class Recorder:
             self.heard = time.monotonic()
 
 
-def _absolute(namespace: str, topic: str) -> str:
-    return posixpath.join(namespace, topic)
-
-
 def _record(recorder: Recorder, signals: list[float]) -> None:
-    """Record until a signal, and on while the balancer brings the robot to a stand."""
+    """Record until a signal, and on while the nodes stop the robot and close their journals."""
     with suppress(OSError):  # so that this thread takes the CPU from nobody when it wakes
         os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
-    while True:
+    ending = False
+    while not ending:
+        if signals:
+            until = min(max(recorder.heard, signals[0]) + qos.RESEND_TIME, signals[0] + _LINGER)
+            ending = time.monotonic() > until or not recorder.has_nodes
         time.sleep(_PERIOD)
         recorder.work()
-        now = time.monotonic()
-        if signals and (
-            now - max(recorder.heard, signals[0]) > _QUIET or now - signals[0] > _LINGER
-        ):
-            return
 
 
 def main() -> None:

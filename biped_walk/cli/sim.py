@@ -1,5 +1,6 @@
 """`biped sim`: the simulator alone, no faster than real time."""
 
+import shlex
 from argparse import Namespace
 
 from biped_core.profile import load_profile
@@ -29,7 +30,8 @@ def run(arguments: Namespace) -> int:
     ):
         served = SimulatorNode(Loop(node), profile, simulator)
         node.get_logger().info(
-            f"{arguments.robot} stands; without a launch file, walk it with: biped run --sim-time"
+            f"{arguments.robot} stands; without a launch file, walk it with: "
+            f"biped run --robot {shlex.quote(arguments.robot)} --sim-time --enable"
         )
         while simulator.ticks % 100 or not has_fallen(simulator.truth(), standing):
             served.advance()

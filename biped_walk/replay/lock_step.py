@@ -41,7 +41,7 @@ def lock_step_journals(recording: Recording) -> list[Iterator[Entry]]:
     """Return the entries of each stage."""
     options = {"method": DEFAULT_METHOD, "sway": False}
     text = json.dumps({"profile": profile_values(recording.profile), "options": options})
-    start, count = Entry(1, journal.START, text.encode()), len(recording.samples)
+    start, count = Entry(_number(-1, _PLAN), journal.START, text.encode()), len(recording.samples)
     first = first_commanded(recording)
     commands: dict[int, list[tuple[int, bytes]]] = {}
     for event in recording.streams.events:
@@ -68,7 +68,7 @@ def lock_step_journals(recording: Recording) -> list[Iterator[Entry]]:
     def gait() -> Iterator[Entry]:
         yield start
         for sample in range(count):
-            taken = journal.pack(_number(sample, _TICK), _number(sample - 1, _PROGRESS))
+            taken = journal.pack(_number(sample, _TICK), sample and _number(sample - 1, _PROGRESS))
             yield Entry(_number(sample, _ESTIMATE), journal.ESTIMATE, taken)
 
     def balance() -> Iterator[Entry]:
@@ -76,7 +76,7 @@ def lock_step_journals(recording: Recording) -> list[Iterator[Entry]]:
         for sample in range(count):
             if sample == first:
                 yield Entry(_number(sample, _PLAN), journal.ENABLE, journal.pack(True))
-            taken = journal.pack(_number(sample - 1, _ESTIMATE))
+            taken = journal.pack(sample and _number(sample - 1, _ESTIMATE))
             yield Entry(_number(sample, _PLAN), journal.PLAN, taken)
 
     return [teleop(), steps(), gait(), balance()]

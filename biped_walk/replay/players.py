@@ -37,7 +37,7 @@ class Player(ABC):
     def __init__(self, entries: Iterable[Entry], profile_for: ProfileFor, wires: "Wires") -> None:
         self.wires = wires
         self.number = 0  # of the entry that was played last
-        self.exhausted = False  # an entry after its last was asked for
+        self.lacking = False  # an entry that it does not have was asked for
         self._entries, self._profile_for = iter(entries), profile_for
         self._next = next(self._entries, None)
 
@@ -82,7 +82,7 @@ class Wire(Generic[Kind]):
         """Make `record` the newest as of that entry, and return whether it is one to act on."""
         source, fresh, self._serial = self.source, serial == self._serial, serial
         source.play_to(serial)
-        source.exhausted |= source.ended and serial > source.number
+        source.lacking |= serial > source.number
         while self._sent and self._sent[0][0] <= serial:
             self._words[:], fresh = self._sent.popleft()[1], True
         return fresh

@@ -62,15 +62,23 @@ def _play(
 ) -> Iterator[tuple[int, Floats]]:
     """Yield the index and the differences [rad] of each sample that has a recorded command."""
     balancer, others = connect(journals, recording.robot.profile_for)
-    going, time = dict(zip(topics.STAGES, others, strict=False)), recording.samples.time
+    time, holed = recording.samples.time, {hole.stage for hole in recording.streams.holes}
     for index, tick, sent in _ticks(recording, journalled):
         targets = balancer.tick(*tick)
-        for stage in [stage for stage, player in going.items() if player.exhausted]:
-            if time[-1] - time[index] < _RAGGED_END:
+        for stage, player in zip(topics.STAGES, others, strict=False):
+            if not player.lacking:
+                continue
+            gap, player.lacking = (
+                f"{topics.JOURNALS[stage]} has a gap from {time[index]:.3f} s",
+                False,
+            )
+            if player.ended:
+                if time[-1] - time[index] > _RAGGED_END:
+                    warnings.append(f"{gap} to the end, so the replay ends there")
                 return
-            del going[stage]
-            ends = f"{topics.JOURNALS[stage]} ends at {time[index]:.3f} s"
-            warnings.append(f"{ends}, which leaves a gap: {HOLE}")
+            if stage not in holed:  # its node was killed, and started again
+                holed.add(stage)
+                warnings.append(f"{gap}: {HOLE}")
         yield index, targets - sent
 
 

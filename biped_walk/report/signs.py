@@ -83,6 +83,7 @@ class Signs:
             dead = np.flatnonzero(ages[span].max(axis=0) > dead_time)
             feet = [SIDES[sensor - 2] for sensor in dead if sensor >= 2]
             names, age = " and the ".join(SENSORS[sensor] for sensor in dead), ages[span].max()
+            names = "sensors all" if len(dead) == len(SENSORS) else names
             return feet[0] if len(
                 feet
             ) == 1 else None, f"the {names} gave nothing new for {age:.2f} s"
