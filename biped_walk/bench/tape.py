@@ -63,6 +63,13 @@ class TapedWalker(Walker):
             self._write_array(topics.JOURNALS["balance_controller"], entries, journal.LABEL)
         return targets
 
+    def stall_planner(self, stalled: bool) -> None:
+        """Have the gait planner make no plans, or make them again."""
+        if stalled:
+            vars(self._gait)["update"] = lambda *_: False
+        else:
+            vars(self._gait).pop("update", None)
+
     def close(self) -> None:
         """Finish the bag."""
         self._bag.close()

@@ -27,7 +27,7 @@ _PHASES = 10
 
 def run(arguments: Namespace) -> int:
     """Measure each part that is asked for, and print it as soon as it is known."""
-    left_out = ["memory", "recording", "report"] + ["latency"] * (
+    left_out = ["causes", "memory", "recording", "report"] + ["latency"] * (
         importlib.util.find_spec("rclpy") is None
     )
     names = arguments.parts or [name for name in _PARTS if name not in left_out]
@@ -78,6 +78,12 @@ def _report(profile: Profile, _: str) -> dict[str, Any]:
     return measure_report(profile)
 
 
+def _causes(profile: Profile, _: str) -> dict[str, list[float]]:
+    from biped_walk.bench.causes import measure_causes
+
+    return measure_causes(profile)
+
+
 def _speed(profile: Profile, _: str) -> dict[str, float]:
     return {"forward": limits.top_speed(profile, Conditions().delay)}
 
@@ -112,6 +118,7 @@ _PARTS: dict[str, tuple[str, Callable[[Profile, str], dict[str, Any]]]] = {
     "slope": (f"Steepest slope [deg] at {limits.SLOPE_SPEED} m/s", _slope),
     "delay": ("Top speed [m/s] by the delay of the commands", _delay),
     "push": (f"Largest push [N s], standing and at {limits.PUSHED_SPEED} m/s (minutes)", _push),
+    "causes": ("Of ten walks: named right, wrongly, not at all; and falls (minutes)", _causes),
     "report": ("biped report on 2.5 and on 10 minutes at 1 kHz (takes five)", _report),
     "memory": (
         "Memory [MB] after a minute and after an hour of walking (takes over an hour)",

@@ -42,8 +42,7 @@ def ice(simulator, *_):
 
 
 def stall_planner(simulator, walker, _):
-    if simulator.time >= AT:
-        walker._gait.update = lambda *_: False
+    walker.stall_planner(simulator.time >= AT)
 
 
 def unplug_right_foot(simulator, _, sensors):
