@@ -23,13 +23,12 @@ from biped_walk.sim.trial import compile_first, in_parallel
 _DELAYS = (0, 5, 10, 20, 50)  # [ms]
 _DIRECTIONS = range(0, 360, 45)  # [deg]
 _PHASES = 10
+_LONG = ("causes", "memory", "recording", "report")  # parts that run only when they are named
 
 
 def run(arguments: Namespace) -> int:
     """Measure each part that is asked for, and print it as soon as it is known."""
-    left_out = ["causes", "memory", "recording", "report"] + ["latency"] * (
-        importlib.util.find_spec("rclpy") is None
-    )
+    left_out = [*_LONG] + ["latency"] * (importlib.util.find_spec("rclpy") is None)
     names = arguments.parts or [name for name in _PARTS if name not in left_out]
     for name in names:
         if name not in _PARTS:

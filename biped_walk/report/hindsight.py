@@ -26,6 +26,7 @@ from biped_walk.bag.table import BLOCK
 Angles = Annotated[list[float], 12]
 
 _BORNE = 0.3  # [of the weight] under which the ZMP is mostly noise
+_HALF_SWING = 0.12  # [s] unloaded, after which a foot is surely in the air
 _LONGEST_STEP = 0.02  # [s] over which a velocity is integrated
 
 
@@ -71,6 +72,7 @@ class Batch(Record):
     steps: Annotated[list[float], BLOCK]  # [s] since the sample before
     facts: Annotated[list[Facts], BLOCK]
     sensing: Sensing
+    unloaded: Annotated[list[float], 2]  # [s] for which each foot has borne next to nothing
     observer: Observer
     chain: Chain
 
@@ -81,7 +83,7 @@ def look_back(robot: Robot, batch: Batch) -> None:
     sensing, observer = batch.sensing, batch.observer
     for index in range(batch.count):
         facts, dt = batch.facts[index], batch.steps[index]
-        _screen(robot, batch.readings[index], facts, dt, sensing)
+        _screen(robot, batch.readings[index], facts, dt, batch)
         if math.isinf(sensing.ages[JOINTS] + sensing.ages[IMU]):
             continue
         attitude = read_imu(robot, sensing.readings, observer.imu_yaw)
@@ -110,17 +112,19 @@ def look_back(robot: Robot, batch: Batch) -> None:
 
 
 @kernel
-def _screen(robot: Robot, raw: Readings, facts: Facts, dt: float, sensing: Sensing) -> None:
+def _screen(robot: Robot, raw: Readings, facts: Facts, dt: float, batch: Batch) -> None:
     """Judge the sensors as the balancer does, with the joints expected at their targets."""
+    sensing = batch.sensing
     for joint in range(12):
         wanted = facts.targets[joint]
         wanted = wanted if math.isfinite(wanted) else sensing.readings.joint_positions[joint]
         sensing.moves[joint], sensing.expected[joint] = wanted - sensing.expected[joint], wanted
-    light = robot.balance.contact_load * robot.body.mass * GRAVITY
-    for side in range(2):
-        kept = vec(sensing.readings.wrenches[side].force)
-        if 0.0 < abs(kept.z) < 2.0 * light:  # it was fading, so a zero is no death
-            note_free_foot(raw, side, 0.0, sensing)
+    for side in range(2):  # a zero is honest only from a sensor that fades to it in the air
+        force = vec(sensing.readings.wrenches[side].force)
+        light = 0.0 < abs(force.z) < robot.balance.contact_load * robot.body.mass * GRAVITY
+        batch.unloaded[side] = batch.unloaded[side] + dt if light else 0.0
+        if 0.0 < abs(force.z) < _BORNE * robot.body.mass * GRAVITY:
+            note_free_foot(raw, side, 0.5 * (batch.unloaded[side] > _HALF_SWING), sensing)
     screen(robot, raw, dt, sensing)
     for sensor in range(4):
         facts.ages[sensor] = sensing.ages[sensor]

@@ -176,7 +176,8 @@ class Signs:
     def _slip(self) -> Sign:
         """The way of a loaded sole over the ground. It counts less the better the ground grips."""
         time, soles = self._time, self._soles
-        slick = np.clip((_GRIP - np.abs(soles["shear"]) / soles["load"]) / (0.75 * _GRIP), 0.0, 1.0)
+        ratio = np.abs(soles["shear"]) / np.maximum(soles["load"], 1.0)
+        slick = np.clip((_GRIP - ratio) / (0.75 * _GRIP), 0.0, 1.0)
         sliding = self._sole_velocities * (self._loads > _STANDING)
         counted = (sliding * slick).T
         ways = np.abs([change(time, integral(time, each), _SLIP_WINDOW) for each in counted])
