@@ -10,7 +10,7 @@ from typing import Any
 
 from biped_core.errors import ModelError, ProfileError
 from biped_core.gamepad import GamepadSettings
-from biped_core.scaling import Scale, scale_defaults
+from biped_core.scaling import Scale, scale_defaults, within_ranges
 from biped_core.sensor_settings import SensorSettings
 from biped_core.settings import (
     BalanceSettings,
@@ -97,11 +97,12 @@ def with_scaled_defaults(profile: Profile) -> Profile:
     return replace(profile, **sections)
 
 
-def with_settings(profile: Profile, settings: Mapping[str, Any]) -> Profile:
-    """Return `profile` with other values for dotted keys, such as `stance.width`."""
+def with_settings(profile: Profile, settings: Mapping[str, float]) -> Profile:
+    """Return `profile` with other values for dotted keys, such as `stance.width`, kept in range."""
     for key, value in settings.items():
         section, name = key.split(".")
-        profile = replace(profile, **{section: replace(getattr(profile, section), **{name: value})})
+        changed = within_ranges(getattr(profile, section), **{name: value})
+        profile = replace(profile, **{section: changed})
     return profile
 
 

@@ -50,14 +50,22 @@ def scale_defaults(section: Section, scale: Scale) -> Section:
     """Return a section as it was read, with each setting that the file leaves out scaled.
 
     Such a setting still holds the very object that is its default, and a given one never does.
+    Nor does a scaled one, so nothing is scaled twice.
     """
     changes = {}
     for setting in fields(section):  # type: ignore[arg-type]
         dimension = setting.metadata.get("dimension")
         if dimension and getattr(section, setting.name) is setting.default:
-            value = rounded(setting.default * dimension.factor(scale))
+            changes[setting.name] = rounded(setting.default * dimension.factor(scale))
+    return within_ranges(section, **changes)
+
+
+def within_ranges(section: Section, **changes: float) -> Section:
+    """Return `section` with those changes, each clipped to the range of its setting."""
+    for setting in fields(section):  # type: ignore[arg-type]
+        if setting.name in changes:
             low, high = setting.metadata["range"]
-            changes[setting.name] = min(max(value, low), high)
+            changes[setting.name] = min(max(changes[setting.name], low), high)
     return replace(section, **changes)  # type: ignore[type-var]
 
 

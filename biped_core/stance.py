@@ -12,6 +12,7 @@ from biped_core.settings import StanceSettings
 from biped_core.spatial import UP, ZERO, Vec, about, inner, vec
 
 _LEVEL = about(UP, 0.0)
+_PATIENCE = 12  # rounds, after which a search that gains nothing has met a limit
 _LOWEST = 0.75  # [of the leg's length] the deepest crouch that counts as usable
 _ROOM, _ROOM_SHARE = 0.25, 0.1  # [rad], [of its range]: the less is kept free by a pitching joint
 
@@ -73,13 +74,14 @@ def find_stance(body: Body, settings: StanceSettings) -> Standing:
 def stand(
     body: Body, settings: StanceSettings, extension: float, com_height: float = 0.0
 ) -> Standing | None:
-    """Return the stance at `com_height` [m], or at `extension` if that is 0; None if it has none."""
+    """Return the stance at `com_height` [m], or at `extension` if that is 0, or None."""
     left, chains = body.legs[LEFT], [Chain.zeros(), Chain.zeros()]
     for leg, chain in zip(body.legs, chains, strict=True):
         straight, bent = knee_travel(leg, settings.knees)
         chain.links[KNEE].angle = straight + 0.3 * (bent - straight)
     trunk = Vec(0.0, 0.0, extension * left.length - left.sole[2] - left.joints[0].offset[2])
-    for _ in range(80):
+    last_miss = math.inf
+    for attempt in range(80):
         moment, miss = (trunk + vec(body.trunk.com)) * body.trunk.mass, 0.0
         for side, y in ((LEFT, settings.width / 2), (RIGHT, -settings.width / 2)):
             leg, chain, target = body.legs[side], chains[side], Frame(Vec(0.0, y, 0.0), _LEVEL)
@@ -89,9 +91,12 @@ def stand(
             miss += np.abs([sole.position - target.position, sole.rotation.z - UP]).sum()
         com = moment * (1.0 / body.mass)
         high = min(max(com.z - com_height, -left.length), left.length) if com_height else 0.0
-        if miss + abs(com.x) + abs(com.y) + abs(high) < 1e-6:
+        miss = miss + abs(com.x) + abs(com.y) + abs(high)
+        if miss < 1e-6:
             return Standing(trunk, com, chains)
-        trunk -= Vec(com.x, com.y, high)
+        if attempt > _PATIENCE and miss > 0.95 * last_miss:
+            break
+        trunk, last_miss = trunk - Vec(com.x, com.y, high), miss
     return None
 
 

@@ -14,7 +14,7 @@ sole:
   at: [0.035, 0, -0.035]  # [m] centre of the left underside
 
 scale:
-  leg_length: 0.656  # [m] hip to ankle; the defaults scale with it
+  leg_length: 0.656  # [m] hip to ankle; the defaults follow it
   mass: 33.3  # [kg] likewise
 
 servos:  # changed to estimates for this robot
@@ -28,7 +28,8 @@ stance:
   width: 0.192  # [m] between the sole centres
 
 steps:
-  max_forward: 0.761  # [m/s] by its size
-  max_backward: 0.468  # [m/s] by its size
-  max_sideways: 0.187  # [m/s] by its size
-  max_turn: 0.642  # [rad/s] by its size
+  max_forward: 0.761  # [m/s] set by the robot's size
+  max_backward: 0.468  # [m/s] set by the robot's size
+  max_sideways: 0.187  # [m/s] set by the robot's size
+  max_turn: 0.642  # [rad/s] set by the robot's size
+  max_drop: 0.0492  # [m] of a stair down, likewise

@@ -14,7 +14,7 @@ sole:
   at: [0, 0, -0.107]  # [m] centre of the left underside
 
 scale:
-  leg_length: 0.705  # [m] hip to ankle; the defaults scale with it
+  leg_length: 0.705  # [m] hip to ankle; the defaults follow it
   mass: 90.3  # [kg] likewise
 
 servos:  # changed to estimates for this robot
@@ -24,11 +24,12 @@ servos:  # changed to estimates for this robot
   max_torque: [150, 240, 240, 450, 240, 150]  # [N m] 1.5 times the URDF's
 
 stance:
-  com_height: 0.892  # [m] over the soles
+  com_height: 0.898  # [m] over the soles
   width: 0.207  # [m] between the sole centres
+  max_extension: 0.975  # [of the leg] as the joints' limits allow
 
 steps:
   max_forward: 0.8  # [m/s] changed; from 0.68 on, a swinging ankle lags at its speed limit
-  max_backward: 0.485  # [m/s] by its size
-  max_sideways: 0.194  # [m/s] by its size
-  max_turn: 0.619  # [rad/s] by its size
+  max_backward: 0.485  # [m/s] set by the robot's size
+  max_sideways: 0.194  # [m/s] set by the robot's size
+  max_turn: 0.619  # [rad/s] set by the robot's size

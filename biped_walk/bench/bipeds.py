@@ -67,9 +67,8 @@ class _Maker:
     def __init__(self, seed: int) -> None:
         self._random = random = np.random.default_rng(seed)
         kind = KINDS[seed % len(KINDS)]
-        self._traits = {kind} | {
-            each for each in KINDS if kind == "mixed" and random.random() < 0.5
-        }
+        mixed = {each for each in KINDS if kind == "mixed" and random.random() < 0.5}
+        self._traits = {kind} | mixed
         self._leg = random.uniform(0.35, 1.05)  # [m]
         self._mass = 62.0 * (self._leg / 0.75) ** 2.5 * random.uniform(0.6, 1.5)  # [kg]
         self._robot = ET.Element("robot", name=f"biped_{seed}")
@@ -77,9 +76,7 @@ class _Maker:
 
     def biped(self) -> Biped:
         uniform, leg, mass = self._random.uniform, self._leg, self._mass
-        leg_mass = mass * (
-            uniform(0.25, 0.36) if "legs only" in self._traits else uniform(0.12, 0.22)
-        )
+        leg_mass = mass * uniform(*((0.25, 0.36) if "legs only" in self._traits else (0.12, 0.22)))
         self._add_trunk(mass - 2.0 * leg_mass)
         names, places = self._lay_out_leg()
         sole = places[-1] + leg * np.array([uniform(0.0, 0.06), 0.0, -uniform(0.05, 0.15)])
@@ -92,10 +89,9 @@ class _Maker:
             ):
                 link, part = f"{side}_{name}", share * leg_mass
                 if "fixed" in self._traits and share > 0.1:
-                    part *= 0.7
-                    cover = f"{link}_mount"
-                    self._add_link(cover, place + (0, 0, 0.03 * leg), place, part * 0.3 / 0.7, 0.05)
-                    parent = self._add_joint(parent, cover)
+                    mount = f"{link}_mount"
+                    self._add_link(mount, place + (0, 0, 0.03 * leg), place, 0.3 * part, 0.05)
+                    parent, part = self._add_joint(parent, mount), 0.7 * part
                 self._add_link(link, place, com, part, 0.13 if share > 0.2 else 0.06)
                 axis = np.array(_AXES[name.partition("_")[2]]) * mirror * mirror[1]
                 parent = self._add_joint(parent, link, (axis, lower, upper, speed))

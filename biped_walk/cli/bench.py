@@ -15,6 +15,7 @@ from biped_core.profile import Profile, load_profile
 from biped_walk.bench import limits
 from biped_walk.bench.drift import measure_drift
 from biped_walk.bench.push_picture import draw_pushes
+from biped_walk.bench.robots import measure_robots
 from biped_walk.bench.tick import measure_tick
 from biped_walk.picture import check_picture
 from biped_walk.sim.conditions import Conditions
@@ -27,9 +28,8 @@ _PHASES = 10
 
 def run(arguments: Namespace) -> int:
     """Measure each part that is asked for, and print it as soon as it is known."""
-    left_out = ["memory", "recording", "report"] + ["latency"] * (
-        importlib.util.find_spec("rclpy") is None
-    )
+    left_out = ["memory", "recording", "report", "robots"]
+    left_out += ["latency"] * (importlib.util.find_spec("rclpy") is None)
     names = arguments.parts or [name for name in _PARTS if name not in left_out]
     for name in names:
         if name not in _PARTS:
@@ -112,6 +112,10 @@ _PARTS: dict[str, tuple[str, Callable[[Profile, str], dict[str, Any]]]] = {
     "slope": (f"Steepest slope [deg] at {limits.SLOPE_SPEED} m/s", _slope),
     "delay": ("Top speed [m/s] by the delay of the commands", _delay),
     "push": (f"Largest push [N s], standing and at {limits.PUSHED_SPEED} m/s (minutes)", _push),
+    "robots": (
+        "Other robots: least speed limit [m/s], the same in sqrt(g L), walks, passes (minutes)",
+        lambda *_: measure_robots(),
+    ),
     "report": ("biped report on 2.5 and on 10 minutes at 1 kHz (takes five)", _report),
     "memory": (
         "Memory [MB] after a minute and after an hour of walking (takes over an hour)",

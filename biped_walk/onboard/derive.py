@@ -54,9 +54,7 @@ def derive(draft: Profile) -> list[Choice]:
         Choice("balance.contact_load", contact, "[of the weight] clear of the sensors' noise"),
     ]
     return [
-        Choice(
-            "scale.leg_length", scale.leg_length, "[m] hip to ankle; the defaults scale with it"
-        ),
+        Choice("scale.leg_length", scale.leg_length, "[m] hip to ankle; the defaults follow it"),
         Choice("scale.mass", scale.mass, "[kg] likewise"),
         *_servos(scale),
         Choice("stance.com_height", round(standing.com.z, 3), "[m] over the soles"),
@@ -96,20 +94,21 @@ def _servos(scale: Scale) -> list[Choice]:
 
 def _speeds(strides: Strides, profile: Profile, standing: Standing) -> list[Choice]:
     steps, unit = profile.steps, froude_speed(profile.scale.leg_length)
-    limits = {  # the most by the robot's size, its direction, and the least share of it
+    limits = {  # the most by the robot's size, its direction, and the share that angle limits leave
         "max_forward": (_TOP_PACE * unit, (1, 0, 0), 1.05 * PACE / _TOP_PACE),
         "max_backward": (steps.max_backward, (-1, 0, 0), 0.2),
         "max_sideways": (steps.max_sideways, (0, 1, 0), 0.2),
         "max_turn": (steps.max_turn, (0, 0, 1), 0.1),
     }
     choices = []
+    trial = with_settings(profile, {"steps.max_forward": _TOP_PACE * unit})
     for key, (most, (x, y, z), least) in limits.items():
-        trial = with_settings(profile, {"steps.max_forward": _TOP_PACE * unit})
         bounds = fastest(strides, trial, standing, (x * most, y * most, z * most))
         by_angles, by_speeds = (bound.share for bound in bounds)
         share = min(max(by_angles, least), max(by_speeds, 0.1))
-        cause = "size" if share == 1.0 else "joint speeds" if share >= by_speeds else "joint angles"
-        note = f"[{'rad' if z else 'm'}/s] by its {cause}"
+        limit = "speed" if share >= by_speeds else "angle"
+        cause = "the robot's size" if share == 1.0 else f"the joints' {limit} limits"
+        note = f"[{'rad' if z else 'm'}/s] set by {cause}"
         choices.append(Choice(f"steps.{key}", rounded(share * most), note))
     return choices
 
@@ -117,7 +116,9 @@ def _speeds(strides: Strides, profile: Profile, standing: Standing) -> list[Choi
 def _reach(strides: Strides, profile: Profile, standing: Standing) -> list[Choice]:
     stance, steps, robot = profile.stance, profile.steps, (strides, profile, standing)
     spread = stance.max_width - stance.width
-    length = stance.max_length * max(quick_reach(*robot, Vec(stance.max_length, 0, 0)), _LEAST_REACH)
+    length = stance.max_length * max(
+        quick_reach(*robot, Vec(stance.max_length, 0, 0)), _LEAST_REACH
+    )
     spread *= max(quick_reach(*robot, Vec(0, spread, 0)), _LEAST_REACH)
     listed = steps.max_list_length * max(slow_reach(*robot, Vec(steps.max_list_length, 0, 0)), 0.3)
     tread = Vec(_TREAD * listed, 0, 0)

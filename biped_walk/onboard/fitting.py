@@ -72,7 +72,10 @@ class Fitting:
         return self._apply(best), cast(Standing, self._stand(best.extension, best.width))
 
     def _why_not(self) -> str:
-        profile, problem = self._apply(Gait()), "the legs cannot stand on flat soles with bent knees"
+        profile, problem = (
+            self._apply(Gait()),
+            "the legs cannot stand on flat soles with bent knees",
+        )
         standing = stand(self._strides.body, profile.stance, profile.stance.extension)
         if standing is None:
             return f"{problem}; check the sole's place, and the joints' origins and axes"

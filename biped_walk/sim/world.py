@@ -44,9 +44,8 @@ def build_world(profile: Profile, conditions: Conditions) -> Any:
         _add_ground(spec, conditions)
         if conditions.payload > 0.0:
             R_world_pelvis = _at_zero(spec).body(pelvis.name).xmat.reshape(3, 3)
-            pack = pelvis.add_body(
-                pos=R_world_pelvis.T @ _PAYLOAD_AT * length.factor(profile.scale)
-            )
+            size = length.factor(profile.scale)
+            pack = pelvis.add_body(pos=R_world_pelvis.T @ _PAYLOAD_AT * size)
             pack.add_geom(size=[0.1, 0, 0], mass=conditions.payload, contype=0, conaffinity=0)
         spec.compiler.fusestatic = True  # twice as fast, once no link is needed by name
         return spec.compile()

@@ -41,8 +41,8 @@ def add_walking_commands(commands: Commands) -> None:
     bench.add_argument(
         "parts",
         nargs="*",
-        help="tick, latency, odometry, speed, slope, delay, push, report, memory "
-        "(default: all but the last two)",
+        help="tick, latency, odometry, speed, slope, delay, push, robots, report, memory "
+        "(default: all but the last three)",
     )
     bench.add_argument(
         "--picture", type=Path, default=Path("biped_pushes.png"), help="(default: %(default)s)"
