@@ -12,7 +12,7 @@ from biped_core.settings import StanceSettings
 from biped_core.spatial import UP, ZERO, Vec, about, inner, vec
 
 _LEVEL = about(UP, 0.0)
-_PATIENCE = 12  # rounds, after which a search that gains nothing has met a limit
+_PATIENCE = 12  # rounds; a search that has not halved its miss in these has met a limit
 _LOWEST = 0.75  # [of the leg's length] the deepest crouch that counts as usable
 _ROOM, _ROOM_SHARE = 0.25, 0.1  # [rad], [of its range]: the less is kept free by a pitching joint
 
@@ -80,8 +80,8 @@ def stand(
         straight, bent = knee_travel(leg, settings.knees)
         chain.links[KNEE].angle = straight + 0.3 * (bent - straight)
     trunk = Vec(0.0, 0.0, extension * left.length - left.sole[2] - left.joints[0].offset[2])
-    last_miss = math.inf
-    for attempt in range(80):
+    misses = [math.inf] * _PATIENCE
+    while True:
         moment, miss = (trunk + vec(body.trunk.com)) * body.trunk.mass, 0.0
         for side, y in ((LEFT, settings.width / 2), (RIGHT, -settings.width / 2)):
             leg, chain, target = body.legs[side], chains[side], Frame(Vec(0.0, y, 0.0), _LEVEL)
@@ -94,10 +94,10 @@ def stand(
         miss = miss + abs(com.x) + abs(com.y) + abs(high)
         if miss < 1e-6:
             return Standing(trunk, com, chains)
-        if attempt > _PATIENCE and miss > 0.95 * last_miss:
-            break
-        trunk, last_miss = trunk - Vec(com.x, com.y, high), miss
-    return None
+        if not miss < 0.5 * misses[-_PATIENCE]:
+            return None
+        trunk -= Vec(com.x, com.y, high)
+        misses.append(miss)
 
 
 def is_usable(body: Body, settings: StanceSettings, standing: Standing) -> bool:

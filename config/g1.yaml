@@ -32,4 +32,4 @@ steps:
   max_backward: 0.468  # [m/s] set by the robot's size
   max_sideways: 0.187  # [m/s] set by the robot's size
   max_turn: 0.642  # [rad/s] set by the robot's size
-  max_drop: 0.0492  # [m] of a stair down, likewise
+  max_drop: 0.0492  # [m] of a stair down, as the joints' limits allow

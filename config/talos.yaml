@@ -24,9 +24,8 @@ servos:  # changed to estimates for this robot
   max_torque: [150, 240, 240, 450, 240, 150]  # [N m] 1.5 times the URDF's
 
 stance:
-  com_height: 0.898  # [m] over the soles
+  com_height: 0.892  # [m] over the soles
   width: 0.207  # [m] between the sole centres
-  max_extension: 0.975  # [of the leg] as the joints' limits allow
 
 steps:
   max_forward: 0.8  # [m/s] changed; from 0.68 on, a swinging ankle lags at its speed limit

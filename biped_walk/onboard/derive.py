@@ -20,6 +20,8 @@ _LEAST_REACH = 0.6  # [of the scaled default] a push is better met by a step tha
 _LIMITED = "as the joints' limits allow"
 _FULL_BEND = 1.5  # [rad] of a knee
 
+_Departure = tuple[str, float, str]  # a `Choice` that is left out if it is the scaled default
+
 
 class Choice(NamedTuple):
     """One line of a profile."""
@@ -43,15 +45,15 @@ def derive(draft: Profile) -> list[Choice]:
     stance, steps = profile.stance, profile.steps
     strides = Strides(body, stance.knees)
     contact = min(max(usual.balance.contact_load, _LEAST_CONTACT / (scale.mass * GRAVITY)), 0.25)
-    departures = [
-        Choice("stance.knees", stance.knees, "they bend either way; 1 is forward, -1 back"),
-        Choice("stance.max_extension", stance.max_extension, f"[of the leg] {_LIMITED}"),
-        Choice("stance.twist", stance.twist, f"[rad/m] {_LIMITED}"),
+    departures: list[_Departure] = [
+        ("stance.knees", stance.knees, "they bend either way; 1 is forward, -1 back"),
+        ("stance.max_extension", stance.max_extension, f"[of the leg] {_LIMITED}"),
+        ("stance.twist", stance.twist, f"[rad/m] {_LIMITED}"),
         *_reach(strides, profile, standing),
-        Choice("steps.slow_step_time", steps.slow_step_time, f"[s] {_LIMITED}"),
-        Choice("steps.fast_step_time", steps.fast_step_time, "[s]"),
-        Choice("gait.lift", profile.gait.lift, f"[m] {_LIMITED}"),
-        Choice("balance.contact_load", contact, "[of the weight] clear of the sensors' noise"),
+        ("steps.slow_step_time", steps.slow_step_time, f"[s] {_LIMITED}"),
+        ("steps.fast_step_time", steps.fast_step_time, "[s]"),
+        ("gait.lift", profile.gait.lift, f"[m] {_LIMITED}"),
+        ("balance.contact_load", contact, "[of the weight] clear of the sensors' noise"),
     ]
     return [
         Choice("scale.leg_length", scale.leg_length, "[m] hip to ankle; the defaults follow it"),
@@ -113,7 +115,7 @@ def _speeds(strides: Strides, profile: Profile, standing: Standing) -> list[Choi
     return choices
 
 
-def _reach(strides: Strides, profile: Profile, standing: Standing) -> list[Choice]:
+def _reach(strides: Strides, profile: Profile, standing: Standing) -> list[_Departure]:
     stance, steps, robot = profile.stance, profile.steps, (strides, profile, standing)
     spread = stance.max_width - stance.width
     length = stance.max_length * max(
@@ -126,11 +128,11 @@ def _reach(strides: Strides, profile: Profile, standing: Standing) -> list[Choic
         steps.max_rise * max(slow_reach(*robot, Vec(0, 0, z), tread), 0.05)
         for z in (steps.max_rise, -steps.max_rise)
     )
-    down = [Choice("steps.max_drop", drop, "[m] of a stair down, likewise")] * (drop < rise)
+    down = [("steps.max_drop", drop, f"[m] of a stair down, {_LIMITED}")] * (drop < rise)
     return [
-        Choice("stance.max_length", length, f"[m] of a step, {_LIMITED}"),
-        Choice("stance.max_width", stance.width + spread, f"[m] of a step, {_LIMITED}"),
-        Choice("steps.max_list_length", listed, f"[m] of a listed step, {_LIMITED}"),
-        Choice("steps.max_rise", rise, f"[m] of a stair, {_LIMITED}"),
+        ("stance.max_length", length, f"[m] of a step, {_LIMITED}"),
+        ("stance.max_width", stance.width + spread, f"[m] of a step, {_LIMITED}"),
+        ("steps.max_list_length", listed, f"[m] of a listed step, {_LIMITED}"),
+        ("steps.max_rise", rise, f"[m] of a stair, {_LIMITED}"),
         *down,
     ]

@@ -67,9 +67,9 @@ def effort_warnings(profile: Profile) -> list[str]:
 
 
 def _one_leg_torques(profile: Profile) -> list[float]:
-    """Return each joint's greatest torque [N m] under the whole weight, half way to a sole's corner.
+    """Return each joint's greatest torque [N m] with the whole weight on its leg.
 
-    The ground's force points at the CoM.
+    The ground's force acts half way to a corner of the sole, and points at the CoM.
     """
     robot = build_robot(profile)
     standing, corner = find_stance(robot.body, profile.stance), robot.body.sole_corner / 2
