@@ -28,8 +28,8 @@ stance:
   width: 0.192  # [m] between the sole centres
 
 steps:
-  max_forward: 0.761  # [m/s] set by the robot's size
-  max_backward: 0.468  # [m/s] set by the robot's size
-  max_sideways: 0.187  # [m/s] set by the robot's size
-  max_turn: 0.642  # [rad/s] set by the robot's size
+  max_forward: 0.761  # [m/s] set by the robot's build
+  max_backward: 0.468  # [m/s] set by the robot's build
+  max_sideways: 0.187  # [m/s] set by the robot's build
+  max_turn: 0.642  # [rad/s] set by the robot's build
   max_drop: 0.0492  # [m] of a stair down, as the joints' limits allow

@@ -29,6 +29,6 @@ stance:
 
 steps:
   max_forward: 0.8  # [m/s] changed; from 0.68 on, a swinging ankle lags at its speed limit
-  max_backward: 0.485  # [m/s] set by the robot's size
-  max_sideways: 0.194  # [m/s] set by the robot's size
-  max_turn: 0.619  # [rad/s] set by the robot's size
+  max_backward: 0.485  # [m/s] set by the robot's build
+  max_sideways: 0.194  # [m/s] set by the robot's build
+  max_turn: 0.619  # [rad/s] set by the robot's build

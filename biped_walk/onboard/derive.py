@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from biped_core.body import LEFT, Body
 from biped_core.profile import Profile, with_scaled_defaults, with_settings
-from biped_core.robot import measure_body
+from biped_core.robot import build_robot, measure_body
 from biped_core.scaling import Scale, froude_speed, rounded
 from biped_core.spatial import GRAVITY, Vec
 from biped_core.stance import Standing, knee_travel
@@ -14,6 +14,7 @@ from biped_walk.onboard.fitting import PACE, Fitting, fastest, quick_reach, slow
 from biped_walk.onboard.strides import Strides
 
 _TOP_PACE = 0.3  # [sqrt(g L)]
+_LIGHT_LEG = 0.1  # [of the mass] in a foot mass; a heavier one twists the other foot loose sooner
 _LEAST_CONTACT = 10.0  # [N] that a foot sensor tells from its noise
 _TREAD = 0.75  # [of the longest listed step] of a stair
 _LEAST_REACH = 0.6  # [of the scaled default] a push is better met by a step that falls short
@@ -96,20 +97,22 @@ def _servos(scale: Scale) -> list[Choice]:
 
 def _speeds(strides: Strides, profile: Profile, standing: Standing) -> list[Choice]:
     steps, unit = profile.steps, froude_speed(profile.scale.leg_length)
+    foot_share = build_robot(profile).masses.foot_mass / profile.scale.mass
+    top = _TOP_PACE * (_LIGHT_LEG / max(foot_share, _LIGHT_LEG)) ** 0.5
     limits = {  # the most by the robot's size, its direction, and the share that angle limits leave
-        "max_forward": (_TOP_PACE * unit, (1, 0, 0), 1.05 * PACE / _TOP_PACE),
+        "max_forward": (top * unit, (1, 0, 0), 1.05 * PACE / top),
         "max_backward": (steps.max_backward, (-1, 0, 0), 0.2),
         "max_sideways": (steps.max_sideways, (0, 1, 0), 0.2),
         "max_turn": (steps.max_turn, (0, 0, 1), 0.1),
     }
     choices = []
-    trial = with_settings(profile, {"steps.max_forward": _TOP_PACE * unit})
+    trial = with_settings(profile, {"steps.max_forward": top * unit})
     for key, (most, (x, y, z), least) in limits.items():
         bounds = fastest(strides, trial, standing, (x * most, y * most, z * most))
         by_angles, by_speeds = (bound.share for bound in bounds)
         share = min(max(by_angles, least), max(by_speeds, 0.1))
         limit = "speed" if share >= by_speeds else "angle"
-        cause = "the robot's size" if share == 1.0 else f"the joints' {limit} limits"
+        cause = "the robot's build" if share == 1.0 else f"the joints' {limit} limits"
         note = f"[{'rad' if z else 'm'}/s] set by {cause}"
         choices.append(Choice(f"steps.{key}", rounded(share * most), note))
     return choices
