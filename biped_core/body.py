@@ -109,7 +109,7 @@ def describe(body: Body, profile: Profile) -> None:
 
     feet = [data.oMi[model.getJointId(leg[-1])] for leg in (profile.left_leg, profile.right_leg)]
     p_trunk_sole = feet[LEFT].act(np.array(profile.sole.at))
-    across = (0.0, sum(foot.translation[1] for foot in feet), 0.0)  # twice the mirror's place
+    middle = round(sum(foot.translation[1] for foot in feet) / 2, 9)  # [m] y of the legs' mirror
     for side, (key, names) in enumerate(
         (("left_leg", profile.left_leg), ("right_leg", profile.right_leg))
     ):
@@ -125,7 +125,7 @@ def describe(body: Body, profile: Profile) -> None:
         mount(
             leg.sensor, "wrench_frames", profile.wrench_frames[side], sensor, parent, p_trunk_sole
         )
-        p_trunk_sole = p_trunk_sole * (1, -1, 1) + across
+        p_trunk_sole = p_trunk_sole * (1, -1, 1) + (0.0, 2.0 * middle, 0.0)
     if body.legs[LEFT].joints[0].offset[1] <= body.legs[RIGHT].joints[0].offset[1]:
         raise ModelError("left_leg is not on the left (+y) of right_leg; swap the two lists")
 

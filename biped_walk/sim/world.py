@@ -85,7 +85,7 @@ def _add_soles(spec: Any, profile: Profile, conditions: Conditions) -> None:
     feet = [spec.joint(leg[-1]).parent for leg in (profile.left_leg, profile.right_leg)]
     left = data.body(feet[0].name)
     p_world_sole = left.xpos + left.xmat.reshape(3, 3) @ profile.sole.at
-    middle = np.array([0.0, (left.xpos[1] + data.body(feet[1].name).xpos[1]) / 2, 0.0])
+    middle = np.array([0.0, (left.xpos[1] + data.body(feet[1].name).xpos[1]) / 2, 0.0]).round(9)
     for side, foot, mirror in zip(SIDES, feet, (1.0, -1.0), strict=True):
         placed = data.body(foot.name)
         R_foot_world = placed.xmat.reshape(3, 3).T
