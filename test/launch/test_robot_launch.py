@@ -9,6 +9,8 @@ from launch_helpers import EXAMPLE, operator, reports
 
 from biped_core.profile import load_profile
 from biped_core.ros.stage import ros_node
+from biped_walk.bag.reading import open_recording
+from biped_walk.view.playback import Playback
 
 pytest.importorskip("launch_ros", reason="ROS launch is not installed, and has no wheel")
 
@@ -87,13 +89,15 @@ class TestRunning(unittest.TestCase):
         assert reports("robot_state_publisher")[0]["parameters"]["publish_frequency"] == 50.0
         assert reports("game_controller_node")[0]["parameters"]["deadzone"] == 0.2
 
-    def test_the_recorder_gets_the_topics_of_the_namespace(self):
-        words = reports("ros2")[0]["arguments"]
-        assert words[:4] == ["bag", "record", "--storage", "mcap"]
-        assert {"/hrp/joint_states", "/hrp/walk/internal/plan", "/tf"} <= set(words)
-
 
 @launch_testing.post_shutdown_test()
 class TestEnded(unittest.TestCase):
     def test_every_process_ends_cleanly(self, proc_info):
         launch_testing.asserts.assertExitCodes(proc_info)
+
+    def test_the_bag_goes_on_past_the_signal_to_a_stand(self):
+        with open_recording(Path(os.environ["STAND_IN_REPORTS"], "bag")) as recording:
+            playback = Playback(recording)
+        assert {"walking", "stopping"} <= {state.name for _, state in recording.states}
+        left, right = playback.snapshot(playback.head.duration).angles.reshape(2, 6)
+        assert abs(left[0] - right[0]) < 0.15  # the hips' pitch: the feet are side by side
