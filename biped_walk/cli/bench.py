@@ -15,6 +15,7 @@ from biped_core.profile import Profile, load_profile
 from biped_walk.bench import limits
 from biped_walk.bench.drift import measure_drift
 from biped_walk.bench.push_picture import draw_pushes
+from biped_walk.bench.robots import measure_robots
 from biped_walk.bench.tick import measure_tick
 from biped_walk.picture import check_picture
 from biped_walk.sim.conditions import Conditions
@@ -23,7 +24,7 @@ from biped_walk.sim.trial import compile_first, in_parallel
 _DELAYS = (0, 5, 10, 20, 50)  # [ms]
 _DIRECTIONS = range(0, 360, 45)  # [deg]
 _PHASES = 10
-_LONG = ("causes", "memory", "recording", "report")  # parts that run only when they are named
+_LONG = ("causes", "memory", "recording", "report", "robots")  # run only when they are named
 
 
 def run(arguments: Namespace) -> int:
@@ -117,6 +118,10 @@ _PARTS: dict[str, tuple[str, Callable[[Profile, str], dict[str, Any]]]] = {
     "slope": (f"Steepest slope [deg] at {limits.SLOPE_SPEED} m/s", _slope),
     "delay": ("Top speed [m/s] by the delay of the commands", _delay),
     "push": (f"Largest push [N s], standing and at {limits.PUSHED_SPEED} m/s (minutes)", _push),
+    "robots": (
+        "Other robots: least speed limit [m/s], the same in sqrt(g L), walks, passes (minutes)",
+        lambda *_: measure_robots(),
+    ),
     "causes": ("Of ten walks: named right, wrongly, not at all; and falls (minutes)", _causes),
     "report": ("biped report on 2.5 and on 10 minutes at 1 kHz (takes five)", _report),
     "memory": (

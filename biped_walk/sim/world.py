@@ -44,9 +44,8 @@ def build_world(profile: Profile, conditions: Conditions) -> Any:
         _add_ground(spec, conditions)
         if conditions.payload > 0.0:
             R_world_pelvis = _at_zero(spec).body(pelvis.name).xmat.reshape(3, 3)
-            pack = pelvis.add_body(
-                pos=R_world_pelvis.T @ _PAYLOAD_AT * length.factor(profile.scale)
-            )
+            size = length.factor(profile.scale)
+            pack = pelvis.add_body(pos=R_world_pelvis.T @ _PAYLOAD_AT * size)
             pack.add_geom(size=[0.1, 0, 0], mass=conditions.payload, contype=0, conaffinity=0)
         spec.compiler.fusestatic = True  # twice as fast, once no link is needed by name
         return spec.compile()
@@ -86,7 +85,7 @@ def _add_soles(spec: Any, profile: Profile, conditions: Conditions) -> None:
     feet = [spec.joint(leg[-1]).parent for leg in (profile.left_leg, profile.right_leg)]
     left = data.body(feet[0].name)
     p_world_sole = left.xpos + left.xmat.reshape(3, 3) @ profile.sole.at
-    middle = np.array([0.0, (left.xpos[1] + data.body(feet[1].name).xpos[1]) / 2, 0.0])
+    middle = np.array([0.0, (left.xpos[1] + data.body(feet[1].name).xpos[1]) / 2, 0.0]).round(9)
     for side, foot, mirror in zip(SIDES, feet, (1.0, -1.0), strict=True):
         placed = data.body(foot.name)
         R_foot_world = placed.xmat.reshape(3, 3).T
