@@ -35,7 +35,7 @@ def new_bag_folder(folder: Path) -> Path:
     for module in ("mcap", "rosbags"):
         if importlib.util.find_spec(module) is None:
             raise BipedError(f"recording needs the module {module}; run: pip install mcap rosbags")
-    path = folder.expanduser().absolute()
+    path = Path(os.path.expanduser(folder)).absolute()
     if os.path.lexists(path):
         raise BipedError(f"{path} exists, and a bag never overwrites; give a new folder")
     parent = next(each for each in path.parents if os.path.lexists(each))

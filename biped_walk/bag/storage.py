@@ -1,5 +1,6 @@
 """The files of a bag, and their messages. They need no `metadata.yaml`, and are never changed."""
 
+import os
 import re
 import shutil
 import tempfile
@@ -26,7 +27,7 @@ class Storage:
     """A bag's folder, or one of its files. What is amiss with them goes into `warnings`."""
 
     def __init__(self, path: Path, warnings: list[str]) -> None:
-        path, self._warnings = path.expanduser(), warnings
+        path, self._warnings = Path(os.path.expanduser(path)), warnings
         self.path = path.parent if path.name == "metadata.yaml" else path
         try:
             if not self.path.exists():

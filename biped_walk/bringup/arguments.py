@@ -62,7 +62,7 @@ def _number(text: str) -> float:
 
 
 def _file(text: str) -> Path:
-    path = Path(text).expanduser().absolute()
+    path = Path(os.path.expanduser(text)).absolute()
     if not os.path.isfile(path):
         raise BipedError(f"there is no file {path}")
     return path
@@ -88,7 +88,7 @@ def _new_folder(text: str) -> Path:
 
 
 def _bag(text: str) -> Path:
-    return Path(text).expanduser().absolute()
+    return Path(os.path.expanduser(text)).absolute()
 
 
 def _xacro_arguments(text: str) -> dict[str, str]:

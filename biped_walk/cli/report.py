@@ -81,10 +81,10 @@ def _summary(recording: Recording, motion: Motion, verdict: Verdict) -> dict[str
 @contextmanager
 def _draft(path: Path, bag: Path) -> Iterator[Path]:
     """Give a file that takes the place of `path` only if all goes well."""
-    path = path.expanduser().resolve()
+    path = Path(os.path.expanduser(path)).resolve()
     if (
         path.suffix in _NOT_OURS
-        or path == bag.expanduser().resolve()
+        or path == Path(os.path.expanduser(bag)).resolve()
         or (path.exists() and not path.is_file())
     ):
         raise BipedError(f"the report may not be written to {path}; give a .html or .csv file")

@@ -95,7 +95,7 @@ def built_in_scenarios() -> dict[str, Path]:
 def load_scenario(name: str) -> Scenario:
     """Return a built-in scenario by its name, or any other by its path."""
     built_in = built_in_scenarios()
-    path = built_in.get(name, Path(name).expanduser())
+    path = built_in.get(name, Path(os.path.expanduser(name)))
     if not os.path.exists(path):
         raise ProfileError(f"scenario {name!r} is no file, nor built in; {suggest(name, built_in)}")
     return read_yaml(path, Scenario, FORMAT)
