@@ -17,8 +17,9 @@ from balance_controller.sensing import Sensing, note_free_foot, screen
 from balance_controller.stand_ins import Asked, felt_soles, find_attitude
 from balance_controller.survey import Survey, find_stand, take_survey
 from balance_controller.targets import Targets, begin_rise, ease, expect_joints, limit_targets
-from balance_controller.whole_body import Posture, solve_joints, start_posture
+from balance_controller.whole_body import solve_joints
 from biped_core.body import LEFT, RIGHT
+from biped_core.inverse_kinematics import Posture, start_posture
 from biped_core.jit import compiled, kernel
 from biped_core.kinematics import Chain
 from biped_core.plan import Foot, Plan, dcm_at, feet_at, zmp_at

@@ -9,6 +9,7 @@ from typing import Annotated, NamedTuple
 from biped_core.body import LEFT, RIGHT
 from biped_core.jit import kernel
 from biped_core.planar import clip
+from biped_core.polynomial import evaluate, set_constant
 from biped_core.record import Record
 from biped_core.records import LOOKAHEAD, Pose, Stand
 from biped_core.robot import Robot
@@ -20,16 +21,18 @@ MAX_PIECES = 3 * MAX_SWINGS + 6
 
 
 class Piece(Record):
-    """A stretch of time t from 0 to T in which the ZMP moves along a line.
+    """A stretch of time t from 0 to T. Lists are the coefficients of 1, t, t^2 and so on.
 
-    The pendulum's mass is at cubic(t) + diverging e^(w (t - T)) + converging e^(-w t).
+    The pendulum's mass is at path(t) + diverging e^(w (t - T)) + converging e^(-w t), and
+    bounce(t) above the height that the swings give it.
     """
 
     start: float  # [s] it ends where the next one starts; the last one never does
-    zmp: complex  # [m] at its start
-    cubic: Annotated[list[complex], 4]  # coefficients of 1, t, t^2, t^3
+    zmp: Annotated[list[complex], 5]  # [m]
+    path: Annotated[list[complex], 6]  # [m]
     diverging: complex  # [m]
     converging: complex  # [m]
+    bounce: Annotated[list[float], 6]  # [m]
 
 
 class Plan(Record):
@@ -78,8 +81,10 @@ def plan_stand(robot: Robot, stand: Stand, plan: Plan) -> None:
 @kernel
 def hold_still(piece: Piece, start: float, zmp: complex, pendulum: complex) -> None:
     """Make `piece` one in which nothing moves."""
-    piece.start, piece.zmp, piece.diverging, piece.converging = start, zmp, 0j, 0j
-    piece.cubic[0], piece.cubic[1], piece.cubic[2], piece.cubic[3] = pendulum, 0j, 0j, 0j
+    piece.start, piece.diverging, piece.converging = start, 0j, 0j
+    set_constant(piece.zmp, zmp)
+    set_constant(piece.path, pendulum)
+    set_constant(piece.bounce, 0.0)
 
 
 @kernel
@@ -94,12 +99,9 @@ def _locate(plan: Plan, time: float) -> tuple[int, int]:
 @kernel
 def zmp_at(plan: Plan, time: float) -> complex:
     """Return the planned ZMP [m]."""
-    index, following = _locate(plan, time)
-    piece, after = plan.pieces[index], plan.pieces[following]
-    if index == following:
-        return piece.zmp
-    share = max(time - piece.start, 0.0) / (after.start - piece.start)
-    return piece.zmp + (after.zmp - piece.zmp) * share
+    piece = plan.pieces[_locate(plan, time)[0]]
+    zmp: complex = evaluate(piece.zmp, max(time - piece.start, 0.0))[0]
+    return zmp
 
 
 @kernel
@@ -110,11 +112,11 @@ def pendulum_at(plan: Plan, omega: float, time: float) -> tuple[complex, complex
     t = max(time - piece.start, 0.0)
     rising = piece.diverging * math.exp(omega * min(time - plan.pieces[following].start, 0.0))
     fading = piece.converging * math.exp(-omega * t)
-    c0, c1, c2, c3 = piece.cubic[0], piece.cubic[1], piece.cubic[2], piece.cubic[3]
+    position, velocity, acceleration = evaluate(piece.path, t)
     return (
-        c0 + t * (c1 + t * (c2 + t * c3)) + rising + fading,
-        c1 + t * (2.0 * c2 + t * 3.0 * c3) + omega * (rising - fading),
-        2.0 * c2 + t * 6.0 * c3 + omega**2 * (rising + fading),
+        position + rising + fading,
+        velocity + omega * (rising - fading),
+        acceleration + omega**2 * (rising + fading),
     )
 
 
@@ -128,10 +130,13 @@ def dcm_at(plan: Plan, omega: float, time: float) -> complex:
 @kernel
 def height_at(plan: Plan, time: float) -> tuple[float, float, float]:
     """Return the height [m] of the pendulum's mass, and its two derivatives."""
+    piece, level = plan.pieces[_locate(plan, time)[0]], (plan.height, 0.0, 0.0)
     for index in range(plan.swing_count - 1, -1, -1):
         if plan.swings[index].lift_time <= time:
-            return swing_height(plan.swings[index], time)
-    return plan.height, 0.0, 0.0
+            level = swing_height(plan.swings[index], time)
+            break
+    bounce = evaluate(piece.bounce, max(time - piece.start, 0.0))
+    return level[0] + bounce[0], level[1] + bounce[1], level[2] + bounce[2]
 
 
 @kernel

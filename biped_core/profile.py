@@ -10,6 +10,10 @@ from typing import Any
 
 from biped_core.errors import ModelError, ProfileError
 from biped_core.gamepad import GamepadSettings
+from biped_core.method_settings.kang import KangSettings
+from biped_core.method_settings.morisawa import MorisawaSettings
+from biped_core.method_settings.nishiwaki import NishiwakiSettings
+from biped_core.method_settings.ugurlu import UgurluSettings
 from biped_core.scaling import Scale, scale_defaults, within_ranges
 from biped_core.sensor_settings import SensorSettings
 from biped_core.settings import (
@@ -22,6 +26,7 @@ from biped_core.settings import (
 from biped_core.yaml_file import number, read_yaml
 
 FORMAT = 1
+METHOD_SECTIONS = ("morisawa", "nishiwaki", "kang", "ugurlu")
 
 _ROBOTS_PACKAGE = "example-robot-data"  # of the built-in robots that are an extra
 
@@ -66,6 +71,10 @@ class Profile:
     balance: BalanceSettings = BalanceSettings()
     sensors: SensorSettings = SensorSettings()
     safety: SafetySettings = SafetySettings()
+    morisawa: MorisawaSettings = MorisawaSettings()
+    nishiwaki: NishiwakiSettings = NishiwakiSettings()
+    kang: KangSettings = KangSettings()
+    ugurlu: UgurluSettings = UgurluSettings()
     scale: Scale = Scale()
     # [rad] roll, pitch and yaw of the URDF's root link while the robot is upright and faces +x
     root_rotation: tuple[float, float, float] = number((0.0, 0.0, 0.0), -6.3, 6.3)
@@ -92,7 +101,7 @@ def with_scaled_defaults(profile: Profile) -> Profile:
     """Return `profile` with each setting that was left out made to suit its `scale`."""
     sections: dict[str, Any] = {
         name: scale_defaults(getattr(profile, name), profile.scale)
-        for name in ("gamepad", "stance", "steps", "gait", "balance", "safety")
+        for name in ("gamepad", "stance", "steps", "gait", "balance", "safety", *METHOD_SECTIONS)
     }
     return replace(profile, **sections)
 

@@ -11,6 +11,7 @@ from biped_core.body import Triple
 from biped_core.jit import kernel
 from biped_core.planar import heading, wrap
 from biped_core.record import Record
+from biped_core.settings import StepSettings
 
 LOOKAHEAD = 3  # steps that the gait planner is told of
 NOTHING, STAND, PLAN = range(3)  # what the balancer plays
@@ -73,6 +74,16 @@ class Footsteps(Record):
     steps: Annotated[list[Step], LOOKAHEAD]
 
 
+class Limits(Record):
+    """What the gait planner's method can carry out. The step planner asks for nothing else."""
+
+    known: bool  # the rest has been filled in
+    steps: StepSettings  # the profile's, narrowed and retimed to suit the method
+    places_feet: bool  # it can land on given footholds, as a goal and a list need
+    jump: Annotated[list[float], 2]  # [s] shortest and longest flight; zeros if it cannot
+    hop: Annotated[list[float], 2]  # [s] the same on one leg
+
+
 class Progress(Record):
     """gait_planner to step_planner: how far the walk has come."""
 
@@ -85,6 +96,7 @@ class Progress(Record):
     standing: bool  # it has landed, and no other is planned
     next_side: int  # the foot that goes next; either may while it is standing
     soles: Annotated[list[Pose], 2]  # in odom: where each foot has landed, or is about to
+    limits: Limits
 
 
 class Stand(Record):

@@ -6,7 +6,11 @@ import numpy as np
 
 from biped_core.body import LEFT, Body, describe
 from biped_core.kinematics import Chain
-from biped_core.profile import Profile
+from biped_core.method_settings.kang import KangSettings
+from biped_core.method_settings.morisawa import MorisawaSettings
+from biped_core.method_settings.nishiwaki import NishiwakiSettings
+from biped_core.method_settings.ugurlu import UgurluSettings
+from biped_core.profile import METHOD_SECTIONS, Profile
 from biped_core.record import Record, as_row
 from biped_core.sensor_settings import SensorSettings
 from biped_core.settings import (
@@ -44,12 +48,16 @@ class Robot(Record):
     balance: BalanceSettings
     sensors: SensorSettings
     safety: SafetySettings
+    morisawa: MorisawaSettings
+    nishiwaki: NishiwakiSettings
+    kang: KangSettings
+    ugurlu: UgurluSettings
 
 
 def build_robot(profile: Profile) -> Robot:
     """Read the profile's URDF, find the stance and fit the three masses."""
     robot = Robot.zeros()
-    for section in ("stance", "steps", "gait", "balance", "sensors", "safety"):
+    for section in ("stance", "steps", "gait", "balance", "sensors", "safety", *METHOD_SECTIONS):
         setattr(robot, section, as_row(getattr(profile, section)))
     robot.body = measure_body(profile)
     standing = find_stance(robot.body, profile.stance)

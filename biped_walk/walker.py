@@ -37,6 +37,7 @@ class Walker:
         self.wrench_frames = profile.wrench_frames
         self._gait = GaitPlanner(robot, method)
         self._steps = StepPlanner(robot)
+        self._steps.set_limits(self._gait.progress.limits)
         self._balancer = Balancer(robot, profile.joint_names, sway)
         self._balancer.enable(True)
         self._readings = Readings.zeros()

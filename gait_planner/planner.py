@@ -5,25 +5,33 @@ from typing import Protocol
 
 from biped_core.errors import CommandError, suggest
 from biped_core.plan import Plan, plan_stand
-from biped_core.records import NOTHING, STAND, Estimate, Footsteps, Progress, Stand
+from biped_core.records import NOTHING, STAND, Estimate, Footsteps, Limits, Progress, Stand
 from biped_core.robot import Robot
 from gait_planner.takenaka.generator import TakenakaGenerator
 
 
 class Generator(Protocol):
-    """A method of making plans."""
+    """A method of making plans. It is made once, before the robot moves, and may take its time."""
+
+    def narrow(self, limits: Limits) -> None:
+        """Change `limits`, which come in as the profile's for a walk, to what it can carry out."""
+
+    def begin(self) -> None:
+        """Forget the walk so far: the next `replan` starts from a stand."""
 
     def replan(
         self, estimate: Estimate, footsteps: Footsteps, plan: Plan, progress: Progress
     ) -> None:
-        """Overwrite `plan`, and `progress` from `taken` on, for the time of `estimate`.
+        """Overwrite `plan`, and `progress` from `taken` to `soles`, for the time of `estimate`.
 
-        `plan` comes in as the last call left it, or as a stand at the first call. The new plan
-        must continue from it without a jump, and end in a stand.
+        `plan` comes in as the last call left it, or as a stand after `begin`. The new plan must
+        continue from it without a jump, and end in a stand.
         """
 
 
-METHODS: dict[str, Callable[[Robot], Generator]] = {"takenaka": TakenakaGenerator}
+METHODS: dict[str, Callable[[Robot], Generator]] = {
+    "takenaka": TakenakaGenerator,
+}
 DEFAULT_METHOD = "takenaka"
 
 
@@ -44,23 +52,28 @@ class GaitPlanner:
     def __init__(self, robot: Robot, method: str = DEFAULT_METHOD) -> None:
         self.plan = Plan.zeros()
         self.progress = Progress.zeros()
-        self._robot, self._make = robot, find_method(method)
-        self._generator: Generator | None = None
+        self._robot, self._generator = robot, find_method(method)(robot)
+        self._begun = False
         self._no_steps = Footsteps.zeros()
+        limits = self.progress.limits
+        limits.known, limits.steps, limits.places_feet = True, robot.steps, True
+        self._generator.narrow(limits)
         # One plan that is thrown away, so that all compiling is done before the robot moves.
         plan_stand(robot, Stand.zeros(), plan := Plan.zeros())
-        self._make(robot).replan(Estimate.zeros(), self._no_steps, plan, Progress.zeros())
+        self._generator.begin()
+        self._generator.replan(Estimate.zeros(), self._no_steps, plan, Progress.zeros())
 
     def update(self, estimate: Estimate, footsteps: Footsteps) -> bool:
         """Plan anew from the time of `estimate`, and return whether there is a new plan."""
         now, playing, progress = estimate.time, estimate.playing, self.progress
         progress.time, progress.halted = now, estimate.halted
         if playing == NOTHING:
-            self._generator = None
+            self._begun = False
         elif playing == STAND:
-            self._generator, progress.joined = self._make(self._robot), now
+            self._begun, progress.joined = True, now
+            self._generator.begin()
             plan_stand(self._robot, estimate.stand, self.plan)
-        if self._generator is None:
+        if not self._begun:
             progress.ready, progress.standing, progress.soles = False, True, estimate.stand.soles
             return False
         if progress.joined <= (heard := footsteps.time) <= now:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from biped_core.errors import CommandError
 from biped_core.reach import outward
 from biped_core.record import as_words
-from biped_core.records import Footsteps, PadCommand, Progress
+from biped_core.records import Footsteps, Limits, PadCommand, Progress
 from biped_core.robot import Robot
 from biped_core.state import State
 from step_planner.commands import Pad, TimedVelocity
@@ -31,7 +31,8 @@ class StepPlanner:
         self.footsteps = Footsteps.zeros()
         self.status = TaskStatus()
         self.veto = ""  # a reason from outside to obey no command
-        self._robot = robot
+        self._robot = Robot.zeros()  # a copy, whose `steps` the gait planner's limits replace
+        as_words(self._robot)[:] = as_words(robot)
         self._velocity: TimedVelocity | None = None
         self._pad = Pad()
         self._trim = Trim.zeros()
@@ -50,6 +51,11 @@ class StepPlanner:
         plan_approach(robot, progress, Approach.zeros(), Footsteps.zeros())
         plan_window(robot, progress, Window.zeros(), Footsteps.zeros())
 
+    def set_limits(self, limits: Limits) -> None:
+        """Ask for no more than the gait planner's method can carry out."""
+        if limits.known:
+            self._progress.limits, self._robot.steps = limits, limits.steps
+
     def set_velocity(self, vx: float, vy: float, wz: float, timeout: float = math.inf) -> None:
         """Walk at that velocity [m/s, rad/s] for `timeout` [s]."""
         require_finite("the velocity", vx=vx, vy=vy, wz=wz)
@@ -58,10 +64,12 @@ class StepPlanner:
 
     def walk_to(self, x: float, y: float, yaw: float) -> None:
         """Walk to that pose in odom [m, rad]."""
+        self._require_footholds("the goal")
         self._begin(Goal(self._robot, x, y, yaw))
 
     def follow(self, footsteps: Iterable[Footstep]) -> None:
         """Stop, then walk these footholds. Until it stands, the first ones cannot be checked."""
+        self._require_footholds("the list")
         soles = self._progress.soles if self._progress.standing else None
         self._begin(FootstepList(self._robot, footsteps, soles))
 
@@ -84,6 +92,7 @@ class StepPlanner:
     def update(self, progress: Progress) -> None:
         """Plan the steps after those that `progress` reports as taken."""
         self._progress_words[:], self.footsteps.time = as_words(progress), progress.time
+        self.set_limits(progress.limits)
         self._end_commands(progress)
         if self._task is not None:
             try:
@@ -120,6 +129,14 @@ class StepPlanner:
         if self._joined not in (None, joined):
             self._cancel("the gait planner began anew")
         self._joined = joined
+
+    def _require_footholds(self, command: str) -> None:
+        limits = self._progress.limits
+        if limits.known and not limits.places_feet:
+            raise CommandError(
+                f"{command} is refused: this method chooses its own footholds, and takes only a "
+                "velocity; the method takenaka walks goals and lists"
+            )
 
     def _begin(self, task: Task) -> None:
         self._task, self._velocity, self.status = task, None, TaskStatus("active")

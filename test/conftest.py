@@ -144,9 +144,11 @@ def command(capsys, monkeypatch, tmp_path):
 class Walk:
     """A walker in the simulator, driven by a test. `fault` may spoil or lose each sample."""
 
-    def __init__(self, profile, sway=False, angles=None, seed=0, real=None, **conditions):
+    def __init__(
+        self, profile, sway=False, angles=None, seed=0, real=None, method="takenaka", **conditions
+    ):
         """`real` is the profile of the simulated robot, if that differs."""
-        self.walker = Walker(profile, sway=sway)
+        self.walker = Walker(profile, method, sway=sway)
         angles = self.walker.stance if angles is None else angles
         self._real = real or profile
         self.simulator = Simulator(self._real, angles, Conditions(**conditions), seed)

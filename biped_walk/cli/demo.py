@@ -44,7 +44,7 @@ def run(arguments: Namespace) -> int:
     check_picture(arguments.picture)
     robot, started = build_robot(profile), time.monotonic()
     simulator, signals = Simulator(profile, robot.stance_angles, Conditions()), Signals(robot)
-    parameters = {"robot": arguments.robot, "enable": True}
+    parameters = {"robot": arguments.robot, "enable": True, "method": arguments.method}
     view = viewer(arguments, QUIET)
     _say("Starting the four nodes. The first run compiles them, for about half a minute.")
     with (

@@ -19,8 +19,8 @@ def run(arguments: Namespace) -> int:
     scenarios = {name: load_scenario(name) for name in arguments.names or built_in_scenarios()}
     if arguments.pictures:
         check_picture(arguments.pictures / "walk.png")
-    compile_first(profile)
-    walk = functools.partial(_walk, profile, arguments.pictures)
+    compile_first(profile, arguments.method)
+    walk = functools.partial(_walk, profile, arguments.method, arguments.pictures)
     results, width = {}, max(map(len, scenarios))
     for name, failures in zip(scenarios, in_parallel(walk, scenarios.items()), strict=True):
         results[name] = {"passed": not failures, "failures": failures}
@@ -32,10 +32,12 @@ def run(arguments: Namespace) -> int:
     return int(not all(result["passed"] for result in results.values()))
 
 
-def _walk(profile: Profile, pictures: Path | None, job: tuple[str, Scenario]) -> list[str]:
+def _walk(
+    profile: Profile, method: str, pictures: Path | None, job: tuple[str, Scenario]
+) -> list[str]:
     (name, scenario), signals = job, Signals(build_robot(profile))
     try:
-        outcome = run_scenario(profile, scenario, signals.add if pictures else None)
+        outcome = run_scenario(profile, scenario, signals.add if pictures else None, method=method)
     except CommandError as error:
         return [str(error)]
     if pictures:

@@ -20,6 +20,7 @@ from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import TRACE_TICKS, Trace, has_fallen
 from biped_walk.sim.world import TIME_STEP, joint_limits
 from biped_walk.walker import Walker, inside
+from gait_planner.planner import DEFAULT_METHOD
 from step_planner.footstep_list import Footstep
 from step_planner.task import TaskStatus
 
@@ -43,12 +44,13 @@ def run_scenario(
     scenario: Scenario,
     watch: Callable[[Estimate, Plan], None] | None = None,
     servos: Servos | None = None,
+    method: str = DEFAULT_METHOD,
 ) -> Outcome:
     """Walk one scenario, until its end or a fall.
 
     `watch` is called with each row of the trace. `servos` are the robot's, if not the profile's.
     """
-    walker, real = Walker(profile), replace(profile, servos=servos or profile.servos)
+    walker, real = Walker(profile, method), replace(profile, servos=servos or profile.servos)
     simulator = Simulator(real, walker.stance, scenario.conditions, scenario.seed)
     commands = sorted(scenario.commands, key=lambda command: command.at)[::-1]
     forces = _forces(scenario)
@@ -79,9 +81,9 @@ def run_scenario(
     return Outcome(trace, failures, walker.task)
 
 
-def compile_first(profile: Profile) -> None:
+def compile_first(profile: Profile, method: str = DEFAULT_METHOD) -> None:
     """Compile the controller in this process, so that those of `in_parallel` need not."""
-    Walker(profile)
+    Walker(profile, method)
 
 
 def in_parallel(work: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:

@@ -4,7 +4,7 @@ import math
 
 from biped_core.jit import compiled, kernel
 from biped_core.plan import Plan, dcm_at, feet_at, pendulum_at, zmp_at
-from biped_core.records import Estimate, Footsteps, Progress
+from biped_core.records import Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
 from biped_core.support import nearest_zmp
 from gait_planner.levers import pull
@@ -23,6 +23,13 @@ class TakenakaGenerator:
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
+        self._gait = Gait.zeros()
+
+    def narrow(self, limits: Limits) -> None:
+        """Leave them: the profile's limits are those of this method."""
+
+    def begin(self) -> None:
+        """See `Generator.begin`."""
         self._gait = Gait.zeros()
 
     def replan(

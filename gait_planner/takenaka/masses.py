@@ -6,6 +6,7 @@ import numpy as np
 
 from biped_core.jit import kernel
 from biped_core.plan import Plan, feet_at, height_at, hold_still, pendulum_at
+from biped_core.polynomial import evaluate
 from biped_core.robot import Robot
 from biped_core.spatial import GRAVITY, flat
 from gait_planner.takenaka.pattern import Pattern
@@ -84,27 +85,20 @@ def write_pieces(robot: Robot, pattern: Pattern, x: complex, plan: Plan) -> None
     for index in range(last - 1, -1, -1):
         corner, after = pattern.corners[index], pattern.corners[index + 1]
         piece, span = plan.pieces[index], after.time - corner.time
-        piece.start, piece.zmp, cubic = corner.time, corner.zmp, piece.cubic
-        scale = 1.0
+        hold_still(piece, corner.time, corner.zmp, 0j)
+        piece.zmp[1], cubic, scale = (after.zmp - corner.zmp) * (1.0 / span), piece.path, 1.0
         for power in range(4):
-            cubic[power] = 0j
             for node in range(4):
                 cubic[power] += corner.rest[node] * (_CUBIC_FROM_NODES[power, node] * scale)
             scale /= span
         cubic[0] += mu * corner.zmp + cubic[2] * (2.0 / omega**2)
-        cubic[1] += (after.zmp - corner.zmp) * (mu / span) + cubic[3] * (6.0 / omega**2)
-        rate = cubic[1] + span * (2.0 * cubic[2] + span * 3.0 * cubic[3])
-        piece.diverging = 0.5 * (dcm - _cubic_at(plan, index, span) - rate * (1.0 / omega))
+        cubic[1] += mu * piece.zmp[1] + cubic[3] * (6.0 / omega**2)
+        end, rate, _ = evaluate(cubic, span)
+        piece.diverging = 0.5 * (dcm - end - rate * (1.0 / omega))
         dcm = cubic[0] + cubic[1] * (1.0 / omega) + 2.0 * piece.diverging * math.exp(-omega * span)
     for index in range(last):
         piece, span = plan.pieces[index], plan.pieces[index + 1].start - plan.pieces[index].start
         decay = math.exp(-omega * span)
-        piece.converging = x - piece.cubic[0] - piece.diverging * decay
-        x = _cubic_at(plan, index, span) + piece.diverging + piece.converging * decay
-    plan.pieces[last].converging = x - plan.pieces[last].cubic[0]
-
-
-@kernel
-def _cubic_at(plan: Plan, index: int, t: float) -> complex:
-    cubic = plan.pieces[index].cubic
-    return cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3]))
+        piece.converging = x - piece.path[0] - piece.diverging * decay
+        x = evaluate(piece.path, span)[0] + piece.diverging + piece.converging * decay
+    plan.pieces[last].converging = x - plan.pieces[last].path[0]

@@ -7,38 +7,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from biped_core.plan import Plan, dcm_at, feet_at, height_at, pendulum_at, zmp_at
+from biped_core.plan import feet_at, height_at, pendulum_at, zmp_at
 from biped_core.planar import heading
-from biped_core.record import as_words
-from biped_core.records import PLAN, STAND, Estimate
 from biped_core.spatial import GRAVITY, flat
 from biped_core.swing import swing_xy, swing_z
-from gait_planner.planner import GaitPlanner
-from step_planner.planner import StepPlanner
+from biped_walk.papers import rehearsal
 
 command = st.tuples(st.floats(-0.5, 1.0), st.floats(-0.15, 0.15), st.floats(-0.5, 0.5))
-commands = st.lists(st.tuples(command, st.integers(20, 300)), min_size=2, max_size=4)
+commands = st.lists(st.tuples(command, st.floats(0.1, 1.5)), min_size=2, max_size=4)
 few = settings(max_examples=8)
 
 
-def plans(robot, sequence):
-    """Yield a copy of each 5 ms plan, as each command holds for its number of cycles."""
-    steps, gait, estimate = StepPlanner(robot), GaitPlanner(robot), Estimate.zeros()
-    estimate.ready, estimate.contact = True, [True, True]
-    estimate.playing, estimate.stand.height = STAND, robot.masses.height
-    estimate.stand.soles["xy"] = 0.5j * robot.stance.width * np.array([1, -1])
-    gait.update(estimate, steps.footsteps)
-    estimate.playing = PLAN
-    for velocity, cycles in sequence:
-        steps.set_velocity(*velocity)
-        for _ in range(cycles):
-            estimate.time += 0.005
-            estimate.dcm = dcm_at(gait.plan, robot.masses.omega, estimate.time)
-            gait.update(estimate, steps.footsteps)
-            steps.update(gait.progress)
-            plan = Plan.zeros()
-            as_words(plan)[:] = as_words(gait.plan)
-            yield plan
+def plans(robot, route):
+    return rehearsal.plans(robot, "takenaka", route)
 
 
 @few
@@ -82,7 +63,7 @@ def test_the_zmp_of_single_support_stays_on_the_sole(robot, sequence):
 @pytest.mark.parametrize("velocity", [(0.83, 0.0, 0.0), (0.3, 0.1, 0.4)])
 def test_the_three_masses_have_no_moment_about_the_planned_zmp(robot, velocity):
     masses, errors = robot.masses, []
-    for plan in plans(robot, [(velocity, 800)]):
+    for plan in plans(robot, [(velocity, 4.0)]):
         x, _, acceleration = pendulum_at(plan, masses.omega, plan.time)
         height, _, rise = height_at(plan, plan.time)
         points = [(masses.pendulum_mass, x, height, acceleration, rise)]

@@ -59,14 +59,14 @@ def test_a_record_crosses_the_wire_unchanged(walk):
         assert as_words(received).tobytes() == as_words(record).tobytes()
 
 
-def test_version_3_has_the_documented_sizes_and_plain_numbers():
+def test_version_4_has_the_documented_sizes_and_plain_numbers():
     sizes = {Codec(kind).label: Codec(kind).size for kind in RECORDS}
     assert sizes == {
-        "PadCommand/3": 6,
-        "Footsteps/3": 37,
-        "Progress/3": 27,
-        "Plan/3": 394,
-        "Estimate/3": 29,
+        "PadCommand/4": 6,
+        "Footsteps/4": 37,
+        "Progress/4": 57,
+        "Plan/4": 718,
+        "Estimate/4": 29,
     }
     footsteps = Footsteps.zeros()
     footsteps.first, footsteps.count, footsteps.steps[0].offset.xy = 7, 1, 0.25 - 0.5j

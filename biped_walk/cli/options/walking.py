@@ -32,7 +32,9 @@ def add_walking_commands(commands: Commands) -> None:
     run.add_argument("--sim-time", action="store_true", help="the robot is a simulator that waits")
     run.add_argument("--enable", action="store_true", help="start without a call of walk/enable")
     run.add_argument("--sway", action="store_true", help="first check the sensors in a gentle sway")
-    run.add_argument("--method", default=DEFAULT_METHOD, choices=METHODS, help="gait generator")
+    for command in (demo, run, scenario):
+        about = "the gait generator (default: %(default)s)"
+        command.add_argument("--method", default=DEFAULT_METHOD, choices=METHODS, help=about)
     pad.add_argument("--keyboard", action="store_true", help="use the keyboard, and no gamepad")
     scenario.add_argument(
         "names", nargs="*", help="built-in names or files (default: all built in)"

@@ -1,0 +1,1 @@
+"""The papers' numbers beside ours. Each paper's module has a `study(profile)`."""
