@@ -47,7 +47,7 @@ def as_gripping(gives: list[Give], feet: tuple[Foot, Foot]) -> tuple[Foot, Foot]
 @kernel
 def _limit_load(foot: Foot, give: Give, other: Give) -> Foot:
     max_load = clip(foot.max_load, 1.0 - other.grip if foot.phase < 0.0 else 0.0, give.grip)
-    return Foot(foot.position, foot.acceleration, foot.yaw, foot.phase, max_load)
+    return Foot(foot.position, foot.velocity, foot.acceleration, foot.yaw, foot.phase, max_load)
 
 
 @kernel

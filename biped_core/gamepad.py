@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from biped_core.errors import ProfileError, suggest
-from biped_core.scaling import rate, speed
+from biped_core.scaling import rate, speed, time
 from biped_core.yaml_file import number
 
 STICK_KEYS = ("forward_axis", "sideways_axis", "turn_axis")
-BUTTON_KEYS = ("enable_button", "stop_button", "speed_button")  # the most needed first
+BUTTON_KEYS = ("enable_button", "stop_button", "speed_button", "jump_button")  # most needed first
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +21,7 @@ class Layout:
     enable_button: int = 4
     stop_button: int | None = 1  # None where the profile has given its place to another button
     speed_button: int | None = 5  # likewise
+    jump_button: int | None = 0  # likewise
     triggers: tuple[int, ...] = ()  # the axes that rest at +1
     axis_count: int = 8  # `joy_node` appends the D-pad as two axes
 
@@ -36,8 +37,8 @@ PRESETS = {
     "xbox_usb": Layout(turn_axis=3, triggers=(2, 5)),
     "xbox_bluetooth": Layout(turn_axis=2, enable_button=6, speed_button=7, triggers=(4, 5)),
     "ps_1": Layout(turn_axis=3, triggers=(2, 5)),
-    "ps_2": Layout(turn_axis=2, stop_button=2, triggers=(3, 4)),
-    "f710_d": Layout(turn_axis=2, stop_button=2, axis_count=6),
+    "ps_2": Layout(turn_axis=2, stop_button=2, jump_button=1, triggers=(3, 4)),
+    "f710_d": Layout(turn_axis=2, stop_button=2, jump_button=1, axis_count=6),
 }
 
 
@@ -52,11 +53,13 @@ class GamepadSettings:
     enable_button: int | None = number(None)  # LB; the sticks count only while it is held
     stop_button: int | None = number(None)  # B or circle; cancels every command
     speed_button: int | None = number(None)  # RB; held with enable, it applies `speed_factor`
+    jump_button: int | None = number(None)  # A or cross; pressed with enable, it jumps
     dead_zone: float = number(0.1, 0.0, 0.9)  # [of full stick] higher ignores more drift
     forward_speed: float = speed(0.5)  # [m/s] at full stick, forward or back
     speed_factor: float = number(2.0, 1.0)  # [of `forward_speed`] forward, with the speed button
     sideways_speed: float = speed(0.15)  # [m/s] at full stick
     turn_speed: float = rate(0.5)  # [rad/s] at full stick
+    jump_time: float = time(0.15, 0.01)  # [s] of flight, under a method that jumps
     timeout: float = number(0.3, 0.01)  # [s] of silence on `joy` that stops the robot
 
     def __post_init__(self) -> None:

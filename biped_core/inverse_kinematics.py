@@ -5,10 +5,11 @@ from typing import Annotated
 from biped_core.body import Triple
 from biped_core.jit import kernel
 from biped_core.kinematics import Chain, Frame, approach, first_moment, place_leg
-from biped_core.plan import with_feet
+from biped_core.plan import Plan, feet_at, height_at, pendulum_at, with_feet
+from biped_core.reach import trunk_yaw
 from biped_core.record import Record
 from biped_core.robot import Robot
-from biped_core.spatial import UP, Mat, Vec, about, put, vec
+from biped_core.spatial import UP, Mat, Vec, about, flat, put, raised, vec
 
 _ITERATIONS = 3  # from the last tick's solution, each cuts the miss at least tenfold
 
@@ -52,3 +53,17 @@ def place_body(
             approach(leg, chain, sole, soles[side], robot.stance.max_extension)
         position = position + (com * body.mass - moment) * (1.0 / robot.masses.pendulum_mass)
     put(posture.trunk_from_com, position - com)
+
+
+@kernel
+def pose_at(robot: Robot, plan: Plan, time: float, posture: Posture) -> tuple[float, Vec]:
+    """Solve `posture` as the plan asks at `time` [s]; return the trunk's yaw and the CoM."""
+    left, right = feet_at(robot, plan, time)
+    pendulum = raised(pendulum_at(plan, robot.masses.omega, time)[0], height_at(plan, time)[0])
+    over_sole = UP * robot.masses.foot_height
+    com = with_feet(robot, pendulum, left.position + over_sole, right.position + over_sole)
+    yaw = trunk_yaw(robot, flat(left.position - right.position), 0.5 * (left.yaw + right.yaw))
+    soles = Frame(left.position, about(UP, left.yaw)), Frame(right.position, about(UP, right.yaw))
+    for _ in range(4):
+        place_body(robot, posture, com, about(UP, yaw), soles)
+    return yaw, com

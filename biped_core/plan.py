@@ -14,7 +14,15 @@ from biped_core.record import Record
 from biped_core.records import LOOKAHEAD, Pose, Stand
 from biped_core.robot import Robot
 from biped_core.spatial import ZERO, Vec, raised
-from biped_core.swing import Swing, swing_height, swing_xy, swing_yaw, swing_z
+from biped_core.swing import (
+    Swing,
+    swing_height,
+    swing_perch,
+    swing_phase,
+    swing_xy,
+    swing_yaw,
+    swing_z,
+)
 
 MAX_SWINGS = LOOKAHEAD + 1  # the last one brings the feet together
 MAX_PIECES = 3 * MAX_SWINGS + 6
@@ -61,6 +69,7 @@ class Foot(NamedTuple):
     """What the plan asks of one foot at one time."""
 
     position: Vec
+    velocity: Vec
     acceleration: Vec
     yaw: float
     phase: float  # of its swing, from 0 to 1; -1 on the ground
@@ -151,14 +160,18 @@ def foot_at(robot: Robot, plan: Plan, side: int, time: float) -> Foot:
             lifts = swing.lift_time
             break
         if time < swing.land_time:
-            xy, _, xy_acceleration = swing_xy(swing, time)
-            z, _, z_acceleration = swing_z(swing, time)
-            phase = (time - swing.lift_time) / (swing.land_time - swing.lift_time)
-            acceleration = raised(xy_acceleration, z_acceleration)
-            return Foot(raised(xy, z), acceleration, swing_yaw(swing, time)[0], phase, 0.0)
+            xy, z, perch = swing_xy(swing, time), swing_z(swing, time), swing_perch(swing, time)
+            return Foot(
+                raised(xy[0], z[0] + perch[0]),
+                raised(xy[1], z[1] + perch[1]),
+                raised(xy[2], z[2] + perch[2]),
+                swing_yaw(swing, time)[0],
+                swing_phase(swing, time),
+                0.0,
+            )
         sole, landed = swing.target, swing.land_time
     max_load = clip(min(time - landed, lifts - time) / robot.balance.load_time, 0.0, 1.0)
-    return Foot(raised(sole.xy, sole.z), ZERO, sole.yaw, -1.0, max_load)
+    return Foot(raised(sole.xy, sole.z), ZERO, ZERO, sole.yaw, -1.0, max_load)
 
 
 @kernel

@@ -13,6 +13,7 @@ from biped_core.planar import heading, wrap
 from biped_core.record import Record
 from biped_core.settings import StepSettings
 
+BOTH = 2  # feet, beside LEFT and RIGHT
 LOOKAHEAD = 3  # steps that the gait planner is told of
 NOTHING, STAND, PLAN = range(3)  # what the balancer plays
 
@@ -52,6 +53,7 @@ class PadCommand(Record):
     valid_for: float  # [s] in which it overrides every other command; 0 unless enable is held
     velocity: Velocity
     stop: bool  # the stop button is held
+    jump: float  # [s] of flight, while the jump button is held with enable; else 0
 
 
 class Step(Record):
@@ -65,6 +67,14 @@ class Step(Record):
     fixed: bool  # it must land just there, even after a push
 
 
+class Leap(Record):
+    """Flights on the spot, from a stand: jumps on BOTH feet, or hops on one."""
+
+    feet: int  # LEFT, RIGHT or BOTH
+    flight_time: float  # [s] of each
+    until: int  # go on until `Progress.leaps` has reached this
+
+
 class Footsteps(Record):
     """step_planner to gait_planner: the next steps. Fewer than LOOKAHEAD end in a stand."""
 
@@ -72,6 +82,7 @@ class Footsteps(Record):
     first: int  # how many steps come before these, by that progress
     count: int
     steps: Annotated[list[Step], LOOKAHEAD]
+    leap: Leap
 
 
 class Limits(Record):
@@ -96,6 +107,7 @@ class Progress(Record):
     standing: bool  # it has landed, and no other is planned
     next_side: int  # the foot that goes next; either may while it is standing
     soles: Annotated[list[Pose], 2]  # in odom: where each foot has landed, or is about to
+    leaps: int  # flights on the spot that have been pushed off since it joined
     limits: Limits
 
 

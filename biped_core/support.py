@@ -23,6 +23,8 @@ def share_zmp(
     across = _in_soles(span * to_feet, corner)
     share = dot(wanted, across) / max(dot(across, across), 1e-12)
     share = clip(share, 1.0 - right.max_load, left.max_load)
+    if left.max_load + right.max_load < 1.0:  # in or near a flight
+        share = (left.max_load + 1e-9) / (left.max_load + right.max_load + 2e-9)
     rest = zmp - p_right - span * share
     return share, _on_sole(rest, left.yaw, corner), _on_sole(rest, right.yaw, corner)
 

@@ -33,6 +33,8 @@ class Swing(Record):
     target: Pose
     target_height: float  # [m]
     clearance: float  # [m] added to z in mid-swing
+    perch: float  # [m] by which the foot is held up on top of that, as during a hop...
+    perch_time: float  # ...and the time in which it gets there, and back; 0 for an ordinary swing
 
 
 @kernel
@@ -108,3 +110,34 @@ def swing_z(swing: Swing, time: float) -> tuple[float, float, float]:
         rate + 3.0 * k * arch**2 * slope,
         acceleration + 6.0 * k * arch * (slope**2 - arch),
     )
+
+
+@kernel
+def swing_perch(swing: Swing, time: float) -> tuple[float, float, float]:
+    """Return how far [m] the foot is held above `swing_z`, and its two derivatives."""
+    if swing.perch_time == 0.0:
+        return 0.0, 0.0, 0.0
+    lowering = swing.land_time - swing.perch_time
+    if time < lowering:
+        rest, raised = (0.0, 0.0, 0.0), swing.lift_time + swing.perch_time
+        return quintic(rest, swing.perch, swing.lift_time, raised, time)
+    return quintic((swing.perch, 0.0, 0.0), 0.0, lowering, swing.land_time, time)
+
+
+@kernel
+def swing_phase(swing: Swing, time: float) -> float:
+    """Return how far the swing has come, from 0 to 1. A perched one passes 0.5 on its way down."""
+    if swing.perch_time == 0.0:
+        return (time - swing.lift_time) / (swing.land_time - swing.lift_time)
+    return max(1.0 - 0.5 * (swing.land_time - time) / swing.perch_time, 0.25)
+
+
+@kernel
+def resume(swing: Swing, now: float) -> None:
+    """Make the swing's states those at `now` [s], so that it can be aimed anew from there."""
+    xy, z = swing_xy(swing, now), swing_z(swing, now)
+    yaw, height = swing_yaw(swing, now), swing_height(swing, now)
+    swing.since = now
+    for order in range(3):
+        swing.xy[order], swing.z[order] = xy[order], z[order]
+        swing.yaw[order], swing.height[order] = yaw[order], height[order]

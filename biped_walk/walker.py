@@ -66,9 +66,17 @@ class Walker:
         """Walk until the midpoint of the soles stands at that pose in `odom` [m, rad]."""
         self._steps.walk_to(x, y, yaw)
 
+    def jump(self, flight_time: float) -> None:
+        """Stop, then jump on both legs, with that flight [s]. It needs the method `ugurlu`."""
+        self._steps.jump(flight_time)
+
+    def hop(self, side: str, count: int, flight_time: float) -> None:
+        """Stop, then hop `count` times on the "left" or "right" leg, likewise."""
+        self._steps.hop(side, count, flight_time)
+
     @property
     def task(self) -> TaskStatus:
-        """How the latest `follow` or `walk_to` is going, or how it ended."""
+        """How the latest `follow`, `walk_to`, `jump` or `hop` is going, or how it ended."""
         return self._steps.status
 
     @property

@@ -8,6 +8,7 @@ from biped_core.plan import Plan, plan_stand
 from biped_core.records import NOTHING, STAND, Estimate, Footsteps, Limits, Progress, Stand
 from biped_core.robot import Robot
 from gait_planner.takenaka.generator import TakenakaGenerator
+from gait_planner.ugurlu.generator import UgurluGenerator
 
 
 class Generator(Protocol):
@@ -22,7 +23,7 @@ class Generator(Protocol):
     def replan(
         self, estimate: Estimate, footsteps: Footsteps, plan: Plan, progress: Progress
     ) -> None:
-        """Overwrite `plan`, and `progress` from `taken` to `soles`, for the time of `estimate`.
+        """Overwrite `plan`, and `progress` from `taken` to `leaps`, for the time of `estimate`.
 
         `plan` comes in as the last call left it, or as a stand after `begin`. The new plan must
         continue from it without a jump, and end in a stand.
@@ -31,6 +32,7 @@ class Generator(Protocol):
 
 METHODS: dict[str, Callable[[Robot], Generator]] = {
     "takenaka": TakenakaGenerator,
+    "ugurlu": UgurluGenerator,
 }
 DEFAULT_METHOD = "takenaka"
 

@@ -8,7 +8,7 @@ from biped_core.reach import outward, stance_step
 from biped_core.record import Record
 from biped_core.records import LOOKAHEAD, Estimate, Footsteps, Progress, Step, compose
 from biped_core.robot import Robot
-from biped_core.swing import Swing, swing_height, swing_xy, swing_yaw, swing_z
+from biped_core.swing import Swing, resume
 
 
 class Slot(Record):
@@ -57,7 +57,8 @@ def catch_up(schedule: Schedule, previous: Plan, plan: Plan, now: float) -> None
             schedule.airborne, schedule.last = True, schedule.slots[0].step
             schedule.taken += 1
         if now < swing.land_time:
-            _resume(schedule, swing, now)
+            schedule.flight = swing
+            resume(schedule.flight, now)
             return
         plan.soles[swing.side], plan.landed[swing.side] = swing.target, swing.land_time
         plan.height = swing.target_height
@@ -65,17 +66,6 @@ def catch_up(schedule: Schedule, previous: Plan, plan: Plan, now: float) -> None
         schedule.count -= 1
         for slot in range(schedule.count):
             schedule.slots[slot] = schedule.slots[slot + 1]
-
-
-@kernel
-def _resume(schedule: Schedule, swing: Swing, now: float) -> None:
-    schedule.flight = swing
-    flight = schedule.flight
-    flight.since = now
-    flight.xy[0], flight.xy[1], flight.xy[2] = swing_xy(swing, now)
-    flight.z[0], flight.z[1], flight.z[2] = swing_z(swing, now)
-    flight.yaw[0], flight.yaw[1], flight.yaw[2] = swing_yaw(swing, now)
-    flight.height[0], flight.height[1], flight.height[2] = swing_height(swing, now)
 
 
 @kernel

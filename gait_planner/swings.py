@@ -37,7 +37,7 @@ def lay_swings(robot: Robot, schedule: Schedule, plan: Plan) -> None:
             lift_time = transfer_start + step.transfer_time * slot.tempo**2
             if index == 0:
                 lift_time = max(lift_time, schedule.earliest_lift)
-            _start_at_rest(swing, origin, height, lift_time)
+            start_at_rest(swing, origin, height, lift_time)
         swing.side = step.side
         swing.land_time = swing.lift_time + step.swing_time * slot.tempo
         compose(support, step.offset, swing.target)
@@ -64,7 +64,8 @@ def _clear_edge(robot: Robot, swing: Swing, rise: float, tempo: float) -> None:
 
 
 @kernel
-def _start_at_rest(swing: Swing, origin: Pose, height: float, lift_time: float) -> None:
+def start_at_rest(swing: Swing, origin: Pose, height: float, lift_time: float) -> None:
+    """Have `swing` lift off from `origin` at `lift_time` [s], with the body at `height` [m]."""
     swing.lift_time = swing.since = lift_time
     swing.xy[0], swing.z[0] = origin.xy, origin.z
     swing.yaw[0], swing.height[0] = origin.yaw, height

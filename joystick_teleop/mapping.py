@@ -40,6 +40,7 @@ class PadReader:
                 forward * settings.forward_speed, left * settings.sideways_speed
             )
             command.velocity.turn = turn * settings.turn_speed
+            command.jump = settings.jump_time * (places.jump_button in held)
         return command, ""
 
 

@@ -25,9 +25,12 @@ class Pad:
         self.velocity: TimedVelocity | None = None  # while enable is held
         self._stopped = False  # by the stop button, until enable is pressed anew
         self._held_through = False  # enable has not been released since a stop or a halt
+        self._jump_held = False
 
-    def take(self, pad: PadCommand, now: float) -> None:
-        """Take the state of the pad at `now` [s]."""
+    def take(self, pad: PadCommand, now: float) -> bool:
+        """Take the state of the pad at `now` [s], and return whether jump has just been pressed."""
+        pressed = bool(pad.jump and self.velocity and not self._jump_held)
+        self._jump_held = bool(pad.jump)
         if pad.stop:
             self._stopped = self._held_through = True
         elif not pad.valid_for:
@@ -36,6 +39,7 @@ class Pad:
             self._stopped = False
         velocity = TimedVelocity(pad.velocity.linear, pad.velocity.turn, now, pad.valid_for)
         self.velocity = velocity if pad.valid_for else None
+        return pressed
 
     def halt(self) -> None:
         """Hand the stop over to a halted robot. A stick held meanwhile must not set it off."""

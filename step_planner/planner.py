@@ -7,12 +7,13 @@ from dataclasses import replace
 from biped_core.errors import CommandError
 from biped_core.reach import outward
 from biped_core.record import as_words
-from biped_core.records import Footsteps, Limits, PadCommand, Progress
+from biped_core.records import BOTH, Footsteps, Limits, PadCommand, Progress
 from biped_core.robot import Robot
 from biped_core.state import State
 from step_planner.commands import Pad, TimedVelocity
 from step_planner.footstep_list import Footstep, FootstepList, Window, plan_window
 from step_planner.goal import Approach, Goal, plan_approach
+from step_planner.leap import Leaps, hopping_foot
 from step_planner.task import Task, TaskStatus, require_finite
 from step_planner.trim import Trim
 from step_planner.velocity import plan_velocity
@@ -37,6 +38,7 @@ class StepPlanner:
         self._pad = Pad()
         self._trim = Trim.zeros()
         self._task: Task | None = None
+        self._pad_task: Task | None = None  # the last one that the gamepad began
         self._moving = False  # it is asked to
         self._block = ""  # why it may not
         self._cause = ""  # of the last stop
@@ -73,11 +75,22 @@ class StepPlanner:
         soles = self._progress.soles if self._progress.standing else None
         self._begin(FootstepList(self._robot, footsteps, soles))
 
+    def jump(self, flight_time: float) -> None:
+        """Stop, then jump on both feet with that flight [s]."""
+        self._begin(Leaps(self._robot, self._progress.limits, BOTH, 1, flight_time))
+
+    def hop(self, side: str, count: int, flight_time: float) -> None:
+        """Stop, then hop `count` times on one foot with that flight [s]."""
+        foot = hopping_foot(side)
+        self._begin(Leaps(self._robot, self._progress.limits, foot, count, flight_time))
+
     def set_pad(self, pad: PadCommand) -> None:
-        """Obey the gamepad for as long as this command of its is valid."""
+        """Obey the gamepad for as long as this command of its is valid. A jump may be refused."""
         if self._pad.velocity and not pad.valid_for:
             self._cause = "the enable button was released"
-        self._pad.take(pad, self._progress.time)
+        if self._pad.take(pad, self._progress.time) and not self._block and not self._pad_jumps:
+            self.jump(float(pad.jump))
+            self._pad_task = self._task
 
     def drop_commands(self, reason: str = _HALTED) -> None:
         """Forget the velocity, the goal and the list, so that none of them resumes."""
@@ -94,6 +107,7 @@ class StepPlanner:
         self._progress_words[:], self.footsteps.time = as_words(progress), progress.time
         self.set_limits(progress.limits)
         self._end_commands(progress)
+        self.footsteps.leap.until = 0
         if self._task is not None:
             try:
                 self.status = self._task.plan(progress, self.footsteps)
@@ -123,12 +137,18 @@ class StepPlanner:
         self._block = self.veto or pad.block
         if self._block:
             self.drop_commands(self._block)
-        if pad.velocity:
+        if pad.velocity and not self._pad_jumps:
             self._cancel("the gamepad took over")
+        if self._pad_jumps and not pad.velocity:
+            self._cancel(self._cause)
         joined = progress.joined if progress.ready else None
         if self._joined not in (None, joined):
             self._cancel("the gait planner began anew")
         self._joined = joined
+
+    @property
+    def _pad_jumps(self) -> bool:
+        return self._task is not None and self._task is self._pad_task
 
     def _require_footholds(self, command: str) -> None:
         limits = self._progress.limits

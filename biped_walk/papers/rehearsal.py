@@ -8,16 +8,14 @@ import pinocchio as pin
 from numpy.typing import NDArray
 
 from biped_core.body import LEFT, RIGHT, build_model, trunk_to_root
-from biped_core.inverse_kinematics import Posture, place_body, start_posture
+from biped_core.inverse_kinematics import Posture, pose_at, start_posture
 from biped_core.jit import compiled
-from biped_core.kinematics import Frame
-from biped_core.plan import Plan, dcm_at, feet_at, height_at, pendulum_at, with_feet, zmp_at
+from biped_core.plan import Plan, dcm_at, zmp_at
 from biped_core.profile import Profile
-from biped_core.reach import trunk_yaw
 from biped_core.record import Floats, as_words
 from biped_core.records import PLAN, STAND, Estimate
 from biped_core.robot import Robot, build_robot
-from biped_core.spatial import GRAVITY, UP, about, flat, raised, vec
+from biped_core.spatial import GRAVITY, vec
 from gait_planner.planner import GaitPlanner
 from step_planner.planner import StepPlanner
 
@@ -103,13 +101,6 @@ def rehearse(profile: Profile, played: Iterable[Plan]) -> Rehearsal:
 @compiled
 def _pose(robot: Robot, plan: Plan, posture: Posture) -> tuple[float, float, float, float]:
     """Solve `posture` for the plan's own time, and return the trunk's x, y, z [m] and yaw [rad]."""
-    left, right = feet_at(robot, plan, plan.time)
-    x, height = pendulum_at(plan, robot.masses.omega, plan.time)[0], height_at(plan, plan.time)[0]
-    over_sole = UP * robot.masses.foot_height
-    com = with_feet(robot, raised(x, height), left.position + over_sole, right.position + over_sole)
-    yaw = trunk_yaw(robot, flat(left.position - right.position), 0.5 * (left.yaw + right.yaw))
-    soles = Frame(left.position, about(UP, left.yaw)), Frame(right.position, about(UP, right.yaw))
-    for _ in range(4):
-        place_body(robot, posture, com, about(UP, yaw), soles)
+    yaw, com = pose_at(robot, plan, plan.time, posture)
     trunk = com + vec(posture.trunk_from_com)
     return trunk.x, trunk.y, trunk.z, yaw

@@ -18,7 +18,7 @@ Triple = tuple[float, float, float]
 
 @dataclass(frozen=True)
 class Command:
-    """One of `velocity`, `goal` and `footsteps`, given at a time."""
+    """One of `velocity`, `goal`, `footsteps`, `jump` and `hop`, given at a time."""
 
     at: float = number()  # [s]
     velocity: Triple | None = None  # vx, vy [m/s], wz [rad/s]
@@ -26,10 +26,14 @@ class Command:
     footsteps: tuple[tuple[str, float, float, float, float], ...] | None = (
         None  # side, x, y, z, yaw
     )
+    jump: float | None = None  # [s] of flight
+    hop: tuple[str, int, float] | None = None  # side, count, flight [s]
 
     def __post_init__(self) -> None:
-        if [self.velocity, self.goal, self.footsteps].count(None) != 2:
-            raise ProfileError("a command needs exactly one of velocity, goal and footsteps")
+        if [self.velocity, self.goal, self.footsteps, self.jump, self.hop].count(None) != 4:
+            raise ProfileError(
+                "a command needs exactly one of velocity, goal, footsteps, jump and hop"
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

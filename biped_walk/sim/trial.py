@@ -118,6 +118,10 @@ def _give(walker: Walker, command: Command) -> None:
         walker.walk_to(*command.goal)
     if command.footsteps is not None:
         walker.follow(Footstep(*step) for step in command.footsteps)
+    if command.jump is not None:
+        walker.jump(command.jump)
+    if command.hop is not None:
+        walker.hop(*command.hop)
 
 
 def _past_limits(profile: Profile, targets: Floats) -> list[str]:

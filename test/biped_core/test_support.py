@@ -11,7 +11,7 @@ small = st.floats(-0.3, 0.3)
 
 
 def foot(x, y, yaw=0.0, max_load=1.0):
-    return Foot(Vec(x, y, 0.0), ZERO, yaw, -1.0, max_load)
+    return Foot(Vec(x, y, 0.0), ZERO, ZERO, yaw, -1.0, max_load)
 
 
 @given(small, small, small, small, st.floats(0.0, 1.0))

@@ -1,0 +1,210 @@
+"""Lay the phases that follow the present one, and the swings that they need."""
+
+from typing import Annotated
+
+from biped_core.body import LEFT, RIGHT
+from biped_core.jit import kernel
+from biped_core.plan import Plan
+from biped_core.planar import heading
+from biped_core.polynomial import evaluate, set_quintic
+from biped_core.reach import highest_pendulum, stance_step
+from biped_core.record import Record
+from biped_core.records import BOTH, Pose, compose, relate
+from biped_core.robot import Robot
+from gait_planner.swings import sole_before, start_at_rest
+from gait_planner.ugurlu.script import (
+    BOUND,
+    CROUCH,
+    FLIGHT,
+    LAND,
+    LOWER,
+    POISE,
+    PUSH,
+    RISE,
+    RUNNING,
+    STAND,
+    Phase,
+    Script,
+    is_on,
+)
+from gait_planner.ugurlu.vertical import bound_depth, flight_rise, lift_off, push_off, touch_down
+
+_HOPS_AHEAD = 2  # flights in one plan; the last leads into its tail
+_BEHIND = 0.6  # [of a step's length] by which the CoM may trail the landing foot
+
+
+class Pen(Record):
+    """How far the laying has come."""
+
+    lifted: Annotated[list[float], 2]  # [s] when each foot lifts off; below 0 if it has already
+    base: Pose  # the sole that landed last, from which the next step is measured
+    leaps: int  # as in the script, by then
+    flights: int  # in this plan
+
+
+@kernel
+def begin_anew(robot: Robot, script: Script, plan: Plan, kind: int) -> None:
+    """Replace an idle present phase by a CROUCH or a STAND that begins now."""
+    phase, settings, feet = script.phases[0], robot.ugurlu, script.leap.feet
+    state, standing = evaluate(phase.height, plan.time - phase.start), _standing(robot, plan)
+    if kind == STAND:
+        state, duration, height = (standing, 0.0, 0.0), 2.0 * robot.gait.stop_time, standing
+    else:
+        height = standing - settings.sink - _stroke(robot, script)[1]
+        duration = settings.crouch_time * (1.0 if feet == RUNNING or feet == BOTH else 2.0)
+    _set(phase, kind, BOTH, (plan.time, duration), state, (height, 0.0, 0.0))
+
+
+@kernel
+def lay_phases(robot: Robot, script: Script, pen: Pen, plan: Plan) -> None:
+    """Write the phases after the present one, up to a stand, and the plan's swings."""
+    phase = script.phases[0]
+    pen.lifted[LEFT] = pen.lifted[RIGHT] = -1.0
+    pen.leaps, pen.flights = script.leaps, int(phase.kind == PUSH or phase.kind == FLIGHT)
+    if script.leap.feet == RUNNING:
+        pen.base = plan.soles[1 - script.steps[0].side]
+    else:
+        pen.base = plan.soles[min(script.leap.feet, RIGHT)]
+    plan.swing_count, script.count = 0, 1
+    while phase.kind != STAND:
+        after = script.phases[script.count]
+        if script.leap.feet == RUNNING:
+            kind, feet = _next_in_run(script, plan, phase)
+        else:
+            kind, feet = _next_in_leap(script, pen, phase)
+        for side in range(2):
+            was_down = is_on(phase, side) and phase.kind != FLIGHT
+            if was_down != ((feet == side or feet == BOTH) and kind != FLIGHT):
+                if was_down:
+                    pen.lifted[side] = phase.end
+                else:
+                    _land(robot, script, pen, plan, side, phase.end)
+        duration, end = _shape(robot, script, plan, phase, kind)
+        start = evaluate(phase.height, phase.end - phase.start)
+        _set(after, kind, feet, (phase.end, duration), start, end)
+        pen.leaps, pen.flights = pen.leaps + (kind == PUSH), pen.flights + (kind == PUSH)
+        phase, script.count = after, script.count + 1
+
+
+@kernel
+def _next_in_run(script: Script, plan: Plan, phase: Phase) -> tuple[int, int]:
+    """Return the kind and the feet of the phase after `phase`."""
+    if phase.kind == CROUCH:
+        return BOUND, 1 - script.steps[0].side
+    if phase.kind == BOUND:
+        return FLIGHT, 1 - phase.feet
+    if phase.kind == FLIGHT:
+        return BOUND if plan.swing_count + 3 <= script.step_count else LAND, phase.feet
+    return RISE if phase.kind == LAND else STAND, BOTH
+
+
+@kernel
+def _next_in_leap(script: Script, pen: Pen, phase: Phase) -> tuple[int, int]:
+    """Return the kind and the feet of the phase after `phase`."""
+    feet, kind = script.leap.feet, phase.kind
+    more = pen.leaps < script.leap.until and pen.flights < _HOPS_AHEAD
+    if kind == PUSH or kind == FLIGHT:
+        return FLIGHT if kind == PUSH else LAND, feet
+    if kind == RISE:
+        return STAND, BOTH
+    if feet == BOTH:
+        return PUSH if more and kind == CROUCH else RISE, BOTH
+    if more and kind != LOWER:
+        return PUSH if kind == POISE else POISE, feet
+    return (RISE, BOTH) if kind == CROUCH or kind == LOWER else (LOWER, feet)
+
+
+@kernel
+def _shape(
+    robot: Robot, script: Script, plan: Plan, before: Phase, kind: int
+) -> tuple[float, tuple[float, float, float]]:
+    """Return the duration [s] of a phase of that kind, and the height's state at its end."""
+    settings, running = robot.ugurlu, script.leap.feet == RUNNING
+    flight_time, (stroke_time, depth) = _flight_time(robot, script), _stroke(robot, script)
+    standing = _standing(robot, plan)
+    height = evaluate(before.height, before.end - before.start)[0]
+    if kind == PUSH:
+        return stroke_time, lift_off(height + depth, flight_time)
+    if kind == BOUND:
+        top = standing - max(settings.sink, _reach_short(robot, script, plan))
+        return stroke_time, lift_off(top, flight_time)
+    if kind == FLIGHT:
+        return flight_time, touch_down(height, flight_time)
+    if kind == LAND:
+        return settings.step_time if running else stroke_time, (height - depth, 0.0, 0.0)
+    if kind == POISE or kind == LOWER:
+        return settings.poise_time, (height, 0.0, 0.0)
+    duration = settings.crouch_time if kind == RISE else 2.0 * robot.gait.stop_time
+    return duration, (standing, 0.0, 0.0)
+
+
+@kernel
+def _set(
+    phase: Phase,
+    kind: int,
+    feet: int,
+    times: tuple[float, float],
+    start: tuple[float, float, float],
+    end: tuple[float, float, float],
+) -> None:
+    phase.kind, phase.feet, phase.start, phase.end = kind, feet, times[0], times[0] + times[1]
+    set_quintic(phase.height, start, end, times[1])
+
+
+@kernel
+def _flight_time(robot: Robot, script: Script) -> float:
+    running = script.leap.feet == RUNNING
+    return robot.ugurlu.step_time * robot.ugurlu.flight_share if running else script.leap.flight_time
+
+
+@kernel
+def _stroke(robot: Robot, script: Script) -> tuple[float, float]:
+    """Return the time [s] of the support that leads to a flight, and how deep [m] it goes."""
+    settings, feet, flight_time = robot.ugurlu, script.leap.feet, _flight_time(robot, script)
+    if feet == RUNNING:
+        support_time = settings.step_time - flight_time
+        return support_time, bound_depth(support_time, flight_time)
+    return push_off(flight_time, settings.jump_thrust if feet == BOTH else settings.hop_thrust)
+
+
+@kernel
+def _standing(robot: Robot, plan: Plan) -> float:
+    """Return the height [m] of the CoM in the stance."""
+    masses = robot.masses
+    feet = plan.soles[LEFT].z + plan.soles[RIGHT].z + 2.0 * masses.foot_height
+    return (masses.pendulum_mass * plan.height + masses.foot_mass * feet) / robot.body.mass
+
+
+@kernel
+def _reach_short(robot: Robot, script: Script, plan: Plan) -> float:
+    """Return how far [m] under the stance's height the next landing must be, for the leg to reach."""
+    step = script.steps[plan.swing_count]
+    com = complex((1.0 - _BEHIND) * step.offset.xy.real, 0.5 * step.offset.xy.imag)
+    return robot.masses.height - highest_pendulum(robot, step.side, step.offset, com, 0.0)
+
+
+@kernel
+def _land(robot: Robot, script: Script, pen: Pen, plan: Plan, side: int, time: float) -> None:
+    """Add the swing that puts the foot on `side` down at `time` [s]."""
+    index, settings, feet = plan.swing_count, robot.ugurlu, script.leap.feet
+    swing, step = plan.swings[index], script.steps[index]
+    origin = sole_before(plan, side, index)
+    if feet != RUNNING:  # the feet stay as they are to each other
+        stance_step(robot, step, side)
+        relate(plan.soles[1 - side if feet == BOTH else feet], plan.soles[side], step.offset)
+        step.fixed = side != (LEFT if feet == BOTH else feet)
+    if pen.lifted[side] < 0.0:
+        plan.swings[index] = script.flying[side]
+    else:
+        start_at_rest(swing, origin, plan.height, pen.lifted[side])
+        swing.side, swing.target_height, swing.leave_time = side, plan.height, swing.lift_time
+        free = feet == 1 - side
+        swing.perch, swing.perch_time = settings.perch * free, settings.poise_time * free
+        leaping = settings.tuck * flight_rise(script.leap.flight_time) * (not free)
+        swing.clearance = settings.lift if feet == RUNNING else leaping
+    swing.land_time = time
+    swing.arrive_time = time - robot.gait.settling * settings.step_time
+    shift = 0j if step.fixed else script.shifts[index]
+    compose(pen.base, step.offset, swing.target)
+    swing.target.xy += heading(pen.base.yaw) * shift
+    pen.base, plan.swing_count = swing.target, index + 1

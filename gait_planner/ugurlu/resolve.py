@@ -1,0 +1,180 @@
+"""The ZMP equations with the angular momentum L (eq. 1-2), solved for the CoM c at its height z:
+
+    m (z'' + g)(c - ZMP) = m z c'' + L'
+
+The paper's whole body turns with the line from its foot to its CoM. Here the balancer holds the
+trunk upright, and each leg is such a body, with the inertia of its foot mass. So L' is linear in c,
+and the equation reads c'' = a(t) c - k(t) ZMP + f(t), with all three zero in flight.
+
+Support is unstable, so this is a boundary-value problem. One solution psi of psi'' = a psi, found
+backward from the final stand, weighs all that happens on the way there:
+
+    (psi c' - psi' c)' = psi (f - k ZMP)
+
+Verlet's rule keeps that law exactly, so the CoM that it integrates forward does come to rest.
+"""
+
+from typing import Annotated
+
+from biped_core.jit import kernel
+from biped_core.plan import MAX_PIECES, Plan, feet_at, hold_still
+from biped_core.polynomial import evaluate, set_quintic
+from biped_core.record import Record
+from biped_core.robot import Robot
+from biped_core.spatial import GRAVITY, UP, Vec, flat, raised
+from gait_planner.ugurlu.script import Script
+from gait_planner.ugurlu.zmp import Knots
+
+_PARTS = 8  # steps of the integration from one knot to the next
+_GRIPPING = 0.5  # [of the weight] under which the ground can no longer supply all of L'
+
+Motion = tuple[complex, complex, complex]  # a point from above, and its first two derivatives
+
+
+class Sample(Record):
+    """The equation at one time."""
+
+    a: float  # [1/s^2]
+    k: float  # [1/s^2]
+    f: complex  # [m/s^2]
+
+
+class Equation(Record):
+    """The equation from now to the stand."""
+
+    samples: Annotated[list[Sample], _PARTS * (MAX_PIECES - 1) + 1]
+    rate: float  # [1/s] -psi' / psi now, so that the DCM is c + c' / rate
+
+
+@kernel
+def _height(script: Script, time: float) -> tuple[float, float, float]:
+    """Return the CoM's height [m] and its two derivatives."""
+    index = 0
+    while index + 1 < script.count and script.phases[index].end <= time:
+        index += 1
+    phase = script.phases[index]
+    height: tuple[float, float, float] = evaluate(phase.height, time - phase.start)
+    return height
+
+
+@kernel
+def _feet_part(robot: Robot, plan: Plan, time: float) -> tuple[Vec, Vec, Vec]:
+    """Return what the foot masses add to the CoM [m], and its two derivatives."""
+    (left, right), share = feet_at(robot, plan, time), robot.masses.foot_mass / robot.body.mass
+    return (
+        (left.position + right.position + UP * (2.0 * robot.masses.foot_height)) * share,
+        (left.velocity + right.velocity) * share,
+        (left.acceleration + right.acceleration) * share,
+    )
+
+
+@kernel
+def com_at(robot: Robot, plan: Plan, time: float, pendulum: Motion) -> tuple[complex, complex]:
+    """Return the CoM [m] and its velocity from above, for that motion of the pendulum."""
+    feet, share = _feet_part(robot, plan, time), robot.masses.pendulum_mass / robot.body.mass
+    return pendulum[0] * share + flat(feet[0]), pendulum[1] * share + flat(feet[1])
+
+
+@kernel
+def _sample(robot: Robot, script: Script, plan: Plan, time: float, sample: Sample) -> None:
+    """Set the coefficients. With d the depth of a foot mass at x under the pendulum's mass,
+
+    L' = m_foot sum((x - c) d'' - d (x'' - c'')).
+    """
+    masses, feet = robot.masses, feet_at(robot, plan, time)
+    z, _, rise = _height(script, time)
+    share, load = masses.foot_mass / robot.body.mass, max(GRAVITY + rise, 0.0)
+    low = share * (feet[0].position.z + feet[1].position.z + 2.0 * masses.foot_height)
+    height = (z - low) / (1.0 - 2.0 * share)
+    rising = (rise - share * (feet[0].acceleration.z + feet[1].acceleration.z)) / (1.0 - 2.0 * share)
+    share *= robot.ugurlu.momentum * min(load / (_GRIPPING * GRAVITY), 1.0)
+    inertia, a, f = z - 0.5 * (plan.soles[0].z + plan.soles[1].z), load, 0j
+    for foot in feet:
+        depth, dd_depth = height - foot.position.z - masses.foot_height, rising - foot.acceleration.z
+        inertia, a = inertia + share * depth, a + share * dd_depth
+        f += share * (depth * flat(foot.acceleration) - dd_depth * flat(foot.position))
+    sample.a, sample.k, sample.f = a / inertia, load / inertia, f * (1.0 / inertia)
+
+
+@kernel
+def needed_dcm(
+    robot: Robot, script: Script, plan: Plan, knots: Knots, equation: Equation
+) -> complex:
+    """Return the DCM [m] from which the knots' ZMP leads to rest over the last of them.
+
+    It also samples the equation, and sets each knot's weight in that sum.
+    """
+    last, samples = knots.count - 1, equation.samples
+    _sample(robot, script, plan, knots.items[last].time, samples[_PARTS * last])
+    psi, d_psi = 1.0, -robot.masses.omega
+    total, knots.items[last].weight = 0j, -d_psi
+    for index in range(last - 1, -1, -1):
+        knot, after = knots.items[index], knots.items[index + 1]
+        step, knot.weight = (after.time - knot.time) / _PARTS, 0.0
+        for part in range(_PARTS - 1, -1, -1):
+            here, later = samples[_PARTS * index + part], samples[_PARTS * index + part + 1]
+            _sample(robot, script, plan, knot.time + step * part, here)
+            at_later = 0.5 * step * psi
+            d_psi -= later.a * at_later
+            psi -= step * d_psi
+            at_here = 0.5 * step * psi
+            d_psi -= here.a * at_here
+            total -= here.f * at_here + later.f * at_later
+            onward = (here.k * at_here * part + later.k * at_later * (part + 1)) / _PARTS
+            after.weight += onward
+            knot.weight += here.k * at_here + later.k * at_later - onward
+        knot.discount = psi * robot.masses.omega**2
+    equation.rate, scale = -d_psi / psi, -1.0 / d_psi
+    for index in range(knots.count):
+        knot = knots.items[index]
+        total += knot.weight * knot.zmp
+        knot.weight, knot.discount = knot.weight * scale, knot.discount * scale
+    return total * scale
+
+
+@kernel
+def write_pieces(
+    robot: Robot,
+    script: Script,
+    knots: Knots,
+    equation: Equation,
+    com: tuple[complex, complex],
+    plan: Plan,
+) -> None:
+    """Integrate from the present `com` [m] and its velocity, and fit a piece between each two knots."""
+    (c, velocity), samples, last = com, equation.samples, knots.count - 1
+    acceleration = samples[0].a * c - samples[0].k * knots.items[0].zmp + samples[0].f
+    xy, z = _pendulum(robot, script, plan, plan.time, (c, velocity, acceleration))
+    for index in range(last):
+        knot, after, piece = knots.items[index], knots.items[index + 1], plan.pieces[index]
+        span = after.time - knot.time
+        for part in range(1, _PARTS + 1):
+            sample = samples[_PARTS * index + part]
+            zmp = knot.zmp + (after.zmp - knot.zmp) * (part / _PARTS)
+            velocity += acceleration * (0.5 * span / _PARTS)
+            c += velocity * (span / _PARTS)
+            acceleration = sample.a * c - sample.k * zmp + sample.f
+            velocity += acceleration * (0.5 * span / _PARTS)
+        end_xy, end_z = _pendulum(robot, script, plan, after.time, (c, velocity, acceleration))
+        hold_still(piece, knot.time, knot.zmp, 0j)
+        piece.zmp[1] = (after.zmp - knot.zmp) * (1.0 / span)
+        set_quintic(piece.path, xy, end_xy, span)
+        set_quintic(piece.bounce, z, end_z, span)
+        xy, z = end_xy, end_z
+    rest = knots.items[last]
+    hold_still(plan.pieces[last], rest.time, rest.zmp, rest.zmp)
+    plan.pieces[last].converging, plan.piece_count = xy[0] - rest.zmp, knots.count
+
+
+@kernel
+def _pendulum(
+    robot: Robot, script: Script, plan: Plan, time: float, com: Motion
+) -> tuple[Motion, tuple[float, float, float]]:
+    """Return the motion of the pendulum's mass from above, and that of its bounce."""
+    feet, z = _feet_part(robot, plan, time), _height(script, time)
+    scale = robot.body.mass / robot.masses.pendulum_mass
+    position = (raised(com[0], z[0]) - feet[0]) * scale
+    velocity = (raised(com[1], z[1]) - feet[1]) * scale
+    acceleration = (raised(com[2], z[2]) - feet[2]) * scale
+    xy = flat(position), flat(velocity), flat(acceleration)
+    return xy, (position.z - plan.height, velocity.z, acceleration.z)

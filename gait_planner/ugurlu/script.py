@@ -1,0 +1,166 @@
+"""What is to happen, and what has: the phases and the landings from now to a stand.
+
+    run    CROUCH  BOUND FLIGHT  BOUND FLIGHT ...                 LAND        RISE  STAND
+    jump   CROUCH  PUSH  FLIGHT                                   LAND        RISE  STAND
+    hop    CROUCH  POISE PUSH FLIGHT LAND  POISE PUSH FLIGHT ...  LAND LOWER  RISE  STAND
+
+A phase is fixed once it has begun. All after it are laid anew in every cycle.
+"""
+
+import math
+from typing import Annotated
+
+from biped_core.jit import kernel
+from biped_core.plan import MAX_SWINGS, Plan
+from biped_core.reach import outward, stance_step
+from biped_core.record import Record
+from biped_core.records import BOTH, LOOKAHEAD, Estimate, Footsteps, Leap, Progress, Step, compose
+from biped_core.robot import Robot
+from biped_core.swing import Swing, resume
+
+STAND, CROUCH, POISE, PUSH, BOUND, FLIGHT, LAND, LOWER, RISE = range(9)
+MAX_PHASES = 13
+RUNNING = -1  # in place of a leap's feet
+
+
+class Phase(Record):
+    """A stretch of time on the same feet, with one quintic for the height."""
+
+    kind: int
+    feet: int  # LEFT, RIGHT or BOTH: that bear the robot, or in a flight those that will
+    start: float  # [s]
+    end: float  # [s]
+    height: Annotated[list[float], 6]  # [m] of the CoM: a polynomial of the time since `start`
+
+
+class Script(Record):
+    """Landing k is swing k of the plan."""
+
+    phases: Annotated[list[Phase], MAX_PHASES]
+    count: int
+    leap: Leap  # under way; its feet are RUNNING in a run
+    leaps: int  # flights on the spot that have been pushed off
+    steps: Annotated[list[Step], MAX_SWINGS]  # of each landing, from the one before it
+    step_count: int
+    shifts: Annotated[list[complex], MAX_SWINGS]  # [m] added to their offsets
+    aloft: Annotated[list[bool], 2]  # by side: the foot has lifted off...
+    flying: Annotated[list[Swing], 2]  # ...and this is its swing, from now on
+    taken: int  # running steps that have lifted off
+    last: Step  # the latest of them
+
+
+@kernel
+def catch_up(script: Script, previous: Plan, plan: Plan, now: float) -> None:
+    """Account for the phases, lift-offs and landings up to `now`, and start `plan` there."""
+    plan.time = now
+    for index in range(script.count):
+        if index > 0:
+            script.phases[0] = script.phases[index]
+            script.leaps += script.phases[0].kind == PUSH
+        if now < script.phases[0].end:
+            break
+
+    landed = 0
+    for index in range(previous.swing_count):
+        swing = previous.swings[index]
+        if swing.lift_time <= now and not script.aloft[swing.side]:
+            script.aloft[swing.side] = True
+            if script.leap.feet == RUNNING:
+                script.taken, script.last = script.taken + 1, script.steps[index]
+        if swing.land_time <= now:
+            plan.soles[swing.side], plan.landed[swing.side] = swing.target, swing.land_time
+            script.aloft[swing.side], landed = False, landed + 1
+        elif swing.lift_time <= now:
+            script.flying[swing.side] = swing
+            resume(script.flying[swing.side], now)
+    for index in range(MAX_SWINGS):
+        script.shifts[index] = 0j if index + landed >= MAX_SWINGS else script.shifts[index + landed]
+        script.steps[index] = script.steps[min(index + landed, MAX_SWINGS - 1)]
+
+
+@kernel
+def is_idle(script: Script) -> bool:
+    """Return whether both feet are down for good, so that something new may begin."""
+    return script.phases[0].kind == STAND or script.phases[0].kind == RISE
+
+
+@kernel
+def take_orders(robot: Robot, script: Script, footsteps: Footsteps) -> bool:
+    """Take up what the step planner asks, and return whether something new is to begin."""
+    listed = footsteps.first + footsteps.count > script.taken >= footsteps.first
+    asked = footsteps.leap.until > script.leaps
+    begins = is_idle(script) and (listed or (asked and script.phases[0].kind == STAND))
+    if begins:
+        script.leap = footsteps.leap
+        script.steps[0] = footsteps.steps[script.taken - footsteps.first if listed else 0]
+        if listed:
+            script.leap.feet = RUNNING
+    same = footsteps.leap.feet == script.leap.feet
+    same &= footsteps.leap.flight_time == script.leap.flight_time
+    script.leap.until = footsteps.leap.until if same else 0
+    if script.leap.feet == RUNNING and (begins or not is_idle(script)):
+        _take_steps(robot, script, footsteps)
+    return begins
+
+
+@kernel
+def _take_steps(robot: Robot, script: Script, footsteps: Footsteps) -> None:
+    """Fill the steps that have not lifted off from the list, and end with the feet together."""
+    kind, steps = script.phases[0].kind, script.steps
+    count, start = script.aloft[0] + script.aloft[1], script.taken - footsteps.first
+    if kind == LAND:
+        script.step_count = count
+        return
+    endless = False
+    for index in range(start, footsteps.count if start >= 0 else 0):
+        side = 1 - steps[count - 1].side if count else steps[0].side
+        if count == LOOKAHEAD or footsteps.steps[index].side != side:
+            break
+        steps[count], count = footsteps.steps[index], count + 1
+        endless = count == LOOKAHEAD and (index + 1 < footsteps.count or index + 1 == LOOKAHEAD)
+    if endless:
+        _catch(robot, steps[count - 1])
+    while count < MAX_SWINGS and (count < 2 or endless or _ends_astride(robot, script, count)):
+        stance_step(robot, steps[count], 1 - steps[count - 1].side if count else steps[0].side)
+        count += 1
+    script.step_count = count
+    for index in range(count, MAX_SWINGS):
+        script.shifts[index] = 0j
+
+
+@kernel
+def _catch(robot: Robot, step: Step) -> None:
+    """Lengthen `step` so that the run can stop on it, and nothing before it need change.
+
+    A run of strides L has its DCM L / (e^(wT) - 1) ahead of each foot as it lands.
+    """
+    growth = math.expm1(robot.masses.omega * robot.ugurlu.step_time)
+    step.offset.xy += step.offset.xy.real / growth
+
+
+@kernel
+def _ends_astride(robot: Robot, script: Script, count: int) -> bool:
+    step = script.steps[count - 1]
+    stance = 1j * outward(step.side) * robot.stance.width
+    return abs(step.offset.xy + script.shifts[count - 1] - stance) > robot.stance.tolerance
+
+
+@kernel
+def report(script: Script, plan: Plan, estimate: Estimate, progress: Progress) -> None:
+    """Tell the step planner how far the run or the leap has come."""
+    running = script.leap.feet == RUNNING and not is_idle(script)
+    progress.taken, progress.leaps, progress.standing = script.taken, script.leaps, not running
+    progress.next_side = script.steps[0].side ^ (script.aloft[0] != script.aloft[1])
+    if not running:
+        script.last.velocity.linear, script.last.velocity.turn = 0j, 0.0
+        progress.standing = is_idle(script)
+    progress.last = script.last
+    for side in range(2):
+        sole = script.flying[side].target if script.aloft[side] else plan.soles[side]
+        compose(estimate.T_odom_plan, sole, progress.soles[side])
+
+
+@kernel
+def is_on(phase: Phase, side: int) -> bool:
+    """Return whether the foot on `side` is one of the phase's."""
+    return phase.feet == side or phase.feet == BOTH

@@ -1,0 +1,61 @@
+"""The task of jumping on both feet, or hopping on one, from a stand."""
+
+from numbers import Integral
+
+from biped_core.body import SIDES
+from biped_core.errors import CommandError
+from biped_core.records import BOTH, Footsteps, Limits, Progress
+from biped_core.robot import Robot
+from step_planner.task import TaskStatus, require_finite
+from step_planner.trim import Trim
+from step_planner.velocity import plan_velocity
+
+_AHEAD = 2  # flights that are asked for at a time, so that few follow if this stage dies
+
+
+class Leaps:
+    """Stops, and then flies `count` times on the spot."""
+
+    def __init__(
+        self, robot: Robot, limits: Limits, feet: int, count: int, flight_time: float
+    ) -> None:
+        """Refuse a flight that the method or the legs cannot make."""
+        name, (shortest, longest) = ("jump", limits.jump) if feet == BOTH else ("hop", limits.hop)
+        require_finite(f"the {name}", flight_time=flight_time)
+        if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
+            problem = f"count is {count!r}; it must be a whole number, 1 or more"
+        elif not limits.known:
+            problem = "the gait planner has yet to start; wait until the robot stands"
+        elif not shortest:
+            problem = "this method walks, and never leaves the ground; use the method ugurlu"
+        elif longest < shortest:
+            problem = f"the joints' limits allow no flight, not even the least of {shortest:g} s"
+        elif not shortest <= flight_time <= longest:
+            problem = (
+                f"a flight of {flight_time:g} s is too {'long' if flight_time > longest else 'short'}"
+                f" for these legs; the usable range is {shortest:g} to {longest:g} s"
+            )
+        else:
+            self._robot, self._feet, self._count, self._time = robot, feet, count, flight_time
+            self._before: int | None = None  # `Progress.leaps` at the start
+            return
+        raise CommandError(f"the {name} is refused: {problem}")
+
+    def plan(self, progress: Progress, footsteps: Footsteps) -> TaskStatus:
+        """See `Task.plan`."""
+        plan_velocity(self._robot, progress, 0j, 0.0, Trim.zeros(), footsteps)
+        if self._before is None:
+            if not (progress.standing and progress.ready):
+                return TaskStatus("active")
+            self._before = int(progress.leaps)
+        flown, leap = int(progress.leaps) - self._before, footsteps.leap
+        leap.feet, leap.flight_time = self._feet, self._time
+        leap.until = self._before + min(self._count, flown + _AHEAD)
+        return TaskStatus("done" if progress.standing and flown >= self._count else "active", flown)
+
+
+def hopping_foot(side: str) -> int:
+    """Return LEFT or RIGHT for its name."""
+    if side not in SIDES:
+        raise CommandError(f'the hop is refused: side is {side!r}; it must be "left" or "right"')
+    return SIDES.index(side)
