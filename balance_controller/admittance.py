@@ -5,7 +5,7 @@ import math
 from balance_controller.estimator import Seen
 from biped_core.body import LEFT, RIGHT
 from biped_core.jit import kernel
-from biped_core.plan import Foot
+from biped_core.plan import Foot, in_flight
 from biped_core.planar import clip, clip_length, dot
 from biped_core.record import Record
 from biped_core.robot import Robot
@@ -23,6 +23,7 @@ class Give(Record):
     search: float  # [m/s] at which it reaches for the ground
     ledge: float  # [m] by which it last stood higher than the other sole and the slope explain
     planned_z: float  # [m] at the last tick
+    landing: float  # [s] for which it is yet to soften a landing
 
 
 @kernel
@@ -32,6 +33,7 @@ def start_giving(gives: list[Give], feet: tuple[Foot, Foot], seen: Seen) -> None
         give = gives[side]
         give.rise, give.tilt, give.planned_z = 0.0, seen.slope - seen.lean, feet[side].position.z
         give.contact, give.stood, give.grip, give.search, give.ledge = True, 0.0, 1.0, 0.0, 0.0
+        give.landing = 0.0
 
 
 @kernel
@@ -57,15 +59,19 @@ def give_way(
     feet: tuple[Foot, Foot],
     seen: Seen,
     wanted: tuple[float, complex, complex],
+    planned_load: float,
     dt: float,
 ) -> None:
     """Advance both soles by `dt` [s]. `wanted` is what `share_zmp` returns.
 
     On the ground:  tilt' = -foot_damping * load * (measured CoP - wanted CoP)
     On both feet:   rise' = load_damping * (load - wanted share * total load)
+    After a flight: rise' = landing_damping * (total load - planned_load * weight)
     """
     settings = robot.balance
-    touching = settings.contact_load * robot.body.mass * GRAVITY
+    weight = robot.body.mass * GRAVITY
+    touching = settings.contact_load * weight
+    shock = seen.loads[LEFT] + seen.loads[RIGHT] - planned_load * weight
     # The ground's tilt as the leaning body finds it, a little ahead to make up for the servos.
     ground = seen.slope - seen.lean + 1j * flat(seen.spin) * settings.lean_lead
     shares, centres = (wanted[0], 1.0 - wanted[0]), (wanted[1], wanted[2])
@@ -81,10 +87,15 @@ def give_way(
             give.contact = False  # it only grazed the ground, or has bounced off
 
         level = gives[1 - side].rise - dot(ground, flat(foot.position - feet[1 - side].position))
+        if in_flight(feet):
+            level, give.ledge, give.landing = 0.0, 0.0, settings.landing_time
         if give.contact:
             give.search, give.ledge = 0.0, give.rise - level
             give.tilt -= settings.foot_damping * dt * (seen.pressures[side] - load * centres[side])
             give.rise += max(give.planned_z - foot.position.z, 0.0)  # early: descend no further
+            if give.landing > 0.0:
+                give.rise += settings.landing_damping * dt * shock
+                give.landing -= dt
         else:
             _line_up(robot, give, foot, level, ground, dt)
         give.planned_z = foot.position.z

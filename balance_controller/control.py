@@ -22,7 +22,7 @@ from biped_core.body import LEFT, RIGHT
 from biped_core.inverse_kinematics import Posture, start_posture
 from biped_core.jit import compiled, kernel
 from biped_core.kinematics import Chain
-from biped_core.plan import Foot, Plan, dcm_at, feet_at, zmp_at
+from biped_core.plan import Foot, Plan, dcm_at, feet_at, load_at, zmp_at
 from biped_core.record import Record
 from biped_core.records import Estimate, Readings
 from biped_core.robot import Robot
@@ -137,7 +137,7 @@ def _balance(
     control.asked.shares[RIGHT] = 1.0 - wanted[0]
     ahead = now + robot.balance.lead
     feet = feet_at(robot, plan, ahead)
-    give_way(robot, control.gives, feet, seen, wanted, dt)
+    give_way(robot, control.gives, feet, seen, wanted, load_at(plan, now), dt)
     solve_joints(
         robot, control.posture, control.gives, plan, ahead, feet, seen, correction, control.targets
     )

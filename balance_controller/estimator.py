@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 from balance_controller.posture import Attitude, Sole, Sums
 from biped_core.body import LEFT, RIGHT, Matrix, Triple
 from biped_core.jit import kernel
-from biped_core.plan import Foot, Plan, pendulum_at, zmp_at
+from biped_core.plan import Foot, Plan, dcm_at, in_flight, load_at, pendulum_at, zmp_at
 from biped_core.planar import clip, clip_length, heading, wrap
 from biped_core.record import Record
 from biped_core.records import Estimate
@@ -72,7 +72,10 @@ def observe(
     on_right = max(right.load, 1.0) * feet[RIGHT].max_load
     share = on_left / (on_left + on_right) if on_left + on_right > 0.0 else 0.5
     shares = (share, 1.0 - share)
-    track_trunk(observer, soles, LEFT if share > 0.5 else RIGHT)
+    if in_flight(feet):
+        _coast(observer, soles, dt)
+    else:
+        track_trunk(observer, soles, LEFT if share > 0.5 else RIGHT)
     fuse_velocity(robot, observer, attitude, soles, shares, dt)
     to_plan, p_plan_trunk = _locate_plan(observer, soles, feet, shares, estimate)
 
@@ -87,7 +90,8 @@ def observe(
         zmp = (moment + left.pressure + right.pressure) * (1.0 / (left.load + right.load))
         estimate.zmp = p_plan_trunk + to_plan * zmp
     _filter_dcm(robot, observer, plan, p_plan_trunk + to_plan * dcm + bias, facing, dt, estimate)
-    _learn_slope(robot, observer, soles, shares, dt)
+    if not in_flight(feet):
+        _learn_slope(robot, observer, soles, shares, dt)
 
     return Seen(
         to_plan * flat(attitude.rotation.z),
@@ -124,6 +128,15 @@ def track_trunk(observer: Observer, soles: tuple[Sole, Sole], support: int) -> N
     position = vec(observer.anchors[support]) - soles[support].frame.position
     put(observer.trunk_position, position)
     put(observer.anchors[1 - support], position + soles[1 - support].frame.position)
+
+
+@kernel
+def _coast(observer: Observer, soles: tuple[Sole, Sole], dt: float) -> None:
+    """In flight the trunk goes on at its velocity, and places both soles."""
+    position = vec(observer.trunk_position) + vec(observer.trunk_velocity) * dt
+    put(observer.trunk_position, position)
+    for side in range(2):
+        put(observer.anchors[side], position + soles[side].frame.position)
 
 
 @kernel
@@ -226,6 +239,8 @@ def _filter_dcm(
     zmp_error = estimate.zmp - zmp_at(plan, estimate.time)
     mu = robot.body.mass / robot.masses.pendulum_mass
     pivot = position - acceleration * (1.0 / omega**2) + mu * zmp_error
+    error = estimate.dcm - dcm_at(plan, omega, estimate.time)
+    pivot += (load_at(plan, estimate.time) - 1.0) * (mu * zmp_error - error)  # with the load
     estimate.dcm += omega * dt * (estimate.dcm - pivot)
     correction = (measured - estimate.dcm) * -math.expm1(-dt / settings.dcm_filter)
     estimate.dcm += correction

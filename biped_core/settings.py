@@ -96,6 +96,8 @@ class BalanceSettings:
     zmp_area: float = number(0.95, 0.1, 1.0)  # [of the sole] higher holds more, then tips the foot
     foot_damping: float = _per_Nms(0.014)  # [rad/(N m s)] higher tracks the ZMP better, then buzzes
     load_damping: float = _per_Ns(0.00012)  # [m/(N s)] the same for the load between the feet
+    landing_damping: float = _per_Ns(0.00012)  # [m/(N s)] after a flight; higher lands softer
+    landing_time: float = time(0.15)  # [s] for which the legs give way like that
     load_time: float = time(0.016, 0.005)  # [s] least time to load or unload a foot
     swing_rate: float = rate(20.0)  # [1/s] a swing foot lines up with the ground
     lean_lead: float = time(0.025)  # [s] it foresees the body's lean; too high, the foot trembles
