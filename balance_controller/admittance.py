@@ -66,12 +66,11 @@ def give_way(
 
     On the ground:  tilt' = -foot_damping * load * (measured CoP - wanted CoP)
     On both feet:   rise' = load_damping * (load - wanted share * total load)
-    After a flight: rise' = landing_damping * (total load - planned_load * weight)
+    After a flight: rise' = landing_damping * (total load - planned_load)
     """
     settings = robot.balance
-    weight = robot.body.mass * GRAVITY
-    touching = settings.contact_load * weight
-    shock = seen.loads[LEFT] + seen.loads[RIGHT] - planned_load * weight
+    touching = settings.contact_load * robot.body.mass * GRAVITY
+    shock = seen.loads[LEFT] + seen.loads[RIGHT] - planned_load
     # The ground's tilt as the leaning body finds it, a little ahead to make up for the servos.
     ground = seen.slope - seen.lean + 1j * flat(seen.spin) * settings.lean_lead
     shares, centres = (wanted[0], 1.0 - wanted[0]), (wanted[1], wanted[2])
@@ -87,8 +86,9 @@ def give_way(
             give.contact = False  # it only grazed the ground, or has bounced off
 
         level = gives[1 - side].rise - dot(ground, flat(foot.position - feet[1 - side].position))
-        if in_flight(feet):
-            level, give.ledge, give.landing = 0.0, 0.0, settings.landing_time
+        if in_flight(feet):  # the other sole is no guide, but the point between the two is
+            level = 0.5 * (level - gives[1 - side].rise)
+            give.ledge, give.landing = 0.0, settings.landing_time
         if give.contact:
             give.search, give.ledge = 0.0, give.rise - level
             give.tilt -= settings.foot_damping * dt * (seen.pressures[side] - load * centres[side])

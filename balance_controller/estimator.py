@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 from balance_controller.posture import Attitude, Sole, Sums
 from biped_core.body import LEFT, RIGHT, Matrix, Triple
 from biped_core.jit import kernel
-from biped_core.plan import Foot, Plan, dcm_at, in_flight, load_at, pendulum_at, zmp_at
+from biped_core.plan import Foot, Plan, in_flight, pendulum_at, zmp_at
 from biped_core.planar import clip, clip_length, heading, wrap
 from biped_core.record import Record
 from biped_core.records import Estimate
@@ -239,8 +239,6 @@ def _filter_dcm(
     zmp_error = estimate.zmp - zmp_at(plan, estimate.time)
     mu = robot.body.mass / robot.masses.pendulum_mass
     pivot = position - acceleration * (1.0 / omega**2) + mu * zmp_error
-    error = estimate.dcm - dcm_at(plan, omega, estimate.time)
-    pivot += (load_at(plan, estimate.time) - 1.0) * (mu * zmp_error - error)  # with the load
     estimate.dcm += omega * dt * (estimate.dcm - pivot)
     correction = (measured - estimate.dcm) * -math.expm1(-dt / settings.dcm_filter)
     estimate.dcm += correction

@@ -13,7 +13,7 @@ from biped_core.polynomial import evaluate, set_constant
 from biped_core.record import Record
 from biped_core.records import LOOKAHEAD, Pose, Stand
 from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, ZERO, Vec, raised
+from biped_core.spatial import GRAVITY, UP, ZERO, Vec, raised
 from biped_core.swing import (
     Swing,
     swing_height,
@@ -149,14 +149,6 @@ def height_at(plan: Plan, time: float) -> tuple[float, float, float]:
 
 
 @kernel
-def load_at(plan: Plan, time: float) -> float:
-    """Return the ground's force that the bounce calls for, 1 + bounce'' / g [of the weight]."""
-    piece = plan.pieces[_locate(plan, time)[0]]
-    rise: float = evaluate(piece.bounce, max(time - piece.start, 0.0))[2]
-    return max(1.0 + rise / GRAVITY, 0.0)
-
-
-@kernel
 def foot_at(robot: Robot, plan: Plan, side: int, time: float) -> Foot:
     """Return the planned state of one sole."""
     sole, landed, lifts = plan.soles[side], plan.landed[side], math.inf
@@ -192,6 +184,14 @@ def feet_at(robot: Robot, plan: Plan, time: float) -> tuple[Foot, Foot]:
 def in_flight(feet: tuple[Foot, Foot]) -> bool:
     """Return whether neither of the planned `feet` is on the ground."""
     return feet[LEFT].phase >= 0.0 and feet[RIGHT].phase >= 0.0
+
+
+@kernel
+def load_at(robot: Robot, plan: Plan, feet: tuple[Foot, Foot], time: float) -> float:
+    """Return the upward force [N] that the ground is to give at `time`, when the feet are `feet`."""
+    pendulum = UP * height_at(plan, time)[2]
+    rise = with_feet(robot, pendulum, feet[LEFT].acceleration, feet[RIGHT].acceleration).z
+    return robot.body.mass * (GRAVITY + rise)
 
 
 @kernel

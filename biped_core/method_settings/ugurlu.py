@@ -14,9 +14,10 @@ class UgurluSettings:
     max_backward: float = speed(0.3, 0.001)  # [m/s]
     max_sideways: float = speed(0.15, 0.001)  # [m/s]
     max_turn: float = rate(0.5, 0.001)  # [rad/s]
-    step_time: float = time(0.31, 0.1)  # [s] of a running step; longer dips deeper, strides further
-    flight_share: float = number(0.26, 0.05, 0.45)  # [of that step] higher loads the legs more
-    lift: float = length(0.06, 0.005)  # [m] of a running foot
+    step_time: float = time(0.28, 0.1)  # [s] of a running step; longer dips deeper, strides further
+    flight_share: float = number(0.3, 0.05, 0.45)  # [of that step] higher loads the legs more
+    lift: float = length(0.03, 0.005)  # [m] of a running foot
+    snap: float = length(0.02)  # [m] more that it rises within a flight; lower grazes the ground
     tuck: float = number(1.0, 0.2, 3.0)  # [of the body's rise] that the feet rise in a leap
     sink: float = length(0.02)  # [m] under the stance's height that each flight begins and ends
     jump_thrust: float = number(11.0, 3.0)  # [m/s^2] peak of a jump; lower crouches deeper

@@ -201,7 +201,10 @@ def _land(robot: Robot, script: Script, pen: Pen, plan: Plan, side: int, time: f
         free = feet == 1 - side
         swing.perch, swing.perch_time = settings.perch * free, settings.poise_time * free
         leaping = settings.tuck * flight_rise(script.leap.flight_time) * (not free)
-        swing.clearance = settings.lift if feet == RUNNING else leaping
+        swing.clearance = leaping
+        if feet == RUNNING:
+            swing.clearance, swing.perch = settings.lift, settings.snap
+            swing.perch_time = _flight_time(robot, script)
     swing.land_time = time
     swing.arrive_time = time - robot.gait.settling * settings.step_time
     shift = 0j if step.fixed else script.shifts[index]
