@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 from balance_controller.posture import Attitude, Sole, Sums
 from biped_core.body import LEFT, RIGHT, Matrix, Triple
 from biped_core.jit import kernel
-from biped_core.plan import Foot, Plan, in_flight, pendulum_at, zmp_at
+from biped_core.plan import Foot, Plan, height_at, in_flight, pendulum_at, zmp_at
 from biped_core.planar import clip, clip_length, heading, wrap
 from biped_core.record import Record
 from biped_core.records import Estimate
@@ -83,6 +83,10 @@ def observe(
     dcm = measure_dcm(robot, sums, soles, vec(observer.trunk_velocity), ground)
     facing = heading(0.5 * (feet[LEFT].yaw + feet[RIGHT].yaw))
     bias = facing * observer.bias
+    if plan.knee_arm:  # what the plan has left to the knees is not the pendulum's
+        stretch = 2.0 * height_at(plan, estimate.time)[1] - (feet[0].velocity + feet[1].velocity).z
+        momentum = robot.body.mass * plan.knee_arm * stretch * facing * to_plan.conjugate()
+        dcm -= momentum * (robot.masses.omega / (robot.masses.pendulum_mass * GRAVITY))
     estimate.com = p_plan_trunk + to_plan * flat(sums.moment) * (1.0 / robot.body.mass) + bias
     estimate.zmp = zmp_at(plan, estimate.time)
     if left.load + right.load > robot.balance.contact_load * robot.body.mass * GRAVITY:

@@ -34,6 +34,8 @@ FAIL = 11  # the reason
 TICK = 12  # a Tick
 OUTLOOK = 13  # an Outlook, as of the tick before it
 STATE = 14  # the text of walk/state
+JUMP = 15  # step_planner: the flight time
+HOP = 16  # side, count, flight time
 
 _HEAD = struct.Struct("<qII")
 

@@ -51,6 +51,7 @@ class Plan(Record):
     soles: Annotated[list[Pose], 2]  # where each foot last stood
     landed: Annotated[list[float], 2]  # [s] when it landed there; below 0 if it has yet to step
     height: float  # [m] of the pendulum's mass, before the first swing
+    knee_arm: float  # [m] pitch momentum per mass and a leg's rate of stretch; 0 if not heeded
     swing_count: int
     piece_count: int
     swings: Annotated[list[Swing], MAX_SWINGS]
@@ -79,7 +80,7 @@ class Foot(NamedTuple):
 def plan_stand(robot: Robot, stand: Stand, plan: Plan) -> None:
     """Make `plan` one that stays in `stand`."""
     plan.time, plan.heard, plan.height = stand.time, stand.time, stand.height
-    plan.swing_count, plan.piece_count = 0, 1
+    plan.swing_count, plan.piece_count, plan.knee_arm = 0, 1, 0.0
     for side in range(2):
         plan.soles[side], plan.landed[side] = stand.soles[side], -robot.balance.load_time
     centre = 0.5 * (stand.soles[LEFT].xy + stand.soles[RIGHT].xy)

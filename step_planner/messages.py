@@ -1,4 +1,4 @@
-"""Goals and footstep lists, as they come in messages."""
+"""Goals, footstep lists and hops, as they come in messages."""
 
 import math
 from collections.abc import Sequence
@@ -32,3 +32,13 @@ def listed_footsteps(data: Sequence[float]) -> list[Footstep]:
         )
     rows = (data[start : start + 5] for start in range(0, len(data), 5))
     return [Footstep(SIDES[int(side)], *pose) for side, *pose in rows]
+
+
+def asked_hops(data: Sequence[float]) -> tuple[str, int, float]:
+    """Return the side, the count and the flight time [s] in the numbers of `walk/hop`."""
+    if len(data) != 3 or data[0] not in (0.0, 1.0) or not float(data[1]).is_integer():
+        raise CommandError(
+            f"the hop is refused: its numbers are {list(data[:4])}; it needs three: "
+            "side (0 left, 1 right), a whole count, flight time"
+        )
+    return SIDES[int(data[0])], int(data[1]), data[2]

@@ -1,12 +1,14 @@
 """The node `step_planner`: commands and progress in, footsteps and the task's status out."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
-from std_msgs.msg import Float64MultiArray, String
+from std_msgs.msg import Float64, Float64MultiArray, String
 
 from biped_core import journal
 from biped_core.errors import CommandError
@@ -19,7 +21,7 @@ from biped_core.ros.loop import Loop
 from biped_core.ros.stage import Stage, parameter, run_stage
 from biped_core.ros.wire import Inlet, Outlet
 from biped_core.state import State
-from step_planner.messages import goal_pose, listed_footsteps
+from step_planner.messages import asked_hops, goal_pose, listed_footsteps
 from step_planner.planner import StepPlanner
 from step_planner.task import TaskStatus
 
@@ -53,6 +55,8 @@ class StepPlannerNode(Stage):
         loop.subscribe(twist, topics.CMD_VEL, self._on_velocity, qos.NEWEST)
         loop.subscribe(PoseStamped, topics.GOAL, self._on_goal, qos.RELIABLE)
         loop.subscribe(Float64MultiArray, topics.FOOTSTEP_LIST, self._on_list, qos.RELIABLE)
+        loop.subscribe(Float64, topics.JUMP, self._on_jump, qos.RELIABLE)
+        loop.subscribe(Float64MultiArray, topics.HOP, self._on_hop, qos.RELIABLE)
 
     def work(self, ending: bool) -> bool:
         """See `Stage.work`."""
@@ -81,7 +85,10 @@ class StepPlannerNode(Stage):
 
     def _on_pad(self, pad: PadCommand) -> None:
         self._journal.write(journal.PAD, journal.pack(self._pad.serial))
-        self._planner.set_pad(pad)
+        try:
+            self._planner.set_pad(pad)
+        except CommandError as error:
+            self._refuse(error)
 
     def _on_heartbeat(self, refusal: String) -> None:
         self._heartbeat = time.monotonic(), self._progress.record.time
@@ -117,18 +124,31 @@ class StepPlannerNode(Stage):
             self._log.error(self._refusal, throttle_duration_sec=5.0)
 
     def _on_goal(self, goal: PoseStamped) -> None:
-        try:
+        with self._new_task():
             pose = goal_pose(goal)
             self._journal.write(journal.GOAL, journal.pack(*pose))
             self._planner.walk_to(*pose)
-            self._reported, self._refusal = TaskStatus(), ""
-        except CommandError as error:
-            self._refuse(error)
 
     def _on_list(self, message: Float64MultiArray) -> None:
         self._journal.write(journal.LIST, journal.pack(*message.data))
-        try:
+        with self._new_task():
             self._planner.follow(listed_footsteps(message.data))
+
+    def _on_jump(self, message: Float64) -> None:
+        self._journal.write(journal.JUMP, journal.pack(message.data))
+        with self._new_task():
+            self._planner.jump(message.data)
+
+    def _on_hop(self, message: Float64MultiArray) -> None:
+        self._journal.write(journal.HOP, journal.pack(*message.data))
+        with self._new_task():
+            self._planner.hop(*asked_hops(message.data))
+
+    @contextmanager
+    def _new_task(self) -> Iterator[None]:
+        """Have the task that is begun inside reported, or its refusal."""
+        try:
+            yield
             self._reported, self._refusal = TaskStatus(), ""
         except CommandError as error:
             self._refuse(error)

@@ -16,6 +16,8 @@ KINDS = {  # of all other topics that are recorded
     **dict.fromkeys(topics.WRENCHES, "geometry_msgs/msg/WrenchStamped"),
     **dict.fromkeys((topics.COMMANDS, topics.FOOTSTEP_LIST, *topics.RECORDS.values()), _NUMBERS),
     **dict.fromkeys((topics.SETUP, topics.STATE, "robot_description"), _TEXT),
+    topics.JUMP: "std_msgs/msg/Float64",
+    topics.HOP: _NUMBERS,
     topics.JOY: "sensor_msgs/msg/Joy",
     topics.GOAL: "geometry_msgs/msg/PoseStamped",
     topics.TASK: "diagnostic_msgs/msg/DiagnosticStatus",

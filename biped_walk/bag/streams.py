@@ -22,7 +22,8 @@ from biped_walk.bag.storage import Storage, unpacked
 from biped_walk.bag.table import Table
 
 BALANCER = "balance_controller"
-_EVENTS = (topics.JOY, topics.CMD_VEL, topics.GOAL, topics.FOOTSTEP_LIST, topics.STATE)
+_TASKS = (topics.GOAL, topics.FOOTSTEP_LIST, topics.JUMP, topics.HOP)
+_EVENTS = (topics.JOY, topics.CMD_VEL, *_TASKS, topics.STATE)
 _TICK_SIZE, _OUTLOOK_SIZE = dtype_of(Tick).itemsize, dtype_of(Outlook).itemsize
 
 Take = Callable[[int, bytes], None]

@@ -10,6 +10,7 @@ class Controls(NamedTuple):
     enable: bool = False
     stop: bool = False
     speed: bool = False
+    jump: bool = False
 
 
 RELEASED = Controls()

@@ -19,6 +19,7 @@ def make_joy(places: Layout, controls: Controls) -> Joy:
         places.enable_button: controls.enable,
         places.stop_button: controls.stop,
         places.speed_button: controls.speed,
+        places.jump_button: controls.jump,
     }
     count = max(place for place in held if place is not None) + 1
     return Joy(axes=axes, buttons=[int(held.get(place, False)) for place in range(count)])

@@ -16,7 +16,8 @@ HELP = """\
 Hold one key to walk; let go to stand.
   q w e   curve left, forward, curve right     f      fast forward
   a s d   turn left, back, turn right          space  stop, and cancel every command
-  z   c   sidestep left, right                 Ctrl-C quit
+  z   c   sidestep left, right                 j      jump, under the method ugurlu
+                                               Ctrl-C quit
 The arrows do as w, a, s and d."""
 
 _MOVES = {
@@ -29,6 +30,7 @@ _MOVES = {
     b"z": Controls((0.0, 1.0, 0.0), enable=True),
     b"c": Controls((0.0, -1.0, 0.0), enable=True),
     b"f": Controls((1.0, 0.0, 0.0), enable=True, speed=True),
+    b"j": Controls(enable=True, jump=True),
 }
 _ARROWS = {b"A": b"w", b"B": b"s", b"C": b"d", b"D": b"a"}
 # An escape sequence is one key, so that its last letter is not taken for another.

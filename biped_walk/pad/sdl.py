@@ -53,6 +53,7 @@ class SdlPad:
             enable=bool(self._pad.get_button(pygame.CONTROLLER_BUTTON_LEFTSHOULDER)),
             stop=stop in pressed or bool(self._pad.get_button(stop)),
             speed=bool(self._pad.get_button(pygame.CONTROLLER_BUTTON_RIGHTSHOULDER)),
+            jump=bool(self._pad.get_button(pygame.CONTROLLER_BUTTON_A)),
         )
 
     def _open(self) -> None:

@@ -98,3 +98,7 @@ def _entries(event: Event) -> Iterator[tuple[int, bytes]]:
         yield journal.GOAL, journal.pack(*goal_pose(message))
     elif event.role == topics.FOOTSTEP_LIST:
         yield journal.LIST, journal.pack(*message.data)
+    elif event.role == topics.JUMP:
+        yield journal.JUMP, journal.pack(message.data)
+    elif event.role == topics.HOP:
+        yield journal.HOP, journal.pack(*message.data)

@@ -22,7 +22,7 @@ from biped_core.records import Estimate, Footsteps, PadCommand, Progress, Readin
 from biped_core.robot import build_robot
 from gait_planner.planner import GaitPlanner
 from joystick_teleop.mapping import PadReader
-from step_planner.messages import listed_footsteps
+from step_planner.messages import asked_hops, listed_footsteps
 from step_planner.planner import StepPlanner
 
 Kind = TypeVar("Kind", bound=Record)
@@ -132,6 +132,10 @@ class StepPlayer(Player):
             planner.walk_to(*values)
         elif kind == journal.LIST:
             planner.follow(listed_footsteps(values))
+        elif kind == journal.JUMP:
+            planner.jump(*values)
+        elif kind == journal.HOP:
+            planner.hop(*asked_hops(values))
 
 
 class GaitPlayer(Player):

@@ -9,6 +9,7 @@ Equations", IROS 2009. Equation numbers are the paper's. In reading order:
     phases.py     the support and flight phases for that, with their swings
     zmp.py        the desired ZMP, and the room that the soles leave it
     resolve.py    the ZMP equations with the angular momentum, solved for the CoM
+    knees.py      the angular momentum of a bending leg
     range.py      the longest flight that the joints allow
     generator.py  one 5 ms cycle
 """

@@ -53,7 +53,9 @@ def angular_accelerations(
     force = body.mass * (z[2] + GRAVITY)
     tau_a, tau_b = force * (zmp.real * c + zmp.imag * s), force * (zmp.real * s - zmp.imag * c)
     first = tau_a - j_beta * d_phi**2 + d_j_alpha * d_theta - j_g
-    second = tau_b - j_m * (d_theta**2 - d_phi**2) - (gyroscopic * d_theta + d_j_alpha * mu_1) * d_phi
+    second = (
+        tau_b - j_m * (d_theta**2 - d_phi**2) - (gyroscopic * d_theta + d_j_alpha * mu_1) * d_phi
+    )
     dd_theta, dd_phi = np.linalg.solve([[-a, j_m], [b, j_beta]], [first, second])
     return float(dd_theta), float(dd_phi)
 

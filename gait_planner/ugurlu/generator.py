@@ -1,18 +1,23 @@
 """One cycle of the generator: the phases laid anew, and the CoM resolved over them."""
 
 import math
+from functools import partial
 
+from biped_core.body import LEFT
+from biped_core.inverse_kinematics import Posture
 from biped_core.jit import compiled, kernel
-from biped_core.plan import Plan, dcm_at, feet_at, pendulum_at, zmp_at
+from biped_core.plan import Plan, dcm_at, feet_at, pendulum_at, plan_stand, zmp_at
 from biped_core.planar import clip_to_box, heading
-from biped_core.reach import step_box
+from biped_core.reach import outward, step_box
 from biped_core.record import Record
-from biped_core.records import Estimate, Footsteps, Limits, Progress
+from biped_core.records import BOTH, Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
 from biped_core.support import nearest_zmp
 from biped_core.swing import within_reach
 from gait_planner.levers import Levers, add_lever, pull
+from gait_planner.ugurlu.knees import knee_arm
 from gait_planner.ugurlu.phases import Pen, begin_anew, lay_phases
+from gait_planner.ugurlu.range import longest_flight
 from gait_planner.ugurlu.resolve import Equation, com_at, needed_dcm, write_pieces
 from gait_planner.ugurlu.script import CROUCH, RUNNING, STAND, Script, catch_up, report, take_orders
 from gait_planner.ugurlu.zmp import Knots, add_knot_levers, lay_knots, move_knots
@@ -36,7 +41,9 @@ class UgurluGenerator:
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        self._work = Work.zeros()
+        arm = knee_arm(robot, 2.0 * robot.ugurlu.sink, Posture.zeros(), Posture.zeros())
+        self._knee_arm = arm * robot.ugurlu.momentum
+        self.begin()
 
     def narrow(self, limits: Limits) -> None:
         """See `Generator.narrow`."""
@@ -47,8 +54,31 @@ class UgurluGenerator:
         steps.max_turn = min(steps.max_turn, own.max_turn)
         steps.slow_step_time = steps.fast_step_time = own.step_time
         limits.places_feet = False
-        limits.jump = [own.min_flight, own.max_jump]
-        limits.hop = [own.min_flight, own.max_hop]
+        for usable, feet, longest in (
+            (limits.jump, BOTH, own.max_jump),
+            (limits.hop, LEFT, own.max_hop),
+        ):
+            usable[0] = own.min_flight
+            usable[1] = longest_flight(
+                self._robot, partial(self.plan_leap, feet), usable[0], longest
+            )
+
+    def plan_leap(self, feet: int, flight_time: float) -> Plan:
+        """Return the plan for one flight [s] on LEFT, RIGHT or BOTH, from the stance at time 0."""
+        robot, plan, estimate, footsteps = (
+            self._robot,
+            Plan.zeros(),
+            Estimate.zeros(),
+            Footsteps.zeros(),
+        )
+        estimate.ready, estimate.stand.height = True, robot.masses.height
+        for side, sole in enumerate(estimate.stand.soles):
+            sole.xy = 0.5j * outward(side) * robot.stance.width
+        plan_stand(robot, estimate.stand, plan)
+        footsteps.leap.feet, footsteps.leap.flight_time, footsteps.leap.until = feet, flight_time, 1
+        self.begin()
+        self.replan(estimate, footsteps, plan, Progress.zeros())
+        return plan
 
     def begin(self) -> None:
         """See `Generator.begin`."""
@@ -58,6 +88,7 @@ class UgurluGenerator:
         self, estimate: Estimate, footsteps: Footsteps, plan: Plan, progress: Progress
     ) -> None:
         """See `Generator.replan`."""
+        plan.knee_arm = self._knee_arm
         _replan(self._robot, self._work, estimate, footsteps, plan, progress)
 
 

@@ -154,7 +154,9 @@ def _set(
 @kernel
 def _flight_time(robot: Robot, script: Script) -> float:
     running = script.leap.feet == RUNNING
-    return robot.ugurlu.step_time * robot.ugurlu.flight_share if running else script.leap.flight_time
+    return (
+        robot.ugurlu.step_time * robot.ugurlu.flight_share if running else script.leap.flight_time
+    )
 
 
 @kernel
@@ -184,6 +186,16 @@ def _reach_short(robot: Robot, script: Script, plan: Plan) -> float:
 
 
 @kernel
+def _recoil(robot: Robot, plan: Plan, flight_time: float) -> float:
+    """Return how far [m] back a leap must go, for the trunk not to pitch in its flight.
+
+    The knees' angular momentum at lift-off is cancelled by that of feet which stay behind the CoM.
+    """
+    knee = robot.body.mass * plan.knee_arm * lift_off(0.0, flight_time)[1]
+    return knee * flight_time / (robot.masses.foot_mass * robot.masses.height)
+
+
+@kernel
 def _land(robot: Robot, script: Script, pen: Pen, plan: Plan, side: int, time: float) -> None:
     """Add the swing that puts the foot on `side` down at `time` [s]."""
     index, settings, feet = plan.swing_count, robot.ugurlu, script.leap.feet
@@ -193,6 +205,7 @@ def _land(robot: Robot, script: Script, pen: Pen, plan: Plan, side: int, time: f
         stance_step(robot, step, side)
         relate(plan.soles[1 - side if feet == BOTH else feet], plan.soles[side], step.offset)
         step.fixed = side != (LEFT if feet == BOTH else feet)
+        step.offset.xy -= _recoil(robot, plan, script.leap.flight_time) * (not step.fixed)
     if pen.lifted[side] < 0.0:
         plan.swings[index] = script.flying[side]
     else:

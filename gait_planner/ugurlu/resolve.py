@@ -1,4 +1,6 @@
-"""The ZMP equations with the angular momentum L (eq. 1-2), solved for the CoM c at its height z:
+"""The ZMP equations with the angular momentum L (eq. 1-2), solved for the CoM c.
+
+At the height z:
 
     m (z'' + g)(c - ZMP) = m z c'' + L'
 
@@ -18,6 +20,7 @@ from typing import Annotated
 
 from biped_core.jit import kernel
 from biped_core.plan import MAX_PIECES, Plan, feet_at, hold_still
+from biped_core.planar import heading
 from biped_core.polynomial import evaluate, set_quintic
 from biped_core.record import Record
 from biped_core.robot import Robot
@@ -79,20 +82,27 @@ def com_at(robot: Robot, plan: Plan, time: float, pendulum: Motion) -> tuple[com
 def _sample(robot: Robot, script: Script, plan: Plan, time: float, sample: Sample) -> None:
     """Set the coefficients. With d the depth of a foot mass at x under the pendulum's mass,
 
-    L' = m_foot sum((x - c) d'' - d (x'' - c'')).
+    L' = sum(m_foot ((x - c) d'' - d (x'' - c'')) + m knee_arm d'' forward).
     """
     masses, feet = robot.masses, feet_at(robot, plan, time)
     z, _, rise = _height(script, time)
     share, load = masses.foot_mass / robot.body.mass, max(GRAVITY + rise, 0.0)
     low = share * (feet[0].position.z + feet[1].position.z + 2.0 * masses.foot_height)
     height = (z - low) / (1.0 - 2.0 * share)
-    rising = (rise - share * (feet[0].acceleration.z + feet[1].acceleration.z)) / (1.0 - 2.0 * share)
-    share *= robot.ugurlu.momentum * min(load / (_GRIPPING * GRAVITY), 1.0)
+    rising = (rise - share * (feet[0].acceleration.z + feet[1].acceleration.z)) / (
+        1.0 - 2.0 * share
+    )
+    grip = min(load / (_GRIPPING * GRAVITY), 1.0)
+    share, knee = share * robot.ugurlu.momentum * grip, plan.knee_arm * grip
     inertia, a, f = z - 0.5 * (plan.soles[0].z + plan.soles[1].z), load, 0j
     for foot in feet:
-        depth, dd_depth = height - foot.position.z - masses.foot_height, rising - foot.acceleration.z
+        depth, dd_depth = (
+            height - foot.position.z - masses.foot_height,
+            rising - foot.acceleration.z,
+        )
         inertia, a = inertia + share * depth, a + share * dd_depth
         f += share * (depth * flat(foot.acceleration) - dd_depth * flat(foot.position))
+        f -= heading(foot.yaw) * (knee * dd_depth)
     sample.a, sample.k, sample.f = a / inertia, load / inertia, f * (1.0 / inertia)
 
 
