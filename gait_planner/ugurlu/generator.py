@@ -15,7 +15,7 @@ from biped_core.robot import Robot
 from biped_core.support import nearest_zmp
 from biped_core.swing import within_reach
 from gait_planner.levers import Levers, add_lever, pull
-from gait_planner.ugurlu.knees import knee_arm
+from gait_planner.ugurlu.knees import measure_knees
 from gait_planner.ugurlu.phases import Pen, begin_anew, lay_phases
 from gait_planner.ugurlu.range import longest_flight
 from gait_planner.ugurlu.resolve import Equation, com_at, needed_dcm, write_pieces
@@ -41,8 +41,7 @@ class UgurluGenerator:
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        arm = knee_arm(robot, 2.0 * robot.ugurlu.sink, Posture.zeros(), Posture.zeros())
-        self._knee_arm = arm * robot.ugurlu.momentum
+        self._knees = measure_knees(robot)
         self.begin()
 
     def narrow(self, limits: Limits) -> None:
@@ -54,16 +53,16 @@ class UgurluGenerator:
         steps.max_turn = min(steps.max_turn, own.max_turn)
         steps.slow_step_time = steps.fast_step_time = own.step_time
         limits.places_feet = False
-        for usable, feet, longest in (
-            (limits.jump, BOTH, own.max_jump),
-            (limits.hop, LEFT, own.max_hop),
-        ):
-            usable[0] = own.min_flight
-            usable[1] = longest_flight(
-                self._robot, partial(self.plan_leap, feet), usable[0], longest
-            )
+        limits.jump = [own.min_flight, self._longest(BOTH, own.max_jump)]
+        limits.hop = [own.min_flight, self._longest(LEFT, own.max_hop)]
 
-    def plan_leap(self, feet: int, flight_time: float) -> Plan:
+    def _longest(self, feet: int, allowed: float) -> float:
+        own, plan_leap = self._robot.ugurlu, partial(self._plan_leap, feet)
+        pitch = own.jump_pitch if feet == BOTH else own.hop_pitch
+        allowed = min(allowed, round(self._knees.flight_for(pitch), 2))
+        return longest_flight(self._robot, plan_leap, own.min_flight, allowed)
+
+    def _plan_leap(self, feet: int, flight_time: float) -> Plan:
         """Return the plan for one flight [s] on LEFT, RIGHT or BOTH, from the stance at time 0."""
         robot, plan, estimate, footsteps = (
             self._robot,
@@ -82,13 +81,15 @@ class UgurluGenerator:
 
     def begin(self) -> None:
         """See `Generator.begin`."""
-        self._work = Work.zeros()
+        self._work, own = Work.zeros(), self._robot.ugurlu
+        longest = self._knees.flight_for(own.run_pitch)
+        self._work.script.bound_flight = min(own.step_time * own.flight_share, longest)
 
     def replan(
         self, estimate: Estimate, footsteps: Footsteps, plan: Plan, progress: Progress
     ) -> None:
         """See `Generator.replan`."""
-        plan.knee_arm = self._knee_arm
+        plan.knee_arm = self._knees.arm * self._robot.ugurlu.momentum
         _replan(self._robot, self._work, estimate, footsteps, plan, progress)
 
 

@@ -1,4 +1,11 @@
-"""The angular momentum of a leg that bends, which a foot mass alone does not have."""
+"""The angular momentum of a leg that bends, which a foot mass alone does not have.
+
+A leg that stretches draws its knee back. The robot takes that momentum into its flight, where it
+pitches the trunk forward.
+"""
+
+import math
+from typing import NamedTuple
 
 from biped_core.inverse_kinematics import Posture, place_body, start_posture
 from biped_core.jit import compiled, kernel
@@ -6,30 +13,44 @@ from biped_core.kinematics import Frame
 from biped_core.plan import with_feet
 from biped_core.reach import outward
 from biped_core.robot import Robot
-from biped_core.spatial import UP, ZERO, Vec, about, cross, vec
+from biped_core.spatial import GRAVITY, UP, ZERO, Vec, about, cross, vec
 
 _NUDGE = 1e-3  # [m]
 
 
-@compiled
-def knee_arm(robot: Robot, sunk: float, low: Posture, high: Posture) -> float:
-    """Return one leg's pitch momentum about the CoM, per robot's mass and speed of stretching [m].
+class Knees(NamedTuple):
+    """The robot in the crouch of its flights."""
 
-    A leg that stretches draws its knee back. The CoM is `sunk` [m] under the stance's; the two
-    postures are room for work.
-    """
+    arm: float  # [m] one leg's pitch momentum about the CoM, per robot's mass and rate of stretch
+    inertia: float  # [m^2] in pitch about the CoM, per robot's mass
+
+    def flight_for(self, pitch: float) -> float:
+        """Return the flight T [s] that turns the body by `pitch` [rad] = arm g T^2 / inertia."""
+        return math.sqrt(pitch * self.inertia / (max(abs(self.arm), 1e-9) * GRAVITY))
+
+
+def measure_knees(robot: Robot) -> Knees:
+    """Return the robot's, from two stands that differ a little in height."""
+    return Knees(*_measure(robot, 1.5 * robot.ugurlu.sink, Posture.zeros(), Posture.zeros()))
+
+
+@compiled
+def _measure(robot: Robot, sunk: float, low: Posture, high: Posture) -> tuple[float, float]:
     com = _stand(robot, sunk, low)
     _stand(robot, sunk - _NUDGE, high)
     shift = vec(high.trunk_from_com) - vec(low.trunk_from_com)
     trunk = vec(low.trunk_from_com) + vec(robot.body.trunk.com)
     momentum = cross(trunk, shift) * robot.body.trunk.mass
+    inertia = robot.body.trunk.rotational[1][1] + (trunk.x**2 + trunk.z**2) * robot.body.trunk.mass
     for side in range(2):
         for index in range(6):
             before = vec(low.chains[side].links[index].com) - com
             after = vec(high.chains[side].links[index].com) - com - UP * _NUDGE
             mass = robot.body.legs[side].joints[index].link.mass
             momentum = momentum + cross(before, after) * mass
-    return 0.5 * momentum.y * robot.masses.pendulum_mass / (robot.body.mass**2 * _NUDGE)
+            inertia += (before.x**2 + before.z**2) * mass
+    stretch = 2.0 * _NUDGE * robot.body.mass / robot.masses.pendulum_mass
+    return momentum.y / (robot.body.mass * stretch), inertia / robot.body.mass
 
 
 @kernel

@@ -120,7 +120,7 @@ def _shape(
 ) -> tuple[float, tuple[float, float, float]]:
     """Return the duration [s] of a phase of that kind, and the height's state at its end."""
     settings, running = robot.ugurlu, script.leap.feet == RUNNING
-    flight_time, (stroke_time, depth) = _flight_time(robot, script), _stroke(robot, script)
+    flight_time, (stroke_time, depth) = _flight_time(script), _stroke(robot, script)
     standing = _standing(robot, plan)
     height = evaluate(before.height, before.end - before.start)[0]
     if kind == PUSH:
@@ -152,17 +152,14 @@ def _set(
 
 
 @kernel
-def _flight_time(robot: Robot, script: Script) -> float:
-    running = script.leap.feet == RUNNING
-    return (
-        robot.ugurlu.step_time * robot.ugurlu.flight_share if running else script.leap.flight_time
-    )
+def _flight_time(script: Script) -> float:
+    return script.bound_flight if script.leap.feet == RUNNING else script.leap.flight_time
 
 
 @kernel
 def _stroke(robot: Robot, script: Script) -> tuple[float, float]:
     """Return the time [s] of the support that leads to a flight, and how deep [m] it goes."""
-    settings, feet, flight_time = robot.ugurlu, script.leap.feet, _flight_time(robot, script)
+    settings, feet, flight_time = robot.ugurlu, script.leap.feet, _flight_time(script)
     if feet == RUNNING:
         support_time = settings.step_time - flight_time
         return support_time, bound_depth(support_time, flight_time)
@@ -216,8 +213,8 @@ def _land(robot: Robot, script: Script, pen: Pen, plan: Plan, side: int, time: f
         leaping = settings.tuck * flight_rise(script.leap.flight_time) * (not free)
         swing.clearance = leaping
         if feet == RUNNING:
-            swing.clearance, swing.perch = settings.lift, settings.snap
-            swing.perch_time = _flight_time(robot, script)
+            swing.clearance, swing.perch_time = settings.lift, script.bound_flight
+            swing.perch = settings.snap * script.bound_flight
     swing.land_time = time
     swing.arrive_time = time - robot.gait.settling * settings.step_time
     shift = 0j if step.fixed else script.shifts[index]

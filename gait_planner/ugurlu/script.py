@@ -39,6 +39,7 @@ class Script(Record):
     phases: Annotated[list[Phase], MAX_PHASES]
     count: int
     leap: Leap  # under way; its feet are RUNNING in a run
+    bound_flight: float  # [s] of each running step
     leaps: int  # flights on the spot that have been pushed off
     steps: Annotated[list[Step], MAX_SWINGS]  # of each landing, from the one before it
     step_count: int

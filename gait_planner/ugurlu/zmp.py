@@ -1,4 +1,4 @@
-"""The desired ZMP: a line through knots at the soles' centres, and the room around each."""
+"""The desired ZMP: a line through knots near the soles' centres, and the room around each."""
 
 from typing import Annotated
 
@@ -23,6 +23,7 @@ class Knot(Record):
     zmp: complex  # [m]
     forward: complex  # the x axis of the sole that it is on
     span: complex  # [m] from it to either sole's centre; zero on one foot
+    back: float  # [m] by which it is meant to lie behind that centre
     weight: float  # how far it moves the DCM that is needed now, per metre
     discount: float  # [1/s] the same for a ZMP held at this time, per second and body weight
 
@@ -46,22 +47,25 @@ def lay_knots(robot: Robot, script: Script, plan: Plan, zmp: complex, knots: Kno
         phase, after = script.phases[index], script.phases[min(index + 1, script.count - 1)]
         middle, kind = 0.5 * (phase.start + phase.end), phase.kind
         halved = kind == BOUND or kind == CROUCH or kind == RISE or kind == STAND
+        back = robot.ugurlu.heelward * robot.body.sole_corner.real * (kind != RISE and kind != STAND)
         following = middle if halved and middle > plan.time + _SHORTEST else phase.end
         if index == 0 and kind != FLIGHT and ramped < following - _SHORTEST:
-            _add(robot, plan, ramped, phase.feet, knots)
+            _add(robot, plan, ramped, phase.feet, back, knots)
         if halved:
-            _add(robot, plan, middle, phase.feet, knots)
-        _add(robot, plan, phase.end, after.feet if phase.feet == BOTH else phase.feet, knots)
+            _add(robot, plan, middle, phase.feet, back, knots)
+        _add(robot, plan, phase.end, after.feet if phase.feet == BOTH else phase.feet, back, knots)
 
 
 @kernel
-def _add(robot: Robot, plan: Plan, time: float, feet: int, knots: Knots) -> None:
+def _add(robot: Robot, plan: Plan, time: float, feet: int, back: float, knots: Knots) -> None:
+    """Add a knot that lies `back` [m] behind the centre of those feet."""
     if time > knots.items[knots.count - 1].time + _SHORTEST:
         knot, soles = knots.items[knots.count], feet_at(robot, plan, time)
         one, other = (soles[LEFT], soles[RIGHT]) if feet == BOTH else (soles[feet], soles[feet])
         knot.time, knot.forward = time, heading(0.5 * (one.yaw + other.yaw))
         knot.zmp = 0.5 * flat(one.position + other.position)
         knot.span = flat(one.position) - knot.zmp
+        knot.zmp, knot.back = knot.zmp - knot.forward * back, back
         knots.count += 1
 
 
@@ -76,7 +80,8 @@ def add_knot_levers(robot: Robot, knots: Knots, levers: Levers) -> None:
     for index in range(1, knots.count - 1):
         knot = knots.items[index]
         weight, reach = max(knot.weight, 1e-12), abs(knot.span)
-        add_lever(levers, index, knot.forward, (-half, half), weight, knot.discount, 0.0)
+        box = knot.back - half, knot.back + half
+        add_lever(levers, index, knot.forward, box, weight, knot.discount, 0.0)
         if reach > 0.0:
             line = complex(-reach, 0.0), complex(reach, 0.0)
             add_lever(levers, index, knot.span * (1.0 / reach), line, weight, knot.discount, 0.0)
