@@ -9,14 +9,14 @@ from typing import Annotated
 
 from biped_core.jit import kernel
 from biped_core.plan import MAX_SWINGS, Plan
-from biped_core.planar import clip, clip_to_box, dot, heading
-from biped_core.reach import step_box
+from biped_core.planar import clip, dot, heading
 from biped_core.record import Record
 from biped_core.records import LOOKAHEAD
 from biped_core.robot import Robot
-from biped_core.swing import least_time, within_reach
+from biped_core.swing import least_time
+from gait_planner.feedback import shift_box
 from gait_planner.levers import Levers, add_lever, pull
-from gait_planner.schedule import Schedule, unshifted
+from gait_planner.schedule import Schedule
 from gait_planner.swings import lay_swings, sole_before
 from gait_planner.takenaka.masses import weigh_feet
 from gait_planner.takenaka.matching import add_trapezoids, needed_dcm, reset_corners
@@ -106,7 +106,7 @@ def _try_steps(robot: Robot, gait: Gait, plan: Plan) -> float:
     for index in range(schedule.count):
         slot, swing = schedule.slots[index], plan.swings[index]
         forward = heading(sole_before(plan, 1 - swing.side, index).yaw)
-        low, high, excess = _shift_box(robot, schedule, plan, index)
+        low, high, excess = shift_box(robot, schedule, plan, index)
         # A foothold takes all later ones along, from the middle of the weight's transfer to it.
         loaded = swing.land_time + 0.5 * slot.step.transfer_time * slot.tempo**2
         weight = math.exp(-robot.masses.omega * (loaded - plan.time))
@@ -118,27 +118,3 @@ def _try_steps(robot: Robot, gait: Gait, plan: Plan) -> float:
     for index in range(schedule.count):
         gait.shifts[index] = levers.items[first + index].value
     return cost
-
-
-@kernel
-def _shift_box(
-    robot: Robot, schedule: Schedule, plan: Plan, index: int
-) -> tuple[complex, complex, complex]:
-    """Return the corners [m] of the shifts that the leg can reach and the foot can make in time.
-
-    If there is none, the box is the nearest point, and the third value [m] is its distance.
-    """
-    slot, swing = schedule.slots[index], plan.swings[index]
-    step, support = slot.step, sole_before(plan, 1 - swing.side, index)
-    span = swing.arrive_time - max(swing.since, swing.leave_time)
-    low = high = 0j
-    if span < robot.gait.freeze_time:
-        low = high = slot.shift
-    elif not step.fixed:
-        low, high = step_box(robot, step.side, step.offset.yaw)
-        low, high = low - unshifted(slot), high - unshifted(slot)
-    coast, room = within_reach(swing.xy, max(span, 0.0), robot.gait.swing_acceleration)
-    coast = (coast - support.xy) * heading(-support.yaw) - unshifted(slot)
-    near, far = coast - complex(room, room), coast + complex(room, room)
-    low, high = clip_to_box(near, low, high), clip_to_box(far, low, high)
-    return low, high, low - clip_to_box(low, near, far)

@@ -3,10 +3,10 @@
 import math
 
 from biped_core.jit import compiled, kernel
-from biped_core.plan import Plan, dcm_at, feet_at, pendulum_at, zmp_at
+from biped_core.plan import Plan, dcm_at, pendulum_at, zmp_at
 from biped_core.records import Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
-from biped_core.support import nearest_zmp
+from gait_planner.feedback import excess_dcm, limit_lift_off
 from gait_planner.levers import pull
 from gait_planner.schedule import append_braking, catch_up, report, take_steps
 from gait_planner.swings import choose_heights, lay_swings
@@ -53,11 +53,11 @@ def _replan(
     previous = gait.previous
 
     gait.zmp, gait.dcm = zmp_at(previous, now), dcm_at(previous, omega, now)
-    excess = _excess(robot, gait, estimate)
+    excess = excess_dcm(robot, previous, estimate)
     gait.dcm += excess * -math.expm1(-robot.gait.follow_rate * robot.gait.period)
 
     catch_up(schedule, previous, plan, now)
-    _limit_lift_off(robot, gait, estimate, plan)
+    limit_lift_off(robot, schedule, estimate, plan)
     if estimate.ready:
         take_steps(robot, schedule, footsteps, now)
     lay_swings(robot, schedule, plan)
@@ -85,28 +85,6 @@ def _replan(
 
     write_pieces(robot, gait.pattern, pendulum_at(previous, omega, now)[0], plan)
     report(schedule, plan, estimate, progress)
-
-
-@kernel
-def _excess(robot: Robot, gait: Gait, estimate: Estimate) -> complex:
-    """Return the part [m] of the DCM error that the balancer cannot answer inside the soles.
-
-    The plan moves toward the robot by this part alone. So it ignores noise, and gives way to a
-    push before the feet tip.
-    """
-    left, right = feet_at(robot, gait.previous, estimate.time)
-    wanted = gait.zmp + robot.balance.dcm_gain * (estimate.dcm - gait.dcm)
-    return (wanted - nearest_zmp(robot, left, right, wanted)) * (1.0 / robot.balance.dcm_gain)
-
-
-@kernel
-def _limit_lift_off(robot: Robot, gait: Gait, estimate: Estimate, plan: Plan) -> None:
-    """Leave a foot the time to unload, and keep it down while the other seeks the ground."""
-    schedule, unloaded = gait.schedule, plan.time + robot.balance.load_time
-    schedule.earliest_lift = min(schedule.earliest_lift, unloaded)
-    for side in range(2):
-        if not estimate.contact[side] and plan.time < plan.landed[side] + robot.gait.touchdown_wait:
-            schedule.earliest_lift = unloaded
 
 
 @kernel
