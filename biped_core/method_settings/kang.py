@@ -9,4 +9,4 @@ from biped_core.scaling import speed
 class KangSettings:
     """Section `kang`."""
 
-    max_forward: float = speed(0.4, 0.001)  # [m/s] faster commands are clipped
+    max_forward: float = speed(1.3, 0.001)  # [m/s] faster commands are clipped

@@ -1,0 +1,156 @@
+"""The trunk's motion over a plan's swings: the boundary-value problem posed, and its answer written.
+
+A plan moves a pendulum's mass and two foot masses. The pendulum's is put where it gives the CoM of
+the seven bodies, and the trunk is as high as gives that mass the plan's height.
+"""
+
+from typing import Annotated
+
+from biped_core.body import LEFT, RIGHT
+from biped_core.jit import kernel
+from biped_core.plan import MAX_PIECES, Motion, Plan, feet_at, height_at, hold_still, pendulum_at
+from biped_core.planar import heading
+from biped_core.polynomial import set_quintic
+from biped_core.record import Record
+from biped_core.robot import Robot
+from biped_core.spatial import UP, ZERO, flat, raised, vec
+from biped_core.support import share_zmp
+from biped_core.swing import swing_yaw
+from gait_planner.kang.collocation import Node, linearise, sweep_back, sweep_on, trace_influence
+from gait_planner.kang.desired_zmp import Knots
+from gait_planner.kang.linkage import Linkage
+from gait_planner.kang.motions import load, plus, shifted, store
+from gait_planner.kang.zmp_equation import Instant, stand
+
+_SPANS = 6  # of the mesh, from one knot to the next
+_MAX_NODES = _SPANS * (MAX_PIECES - 1) + 1
+
+
+class Problem(Record):
+    """The trunk's motion from now to a stand."""
+
+    nodes: Annotated[list[Node], _MAX_NODES]
+    heights: Annotated[list[float], _MAX_NODES, 3]  # [m] of the pendulum, with two derivatives
+    count: int
+    start: complex  # [m] the trunk's place at the first node...
+    velocity: complex  # [m/s] ...and its velocity
+    rest: complex  # [m] where it ends
+
+
+@kernel
+def drive(
+    robot: Robot, linkage: Linkage, previous: Plan, plan: Plan, knots: Knots, problem: Problem
+) -> None:
+    """Set the driving constraints at each node, and guess the trunk's motion from `previous`."""
+    problem.count = _SPANS * (knots.count - 1) + 1
+    lead, drop = linkage.trunk_centre.real, linkage.trunk_centre.imag - robot.masses.height
+    for index in range(problem.count):
+        node, (before, along) = problem.nodes[index], _between(index)
+        knot, after = knots.items[before], knots.items[before + 1]
+        node.time = knot.time + along * (after.time - knot.time)
+        _prescribe(robot, plan, node.time, knot.zmp + along * (after.zmp - knot.zmp), node.instant)
+        x, z = pendulum_at(previous, robot.masses.omega, node.time), height_at(plan, node.time)
+        place = raised(x[0] + lead * node.instant.facing, z[0] + drop)
+        store(node.trunk, Motion(place, raised(x[1], z[1]), raised(x[2], z[2])))
+        for order in range(3):
+            problem.heights[index][order] = z[order]
+    last = problem.nodes[problem.count - 1]
+    store(last.trunk, Motion(raised(last.instant.zmp, place.z), ZERO, ZERO))
+
+
+@kernel
+def _between(node: int) -> tuple[int, float]:
+    """Return the knot before a node, and how far the node is on the way to the next."""
+    knot = max(node - 1, 0) // _SPANS
+    return knot, node / _SPANS - knot
+
+
+@kernel
+def _prescribe(robot: Robot, plan: Plan, time: float, zmp: complex, instant: Instant) -> None:
+    feet = feet_at(robot, plan, time)
+    for side in range(2):
+        foot = feet[side]
+        store(instant.soles[side], Motion(foot.position, foot.velocity, foot.acceleration))
+    instant.facing = heading(0.5 * (feet[LEFT].yaw + feet[RIGHT].yaw))
+    instant.turn[0] = instant.turn[1] = 0.0
+    for index in range(plan.swing_count):
+        swing = plan.swings[index]
+        if swing.lift_time <= time < swing.land_time:
+            _, rate, acceleration = swing_yaw(swing, time)
+            instant.turn[0], instant.turn[1] = 0.5 * rate, 0.5 * acceleration
+    share = share_zmp(robot, feet[LEFT], feet[RIGHT], zmp)[0]
+    instant.zmp = zmp
+    instant.ground = share * feet[LEFT].position.z + (1.0 - share) * feet[RIGHT].position.z
+
+
+@kernel
+def find_mismatch(
+    robot: Robot, linkage: Linkage, now: tuple[complex, complex], knots: Knots, problem: Problem
+) -> complex:
+    """Begin a round of Newton's method, for a pendulum that has the place and velocity `now`.
+
+    Return by how much [m] the trunk's DCM misses the one that the desired ZMP needs, and set the
+    knots' weights in that.
+    """
+    nodes, count = problem.nodes, problem.count
+    for index in range(count):
+        node, height = nodes[index], vec(problem.heights[index])
+        trunk, (p, v, a) = load(node.trunk), _pendulum(robot, linkage, node)
+        lower = Motion(UP * (height.x - p.z), UP * (height.y - v.z), UP * (height.z - a.z))
+        store(node.trunk, plus(trunk, lower, 1.0))
+        if index == 0:
+            problem.start = flat(trunk.position - p) + now[0]
+            problem.velocity = flat(trunk.velocity - v) + now[1]
+    first, last = nodes[0], nodes[count - 1]
+    problem.rest = stand(linkage, last.instant, load(last.trunk).position)
+    sweep_back(nodes, count, problem.rest, robot.masses.omega)
+    trace_influence(nodes, count)
+    for index in range(knots.count):
+        knots.items[index].weight = 0.0
+    for index in range(count):
+        (before, along), weight = _between(index), nodes[index].influence / first.slope
+        knots.items[before].weight += (1.0 - along) * weight
+        knots.items[before + 1].weight += along * weight
+    return problem.start + (problem.velocity - first.aim) * (1.0 / first.slope)
+
+
+@kernel
+def move_trunk(robot: Robot, knots: Knots, problem: Problem) -> None:
+    """End that round, with the ZMP moved by the knots' shifts."""
+    for index in range(problem.count):
+        node, (before, along) = problem.nodes[index], _between(index)
+        shift = (1.0 - along) * knots.items[before].shift + along * knots.items[before + 1].shift
+        node.force -= node.lever * shift
+    sweep_back(problem.nodes, problem.count, problem.rest, robot.masses.omega)
+    sweep_on(problem.nodes, problem.count, problem.start)
+
+
+@kernel
+def write_pieces(
+    robot: Robot, linkage: Linkage, x: complex, knots: Knots, problem: Problem, plan: Plan
+) -> None:
+    """Write a quintic from each knot to the next, for a pendulum that starts just at `x` [m]."""
+    omega, plan.piece_count = robot.masses.omega, knots.count
+    p, v, a = _pendulum(robot, linkage, problem.nodes[0])
+    miss, start = x - flat(p), (x, flat(v), flat(a))  # what Newton's method has left
+    for index in range(1, knots.count):
+        piece, knot, after = plan.pieces[index - 1], knots.items[index - 1], knots.items[index]
+        p, v, a = _pendulum(robot, linkage, problem.nodes[_SPANS * index])
+        span, end = after.time - knot.time, (flat(p) + miss, flat(v), flat(a))
+        if index == knots.count - 1:
+            hold_still(plan.pieces[index], after.time, after.zmp, after.zmp)
+            plan.pieces[index].converging = off = end[0] - after.zmp
+            end = (end[0], -omega * off, omega * omega * off)
+        hold_still(piece, knot.time, knot.zmp + knot.shift, 0j)
+        piece.zmp[1] = (after.zmp + after.shift - piece.zmp[0]) * (1.0 / span)
+        set_quintic(piece.path, start, end, span)
+        start = end
+
+
+@kernel
+def _pendulum(robot: Robot, linkage: Linkage, node: Node) -> Motion:
+    """Linearise at a node, and return the motion of the pendulum's mass there."""
+    masses, soles = robot.masses, node.instant.soles
+    feet = shifted(plus(load(soles[LEFT]), load(soles[RIGHT]), 1.0), UP * (2 * masses.foot_height))
+    moment = plus(linearise(linkage, node), feet, -masses.foot_mass)
+    return plus(Motion(ZERO, ZERO, ZERO), moment, 1.0 / masses.pendulum_mass)
