@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from biped_core.scaling import speed
+from biped_core.yaml_file import number
 
 
 @dataclass(frozen=True)
 class KangSettings:
     """Section `kang`."""
 
-    max_forward: float = speed(1.3, 0.001)  # [m/s] faster commands are clipped
+    rounds: int = number(4, 2, 12)  # of Newton's method in a plan; fewer cost less, and join worse

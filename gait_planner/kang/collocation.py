@@ -42,10 +42,12 @@ def linearise(linkage: Linkage, node: Node) -> Motion:
 
 @kernel
 def sweep_back(nodes: list[Node], count: int, rest: complex, rate: float) -> None:
-    """Carry the end's condition back to each node. Over a span h, the spline has
+    """Carry the end's condition back to each node.
 
-    x'_0 = (x_1 - x_0) / h - h (2 x''_0 + x''_1) / 6
-    x'_1 = (x_1 - x_0) / h + h (x''_0 + 2 x''_1) / 6
+    Over a span h, the spline has
+
+        x'_0 = (x_1 - x_0) / h - h (2 x''_0 + x''_1) / 6
+        x'_1 = (x_1 - x_0) / h + h (x''_0 + 2 x''_1) / 6
     """
     nodes[count - 1].slope, nodes[count - 1].aim = rate, rate * rest
     for index in range(count - 2, -1, -1):

@@ -1,4 +1,4 @@
-"""One cycle of the generator: the feet and the ZMP prescribed anew, and the trunk solved for them."""
+"""One cycle of the generator: the feet and the ZMP prescribed anew, and the trunk solved."""
 
 import math
 
@@ -17,7 +17,6 @@ from gait_planner.schedule import Schedule, append_braking, catch_up, report, ta
 from gait_planner.swings import choose_heights, lay_swings, sole_before
 
 _SLACK = 1e-6  # [1/s] see `levers.py`
-_ROUNDS = 4  # of Newton's method; each cuts the error about tenfold
 
 
 class Work(Record):
@@ -38,8 +37,7 @@ class KangGenerator:
         self._work = Work.zeros()
 
     def narrow(self, limits: Limits) -> None:
-        """See `Generator.narrow`."""
-        limits.steps.max_forward = min(limits.steps.max_forward, self._robot.kang.max_forward)
+        """Leave them: the trunk is solved for whatever steps the profile allows."""
 
     def begin(self) -> None:
         """See `Generator.begin`."""
@@ -78,11 +76,11 @@ def _replan(
     choose_heights(robot, schedule, work.previous, plan)
 
     _prescribe(robot, linkage, work, plan)
-    for attempt in range(_ROUNDS):
+    for attempt in range(robot.kang.rounds):
         mismatch = find_mismatch(robot, linkage, (x, velocity), work.knots, work.problem)
-        if attempt == 1 and _move_footholds(robot, work, plan, mismatch):
+        if attempt == 0 and _move_footholds(robot, work, plan, mismatch):
             _prescribe(robot, linkage, work, plan)
-            continue
+            mismatch = find_mismatch(robot, linkage, (x, velocity), work.knots, work.problem)
         add_knot_levers(robot, work.knots, work.levers)
         pull(work.levers, mismatch, _SLACK)
         shift_knots(work.levers, work.knots)

@@ -1,4 +1,4 @@
-"""The trunk's motion over a plan's swings: the boundary-value problem posed, and its answer written.
+"""The trunk's motion over a plan's swings: the boundary-value problem, and its answer.
 
 A plan moves a pendulum's mass and two foot masses. The pendulum's is put where it gives the CoM of
 the seven bodies, and the trunk is as high as gives that mass the plan's height.
@@ -15,7 +15,7 @@ from biped_core.record import Record
 from biped_core.robot import Robot
 from biped_core.spatial import UP, ZERO, flat, raised, vec
 from biped_core.support import share_zmp
-from biped_core.swing import swing_yaw
+from biped_core.swing import State, swing_yaw
 from gait_planner.kang.collocation import Node, linearise, sweep_back, sweep_on, trace_influence
 from gait_planner.kang.desired_zmp import Knots
 from gait_planner.kang.linkage import Linkage
@@ -30,7 +30,7 @@ class Problem(Record):
     """The trunk's motion from now to a stand."""
 
     nodes: Annotated[list[Node], _MAX_NODES]
-    heights: Annotated[list[float], _MAX_NODES, 3]  # [m] of the pendulum, with two derivatives
+    heights: Annotated[list[State], _MAX_NODES]  # [m] of the pendulum, with two derivatives
     count: int
     start: complex  # [m] the trunk's place at the first node...
     velocity: complex  # [m/s] ...and its velocity

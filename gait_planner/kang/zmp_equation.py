@@ -51,7 +51,9 @@ def balance(linkage: Linkage, instant: Instant, trunk: Motion) -> Balance:
     total = _with_body(Balance(0j, 0.0, 0.0, 0.0, still), instant, linkage.trunk_mass, 0.0, trunk)
     spin = 0.0
     for side in range(2):
-        sole = turned(plus(load(instant.soles[side]), trunk, -1.0), facing.conjugate(), -rate, -gain)
+        sole = turned(
+            plus(load(instant.soles[side]), trunk, -1.0), facing.conjugate(), -rate, -gain
+        )
         hip = _in_space(linkage.hip, 0.5 * outward(side) * linkage.hip_width)
         reach = shifted(sole, _in_space(linkage.ankle, 0.0) - hip)
         thigh, shank = bend_leg(linkage, _in_plane(reach))
@@ -60,7 +62,9 @@ def balance(linkage: Linkage, instant: Instant, trunk: Motion) -> Balance:
             (linkage.shank, thigh, shank),
         ):
             centre = turned(shifted(_centre(segment, top, vector, reach), hip), facing, rate, gain)
-            total = _with_body(total, instant, segment.mass, segment.share, plus(trunk, centre, 1.0))
+            total = _with_body(
+                total, instant, segment.mass, segment.share, plus(trunk, centre, 1.0)
+            )
             spin += segment.inertia * angular_acceleration(vector)
         foot = turned(shifted(sole, _in_space(linkage.foot_centre, 0.0)), facing, rate, gain)
         total = _with_body(total, instant, linkage.foot_mass, 1.0, plus(trunk, foot, 1.0))
@@ -82,7 +86,7 @@ def stand(linkage: Linkage, instant: Instant, guess: Vec) -> complex:
 
 @kernel
 def _with_body(total: Balance, instant: Instant, mass: float, share: float, at: Motion) -> Balance:
-    """Add a body, which takes that `share` of its motion from a foot and the rest from the trunk."""
+    """Add a body, which takes that `share` of its motion from a foot, the rest from the trunk."""
     weight, lever = mass * (GRAVITY + at.acceleration.z), mass * (at.position.z - instant.ground)
     return Balance(
         total.moment + (flat(at.position) - instant.zmp) * weight - flat(at.acceleration) * lever,
