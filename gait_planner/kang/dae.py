@@ -51,7 +51,7 @@ class System:
         r, (arm_i, arm_j), joints = Z[0::3] + 1j * Z[1::3], self._arms(Z), np.arange(6)
         gaps, slopes = r[self._j] + arm_j - r[self._i] - arm_i, np.zeros((6, 21), complex)
         for bodies, arm, sign in ((self._i, arm_i, -1.0), (self._j, arm_j, 1.0)):
-            for coordinate, slope in enumerate((1.0, 1j, 1j * arm)):
+            for coordinate, slope in enumerate((np.ones(6), np.full(6, 1j), 1j * arm)):
                 slopes[joints, 3 * bodies + coordinate] = sign * slope
         return (
             np.concatenate([gaps.real, gaps.imag, Z[DRIVEN] - drive.driven[0]]),
@@ -82,7 +82,7 @@ class System:
     def standing(self, drive: Drive) -> Floats:
         """Return the Z that has the desired ZMP at rest (eq. 19-23)."""
         weights = np.kron(GRAVITY * self.masses, [1.0, 0.0, 0.0])
-        return self._newton(lambda Z: (weights @ (Z - drive.zmp), weights), drive.zmp, drive)
+        return self._newton(lambda Z: (float(weights @ (Z - drive.zmp)), weights), drive.zmp, drive)
 
     def integrate(self, state: Floats, drive_at: Callable[[float], Drive], times: Floats) -> Floats:
         """Return x_1 and x_1' at `times` [s], from `state` at the first, as in Fig. 3.
