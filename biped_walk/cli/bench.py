@@ -14,6 +14,7 @@ from biped_core.errors import BipedError, suggest
 from biped_core.profile import Profile, load_profile
 from biped_walk.bench import limits
 from biped_walk.bench.drift import measure_drift
+from biped_walk.bench.methods import measure_methods
 from biped_walk.bench.push_picture import draw_pushes
 from biped_walk.bench.robots import measure_robots
 from biped_walk.bench.tick import measure_tick
@@ -24,7 +25,7 @@ from biped_walk.sim.trial import compile_first, in_parallel
 _DELAYS = (0, 5, 10, 20, 50)  # [ms]
 _DIRECTIONS = range(0, 360, 45)  # [deg]
 _PHASES = 10
-_LONG = ("causes", "memory", "recording", "report", "robots")  # run only when they are named
+_LONG = ("causes", "memory", "methods", "recording", "report", "robots")  # run only when named
 
 
 def run(arguments: Namespace) -> int:
@@ -118,6 +119,10 @@ _PARTS: dict[str, tuple[str, Callable[[Profile, str], dict[str, Any]]]] = {
     "slope": (f"Steepest slope [deg] at {limits.SLOPE_SPEED} m/s", _slope),
     "delay": ("Top speed [m/s] by the delay of the commands", _delay),
     "push": (f"Largest push [N s], standing and at {limits.PUSHED_SPEED} m/s (minutes)", _push),
+    "methods": (
+        "Each gait generator on one route; a ratio is to takenaka's (minutes)",
+        lambda profile, _: measure_methods(profile),
+    ),
     "robots": (
         "Other robots: least speed limit [m/s], the same in sqrt(g L), walks, passes (minutes)",
         lambda *_: measure_robots(),
