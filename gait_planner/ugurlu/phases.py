@@ -189,7 +189,8 @@ def _recoil(robot: Robot, plan: Plan, flight_time: float) -> float:
     The knees' angular momentum at lift-off is cancelled by that of feet which stay behind the CoM.
     """
     knee = robot.body.mass * plan.knee_arm * lift_off(0.0, flight_time)[1]
-    return knee * flight_time / (robot.masses.foot_mass * robot.masses.height)
+    depth = robot.masses.height - robot.masses.foot_height
+    return knee * flight_time / (robot.masses.foot_mass * depth)
 
 
 @kernel
