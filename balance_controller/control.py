@@ -65,7 +65,8 @@ def tick(
     estimate.time = now
     feet = feet_at(robot, plan, now)
     for side in range(2):
-        if control.mode >= RISING and control.asked.shares[side] < robot.balance.contact_load:
+        free = control.asked.shares[side] < robot.balance.contact_load or feet[side].phase >= 0.0
+        if control.mode >= RISING and free:
             note_free_foot(raw, side, feet[side].phase, sensing)
     screen(robot, raw, gap, sensing)
 

@@ -4,7 +4,6 @@ import math
 from functools import partial
 
 from biped_core.body import LEFT
-from biped_core.inverse_kinematics import Posture
 from biped_core.jit import compiled, kernel
 from biped_core.plan import Plan, dcm_at, feet_at, pendulum_at, plan_stand, zmp_at
 from biped_core.planar import clip_to_box, heading

@@ -47,7 +47,9 @@ def lay_knots(robot: Robot, script: Script, plan: Plan, zmp: complex, knots: Kno
         phase, after = script.phases[index], script.phases[min(index + 1, script.count - 1)]
         middle, kind = 0.5 * (phase.start + phase.end), phase.kind
         halved = kind == BOUND or kind == CROUCH or kind == RISE or kind == STAND
-        back = robot.ugurlu.heelward * robot.body.sole_corner.real * (kind != RISE and kind != STAND)
+        back = (
+            robot.ugurlu.heelward * robot.body.sole_corner.real * (kind != RISE and kind != STAND)
+        )
         following = middle if halved and middle > plan.time + _SHORTEST else phase.end
         if index == 0 and kind != FLIGHT and ramped < following - _SHORTEST:
             _add(robot, plan, ramped, phase.feet, back, knots)
