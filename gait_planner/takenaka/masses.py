@@ -5,46 +5,16 @@ import math
 import numpy as np
 
 from biped_core.jit import kernel
-from biped_core.plan import Plan, feet_at, height_at, hold_still, pendulum_at
+from biped_core.plan import Plan, hold_still, pendulum_at
 from biped_core.polynomial import evaluate
 from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, flat
 from gait_planner.takenaka.pattern import Pattern
+from gait_planner.three_masses import mass_ratio, pendulum_zmp
 
 # Between two corners the feet's part is taken to be the cubic through four Gauss points.
 _nodes, _weights = np.polynomial.legendre.leggauss(4)
 _NODES, _WEIGHTS = (_nodes + 1.0) / 2.0, _weights / 2.0
 _CUBIC_FROM_NODES = np.linalg.inv(np.vander(_NODES, increasing=True))
-
-
-@kernel
-def mass_ratio(robot: Robot) -> float:
-    """Return mu = m_total / m_pend."""
-    return robot.body.mass / robot.masses.pendulum_mass
-
-
-@kernel
-def pendulum_zmp(robot: Robot, plan: Plan, time: float, zmp: complex, x: complex) -> complex:
-    """Return the z_pend [m] in x'' = w^2 (x - z_pend) that puts the whole robot's ZMP at `zmp`.
-
-    Moments about the ZMP cancel (eq. 1-3, 8): m_pend ((x - zmp)(g + h'') - h x'') + M_feet = 0.
-    The paper holds the height h still. Here it may change, and then the result depends slightly on
-    the pendulum's position `x`, for which the plan of 5 ms ago is good enough.
-    """
-    masses = robot.masses
-    feet = feet_at(robot, plan, time)
-    ground = min(feet[0].position.z, feet[1].position.z)
-    load = feet[0].max_load + feet[1].max_load
-    if load > 0.0:
-        ground = feet[0].position.z * feet[0].max_load + feet[1].position.z * feet[1].max_load
-        ground /= load
-    height, _, rise = height_at(plan, time)
-    moment = masses.pendulum_mass * (GRAVITY + rise) * (x - zmp)
-    for foot in feet:
-        arm = foot.position.z + masses.foot_height - ground
-        weight = (GRAVITY + foot.acceleration.z) * (flat(foot.position) - zmp)
-        moment += masses.foot_mass * (weight - arm * flat(foot.acceleration))
-    return x - moment * (1.0 / (masses.pendulum_mass * (height - ground) * masses.omega**2))
 
 
 @kernel

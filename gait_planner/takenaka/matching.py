@@ -12,8 +12,9 @@ from biped_core.robot import Robot
 from gait_planner.levers import Levers, add_lever
 from gait_planner.schedule import Schedule
 from gait_planner.takenaka.divergent import cyclic_dcm, line_weights
-from gait_planner.takenaka.masses import feet_term, mass_ratio
+from gait_planner.takenaka.masses import feet_term
 from gait_planner.takenaka.pattern import Pattern
+from gait_planner.three_masses import mass_ratio
 
 
 @kernel
