@@ -1,0 +1,107 @@
+"""The ZMP's fluctuation, shaped by preview control (section IV-B).
+
+A preview controller follows the fluctuation from rest. To do so it first swings its ZMP the other
+way. Subtracting its motion from the plan's leaves a fluctuation that comes sooner and is lower.
+
+The controller is linear, so it is run before the robot moves, on bumps of height 1.
+"""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from biped_core.jit import kernel
+from biped_core.planar import clip
+from biped_core.record import Floats, Record
+
+KNOTS = (0.0, 0.15, 0.45, 1.0)  # [of the support] where the cubics of a shaped bump meet
+
+_PERIOD = 0.005  # [s] of the controller, as in the paper
+_DURATIONS = 16  # for which the shape is kept...
+_SHORTEST, _RATIO = 0.4, 1.2  # ...from this w T on, each that much longer than the one before
+
+
+class Shapes(Record):
+    """What the shaping makes of a bump, by its duration."""
+
+    values: Annotated[list[float], 16, 4]  # at the KNOTS
+    slopes: Annotated[list[float], 16, 4]  # [per duration]
+    peaks: Annotated[list[float], 16]
+
+
+class PreviewController:
+    """Kajita's: the jerk of the CoM that minimises the sum of (p - p_ref)^2 + (lag jerk / w^2)^2.
+
+    The paper gives no weights. `lag` [s] is about the time in which the ZMP answers.
+    """
+
+    def __init__(self, omega: float, lag: float, period: float = _PERIOD) -> None:
+        self._a = np.array([[1.0, period, period**2 / 2], [0.0, 1.0, period], [0.0, 0.0, 1.0]])
+        self._b = np.array([period**3 / 6, period**2 / 2, period])
+        self._c = np.array([1.0, 0.0, -(omega**-2)])
+        cost = (lag / omega**2) ** 2
+        riccati = _solve_riccati(self._a, np.outer(self._b, self._b) / cost, self._c)
+        self._gain = self._b / (cost + self._b @ riccati @ self._b)
+        self._closed = self._a - np.outer(self._b, self._gain @ riccati @ self._a)
+
+    def follow(self, reference: Floats) -> tuple[Floats, Floats]:
+        """Return the CoM and the ZMP [m] that follow those samples from rest, and zeros after."""
+        ahead, states = np.zeros((len(reference) + 1, 3)), np.zeros((len(reference), 3))
+        for k in range(len(reference) - 1, 0, -1):
+            ahead[k] = self._c * reference[k] + ahead[k + 1] @ self._closed
+        for k in range(1, len(reference)):
+            states[k] = self._closed @ states[k - 1] + self._b * (self._gain @ ahead[k])
+        return states[:, 0], states @ self._c
+
+
+def shape_bumps(omega: float, lag: float) -> Shapes:
+    """Return the bumps less the controller's answer, scaled to move the DCM as much in their time.
+
+    That scale makes up for the little that is left when the support ends.
+    """
+    shapes, controller = Shapes.zeros(), PreviewController(omega, lag)
+    for index in range(_DURATIONS):
+        duration = _SHORTEST * _RATIO**index / omega
+        s = np.arange(math.ceil(duration / _PERIOD) + 1) * _PERIOD / duration
+        bump = 16.0 * (s * np.maximum(1.0 - s, 0.0)) ** 2
+        shaped, discount = bump - controller.follow(bump)[1], np.exp(-omega * duration * s)
+        shaped *= (bump @ discount) / (shaped @ discount)
+        shapes.values[index] = np.interp(KNOTS, s, shaped)
+        shapes.slopes[index] = np.interp(KNOTS, s, np.gradient(shaped, s))
+        shapes.peaks[index] = shaped.max()
+    return shapes
+
+
+@kernel
+def shaped_knot(shapes: Shapes, omega: float, duration: float, knot: int) -> tuple[float, float]:
+    """Return the value and the rate [1/s] of a shaped bump of `duration` [s] at one of KNOTS."""
+    row, share = _locate(omega * duration)
+    values, slopes = shapes.values, shapes.slopes
+    value = values[row, knot] * (1.0 - share) + values[row + 1, knot] * share
+    slope = slopes[row, knot] * (1.0 - share) + slopes[row + 1, knot] * share
+    return value, slope / duration
+
+
+@kernel
+def shaped_peak(shapes: Shapes, omega: float, duration: float) -> float:
+    """Return the peak of a shaped bump of `duration` [s]."""
+    row, share = _locate(omega * duration)
+    return shapes.peaks[row] * (1.0 - share) + shapes.peaks[row + 1] * share
+
+
+@kernel
+def _locate(span: float) -> tuple[int, float]:
+    """Return the row before the one for w T = `span`, and how far it is toward the next."""
+    place = clip(math.log(span / _SHORTEST) / math.log(_RATIO), 0.0, _DURATIONS - 1.0)
+    row = min(int(place), _DURATIONS - 2)
+    return row, place - row
+
+
+def _solve_riccati(a: Floats, g: Floats, c: Floats) -> Floats:
+    """Return the P in P = A' P (I + G P)^-1 A + c c'. Each round doubles the horizon."""
+    p = np.outer(c, c)
+    for _ in range(20):
+        w = np.linalg.inv(np.eye(3) + g @ p)
+        a, g, p = a @ w @ a, g + a @ w @ g @ a.T, p + a.T @ p @ w @ a
+    return p

@@ -1,0 +1,35 @@
+"""A plan that gives way to a push: the pendulum takes it, and the foot in the air follows."""
+
+import math
+
+from biped_core.jit import kernel
+from biped_core.plan import Plan
+from biped_core.planar import clip_to_box, heading
+from biped_core.robot import Robot
+from gait_planner.feedback import shift_box
+from gait_planner.schedule import Schedule
+from gait_planner.swings import sole_before
+
+
+@kernel
+def push_pendulum(plan: Plan, omega: float, now: float, until: float, push: complex) -> None:
+    """Add push * sinh(w (t - now)) [m] to the pieces that start by `until` [s].
+
+    That moves the DCM by `push`, and neither the position nor the ZMP.
+    """
+    for index in range(plan.piece_count - 1):
+        piece, end = plan.pieces[index], plan.pieces[index + 1].start
+        if now < end and piece.start <= until:
+            piece.diverging += 0.5 * push * math.exp(omega * (end - now))
+            piece.converging -= 0.5 * push * math.exp(omega * (now - piece.start))
+
+
+@kernel
+def catch_with_foot(robot: Robot, schedule: Schedule, plan: Plan, push: complex) -> None:
+    """Move the foot in the air by what a `push` [m] of the DCM grows to, as far as it can go."""
+    slot, swing = schedule.slots[0], plan.swings[0]
+    loaded = swing.land_time + 0.5 * slot.step.transfer_time
+    grown = push * math.exp(robot.masses.omega * (loaded - plan.time))
+    low, high, _ = shift_box(robot, schedule, plan, 0)
+    to_support = heading(-sole_before(plan, 1 - swing.side, 0).yaw)
+    slot.shift = clip_to_box(slot.shift + grown * to_support, low, high)
