@@ -16,6 +16,6 @@ class MorisawaSettings:
     fast_step_time: float = time(0.5, 0.2)  # [s] at `max_forward`; longer needs longer strides
     start_time: float = time(0.45, 0.1)  # [s] before a first lift-off; shorter swings the ZMP wider
     max_shortening: float = number(0.25, 0.0, 0.5)  # [of a swing] higher hurries the foot more
-    max_lengthening: float = number(0.5, 0.0, 1.0)  # [of a swing] higher obeys the next change later
+    max_lengthening: float = number(0.5, 0.0, 1.0)  # [of a swing] higher delays the next change
     zmp_area: float = number(0.6, 0.1, 1.0)  # [of the sole] for a change; lower moves the foothold
-    preview_lag: float = time(0.05, 0.005)  # [s] of the ZMP's shaping; shorter is more abrupt
+    preview_lag: float = time(0.04, 0.005)  # [s] of the ZMP's shaping; shorter is more abrupt

@@ -7,6 +7,7 @@ Analytical Solution", ICRA 2007. Equation numbers are the paper's. In reading or
     reduced.py    the same system with all but two unknowns eliminated, for the 5 ms loop
     change.py     a changed foot place: the time adjustment, and the ZMP's peak
     preview.py    the ZMP's fluctuation, shaped by preview control
+    steps.py      which steps are ahead, and which of them can no longer be dropped
     pattern.py    the support intervals of a plan's swings, and the plan's pieces for them
     pushes.py     a plan that gives way to a push, which the paper does not treat
     generator.py  one 5 ms cycle

@@ -17,7 +17,7 @@ from gait_planner.feedback import excess_dcm
 from gait_planner.morisawa.change import time_adjustment
 from gait_planner.morisawa.pattern import lay_intervals, shape_support, weigh_feet, write_pieces
 from gait_planner.morisawa.preview import Shapes, shape_bumps, shaped_peak
-from gait_planner.morisawa.pushes import catch_with_foot, push_pendulum
+from gait_planner.morisawa.pushes import give_way
 from gait_planner.morisawa.reduced import (
     Heights,
     Intervals,
@@ -25,18 +25,18 @@ from gait_planner.morisawa.reduced import (
     response,
     solve_heights,
 )
-from gait_planner.schedule import Schedule, append_braking, catch_up, report, take_steps
+from gait_planner.morisawa.steps import GOING_ON, STARTING, Steps, update_steps
+from gait_planner.schedule import report
 from gait_planner.swings import choose_heights, lay_swings, sole_before
 from gait_planner.three_masses import mass_ratio
 
-_ROUNDS = 3  # in which the height and the feet's part, which depend on the motion, settle
+_ROUNDS = 3  # in which the feet's part settles: it depends on the solution, and on a moved foot
 
 
 class Work(Record):
     """The generator's memory, and its room for work."""
 
-    schedule: Schedule
-    swing_time: float  # [s] of the next step to lift off, as it was asked for
+    steps: Steps
     previous: Plan
     start: float  # [s] of the intervals; until then the previous plan holds
     position: complex  # [m] of the pendulum at that time
@@ -81,26 +81,27 @@ def _replan(
     plan: Plan,
     progress: Progress,
 ) -> None:
-    schedule, now, omega = work.schedule, estimate.time, robot.masses.omega
+    schedule, omega = work.steps.schedule, robot.masses.omega
     work.previous = plan
-    push = excess_dcm(robot, plan, estimate)
-    push *= -math.expm1(-robot.gait.follow_rate * robot.gait.period)
-
-    starting = _update_schedule(robot, work, estimate, footsteps, plan)
+    excess = excess_dcm(robot, plan, estimate)
+    pushed = estimate.ready and abs(excess) > robot.gait.step_threshold
+    manner = update_steps(robot, work.steps, estimate, footsteps, (work.previous, plan), pushed)
     lay_swings(robot, schedule, plan)
     if schedule.count > schedule.airborne:
         work.start = plan.swings[0].land_time if schedule.airborne else plan.swings[0].lift_time
-        if starting:
-            work.start = now
-        elif push != 0j:
-            push_pendulum(work.previous, omega, now, work.start, push)
-            if schedule.airborne:
-                catch_with_foot(robot, schedule, plan, push)
+        if manner == GOING_ON:
+            give_way(robot, schedule, work.previous, plan, work.start, excess)
+        else:
+            work.start = estimate.time
         work.position, work.velocity, _ = pendulum_at(work.previous, omega, work.start)
         work.zmp = zmp_at(work.previous, work.start)
-        for _ in range(_ROUNDS if starting else 1):
+        for _ in range(_ROUNDS if manner == STARTING else 1):
             choose_heights(robot, schedule, work.previous, plan)
-            heights = _solve(robot, work, plan, 0) if starting else _change(robot, shapes, work, plan)
+            if manner == STARTING:
+                heights = _solve(robot, work, plan, 0)
+            else:
+                first = int(work.start < plan.swings[int(schedule.airborne)].lift_time)
+                heights = _change(robot, shapes, work, plan, first)
             _keep_pieces(work.previous, work.start, plan)
             write_pieces(robot, work.intervals, heights, work.position, plan)
             work.previous = plan
@@ -108,62 +109,34 @@ def _replan(
 
 
 @kernel
-def _update_schedule(
-    robot: Robot, work: Work, estimate: Estimate, footsteps: Footsteps, plan: Plan
-) -> bool:
-    """Take the newest steps, and return whether the first of them starts from a stand.
+def _change(robot: Robot, shapes: Shapes, work: Work, plan: Plan, first: int) -> Heights:
+    """Let the next single support, interval `first`, take up a change: by its time, then its ZMP.
 
-    The pendulum is already on its way to the step after the one in the air. So that step is taken,
-    if only in place. And if there was none, new ones wait for the landing.
+    Both ends of that ZMP are equal, so eq. 17 puts the bump's peak in the middle, at its height. If
+    it would leave its area once shaped, the foot goes to the nearest place for which it does not.
     """
-    schedule, now, taken = work.schedule, estimate.time, work.schedule.taken
-    catch_up(schedule, work.previous, plan, now)
-    following = int(schedule.airborne)
-    slot, promised = schedule.slots[following], schedule.count > following
-    side = slot.step.side
-    if promised and schedule.taken == taken:
-        slot.step.swing_time = work.swing_time
-    if promised and not slot.step.fixed:
-        schedule.step_until = max(schedule.step_until, schedule.taken + 1)
-    if estimate.ready and (promised or not schedule.airborne):
-        take_steps(robot, schedule, footsteps, now)
-        schedule.count = max(schedule.count, following + promised)
-    if schedule.endless:
-        append_braking(robot, schedule)
-    work.swing_time, slot.shift = slot.step.swing_time, 0j
-
-    starting = schedule.count > 0 and not (schedule.airborne or (promised and slot.step.side == side))
-    if starting:
-        schedule.earliest_lift = now + robot.morisawa.start_time
-    schedule.transfer_start = -math.inf  # a double support under way keeps its end
-    return starting
-
-
-@kernel
-def _change(robot: Robot, shapes: Shapes, work: Work, plan: Plan) -> Heights:
-    """Let the next single support take up what has changed: by its time, and then by its ZMP.
-
-    If the ZMP's peak would leave its area, the foot goes to the nearest place for which it does not.
-    """
-    schedule, omega, own = work.schedule, robot.masses.omega, robot.morisawa
-    index = int(schedule.airborne)  # of the step, and of its single support among the intervals
+    schedule, omega, own = work.steps.schedule, robot.masses.omega, robot.morisawa
+    index = int(schedule.airborne)
     slot, step = schedule.slots[index], schedule.slots[index].step
     to_sole = heading(-sole_before(plan, 1 - step.side, index).yaw)
     area = robot.body.sole_corner * own.zmp_area
 
-    old, new = _dcms(work, omega, index, _solve(robot, work, plan, index))
+    old, new = _dcms(work, omega, first, _solve(robot, work, plan, first))
+    least = -own.max_shortening * step.swing_time
+    if schedule.taken < work.steps.hurry_until:
+        least = min(least, robot.gait.min_swing_time - step.swing_time)
     step.swing_time += time_adjustment(
         omega,
         _in_areas(old * to_sole, area),
         _in_areas(new * to_sole, area),
-        -own.max_shortening * step.swing_time,
+        least,
         own.max_lengthening * step.swing_time,
     )
 
     low, high = step_box(robot, step.side, step.offset.yaw)
     per_height = shaped_peak(shapes, omega, step.swing_time) / mass_ratio(robot)
     for _ in range(0 if step.fixed else _ROUNDS):
-        heights = _solve(robot, work, plan, index)
+        heights = _solve(robot, work, plan, first)
         peak = heights.first * to_sole * per_height
         beyond = peak - clip_to_box(peak, -area, area)
         if beyond == 0j:
@@ -174,15 +147,15 @@ def _change(robot: Robot, shapes: Shapes, work: Work, plan: Plan) -> Heights:
         slot.shift = clip_to_box(step.offset.xy + slot.shift, low, high) - step.offset.xy
 
     _lay(robot, work, plan)
-    shape_support(shapes, omega, work.intervals, index)
+    shape_support(shapes, omega, work.intervals, first)
     weigh_feet(robot, work.previous, plan, work.intervals)
     return solve_heights(work.intervals, omega, work.position, work.velocity)
 
 
 @kernel
 def _lay(robot: Robot, work: Work, plan: Plan) -> None:
-    lay_swings(robot, work.schedule, plan)
-    lay_intervals(robot, work.schedule, plan, work.start, work.zmp, work.intervals)
+    lay_swings(robot, work.steps.schedule, plan)
+    lay_intervals(robot, work.steps.schedule, plan, work.start, work.zmp, work.intervals)
 
 
 @kernel

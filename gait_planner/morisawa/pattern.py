@@ -47,9 +47,7 @@ def lay_intervals(
         add_interval(intervals, swing.lift_time, time, support)
     count = plan.swing_count
     centre = 0.5 * (sole_before(plan, 0, count).xy + sole_before(plan, 1, count).xy)
-    settled = time + robot.steps.slow_step_time * robot.steps.double_support
-    if schedule.slots[count - 1].step.fixed:
-        settled = time + schedule.slots[count - 1].step.transfer_time
+    settled = time + schedule.slots[count - 1].step.transfer_time
     add_interval(intervals, time, settled, centre)
     make_quartic(add_interval(intervals, settled, settled + 2.0 * robot.gait.stop_time, centre))
 

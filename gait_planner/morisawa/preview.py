@@ -16,8 +16,8 @@ from biped_core.planar import clip
 from biped_core.record import Floats, Record
 
 KNOTS = (0.0, 0.15, 0.45, 1.0)  # [of the support] where the cubics of a shaped bump meet
+PERIOD = 0.005  # [s] of the controller, as in the paper
 
-_PERIOD = 0.005  # [s] of the controller, as in the paper
 _DURATIONS = 16  # for which the shape is kept...
 _SHORTEST, _RATIO = 0.4, 1.2  # ...from this w T on, each that much longer than the one before
 
@@ -36,7 +36,7 @@ class PreviewController:
     The paper gives no weights. `lag` [s] is about the time in which the ZMP answers.
     """
 
-    def __init__(self, omega: float, lag: float, period: float = _PERIOD) -> None:
+    def __init__(self, omega: float, lag: float, period: float = PERIOD) -> None:
         self._a = np.array([[1.0, period, period**2 / 2], [0.0, 1.0, period], [0.0, 0.0, 1.0]])
         self._b = np.array([period**3 / 6, period**2 / 2, period])
         self._c = np.array([1.0, 0.0, -(omega**-2)])
@@ -63,7 +63,7 @@ def shape_bumps(omega: float, lag: float) -> Shapes:
     shapes, controller = Shapes.zeros(), PreviewController(omega, lag)
     for index in range(_DURATIONS):
         duration = _SHORTEST * _RATIO**index / omega
-        s = np.arange(math.ceil(duration / _PERIOD) + 1) * _PERIOD / duration
+        s = np.arange(math.ceil(duration / PERIOD) + 1) * PERIOD / duration
         bump = 16.0 * (s * np.maximum(1.0 - s, 0.0)) ** 2
         shaped, discount = bump - controller.follow(bump)[1], np.exp(-omega * duration * s)
         shaped *= (bump @ discount) / (shaped @ discount)

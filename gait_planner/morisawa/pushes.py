@@ -12,7 +12,18 @@ from gait_planner.swings import sole_before
 
 
 @kernel
-def push_pendulum(plan: Plan, omega: float, now: float, until: float, push: complex) -> None:
+def give_way(
+    robot: Robot, schedule: Schedule, previous: Plan, plan: Plan, until: float, excess: complex
+) -> None:
+    """Move `previous`, as far as it is kept, `until` [s], toward a robot `excess` [m] off it."""
+    push = excess * -math.expm1(-robot.gait.follow_rate * robot.gait.period)
+    _push_pendulum(previous, robot.masses.omega, plan.time, until, push)
+    if schedule.airborne:
+        _catch_with_foot(robot, schedule, plan, push)
+
+
+@kernel
+def _push_pendulum(plan: Plan, omega: float, now: float, until: float, push: complex) -> None:
     """Add push * sinh(w (t - now)) [m] to the pieces that start by `until` [s].
 
     That moves the DCM by `push`, and neither the position nor the ZMP.
@@ -25,7 +36,7 @@ def push_pendulum(plan: Plan, omega: float, now: float, until: float, push: comp
 
 
 @kernel
-def catch_with_foot(robot: Robot, schedule: Schedule, plan: Plan, push: complex) -> None:
+def _catch_with_foot(robot: Robot, schedule: Schedule, plan: Plan, push: complex) -> None:
     """Move the foot in the air by what a `push` [m] of the DCM grows to, as far as it can go."""
     slot, swing = schedule.slots[0], plan.swings[0]
     loaded = swing.land_time + 0.5 * slot.step.transfer_time

@@ -48,7 +48,7 @@ class Heights(NamedTuple):
 
 @kernel
 def add_interval(intervals: Intervals, start: float, end: float, zmp: complex) -> Interval:
-    """Append the interval between two times [s] that takes the ZMP from `intervals.end` to `zmp`."""
+    """Append the interval between two times [s] in which the ZMP goes on to `zmp` [m]."""
     interval = intervals.items[intervals.count]
     interval.start, interval.duration = start, end - start
     set_cubic(interval.nominal, (intervals.end, 0j), (zmp, 0j), end - start)

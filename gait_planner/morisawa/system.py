@@ -66,6 +66,16 @@ def solve(
     return Solution(omega, starts, np.split(unknowns, _edges(len(durations))[1:-1]))
 
 
+def flat_dcm(omega: float, durations: Sequence[float], zmps: ArrayLike) -> Any:
+    """Return the x + x'/w - p [m] at the start with which no piece of that ZMP has to bend.
+
+    It is the integral of e^(-wt) p' over the cubics through `zmps` [m].
+    """
+    spans = omega * np.asarray(durations)
+    shares = 6.0 * (spans - 2.0 + (spans + 2.0) * np.exp(-spans)) / spans**3
+    return np.diff(zmps) @ (shares * np.exp(spans - np.cumsum(spans)))
+
+
 def _edges(count: int) -> list[int]:
     """Return where each interval's unknowns begin, and where the last one's end."""
     return [0, *range(7, 6 * count, 6), 6 * count + 2]

@@ -1,0 +1,77 @@
+"""Which steps are ahead. They may change until their foot lifts, as far as the pendulum allows.
+
+It is already on its way to the step after the one in the air. So that step is taken, if only in
+place. And if there was none, new ones wait for the landing, and start as from a stand.
+"""
+
+import math
+
+from biped_core.body import LEFT, RIGHT
+from biped_core.jit import kernel
+from biped_core.plan import Plan
+from biped_core.record import Record
+from biped_core.records import Estimate, Footsteps
+from biped_core.robot import Robot
+from gait_planner.schedule import Schedule, append_stance_step, catch_up, take_steps
+
+GOING_ON, STARTING, STUMBLING = range(3)  # how the next step follows from the previous plan
+
+_RECOVERY = 2  # steps after a push
+
+
+class Steps(Record):
+    """The schedule, and what is remembered about it."""
+
+    schedule: Schedule
+    swing_time: float  # [s] of the next step to lift off, as it was asked for
+    hurry_until: int  # steps are as quick as need be until this many are taken
+
+
+@kernel
+def update_steps(
+    robot: Robot,
+    steps: Steps,
+    estimate: Estimate,
+    footsteps: Footsteps,
+    plans: tuple[Plan, Plan],
+    pushed: bool,
+) -> int:
+    """Bring the schedule from the previous plan to the new one, and say how it goes on."""
+    (previous, plan), schedule, now = plans, steps.schedule, estimate.time
+    taken = schedule.taken
+    catch_up(schedule, previous, plan, now)
+    following = int(schedule.airborne)
+    slot, promised = schedule.slots[following], schedule.count > following
+    side = slot.step.side
+    if promised and schedule.taken == taken:
+        slot.step.swing_time = steps.swing_time
+    if promised and not slot.step.fixed:
+        schedule.step_until = max(schedule.step_until, schedule.taken + 1)
+    if pushed:
+        _recover(robot, steps, plan, estimate.dcm)
+    if estimate.ready and (promised or pushed or not schedule.airborne):
+        take_steps(robot, schedule, footsteps, now)
+        schedule.count = max(schedule.count, following + promised)
+    if schedule.endless:
+        append_stance_step(robot, schedule, 1 - schedule.slots[schedule.count - 1].step.side)
+    steps.swing_time, slot.shift = slot.step.swing_time, 0j
+
+    schedule.transfer_start = -math.inf  # so that `earliest_lift` alone ends a double support
+    if schedule.count == 0 or schedule.airborne or (promised and slot.step.side == side):
+        return GOING_ON
+    if pushed and not slot.step.fixed:
+        schedule.earliest_lift = now + robot.gait.zmp_ramp
+        return STUMBLING
+    schedule.earliest_lift = now + robot.morisawa.start_time
+    return STARTING
+
+
+@kernel
+def _recover(robot: Robot, steps: Steps, plan: Plan, dcm: complex) -> None:
+    """Take some steps, asked or not. From a stand, the foot nearer to the `dcm` [m] goes first."""
+    schedule = steps.schedule
+    if schedule.count == 0:
+        left, right = abs(dcm - plan.soles[LEFT].xy), abs(dcm - plan.soles[RIGHT].xy)
+        append_stance_step(robot, schedule, LEFT if left < right else RIGHT)
+    if not schedule.slots[schedule.count - 1].step.fixed:
+        steps.hurry_until = schedule.step_until = schedule.taken + _RECOVERY
