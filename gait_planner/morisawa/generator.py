@@ -5,6 +5,7 @@ the last footsteps that came before the lift-off, and the plan is complete if no
 """
 
 import math
+from typing import Any
 
 from biped_core.jit import compiled, kernel
 from biped_core.plan import Plan, pendulum_at, zmp_at
@@ -55,7 +56,8 @@ class MorisawaGenerator:
 
     def narrow(self, limits: Limits) -> None:
         """See `Generator.narrow`."""
-        steps, own = limits.steps, self._robot.morisawa
+        steps: Any = limits.steps  # a record here, and no frozen dataclass
+        own = self._robot.morisawa
         steps.max_forward = min(steps.max_forward, own.max_forward)
         steps.max_backward = min(steps.max_backward, own.max_backward)
         steps.slow_step_time, steps.fast_step_time = own.slow_step_time, own.fast_step_time

@@ -22,12 +22,18 @@ _DURATIONS = 16  # for which the shape is kept...
 _SHORTEST, _RATIO = 0.4, 1.2  # ...from this w T on, each that much longer than the one before
 
 
-class Shapes(Record):
-    """What the shaping makes of a bump, by its duration."""
+class Shape(Record):
+    """What the shaping makes of a bump."""
 
-    values: Annotated[list[float], 16, 4]  # at the KNOTS
-    slopes: Annotated[list[float], 16, 4]  # [per duration]
-    peaks: Annotated[list[float], 16]
+    values: Annotated[list[float], len(KNOTS)]
+    slopes: Annotated[list[float], len(KNOTS)]  # [per duration]
+    peak: float
+
+
+class Shapes(Record):
+    """The shapes, by the bump's duration."""
+
+    items: Annotated[list[Shape], _DURATIONS]
 
 
 class PreviewController:
@@ -61,15 +67,14 @@ def shape_bumps(omega: float, lag: float) -> Shapes:
     That scale makes up for the little that is left when the support ends.
     """
     shapes, controller = Shapes.zeros(), PreviewController(omega, lag)
-    for index in range(_DURATIONS):
+    for index, shape in enumerate(shapes.items):
         duration = _SHORTEST * _RATIO**index / omega
         s = np.arange(math.ceil(duration / PERIOD) + 1) * PERIOD / duration
         bump = 16.0 * (s * np.maximum(1.0 - s, 0.0)) ** 2
         shaped, discount = bump - controller.follow(bump)[1], np.exp(-omega * duration * s)
         shaped *= (bump @ discount) / (shaped @ discount)
-        shapes.values[index] = np.interp(KNOTS, s, shaped)
-        shapes.slopes[index] = np.interp(KNOTS, s, np.gradient(shaped, s))
-        shapes.peaks[index] = shaped.max()
+        shape.values, shape.peak = list(np.interp(KNOTS, s, shaped)), shaped.max()
+        shape.slopes = list(np.interp(KNOTS, s, np.gradient(shaped, s)))
     return shapes
 
 
@@ -77,9 +82,9 @@ def shape_bumps(omega: float, lag: float) -> Shapes:
 def shaped_knot(shapes: Shapes, omega: float, duration: float, knot: int) -> tuple[float, float]:
     """Return the value and the rate [1/s] of a shaped bump of `duration` [s] at one of KNOTS."""
     row, share = _locate(omega * duration)
-    values, slopes = shapes.values, shapes.slopes
-    value = values[row, knot] * (1.0 - share) + values[row + 1, knot] * share
-    slope = slopes[row, knot] * (1.0 - share) + slopes[row + 1, knot] * share
+    shorter, longer = shapes.items[row], shapes.items[row + 1]
+    value = shorter.values[knot] * (1.0 - share) + longer.values[knot] * share
+    slope = shorter.slopes[knot] * (1.0 - share) + longer.slopes[knot] * share
     return value, slope / duration
 
 
@@ -87,7 +92,7 @@ def shaped_knot(shapes: Shapes, omega: float, duration: float, knot: int) -> tup
 def shaped_peak(shapes: Shapes, omega: float, duration: float) -> float:
     """Return the peak of a shaped bump of `duration` [s]."""
     row, share = _locate(omega * duration)
-    return shapes.peaks[row] * (1.0 - share) + shapes.peaks[row + 1] * share
+    return shapes.items[row].peak * (1.0 - share) + shapes.items[row + 1].peak * share
 
 
 @kernel

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import polyder
 from numpy.typing import ArrayLike, NDArray
 
 from biped_core.record import Floats
@@ -24,14 +25,16 @@ class Solution(NamedTuple):
 
     def zmp_polynomial(self, interval: int) -> Polynomial:
         """Return that interval's ZMP [m], whose a_i = A_i - (i + 1)(i + 2) A_(i+2) / w^2."""
-        path = Polynomial(self.unknowns[interval][2:])
-        return path - path.deriv(2) / self.omega**2
+        path = self.unknowns[interval][2:]
+        return Polynomial(path - np.append(polyder(path, 2), [0.0, 0.0]) / self.omega**2)
 
     def at(self, time: float) -> NDArray[Any]:
         """Return x, x', p and p' at `time` [s]."""
         interval = int(np.searchsorted(self.starts, time, "right")) - 1
         unknowns = self.unknowns[interval]
-        return _state(self.omega, len(unknowns), time - self.starts[interval]) @ unknowns
+        rows = _state(self.omega, len(unknowns), time - self.starts[interval])
+        state: NDArray[Any] = rows @ unknowns
+        return state
 
 
 def system_matrix(omega: float, durations: Sequence[float]) -> Floats:
