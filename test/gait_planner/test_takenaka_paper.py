@@ -2,7 +2,6 @@
 
 import cmath
 import math
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -10,18 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
+from biped_walk.papers.takenaka import (
+    OMEGA,
+    end_dcm,
+    model_errors,
+    switch_gaits,
+    zmp_to_rest,
+    zmp_to_stop_diverging,
+)
 from gait_planner.takenaka.divergent import cyclic_dcm, line_weights, ramp_response, step_response
-
-OMEGA = math.sqrt(9.81 / 1.0)
-
-
-def end_dcm(omega, times, zmps, dcm=0.0):
-    """Eq. 17 over a ZMP line. With -omega it gives the convergent component x - x'/w."""
-    for (start, end), (a, b) in zip(pairwise(times), pairwise(zmps), strict=True):
-        span = end - start
-        dcm = dcm * math.exp(omega * span) + a * step_response(omega, 1.0, span)
-        dcm += (b - a) / span * ramp_response(omega, 1.0, span)
-    return dcm
 
 
 def test_step_and_ramp_responses():
@@ -30,17 +26,13 @@ def test_step_and_ramp_responses():
 
 
 def test_matching_the_dcm_alone_takes_a_peak_zmp_of_177_mm():
-    unit = end_dcm(OMEGA, [0, 0.05, 0.30, 0.35], [0, 1, 1, 0])
-    peak = -end_dcm(OMEGA, [0, 0.35], [0, 0], dcm=0.1) / unit
+    peak = zmp_to_stop_diverging().max()
     assert peak == pytest.approx(0.17733, abs=5e-5)
     assert peak == pytest.approx(0.179, rel=0.01)
 
 
 def test_matching_position_and_velocity_takes_572_mm():
-    times, shapes = [0, 0.05, 0.15, 0.20, 0.30, 0.35], ([0, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 0])
-    units = [[end_dcm(omega, times, shape) for shape in shapes] for omega in (OMEGA, -OMEGA)]
-    free = [end_dcm(omega, [0, 0.35], [0, 0], dcm=0.1) for omega in (OMEGA, -OMEGA)]
-    peaks = np.linalg.solve(units, np.negative(free))
+    peaks = zmp_to_rest()[[1, 3]]
     assert peaks == pytest.approx([0.57183, -0.45375], abs=5e-5)
     assert peaks[0] == pytest.approx(0.574, rel=0.01)
 
@@ -49,6 +41,15 @@ def test_start_of_the_cyclic_gait():
     omega = math.sqrt(9.81 / 0.7)
     forced = end_dcm(omega, [0, 0.44, 0.54], [0, 0, 0.45])
     assert cyclic_dcm(omega, 0.54, forced, 0.45, 0.0) == pytest.approx(0.083331, abs=1e-6)
+
+
+def test_the_switch_from_1_to_3_km_h_moves_the_zmp_back_within_the_sole(profile):
+    assert -0.5 * profile.sole.size[0] < switch_gaits(profile).trapezoid < -0.001
+
+
+def test_three_masses_cut_the_error_of_one_at_least_as_much_as_in_the_paper(profile):
+    errors = model_errors(profile)
+    assert np.std(errors.three_masses) / np.std(errors.one_mass) < 29.3 / 53.5
 
 
 @given(st.floats(2, 6), st.floats(1, 1.5), st.floats(0.01, 0.8), *[st.floats(-0.3, 0.3)] * 3)

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser
 
 from biped_walk.cli.options.bags import add_bag_commands
+from biped_walk.cli.options.papers import add_papers_command
 from biped_walk.cli.options.robot import add_robot_commands
 from biped_walk.cli.options.view import add_view_commands
 from biped_walk.cli.options.walking import add_walking_commands
@@ -14,4 +15,5 @@ def make_parser() -> ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     for add in (add_walking_commands, add_robot_commands, add_bag_commands, add_view_commands):
         add(commands)
+    add_papers_command(commands)
     return parser
