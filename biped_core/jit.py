@@ -54,6 +54,13 @@ def compiled(function: Function) -> Function:
     return cast(Function, functools.wraps(function)(forward(from_arrays, ".base")))
 
 
+def cache_folder(packages: frozenset[str]) -> Path:
+    """Return where to keep what is made from the source of `packages` and of this one."""
+    settings: Any = config
+    cache_home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(settings.CACHE_DIR or cache_home, "biped_walk", _fingerprint(packages))
+
+
 def _package(function: Callable[..., Any]) -> str:
     return function.__module__.partition(".")[0]
 
@@ -69,8 +76,7 @@ def _cached(entry: Any, packages: frozenset[str]) -> Any:
     """
     settings: Any = config
     user_folder = settings.CACHE_DIR
-    cache_home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    settings.CACHE_DIR = str(Path(user_folder or cache_home, "biped_walk", _fingerprint(packages)))
+    settings.CACHE_DIR = str(cache_folder(packages))
     try:
         return numba.njit(cache=True, **_OPTIONS)(entry)
     finally:

@@ -7,6 +7,7 @@ from biped_core.errors import CommandError, suggest
 from biped_core.plan import Plan, plan_stand
 from biped_core.records import NOTHING, STAND, Estimate, Footsteps, Limits, Progress, Stand
 from biped_core.robot import Robot
+from gait_planner.nishiwaki.generator import NishiwakiGenerator
 from gait_planner.takenaka.generator import TakenakaGenerator
 from gait_planner.ugurlu.generator import UgurluGenerator
 
@@ -32,6 +33,7 @@ class Generator(Protocol):
 
 METHODS: dict[str, Callable[[Robot], Generator]] = {
     "takenaka": TakenakaGenerator,
+    "nishiwaki": NishiwakiGenerator,
     "ugurlu": UgurluGenerator,
 }
 DEFAULT_METHOD = "takenaka"

@@ -1,0 +1,212 @@
+"""One cycle of the generator: near the end of a step, mix the next one and the step that stops."""
+
+from typing import Annotated
+
+from biped_core.jit import compiled, kernel
+from biped_core.plan import Plan
+from biped_core.planar import clip, clip_to_box
+from biped_core.reach import outward, stance_step
+from biped_core.record import Record
+from biped_core.records import Estimate, Footsteps, Limits, Pose, Progress, Step, compose, relate
+from biped_core.robot import Robot
+from gait_planner.nishiwaki.cache import load_library
+from gait_planner.nishiwaki.library import Library, mix
+from gait_planner.nishiwaki.pattern import (
+    NORMAL,
+    START,
+    STOP,
+    Pattern,
+    add_pieces,
+    add_swing,
+    knot_time,
+    last_knot,
+    mirrored,
+)
+from gait_planner.swings import sole_before
+
+_NOTICE = 4  # [plans] beyond the balancer's lead, by which a step is settled before it begins
+_OVERREACH = 1.25  # [of the stored steps] leaves room to make up for a landing's miss
+
+
+class Sequence(Record):
+    """The generator's memory, and its room for work."""
+
+    taken: int  # steps that are settled
+    last: Step  # the latest of them
+    boundary: float  # [s] when it ends
+    moving: bool  # it does not end at rest, so `stop` follows it in the plan
+    stop: Step
+    step: Step
+    target: Pose
+    ends: Annotated[list[Pose], 2]  # of a swing, as the left foot's and from the other sole
+    mixed: Pattern
+
+
+class NishiwakiGenerator:
+    """Steps mixed from a library that was balanced offline."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot, self._library = robot, load_library(robot)
+        self._sequence = Sequence.zeros()
+
+    def narrow(self, limits: Limits) -> None:
+        """Ask for the stored steps' timing, and for no step beyond them."""
+        steps, own = limits.steps, self._robot.nishiwaki
+        duration, speed = own.step_time, own.stride / own.step_time
+        steps.slow_step_time = steps.fast_step_time = duration
+        steps.list_step_time = steps.stair_step_time = duration
+        steps.double_support = steps.list_double_support = own.double_support
+        for key, most in {
+            "max_forward": speed,
+            "max_backward": speed,
+            "goal_speed": speed,
+            "max_sideways": 0.5 * own.spread / duration,  # only every other step spreads the feet
+            "max_turn": 2.0 * own.turn / duration,
+            "max_list_length": own.stride,
+            "max_list_width": self._robot.stance.width + own.spread,
+            "max_list_turn": 2.0 * own.turn,
+            "max_rise": own.max_rise,
+        }.items():
+            setattr(steps, key, min(getattr(steps, key), round(most, 3)))
+
+    def begin(self) -> None:
+        """See `Generator.begin`."""
+        self._sequence = Sequence.zeros()
+
+    def replan(
+        self, estimate: Estimate, footsteps: Footsteps, plan: Plan, progress: Progress
+    ) -> None:
+        """See `Generator.replan`."""
+        _replan(self._robot, self._library, self._sequence, estimate, footsteps, plan, progress)
+
+
+@compiled
+def _replan(
+    robot: Robot,
+    library: Library,
+    sequence: Sequence,
+    estimate: Estimate,
+    footsteps: Footsteps,
+    plan: Plan,
+    progress: Progress,
+) -> None:
+    now, wanted = estimate.time, sequence.taken - footsteps.first
+    _forget_past(plan, now)
+    notice = min(robot.balance.lead + _NOTICE * robot.gait.period, 0.25 * robot.nishiwaki.step_time)
+    if now + notice >= sequence.boundary:
+        offered = estimate.ready and 0 <= wanted < footsteps.count
+        if sequence.moving and not (
+            offered
+            and now < sequence.boundary
+            and footsteps.steps[wanted].side != sequence.last.side
+        ):
+            _settle(robot, sequence, sequence.stop, STOP, sequence.boundary)
+        elif offered:
+            start = sequence.boundary if sequence.moving else now + notice
+            _take_step(robot, library, sequence, footsteps, wanted, start, plan)
+    _report(sequence, plan, estimate, progress)
+
+
+@kernel
+def _forget_past(plan: Plan, now: float) -> None:
+    plan.time = now
+    while plan.swing_count and plan.swings[0].land_time <= now:
+        swing = plan.swings[0]
+        plan.soles[swing.side], plan.landed[swing.side] = swing.target, swing.land_time
+        plan.height = swing.target_height
+        plan.swing_count -= 1
+        for index in range(plan.swing_count):
+            plan.swings[index] = plan.swings[index + 1]
+    while plan.piece_count > 1 and plan.pieces[1].start <= now:
+        plan.piece_count -= 1
+        for index in range(plan.piece_count):
+            plan.pieces[index] = plan.pieces[index + 1]
+
+
+@kernel
+def _take_step(
+    robot: Robot,
+    library: Library,
+    sequence: Sequence,
+    footsteps: Footsteps,
+    wanted: int,
+    start: float,
+    plan: Plan,
+) -> None:
+    """Replace the plan from `start` [s] by the wanted step and, unless that rests, one that stops.
+
+    On a list, the stop is on the next foothold. A foot that is to move twice rests in between.
+    """
+    step, stop = sequence.step, sequence.stop
+    _within_library(robot, footsteps.steps[wanted], step)
+    stance_step(robot, stop, 1 - step.side)
+    goes_on = wanted + 1 < footsteps.count and footsteps.steps[wanted + 1].side != step.side
+    if goes_on and footsteps.steps[wanted + 1].fixed:
+        _within_library(robot, footsteps.steps[wanted + 1], stop)
+    astray = abs(step.offset.xy - 1j * outward(step.side) * robot.stance.width)
+    goes_on = goes_on or (not step.fixed and astray > robot.stance.tolerance)
+
+    group = (NORMAL if sequence.moving else START) | (NORMAL if goes_on else STOP)
+    _append(robot, library, sequence, step, group, start, plan)
+    _settle(robot, sequence, step, group, start)
+    if goes_on:
+        _append(robot, library, sequence, stop, STOP, sequence.boundary, plan)
+
+
+@kernel
+def _within_library(robot: Robot, wanted: Step, step: Step) -> None:
+    """Make `step` the nearest to `wanted` that can be mixed."""
+    own, offset = robot.nishiwaki, wanted.offset
+    stride, turn = _OVERREACH * own.stride, _OVERREACH * 2.0 * own.turn
+    widest = complex(stride, robot.stance.width + _OVERREACH * own.spread)
+    xy = clip_to_box(mirrored(offset.xy, wanted.side), complex(-stride, 0.0), widest)
+    step.side, step.fixed, step.velocity = wanted.side, wanted.fixed, wanted.velocity
+    step.transfer_time = own.double_support * own.step_time
+    step.swing_time = own.step_time - step.transfer_time
+    step.offset.xy, step.offset.z = mirrored(xy, wanted.side), offset.z
+    step.offset.yaw = clip(offset.yaw, -turn, turn)
+
+
+@kernel
+def _append(
+    robot: Robot,
+    library: Library,
+    sequence: Sequence,
+    step: Step,
+    group: int,
+    start: float,
+    plan: Plan,
+) -> None:
+    """Mix one step, and put it in the place of all that the plan holds from `start` [s] on."""
+    while plan.swing_count and plan.swings[plan.swing_count - 1].lift_time >= start:
+        plan.swing_count -= 1
+    while plan.pieces[plan.piece_count - 1].start >= start:
+        plan.piece_count -= 1
+    support, ends = sole_before(plan, 1 - step.side, plan.swing_count), sequence.ends
+    relate(support, sole_before(plan, step.side, plan.swing_count), ends[0])
+    ends[1] = step.offset
+    for index in range(2):
+        ends[index].xy = mirrored(ends[index].xy, step.side)
+        ends[index].yaw *= outward(step.side)
+    mix(robot, library, group, ends[0], ends[1], sequence.mixed)
+    compose(support, step.offset, sequence.target)
+    add_swing(robot, plan, group, step.side, sequence.target, start, library.height)
+    add_pieces(robot, plan, group, sequence.mixed, step.side, support, start)
+
+
+@kernel
+def _settle(robot: Robot, sequence: Sequence, step: Step, group: int, start: float) -> None:
+    """Count a step that begins at `start` [s] as taken."""
+    sequence.taken, sequence.last, sequence.moving = sequence.taken + 1, step, not group & STOP
+    sequence.boundary = start + knot_time(robot, group, last_knot(group))
+    if not sequence.moving:
+        sequence.last.velocity.linear, sequence.last.velocity.turn = 0j, 0.0
+
+
+@kernel
+def _report(sequence: Sequence, plan: Plan, estimate: Estimate, progress: Progress) -> None:
+    progress.taken, progress.last = sequence.taken, sequence.last
+    progress.standing, progress.next_side = plan.swing_count == 0, 1 - sequence.last.side
+    for side in range(2):
+        sole = sole_before(plan, side, plan.swing_count - sequence.moving)
+        compose(estimate.T_odom_plan, sole, progress.soles[side])

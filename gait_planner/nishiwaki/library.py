@@ -1,0 +1,162 @@
+"""All the stored steps of one robot, and a step mixed from them.
+
+Each group has a set of steps for each row of TURNING, and a set is FORWARD and then SIDEWARD. The
+paper's 21 are in the sets that do not turn: all of the normal one, and of the start and the stop
+those that rest with the feet side by side. The others let a footstep list rest anywhere.
+"""
+
+import functools
+from collections.abc import Iterator
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from biped_core.body import LEFT
+from biped_core.jit import kernel
+from biped_core.record import Floats, Record
+from biped_core.records import Pose
+from biped_core.robot import Robot
+from gait_planner.nishiwaki.boundary import Rules
+from gait_planner.nishiwaki.construction import Workshop
+from gait_planner.nishiwaki.mixture import FORWARD, SIDEWARD, TURNING, weight
+from gait_planner.nishiwaki.pattern import (
+    LONE,
+    MAX_KNOTS,
+    NORMAL,
+    START,
+    STOP,
+    Pattern,
+    height_over,
+    knot_time,
+)
+
+_SET = len(FORWARD) + len(SIDEWARD)
+_GROUPS = (NORMAL, START, STOP, LONE)
+
+
+class Library(Record):
+    """The result of the offline stage."""
+
+    height: float  # [m] of the pendulum in every walk
+    rules: Annotated[list[float], 3]  # as in `Rules`
+    patterns: Annotated[list[Pattern], len(_GROUPS) * len(TURNING) * _SET]
+
+
+class Place(NamedTuple):
+    """Where the left foot is at one end of a stored step, in the levels of `mixture.py`."""
+
+    forward: float = 0
+    sideward: float = 0
+    turn: float = 0
+
+
+class Entry(NamedTuple):
+    """What one stored step is."""
+
+    group: int
+    start: Place
+    end: Place
+
+    @property
+    def is_typical(self) -> bool:
+        """Whether it is one of the 21 of the paper's Table 1."""
+        resting = {NORMAL: Place(), START: self.start, STOP: self.end}.get(self.group)
+        return resting == Place() and self.start.turn == self.end.turn == 0
+
+
+def catalogue() -> Iterator[Entry]:
+    """Yield what each of `Library.patterns` is."""
+    for group in _GROUPS:
+        for first, last in TURNING.tolist():
+            for start, end in FORWARD.tolist():
+                yield Entry(group, Place(start, 0, first), Place(end, 0, last))
+            for start, end in SIDEWARD.tolist():
+                yield Entry(group, Place(0, start, first), Place(0, end, last))
+
+
+def sole_at(robot: Robot, place: Place) -> Pose:
+    """Return the pose of the left sole in the frame of the right one."""
+    own, sole = robot.nishiwaki, Pose.zeros()
+    sole.xy = complex(place.forward * own.stride, robot.stance.width + place.sideward * own.spread)
+    sole.yaw = place.turn * own.turn
+    return sole
+
+
+def build_library(robot: Robot) -> Library:
+    """Construct every stored step."""
+    library = Library.zeros()
+    library.height = height = _walking_height(robot)
+    workshops = [Workshop(robot, group, height) for group in _GROUPS]
+    rules = _fit_rules(robot, workshops[NORMAL])
+    library.rules = list(rules)
+
+    @functools.cache
+    def construct(entry: Entry) -> Pattern:
+        soles = sole_at(robot, entry.start), sole_at(robot, entry.end)
+        return workshops[entry.group].balance(rules, *soles).pattern
+
+    for index, entry in enumerate(catalogue()):
+        library.patterns[index] = construct(entry)
+    return library
+
+
+def _walking_height(robot: Robot) -> float:
+    """Return the height [m] at which the legs reach all through the longest double support."""
+    play = 0.5 * robot.masses.omega * knot_time(robot, NORMAL, 1)
+    corners = (sole_at(robot, Place(forward, 1)) for forward in (-1, 1))
+    return min(height_over(robot, LEFT, sole, Pose.zeros(), 2.0 * play) for sole in corners)
+
+
+def _fit_rules(robot: Robot, workshop: Workshop) -> Rules:
+    """Return the rules under which the normal steps keep their ZMP nearest to the sole's centre.
+
+    Its shifts are linear in the three constants, so one least-squares step finds them.
+    """
+    entries = [entry for entry in catalogue() if entry.group == NORMAL and entry.is_typical]
+    soles = [(sole_at(robot, entry.start), sole_at(robot, entry.end)) for entry in entries]
+
+    def shifts(constants: Floats) -> Floats:
+        found = [workshop.balance(Rules(*constants), *ends).shifts for ends in soles]
+        return np.concatenate(found).view(float)
+
+    guess = 0.5 * robot.masses.omega * np.array([1.0, 1.0, 0.0])  # the DCM on the next support foot
+    trials = 0.05 * robot.masses.omega * np.diag([1.0, 1.0, robot.stance.width])
+    base = shifts(guess)
+    slopes = np.array([shifts(guess + trial) - base for trial in trials]).T
+    return Rules(*(guess - np.linalg.lstsq(slopes, base, rcond=None)[0] @ trials))
+
+
+@kernel
+def mix(
+    robot: Robot, library: Library, group: int, origin: Pose, target: Pose, mixed: Pattern
+) -> None:
+    """Make `mixed` the step of the left foot from `origin` to `target`, seen from the right sole.
+
+    Each axis is mixed by itself (section 5.1). At a right angle (5.2), the sideward mixture adds
+    its difference from the step in place to the forward one.
+    """
+    own, width = robot.nishiwaki, robot.stance.width
+    x1, x2 = origin.xy.real / own.stride, target.xy.real / own.stride
+    y1, y2 = (origin.xy.imag - width) / own.spread, (target.xy.imag - width) / own.spread
+    for index in range(MAX_KNOTS):
+        knot = mixed.knots[index]
+        knot.torso[0] = knot.torso[1] = knot.torso[2] = knot.zmp = 0j
+    for turning in range(len(TURNING)):
+        share = weight(TURNING, turning, origin.yaw / own.turn, target.yaw / own.turn)
+        if share == 0.0:
+            continue
+        first = (group * len(TURNING) + turning) * _SET
+        for row in range(len(FORWARD)):
+            _add(library.patterns[first + row], share * weight(FORWARD, row, x1, x2), mixed)
+        for row in range(len(SIDEWARD)):
+            part = weight(SIDEWARD, row, y1, y2) - (row == 0)
+            _add(library.patterns[first + len(FORWARD) + row], share * part, mixed)
+
+
+@kernel
+def _add(stored: Pattern, share: float, mixed: Pattern) -> None:
+    for index in range(MAX_KNOTS):
+        knot, part = mixed.knots[index], stored.knots[index]
+        knot.zmp += share * part.zmp
+        for order in range(3):
+            knot.torso[order] += share * part.torso[order]

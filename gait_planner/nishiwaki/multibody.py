@@ -1,0 +1,90 @@
+"""The ZMP of all the links, as the balancer would pose them to follow a plan."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from biped_core.body import Matrix, Triple
+from biped_core.inverse_kinematics import Posture, pose_at, start_posture
+from biped_core.jit import compiled
+from biped_core.kinematics import Frame, place_leg
+from biped_core.plan import Plan
+from biped_core.record import Floats, Record
+from biped_core.robot import Robot
+from biped_core.spatial import GRAVITY, UP, about, put, put_matrix, vec
+
+Points = NDArray[np.complex128]  # x + iy
+
+_LINKS = 13  # the trunk, then each leg from hip to ankle
+_MOST_TIMES = 40  # at which one call takes the ZMP
+_DT = 0.002  # [s] of the central differences
+
+
+class _Link(Record):
+    com: Triple  # [m]
+    rotation: Matrix
+
+
+class _Film(Record):
+    """The links just before, at and just after each of some times."""
+
+    count: int
+    times: Annotated[list[float], _MOST_TIMES]  # [s]
+    links: Annotated[list[_Link], _MOST_TIMES * 3 * _LINKS]
+    posture: Posture
+
+
+def zmp(masses: Floats, positions: Floats, accelerations: Floats, torques: Floats) -> Points:
+    """Return the ZMP [m] on the plane z = 0, by eq. 2. The last two axes are link and x, y, z.
+
+    `torques` [N m] are the rates L' of each link's angular momentum about its own CoM. With
+    f = m (z'' + g): x = sum(f x - m z x'' - L'_y) / sum(f), y = sum(f y - m z y'' + L'_x) / sum(f).
+    The paper prints both terms in L' with the other sign, and leaves w x I w out of them.
+    """
+    level = np.array([1.0, 1j, 0.0])
+    loads = masses * (accelerations[..., 2] + GRAVITY)
+    moments = loads * (positions @ level) - masses * positions[..., 2] * (accelerations @ level)
+    result: Points = (moments + 1j * (torques @ level)).sum(axis=-1) / loads.sum(axis=-1)
+    return result
+
+
+def zmp_of_plan(robot: Robot, plan: Plan, times: Floats) -> Points:
+    """Return the ZMP [m] of the full model at rising `times` [s] of a plan on level ground."""
+    film = _Film.zeros()
+    film.count, film.times[: len(times)] = len(times), list(times)
+    _shoot(robot, plan, film)
+    links = np.asarray(film.links).reshape(-1, 3, _LINKS)[: len(times)]
+    before, com, after = links["com"].swapaxes(0, 1)
+
+    body: Any = robot.body
+    inertias = np.append(body.trunk, body.legs["joints"]["link"])
+    # Over each half of the difference, in the link's own axes, in which it is the same at both ends.
+    R_world_link = links["rotation"]
+    turn = R_world_link[:, :-1].swapaxes(-1, -2) @ R_world_link[:, 1:]
+    spin = (turn - turn.swapaxes(-1, -2))[..., (2, 0, 1), (1, 2, 0)] / (2.0 * _DT)
+    midway = 0.5 * (R_world_link[:, :-1] + R_world_link[:, 1:])
+    momenta = (midway @ (inertias["rotational"] @ spin[..., None]))[..., 0]
+    torques = (momenta[:, 1] - momenta[:, 0]) / _DT
+    return zmp(inertias["mass"], com, (before - 2.0 * com + after) / _DT**2, torques)
+
+
+@compiled
+def _shoot(robot: Robot, plan: Plan, film: _Film) -> None:
+    posture, body = film.posture, robot.body
+    start_posture(robot, posture, 0.5 * (plan.soles[0].yaw + plan.soles[1].yaw))
+    pose_at(robot, plan, film.times[0], posture)
+    for shot in range(3 * film.count):
+        yaw, com = pose_at(robot, plan, film.times[shot // 3] + (shot % 3 - 1) * _DT, posture)
+        trunk = Frame(com + vec(posture.trunk_from_com), about(UP, yaw))
+        link = film.links[shot * _LINKS]
+        put(link.com, trunk.position + trunk.rotation @ vec(body.trunk.com))
+        put_matrix(link.rotation, trunk.rotation)
+        for side in range(2):
+            leg, chain, rotation = body.legs[side], posture.chains[side], trunk.rotation
+            place_leg(leg, chain, trunk)
+            for index in range(6):
+                rotation = rotation @ about(vec(leg.joints[index].axis), chain.links[index].angle)
+                link = film.links[shot * _LINKS + 1 + 6 * side + index]
+                put(link.com, vec(chain.links[index].com))
+                put_matrix(link.rotation, rotation)
