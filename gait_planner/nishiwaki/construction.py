@@ -111,7 +111,7 @@ def plan_alone(
     support, first, lead_in = plan.soles[RIGHT], pattern.knots[0], plan.pieces[0]
     support.xy, support.z, support.yaw = 0j, 0.0, 0.0
     plan.soles[LEFT], plan.swing_count, plan.piece_count = origin, 0, 1
-    plan.height = height_over(robot, LEFT, origin, support, 0.0) if group & START else height
+    plan.height = height_over(robot, LEFT, origin, support) if group & START else height
     hold_still(lead_in, 0.0, first.zmp, first.torso[0])
     lead_in.path[1], lead_in.path[2] = first.torso[1], 0.5 * first.torso[2]
     add_swing(robot, plan, group, LEFT, target, 0.0, height)

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from biped_core.errors import ProfileError
 from biped_core.jit import compiled, kernel
 from biped_core.plan import Plan
 from biped_core.planar import clip, clip_to_box
@@ -10,7 +11,7 @@ from biped_core.record import Record
 from biped_core.records import Estimate, Footsteps, Limits, Pose, Progress, Step, compose, relate
 from biped_core.robot import Robot
 from gait_planner.nishiwaki.cache import load_library
-from gait_planner.nishiwaki.library import Library, mix
+from gait_planner.nishiwaki.library import Library, mix, zmp_room
 from gait_planner.nishiwaki.pattern import (
     NORMAL,
     START,
@@ -25,6 +26,7 @@ from gait_planner.nishiwaki.pattern import (
 from gait_planner.swings import sole_before
 
 _NOTICE = 4  # [plans] beyond the balancer's lead, by which a step is settled before it begins
+_LEAST_ROOM = 0.1  # [of the stored steps] that the soles must leave to walk with
 _OVERREACH = 1.25  # [of the stored steps] leaves room to make up for a landing's miss
 
 
@@ -48,11 +50,18 @@ class NishiwakiGenerator:
     def __init__(self, robot: Robot) -> None:
         self._robot, self._library = robot, load_library(robot)
         self._sequence = Sequence.zeros()
+        self._room = room = zmp_room(robot, self._library)
+        if not (room.real > _LEAST_ROOM and room.imag > _LEAST_ROOM):
+            raise ProfileError(
+                f"at nishiwaki.step_time {robot.nishiwaki.step_time} s the stored steps need a ZMP "
+                "outside the soles; lengthen it, or shorten nishiwaki.stride and nishiwaki.spread"
+            )
 
     def narrow(self, limits: Limits) -> None:
-        """Ask for the stored steps' timing, and for no step beyond them."""
+        """Ask for the stored steps' timing, and for no step beyond them or the soles."""
         steps, own = limits.steps, self._robot.nishiwaki
-        duration, speed = own.step_time, own.stride / own.step_time
+        stride, spread = own.stride * self._room.real, own.spread * self._room.imag
+        duration, speed = own.step_time, stride / own.step_time
         steps.slow_step_time = steps.fast_step_time = duration
         steps.list_step_time = steps.stair_step_time = duration
         steps.double_support = steps.list_double_support = own.double_support
@@ -60,10 +69,10 @@ class NishiwakiGenerator:
             "max_forward": speed,
             "max_backward": speed,
             "goal_speed": speed,
-            "max_sideways": 0.5 * own.spread / duration,  # only every other step spreads the feet
+            "max_sideways": 0.5 * spread / duration,  # only every other step spreads the feet
             "max_turn": 2.0 * own.turn / duration,
-            "max_list_length": own.stride,
-            "max_list_width": self._robot.stance.width + own.spread,
+            "max_list_length": stride,
+            "max_list_width": self._robot.stance.width + spread,
             "max_list_turn": 2.0 * own.turn,
             "max_rise": own.max_rise,
         }.items():
@@ -90,16 +99,14 @@ def _replan(
     plan: Plan,
     progress: Progress,
 ) -> None:
-    now, wanted = estimate.time, sequence.taken - footsteps.first
+    own, now, wanted = robot.nishiwaki, estimate.time, sequence.taken - footsteps.first
     _forget_past(plan, now)
-    notice = min(robot.balance.lead + _NOTICE * robot.gait.period, 0.25 * robot.nishiwaki.step_time)
+    longest = min(0.25 * own.step_time, own.rest_time)  # [s] so that the plan holds all the pieces
+    notice = min(robot.balance.lead + _NOTICE * robot.gait.period, longest)
     if now + notice >= sequence.boundary:
         offered = estimate.ready and 0 <= wanted < footsteps.count
-        if sequence.moving and not (
-            offered
-            and now < sequence.boundary
-            and footsteps.steps[wanted].side != sequence.last.side
-        ):
+        alternates = offered and footsteps.steps[wanted].side != sequence.last.side
+        if sequence.moving and not (alternates and now < sequence.boundary):
             _settle(robot, sequence, sequence.stop, STOP, sequence.boundary)
         elif offered:
             start = sequence.boundary if sequence.moving else now + notice

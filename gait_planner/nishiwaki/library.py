@@ -18,16 +18,17 @@ from biped_core.records import Pose
 from biped_core.robot import Robot
 from gait_planner.nishiwaki.boundary import Rules
 from gait_planner.nishiwaki.construction import Workshop
-from gait_planner.nishiwaki.mixture import FORWARD, SIDEWARD, TURNING, weight
+from gait_planner.nishiwaki.mixture import FORWARD, SIDEWARD, TURNING, curvature_weight, weight
 from gait_planner.nishiwaki.pattern import (
     LONE,
     MAX_KNOTS,
     NORMAL,
     START,
     STOP,
+    SWING_PIECES,
     Pattern,
     height_over,
-    knot_time,
+    lift_knot,
 )
 
 _SET = len(FORWARD) + len(SIDEWARD)
@@ -100,11 +101,23 @@ def build_library(robot: Robot) -> Library:
     return library
 
 
+def zmp_room(robot: Robot, library: Library) -> complex:
+    """Return the shares of X and of Y, as x + iy, for which any mixed ZMP stays on the sole.
+
+    A step that reverses at full stride shifts it as far as a start and a stop together.
+    """
+    on_sole = [lift_knot(NORMAL), lift_knot(NORMAL) + SWING_PIECES]
+    shifts = np.asarray(library.patterns)["knots"]["zmp"][:_SET, on_sole]
+    in_place, corner = shifts[0], robot.body.sole_corner * robot.gait.zmp_area
+    x = (corner.real - abs(in_place.real).max()) / (2.0 * abs((shifts - in_place).real).max())
+    y = (corner.imag - abs(in_place.imag).max()) / abs((shifts - in_place).imag).max()
+    return complex(min(x, 1.0), min(y, 1.0))
+
+
 def _walking_height(robot: Robot) -> float:
     """Return the height [m] at which the legs reach all through the longest double support."""
-    play = 0.5 * robot.masses.omega * knot_time(robot, NORMAL, 1)
     corners = (sole_at(robot, Place(forward, 1)) for forward in (-1, 1))
-    return min(height_over(robot, LEFT, sole, Pose.zeros(), 2.0 * play) for sole in corners)
+    return min(height_over(robot, LEFT, sole, Pose.zeros()) for sole in corners)
 
 
 def _fit_rules(robot: Robot, workshop: Workshop) -> Rules:
@@ -147,7 +160,8 @@ def mix(
             continue
         first = (group * len(TURNING) + turning) * _SET
         for row in range(len(FORWARD)):
-            _add(library.patterns[first + row], share * weight(FORWARD, row, x1, x2), mixed)
+            part = weight(FORWARD, row, x1, x2) + own.curvature * curvature_weight(row, x1, x2)
+            _add(library.patterns[first + row], share * part, mixed)
         for row in range(len(SIDEWARD)):
             part = weight(SIDEWARD, row, y1, y2) - (row == 0)
             _add(library.patterns[first + len(FORWARD) + row], share * part, mixed)

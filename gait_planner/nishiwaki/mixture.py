@@ -38,6 +38,23 @@ def weight(levels: Any, row: int, start: float, end: float) -> float:
 
 
 @kernel
+def curvature_weight(row: int, start: float, end: float) -> float:
+    """Return what to add to the weight of a row of FORWARD for the terms of second order.
+
+    This is not in the paper. The knees bend with the square of the stride, and the forward and
+    backward steps together tell by how much. These sum to 0, and change nothing that is linear.
+    """
+    first, last = FORWARD[row, 0], FORWARD[row, 1]
+    sag_first, sag_last = 0.5 * abs(start) * (1.0 - abs(start)), 0.5 * abs(end) * (1.0 - abs(end))
+    unmatched = 0.5 * max(start * end, 0.0)  # no stored step has both ends on one side
+    if first != 0 and last != 0:
+        return -unmatched
+    if first == 0 and last == 0:
+        return 2.0 * (sag_first + sag_last - unmatched)
+    return unmatched - (sag_first if last == 0 else sag_last)
+
+
+@kernel
 def _moving_weight(levels: Any, row: int, start: float, end: float) -> float:
     first, last = levels[row, 0], levels[row, 1]
     if first != 0 and last != 0:

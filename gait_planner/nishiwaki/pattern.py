@@ -64,11 +64,13 @@ def knot_time(robot: Robot, group: int, knot: int) -> float:
 
 
 @kernel
-def height_over(robot: Robot, side: int, sole: Pose, other: Pose, play: float) -> float:
+def height_over(robot: Robot, side: int, sole: Pose, other: Pose) -> float:
     """Return the pendulum's height [m] between two soles: the stance's, if the legs reach.
 
-    It may be off their midpoint by `play`, a share of the way from one to the other.
+    They have to for the time of a double support either side of the boundary, at which the
+    pendulum passes their midpoint at about omega / 2 times their distance.
     """
+    play = 0.5 * robot.masses.omega * robot.nishiwaki.double_support * robot.nishiwaki.step_time
     middle, way = 0.5 * (sole.xy + other.xy), sole.xy - other.xy
     yaw = trunk_yaw(robot, way * outward(side), 0.5 * (sole.yaw + other.yaw))
     return min(
@@ -98,7 +100,7 @@ def add_swing(
     swing.perch = swing.perch_time = 0.0
     swing.target_height = height + min(support.z, target.z)
     if group & STOP:
-        swing.target_height = height_over(robot, side, target, support, 0.0)
+        swing.target_height = height_over(robot, side, target, support)
     plan.swing_count += 1
 
 
