@@ -18,7 +18,7 @@ from biped_walk.papers.study import Row, Study
 from gait_planner.nishiwaki.cache import load_library
 from gait_planner.nishiwaki.construction import plan_alone
 from gait_planner.nishiwaki.generator import NishiwakiGenerator
-from gait_planner.nishiwaki.library import Entry, Place, catalogue, mix, sole_at
+from gait_planner.nishiwaki.library import Entry, Place, catalogue, ends_of, mix
 from gait_planner.nishiwaki.mixture import FORWARD, weight
 from gait_planner.nishiwaki.pattern import NORMAL, Pattern
 
@@ -31,7 +31,7 @@ AS_PRINTED = {
     "nishiwaki.curvature": 0.0,
 }
 _BEHIND, _AHEAD, _ASIDE = -0.06, 0.09, 0.1  # [m] the mixed step of section 5
-_RANDOM_STEPS = 30
+_RANDOM_STEPS = 20
 _OTHER_ROBOT = "another robot, and stored steps that follow their ZMP more closely than its 1 mm"
 
 
@@ -40,22 +40,23 @@ class Mixer:
 
     def __init__(self, profile: Profile) -> None:
         self.profile, self.robot = profile, build_robot(profile)
-        self._library = load_library(self.robot)
+        self.library = load_library(self.robot)
 
     def printed_step(self, aside: float = 0.0) -> Entry:
         """Return the step from 60 mm behind to 90 mm ahead, and `aside` [m] outward."""
-        own = self.robot.nishiwaki
+        own = self.library
         end = Place(_AHEAD / own.stride, aside / own.spread)
         return Entry(NORMAL, Place(_BEHIND / own.stride), end)
 
     def plans(self, step: Entry) -> list[Plan]:
         """Return the plan of that step alone, once for each period of it."""
         robot, pattern, plan = self.robot, Pattern.zeros(), Plan.zeros()
-        ends = sole_at(robot, step.start), sole_at(robot, step.end)
-        mix(robot, self._library, step.group, *ends, pattern)
-        plan_alone(robot, step.group, pattern, *ends, self._library.height, plan)
+        ends = ends_of(robot, self.library, step)
+        mix(robot, self.library, step.group, *ends, pattern)
+        plan_alone(robot, step.group, pattern, *ends, self.library.height, plan)
         copies = []
-        for plan.time in np.arange(0.0, plan.pieces[plan.piece_count - 1].start, robot.gait.period):
+        for now in np.arange(0.0, plan.pieces[plan.piece_count - 1].start, robot.gait.period):
+            plan.time = float(now)
             as_words(copy := Plan.zeros())[:] = as_words(plan)
             copies.append(copy)
         return copies
@@ -82,7 +83,7 @@ def study(profile: Profile | None = None) -> Study:
     plain = Mixer(with_settings(profile, {"nishiwaki.curvature": 0.0}))
     typical = [entry for entry in catalogue() if entry.is_typical]
     anywhere = [ours.error(step) for step in random_steps(_RANDOM_STEPS)]
-    step, longer = printed.printed_step(), f"X = {1000 * profile.nishiwaki.stride:.0f} mm"
+    step, longer = printed.printed_step(), f"X = {1000 * ours.library.stride:.0f} mm"
 
     rows = [Row("Stored steps of Table 1", "", 21, len(typical))]
     for name, row in (("D3", 1), ("D4", 0), ("D5", 2), ("D6", 3)):
@@ -98,9 +99,11 @@ def study(profile: Profile | None = None) -> Study:
         ):
             error = mixer.error(mixer.printed_step(aside))
             rows.append(Row(f"Mean ZMP error, {name} mixture, {how}", "mm", figure, error, reason))
+    corner = Entry(NORMAL, Place(-1, 1), Place(1, 1))
     rows += [
-        Row(f"Mean ZMP error of {_RANDOM_STEPS} random steps", "mm", None, float(np.mean(anywhere))),
+        Row("Mean ZMP error of random steps", "mm", None, sum(anywhere) / len(anywhere)),
         Row("The same, of the worst one", "mm", None, max(anywhere)),
+        Row("The same, of the longest step at the greatest width", "mm", None, ours.error(corner)),
         Row(
             "Time to generate 1 s of pattern",
             "µs",
@@ -152,7 +155,10 @@ def _draw(figure: Any, printed: Mixer, plain: Mixer, ours: Mixer) -> None:
     torso.set(title="Four stored steps and their mixture", xlabel="time [s]", ylabel="torso x [mm]")
 
     played = printed.rehearse(printed.printed_step(_ASIDE))
-    for points, style, name in ((played.zmp, "-", "full model"), (played.planned_zmp, ":k", "desired")):
+    for points, style, name in (
+        (played.zmp, "-", "full model"),
+        (played.planned_zmp, ":k", "desired"),
+    ):
         above.plot(1000.0 * points.real, 1000.0 * points.imag, style, label=f"ZMP, {name}")
     above.plot(*(1000.0 * played.com[:, :2].T), label="CoM")
     above.set(title="Mixed at a right angle", xlabel="x [mm]", ylabel="y [mm]")

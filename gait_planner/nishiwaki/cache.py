@@ -46,7 +46,8 @@ def _essentials(robot: Robot) -> Robot:
     bare = Robot.zeros()
     for part in ("body", "masses", "stance_angles", "stance_trunk", "stance", "nishiwaki"):
         setattr(bare, part, getattr(robot, part))
-    bare.gait.lift, bare.gait.settling = robot.gait.lift, robot.gait.settling
+    for key in ("lift", "settling"):
+        setattr(bare.gait, key, getattr(robot.gait, key))
     return bare
 
 

@@ -2,7 +2,8 @@
 
 The ZMP's error on the full model is handed to a pendulum, which says how to move the torso, and so
 on until nothing changes. With position and speed fixed at both ends the torso cannot follow just
-any ZMP, so the desired one gives way too: at lift-off, at touchdown, and on the way from or to rest.
+any ZMP, so the desired one gives way too: at lift-off, at touchdown, and on the way from or to a
+rest.
 """
 
 from typing import Any, NamedTuple
@@ -33,7 +34,7 @@ from gait_planner.nishiwaki.pattern import (
 )
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)  # where in each piece the ZMP is taken
-_SETTLED = 1e-3  # [of the pendulum's height] a correction of the ZMP that leaves a tenth or less
+_SETTLED = 1e-3  # [of the pendulum's height] a correction of the ZMP this small is the last
 _MOST_ROUNDS = 8
 _ON_SOLE, _BETWEEN_SOLES = 1e-3, 2e-4  # [s^0.5] reluctance of the desired ZMP to give way there
 
@@ -43,6 +44,7 @@ class Balanced(NamedTuple):
 
     pattern: Pattern
     shifts: Points  # [m] of the desired ZMP from the sole's centre, at lift-off and at touchdown
+    binds: bool  # a joint meets its limit
 
 
 class Workshop:
@@ -89,12 +91,12 @@ class Workshop:
         numbers += self._first_guess @ (self._pendulum_error @ numbers)
         for _ in range(_MOST_ROUNDS):
             plan_alone(self._robot, self._group, pattern, origin, target, self._height, plan)
-            error = zmp_of_plan(self._robot, plan, self._times) - self._desired @ numbers
-            change = self._correction @ error
+            zmp, binds = zmp_of_plan(self._robot, plan, self._times)
+            change = self._correction @ (zmp - self._desired @ numbers)
             numbers += change
             if np.abs(self._response @ change).max() < _SETTLED * self._height:
                 break
-        return Balanced(pattern, knots[[self._lift, self._lift + SWING_PIECES], 3])
+        return Balanced(pattern, knots[[self._lift, self._lift + SWING_PIECES], 3], binds)
 
 
 @compiled

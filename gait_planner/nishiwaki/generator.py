@@ -59,24 +59,27 @@ class NishiwakiGenerator:
 
     def narrow(self, limits: Limits) -> None:
         """Ask for the stored steps' timing, and for no step beyond them or the soles."""
-        steps, own = limits.steps, self._robot.nishiwaki
-        stride, spread = own.stride * self._room.real, own.spread * self._room.imag
+        steps, own, stance = limits.steps, self._robot.nishiwaki, self._robot.stance
+        library = self._library
+        stride = min(library.stride * self._room.real, stance.max_length)
+        spread = min(library.spread * self._room.imag, stance.max_width - stance.width)
         duration, speed = own.step_time, stride / own.step_time
-        steps.slow_step_time = steps.fast_step_time = duration
-        steps.list_step_time = steps.stair_step_time = duration
-        steps.double_support = steps.list_double_support = own.double_support
+        for key in ("slow_step_time", "fast_step_time", "list_step_time", "stair_step_time"):
+            setattr(steps, key, duration)
+        for key in ("double_support", "list_double_support"):
+            setattr(steps, key, own.double_support)
         for key, most in {
             "max_forward": speed,
             "max_backward": speed,
             "goal_speed": speed,
             "max_sideways": 0.5 * spread / duration,  # only every other step spreads the feet
-            "max_turn": 2.0 * own.turn / duration,
+            "max_turn": 2.0 * library.turn / duration,
             "max_list_length": stride,
-            "max_list_width": self._robot.stance.width + spread,
-            "max_list_turn": 2.0 * own.turn,
+            "max_list_width": stance.width + spread,
+            "max_list_turn": 2.0 * library.turn,
             "max_rise": own.max_rise,
         }.items():
-            setattr(steps, key, min(getattr(steps, key), round(most, 3)))
+            setattr(steps, key, min(getattr(steps, key), max(round(most, 3), 0.001)))
 
     def begin(self) -> None:
         """See `Generator.begin`."""
@@ -145,11 +148,11 @@ def _take_step(
     On a list, the stop is on the next foothold. A foot that is to move twice rests in between.
     """
     step, stop = sequence.step, sequence.stop
-    _within_library(robot, footsteps.steps[wanted], step)
+    _within_library(robot, library, footsteps.steps[wanted], step)
     stance_step(robot, stop, 1 - step.side)
     goes_on = wanted + 1 < footsteps.count and footsteps.steps[wanted + 1].side != step.side
     if goes_on and footsteps.steps[wanted + 1].fixed:
-        _within_library(robot, footsteps.steps[wanted + 1], stop)
+        _within_library(robot, library, footsteps.steps[wanted + 1], stop)
     astray = abs(step.offset.xy - 1j * outward(step.side) * robot.stance.width)
     goes_on = goes_on or (not step.fixed and astray > robot.stance.tolerance)
 
@@ -161,11 +164,11 @@ def _take_step(
 
 
 @kernel
-def _within_library(robot: Robot, wanted: Step, step: Step) -> None:
+def _within_library(robot: Robot, library: Library, wanted: Step, step: Step) -> None:
     """Make `step` the nearest to `wanted` that can be mixed."""
     own, offset = robot.nishiwaki, wanted.offset
-    stride, turn = _OVERREACH * own.stride, _OVERREACH * 2.0 * own.turn
-    widest = complex(stride, robot.stance.width + _OVERREACH * own.spread)
+    stride, turn = _OVERREACH * library.stride, _OVERREACH * 2.0 * library.turn
+    widest = complex(stride, robot.stance.width + _OVERREACH * library.spread)
     xy = clip_to_box(mirrored(offset.xy, wanted.side), complex(-stride, 0.0), widest)
     step.side, step.fixed, step.velocity = wanted.side, wanted.fixed, wanted.velocity
     step.transfer_time = own.double_support * own.step_time

@@ -33,11 +33,15 @@ from gait_planner.nishiwaki.pattern import (
 
 _SET = len(FORWARD) + len(SIDEWARD)
 _GROUPS = (NORMAL, START, STOP, LONE)
+_SHRINK, _MOST_FITS = 0.85, 6  # so a size keeps at least 0.44 of its setting
 
 
 class Library(Record):
     """The result of the offline stage."""
 
+    stride: float  # [m] X, which is the setting of that name if the joints allow
+    spread: float  # [m] Y, likewise
+    turn: float  # [rad] likewise
     height: float  # [m] of the pendulum in every walk
     rules: Annotated[list[float], 3]  # as in `Rules`
     patterns: Annotated[list[Pattern], len(_GROUPS) * len(TURNING) * _SET]
@@ -65,6 +69,13 @@ class Entry(NamedTuple):
         return resting == Place() and self.start.turn == self.end.turn == 0
 
 
+_LARGEST = {
+    "stride": [Entry(NORMAL, Place(-way), Place(way)) for way in (1, -1)],
+    "spread": [Entry(NORMAL, Place(0, 1), Place(0, 1))],
+    "turn": [Entry(NORMAL, Place(0, 0, -way), Place(0, 0, way)) for way in (2, -2)],
+}
+
+
 def catalogue() -> Iterator[Entry]:
     """Yield what each of `Library.patterns` is."""
     for group in _GROUPS:
@@ -75,26 +86,27 @@ def catalogue() -> Iterator[Entry]:
                 yield Entry(group, Place(0, start, first), Place(0, end, last))
 
 
-def sole_at(robot: Robot, place: Place) -> Pose:
+def sole_at(robot: Robot, library: Library, place: Place) -> Pose:
     """Return the pose of the left sole in the frame of the right one."""
-    own, sole = robot.nishiwaki, Pose.zeros()
-    sole.xy = complex(place.forward * own.stride, robot.stance.width + place.sideward * own.spread)
-    sole.yaw = place.turn * own.turn
+    sole, width = Pose.zeros(), robot.stance.width + place.sideward * library.spread
+    sole.xy, sole.yaw = complex(place.forward * library.stride, width), place.turn * library.turn
     return sole
+
+
+def ends_of(robot: Robot, library: Library, entry: Entry) -> tuple[Pose, Pose]:
+    """Return the poses between which the left sole moves."""
+    return sole_at(robot, library, entry.start), sole_at(robot, library, entry.end)
 
 
 def build_library(robot: Robot) -> Library:
     """Construct every stored step."""
     library = Library.zeros()
-    library.height = height = _walking_height(robot)
-    workshops = [Workshop(robot, group, height) for group in _GROUPS]
-    rules = _fit_rules(robot, workshops[NORMAL])
-    library.rules = list(rules)
+    rules = _fit_sizes(robot, library)
+    workshops = [Workshop(robot, group, library.height) for group in _GROUPS]
 
     @functools.cache
     def construct(entry: Entry) -> Pattern:
-        soles = sole_at(robot, entry.start), sole_at(robot, entry.end)
-        return workshops[entry.group].balance(rules, *soles).pattern
+        return workshops[entry.group].balance(rules, *ends_of(robot, library, entry)).pattern
 
     for index, entry in enumerate(catalogue()):
         library.patterns[index] = construct(entry)
@@ -114,19 +126,40 @@ def zmp_room(robot: Robot, library: Library) -> complex:
     return complex(min(x, 1.0), min(y, 1.0))
 
 
-def _walking_height(robot: Robot) -> float:
-    """Return the height [m] at which the legs reach all through the longest double support."""
-    corners = (sole_at(robot, Place(forward, 1)) for forward in (-1, 1))
-    return min(height_over(robot, LEFT, sole, Pose.zeros()) for sole in corners)
+def _fit_sizes(robot: Robot, library: Library) -> Rules:
+    """Set all of `library` but its patterns, and return its rules.
+
+    A joint at its limit puts a kink into a stored step, which would spoil all that are mixed from
+    it. So each size shrinks until its largest steps are free of that.
+    """
+    own = robot.nishiwaki
+    library.stride, library.spread, library.turn = own.stride, own.spread, own.turn
+    binding: list[str] = []
+    for _ in range(_MOST_FITS):
+        for size in binding:
+            setattr(library, size, _SHRINK * getattr(library, size))
+        corners = (sole_at(robot, library, Place(forward, 1)) for forward in (-1, 1))
+        library.height = min(height_over(robot, LEFT, sole, Pose.zeros()) for sole in corners)
+        workshop = Workshop(robot, NORMAL, library.height)
+        rules = _fit_rules(robot, library, workshop)
+        binding = [
+            size
+            for size, steps in _LARGEST.items()
+            if any(workshop.balance(rules, *ends_of(robot, library, step)).binds for step in steps)
+        ]
+        if not binding:
+            break
+    library.rules = list(rules)
+    return rules
 
 
-def _fit_rules(robot: Robot, workshop: Workshop) -> Rules:
+def _fit_rules(robot: Robot, library: Library, workshop: Workshop) -> Rules:
     """Return the rules under which the normal steps keep their ZMP nearest to the sole's centre.
 
     Its shifts are linear in the three constants, so one least-squares step finds them.
     """
     entries = [entry for entry in catalogue() if entry.group == NORMAL and entry.is_typical]
-    soles = [(sole_at(robot, entry.start), sole_at(robot, entry.end)) for entry in entries]
+    soles = [ends_of(robot, library, entry) for entry in entries]
 
     def shifts(constants: Floats) -> Floats:
         found = [workshop.balance(Rules(*constants), *ends).shifts for ends in soles]
@@ -148,19 +181,19 @@ def mix(
     Each axis is mixed by itself (section 5.1). At a right angle (5.2), the sideward mixture adds
     its difference from the step in place to the forward one.
     """
-    own, width = robot.nishiwaki, robot.stance.width
-    x1, x2 = origin.xy.real / own.stride, target.xy.real / own.stride
-    y1, y2 = (origin.xy.imag - width) / own.spread, (target.xy.imag - width) / own.spread
+    width, curvature = robot.stance.width, robot.nishiwaki.curvature
+    x1, x2 = origin.xy.real / library.stride, target.xy.real / library.stride
+    y1, y2 = (origin.xy.imag - width) / library.spread, (target.xy.imag - width) / library.spread
     for index in range(MAX_KNOTS):
         knot = mixed.knots[index]
         knot.torso[0] = knot.torso[1] = knot.torso[2] = knot.zmp = 0j
     for turning in range(len(TURNING)):
-        share = weight(TURNING, turning, origin.yaw / own.turn, target.yaw / own.turn)
+        share = weight(TURNING, turning, origin.yaw / library.turn, target.yaw / library.turn)
         if share == 0.0:
             continue
         first = (group * len(TURNING) + turning) * _SET
         for row in range(len(FORWARD)):
-            part = weight(FORWARD, row, x1, x2) + own.curvature * curvature_weight(row, x1, x2)
+            part = weight(FORWARD, row, x1, x2) + curvature * curvature_weight(row, x1, x2)
             _add(library.patterns[first + row], share * part, mixed)
         for row in range(len(SIDEWARD)):
             part = weight(SIDEWARD, row, y1, y2) - (row == 0)

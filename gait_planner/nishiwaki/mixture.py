@@ -15,10 +15,8 @@ from biped_core.jit import kernel
 # Levels at the start and at the end. The first row steps in place.
 FORWARD = np.array([(0, 0), (-1, 0), (0, 1), (-1, 1), (1, 0), (0, -1), (1, -1)])  # D4, D3, D5, D6
 SIDEWARD = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])  # D2, and D1 in the third row
-# For the outer and the inner foot at each angle: the end of turning, its start, and regular turning.
-TURNING = np.array(
-    [(0, 0)] + [pair for k in (1, -1, 2, -2) for pair in ((-k, 0), (0, k), (-k, k))]
-)
+# At each angle, for the outer and the inner foot: the end of a turn, its start, and its middle.
+TURNING = np.array([(0, 0)] + [pair for k in (1, -1, 2, -2) for pair in ((-k, 0), (0, k), (-k, k))])
 
 
 @kernel
@@ -26,8 +24,8 @@ def weight(levels: Any, row: int, start: float, end: float) -> float:
     """Return the share of one row of a table in the step from `start` to `end`. They sum to 1.
 
     Inside the four stored steps of eq. 11 these are its weights, a b for the step that has both
-    ends, and eq. 9 is the case a = 0. Where no stored step has both ends, as when the foot goes from
-    behind to behind, each end adds its own difference from the step in place.
+    ends, and eq. 9 is the case a = 0. Where no stored step has both ends, as when the foot goes
+    from behind to behind, each end adds its own difference from the step in place.
     """
     if row > 0:
         return _moving_weight(levels, row, start, end)

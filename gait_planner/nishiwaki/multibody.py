@@ -33,6 +33,7 @@ class _Film(Record):
     times: Annotated[list[float], _MOST_TIMES]  # [s]
     links: Annotated[list[_Link], _MOST_TIMES * 3 * _LINKS]
     posture: Posture
+    binds: bool  # a joint was at its limit
 
 
 def zmp(masses: Floats, positions: Floats, accelerations: Floats, torques: Floats) -> Points:
@@ -49,8 +50,8 @@ def zmp(masses: Floats, positions: Floats, accelerations: Floats, torques: Float
     return result
 
 
-def zmp_of_plan(robot: Robot, plan: Plan, times: Floats) -> Points:
-    """Return the ZMP [m] of the full model at rising `times` [s] of a plan on level ground."""
+def zmp_of_plan(robot: Robot, plan: Plan, times: Floats) -> tuple[Points, bool]:
+    """Return the full model's ZMP [m] at rising `times` [s], and whether a joint meets a limit."""
     film = _Film.zeros()
     film.count, film.times[: len(times)] = len(times), list(times)
     _shoot(robot, plan, film)
@@ -59,14 +60,15 @@ def zmp_of_plan(robot: Robot, plan: Plan, times: Floats) -> Points:
 
     body: Any = robot.body
     inertias = np.append(body.trunk, body.legs["joints"]["link"])
-    # Over each half of the difference, in the link's own axes, in which it is the same at both ends.
+    # Each link's spin, in its own axes, and its momentum: once before the time, and once after.
     R_world_link = links["rotation"]
     turn = R_world_link[:, :-1].swapaxes(-1, -2) @ R_world_link[:, 1:]
     spin = (turn - turn.swapaxes(-1, -2))[..., (2, 0, 1), (1, 2, 0)] / (2.0 * _DT)
     midway = 0.5 * (R_world_link[:, :-1] + R_world_link[:, 1:])
     momenta = (midway @ (inertias["rotational"] @ spin[..., None]))[..., 0]
     torques = (momenta[:, 1] - momenta[:, 0]) / _DT
-    return zmp(inertias["mass"], com, (before - 2.0 * com + after) / _DT**2, torques)
+    accelerations = (before - 2.0 * com + after) / _DT**2
+    return zmp(inertias["mass"], com, accelerations, torques), bool(film.binds)
 
 
 @compiled
@@ -84,7 +86,9 @@ def _shoot(robot: Robot, plan: Plan, film: _Film) -> None:
             leg, chain, rotation = body.legs[side], posture.chains[side], trunk.rotation
             place_leg(leg, chain, trunk)
             for index in range(6):
-                rotation = rotation @ about(vec(leg.joints[index].axis), chain.links[index].angle)
+                joint, angle = leg.joints[index], chain.links[index].angle
+                film.binds |= not joint.lower < angle < joint.upper
+                rotation = rotation @ about(vec(joint.axis), angle)
                 link = film.links[shot * _LINKS + 1 + 6 * side + index]
                 put(link.com, vec(chain.links[index].com))
                 put_matrix(link.rotation, rotation)
