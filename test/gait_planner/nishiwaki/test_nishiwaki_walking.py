@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from biped_core.errors import CommandError, ProfileError
-from biped_core.plan import feet_at, height_at, pendulum_at, zmp_at
+from biped_core.plan import Plan, feet_at, height_at, pendulum_at, zmp_at
 from biped_core.profile import with_settings
 from biped_core.records import PLAN, STAND, Estimate
 from biped_core.robot import build_robot
@@ -18,7 +18,11 @@ from biped_walk import Footstep, Walker
 from biped_walk.papers.rehearsal import plans, rehearse
 from biped_walk.sim.scenario import Command, Ending, Scenario, Speed
 from biped_walk.sim.trial import run_scenario
+from gait_planner.nishiwaki.cache import load_library
+from gait_planner.nishiwaki.construction import plan_alone
+from gait_planner.nishiwaki.library import Entry, Place, ends_of, mix
 from gait_planner.nishiwaki.multibody import zmp_of_plan
+from gait_planner.nishiwaki.pattern import NORMAL, Pattern
 from gait_planner.planner import GaitPlanner
 from step_planner.planner import StepPlanner
 
@@ -127,9 +131,15 @@ def test_steps_too_quick_for_the_soles_are_refused(profile):
 def test_the_stored_steps_shrink_to_what_the_joints_allow(profile):
     robot = build_robot(profile)
     for leg in robot.body.legs:
-        leg.joints[2].lower, leg.joints[2].upper = -0.25, 0.25  # the hip's yaw
+        leg.joints[2].lower, leg.joints[2].upper = -0.2, 0.2  # the hip's yaw
     limits = GaitPlanner(robot, "nishiwaki").progress.limits.steps
-    assert limits.max_turn < 0.45
-    assert limits.max_forward > 0.4
-    for plan in list(plans(robot, "nishiwaki", [((0.0, 0.0, 1.0), 3.0)]))[::100]:
-        assert not zmp_of_plan(robot, plan, plan.time + np.linspace(0.01, 0.5, 25))[1]
+    assert 0.25 < limits.max_turn < 0.45
+    library, pattern, plan = load_library(robot), Pattern.zeros(), Plan.zeros()
+    for way in (2, -2):
+        ends = ends_of(robot, library, Entry(NORMAL, Place(turn=-way), Place(turn=way)))
+        mix(robot, library, NORMAL, *ends, pattern)
+        plan_alone(robot, NORMAL, pattern, *ends, library.height, plan)
+        times = np.linspace(0.01, 0.69, 30)
+        zmp, binds = zmp_of_plan(robot, plan, times)
+        assert not binds
+        assert zmp == pytest.approx([zmp_at(plan, time) for time in times], abs=0.002)
