@@ -9,6 +9,7 @@ from biped_core.records import NOTHING, STAND, Estimate, Footsteps, Limits, Prog
 from biped_core.robot import Robot
 from gait_planner.kang.generator import KangGenerator
 from gait_planner.morisawa.generator import MorisawaGenerator
+from gait_planner.nishiwaki.generator import NishiwakiGenerator
 from gait_planner.takenaka.generator import TakenakaGenerator
 from gait_planner.ugurlu.generator import UgurluGenerator
 
@@ -34,8 +35,9 @@ class Generator(Protocol):
 
 METHODS: dict[str, Callable[[Robot], Generator]] = {
     "takenaka": TakenakaGenerator,
-    "kang": KangGenerator,
     "morisawa": MorisawaGenerator,
+    "nishiwaki": NishiwakiGenerator,
+    "kang": KangGenerator,
     "ugurlu": UgurluGenerator,
 }
 DEFAULT_METHOD = "takenaka"
