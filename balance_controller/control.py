@@ -136,7 +136,8 @@ def _balance(
     wanted = share_zmp(robot, left, right, zmp_at(plan, now) + correction)
     control.asked.shares[LEFT], control.asked.centres[LEFT], control.asked.centres[RIGHT] = wanted
     control.asked.shares[RIGHT] = 1.0 - wanted[0]
-    load, ahead = load_at(robot, plan, feet, now), now + robot.balance.lead
+    control.asked.load = load = load_at(robot, plan, feet, now)
+    ahead = now + robot.balance.lead
     feet = feet_at(robot, plan, ahead)
     give_way(robot, control.gives, feet, seen, wanted, load, dt)
     solve_joints(

@@ -34,7 +34,8 @@ _TURN_TIME = 0.02  # [s] in which the guessed attitude follows the soles
 class Asked(Record):
     """What the feedback last asked of the feet."""
 
-    shares: Annotated[list[float], 2]  # of the weight
+    load: float  # [N] on both
+    shares: Annotated[list[float], 2]  # of it
     centres: Annotated[list[complex], 2]  # [m] of pressure, from each sole's centre
 
 
@@ -119,17 +120,16 @@ def felt_soles(
     left, right = soles
     to_odom = heading(estimate.T_odom_plan.yaw)
     if sensing.ages[LEFT_FOOT + LEFT] > robot.safety.sensor_timeout:
-        left = _as_asked(robot, left, feet[LEFT], asked.shares[LEFT], asked.centres[LEFT] * to_odom)
+        left = _as_asked(robot, left, feet[LEFT], asked, LEFT, to_odom)
     if sensing.ages[LEFT_FOOT + RIGHT] > robot.safety.sensor_timeout:
-        right = _as_asked(
-            robot, right, feet[RIGHT], asked.shares[RIGHT], asked.centres[RIGHT] * to_odom
-        )
+        right = _as_asked(robot, right, feet[RIGHT], asked, RIGHT, to_odom)
     return left, right
 
 
 @kernel
-def _as_asked(robot: Robot, sole: Sole, foot: Foot, share: float, centre: complex) -> Sole:
-    """Return `sole` with that load, and with enough for a contact if the plan has it down."""
+def _as_asked(robot: Robot, sole: Sole, foot: Foot, asked: Asked, side: int, to_odom: complex) -> Sole:
+    """Return `sole` with the load that was asked, and with enough for a contact if the plan has it down."""
     least = 1.01 * robot.balance.contact_load if foot.phase < 0.0 else 0.0
-    load = max(share, least) * robot.body.mass * GRAVITY
+    load = max(asked.shares[side] * asked.load, least * robot.body.mass * GRAVITY)
+    centre = asked.centres[side] * to_odom
     return Sole(sole.frame, sole.spin, sole.velocity, sole.velocity, 0j, load, centre * load)

@@ -21,6 +21,7 @@ from biped_walk.bag.message_types import KINDS, message_types
 from biped_walk.bag.writer import BagWriter
 from biped_walk.sensors import Sensors
 from biped_walk.walker import Walker
+from gait_planner.planner import DEFAULT_METHOD
 
 _EPOCH = 1_800_000_000 * 10**9  # [ns] of the first sample
 _BATCH = 5  # ticks in a message of the journal
@@ -29,8 +30,8 @@ _BATCH = 5  # ticks in a message of the journal
 class TapedWalker(Walker):
     """Writes the sensors, commands, plans and the balancer's ticks. `close` ends the bag."""
 
-    def __init__(self, profile: Profile, folder: Path) -> None:
-        super().__init__(profile)
+    def __init__(self, profile: Profile, folder: Path, method: str = DEFAULT_METHOD) -> None:
+        super().__init__(profile, method)
         self._bag, self._now = BagWriter(folder), _EPOCH
         self._log = TickLog(build_robot(profile), self._balancer, self._readings)
         self._numbers, self._ticks = itertools.count(1), 0

@@ -111,7 +111,9 @@ def _replan(
     catch_up(script, work.previous, plan, now)
     if script.phases[0].kind == STAND:
         begin_anew(robot, script, plan, STAND)
-    if estimate.ready and take_orders(robot, script, footsteps):
+    if estimate.halted:  # keep to the tail that is laid, which stops sooner than any order
+        script.leap.until = 0
+    elif estimate.ready and take_orders(robot, script, footsteps):
         begin_anew(robot, script, plan, CROUCH)
     mismatch = _lay(robot, work, plan, zmp, (c, velocity))
     if plan.swing_count:

@@ -74,6 +74,7 @@ def catch_up(script: Script, previous: Plan, plan: Plan, now: float) -> None:
         elif swing.lift_time <= now:
             script.flying[swing.side] = swing
             resume(script.flying[swing.side], now)
+    script.step_count -= landed
     for index in range(MAX_SWINGS):
         script.shifts[index] = 0j if index + landed >= MAX_SWINGS else script.shifts[index + landed]
         script.steps[index] = script.steps[min(index + landed, MAX_SWINGS - 1)]

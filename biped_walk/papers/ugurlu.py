@@ -1,0 +1,92 @@
+"""Ugurlu and Kawamura: their hop on the profile's robot, with and without the angular momentum."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from biped_core.errors import CommandError
+from biped_core.profile import Profile
+from biped_core.record import Floats
+from biped_core.robot import build_robot
+from biped_walk.papers.rehearsal import Rehearsal, plans, rehearse
+from biped_walk.papers.study import Row, Study
+from biped_walk.sim.scenario import Command, Scenario
+from biped_walk.sim.trace import Trace
+from biped_walk.sim.trial import run_scenario
+from gait_planner.ugurlu.euler import periodic_run
+from gait_planner.ugurlu.vertical import flight_rise, lift_off
+
+_FLIGHT = 0.12  # [s] the paper's
+_HOPS = Scenario(duration=7.0, commands=(Command(0.0, hop=("left", 3, _FLIGHT)),))
+_RUN = (((1.0, 0.0, 0.0), 4.0),)
+_CLEAR = 5e-4  # [m] of a sole's lowest corner, above which it is in the air
+
+_UNREPRODUCIBLE = [
+    "The backward drifts of 3.7, 7.7 and 15.8 cm, and a flight that was 0.02 s too long: they were "
+    "measured on the one-legged MARI-3, whose mass and inertia are not given.",
+    "The paper's own trajectories: support is unstable, and no initial values are given.",
+    "Eq. 19 as printed: it divides by a product of inertia that is 0 for a symmetrical robot.",
+]
+
+
+class _Trial(NamedTuple):
+    """The robot under one setting of `ugurlu.momentum`."""
+
+    run: Rehearsal
+    hops: Trace | None  # None if its legs cannot make the paper's hop
+
+
+def study(profile: Profile) -> Study:
+    """Return the paper's figures beside ours."""
+    trials = {"heeded": _trial(profile, 1.0), "ignored": _trial(profile, 0.0)}
+    x, speed = periodic_run(40.0, 1.3, 0.6, (0.3, _FLIGHT), 0.25)
+    rows = [
+        Row("Lift-off speed for 0.12 s of flight", "m/s", None, lift_off(0.0, _FLIGHT)[1]),
+        Row("Rise in that flight", "mm", None, 1e3 * flight_rise(_FLIGHT)),
+        Row("Planar run of 40 kg: x at touch-down", "m", None, x),
+        Row("The same, x'", "m/s", None, speed),
+    ]
+    for name, trial in trials.items():
+        error = 1e3 * float(np.median(np.abs(trial.run.error)))
+        rows.append(Row(f"Running, momentum {name}: median ZMP error", "mm", None, error))
+    for (name, trial), printed in zip(trials.items(), (3.7, 15.8), strict=True):
+        if trial.hops:
+            reason = "it fell" if trial.hops.fell else "another robot, and feedback on the DCM"
+            drift = -100.0 * trial.hops.end_pose[0]
+            rows.append(Row(f"3 hops, momentum {name}: drift back", "cm", printed, drift, reason))
+    if hops := trials["heeded"].hops:
+        flown = np.count_nonzero(_clearance(hops) > _CLEAR) * (hops.time[1] - hops.time[0])
+        reason = "both were told 0.12 s; MARI-3's is a measurement of hardware"
+        rows.append(Row("Flight of one hop", "s", _FLIGHT + 0.02, flown / 3.0, reason))
+
+    def draw(figure: Any) -> None:
+        zmp, height, pitch = figure.subplots(1, 3)
+        for name, (run, hops) in trials.items():
+            zmp.plot(run.time, 1e3 * (run.zmp - run.planned_zmp).real, label=f"momentum {name}")
+            if hops:
+                height.plot(hops.time, 1e3 * _clearance(hops))
+                pitch.plot(hops.time, np.degrees(np.arcsin(hops.trunk.rows[:, 5])))
+        zmp.set(title="Running: full model's ZMP minus the plan's", ylabel="forward [mm]")
+        zmp.set(xlim=(3.0, 4.0), ylim=(-300.0, 300.0), xlabel="time [s]")
+        zmp.legend()
+        height.set(title="Hops: the lower sole's height", xlabel="time [s]", ylabel="[mm]")
+        pitch.set(title="Hops: the trunk's pitch", xlabel="time [s]", ylabel="[deg]")
+
+    return Study("Ugurlu and Kawamura 2009: running and jumping", rows, _UNREPRODUCIBLE, draw)
+
+
+def _trial(profile: Profile, momentum: float) -> _Trial:
+    profile = replace(profile, ugurlu=replace(profile.ugurlu, momentum=momentum))
+    run = rehearse(profile, plans(build_robot(profile), "ugurlu", _RUN))
+    try:
+        return _Trial(run, run_scenario(profile, _HOPS, method="ugurlu").trace)
+    except CommandError:
+        return _Trial(run, None)
+
+
+def _clearance(trace: Trace) -> Floats:
+    """Return the height [m] of the lowest corner of either sole."""
+    heights = [sole.corners(trace.sole_size)[:, :, 2].min(axis=1) for sole in trace.soles]
+    lowest: Floats = np.min(heights, axis=0)
+    return lowest
