@@ -12,11 +12,11 @@ MANIFEST = ET.parse("package.xml")
 MESSAGES = ["diagnostic", "geometry", "nav", "sensor", "std", "visualization"]
 ROS = ["ros-rclpy[fastrtps]==7.1.6", "ros-rosgraph-msgs<2.1", "ros-std-srvs<5.4"]
 ROS += [f"ros-{name}-msgs<5.4" for name in MESSAGES]  # Jazzy's
-SIM = ["mujoco>=3.3", "matplotlib>=3.6"]
+SIM = ["mujoco>=3.3", "matplotlib>=3.6", "scipy"]
 BAGS = ["lz4", "mcap>=1.6", "plotly>=6", "rosbags>=0.10", "tqdm", "zstandard"]
 VIEW = ["pillow>=10.1", "pycollada", "trimesh", "viser~=1.1"]
 ROBOTS = ["example-robot-data"]  # TALOS and G1; 131 MB
-TEST = ["hypothesis", "playwright", "pytest-xdist", "scipy"]
+TEST = ["hypothesis", "playwright", "pytest-xdist"]
 TEST += ["pytest<9.1"]  # later ones refuse the plugin of launch_testing, which a ROS install adds
 LINT = ["import-linter", "mypy~=2.5.0", "ruff~=0.17.0", "types-PyYAML"]  # new ones add rules
 

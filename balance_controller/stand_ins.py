@@ -127,8 +127,10 @@ def felt_soles(
 
 
 @kernel
-def _as_asked(robot: Robot, sole: Sole, foot: Foot, asked: Asked, side: int, to_odom: complex) -> Sole:
-    """Return `sole` with the load that was asked, and with enough for a contact if the plan has it down."""
+def _as_asked(
+    robot: Robot, sole: Sole, foot: Foot, asked: Asked, side: int, to_odom: complex
+) -> Sole:
+    """Return `sole` with the load asked, and enough for a contact if the plan has it down."""
     least = 1.01 * robot.balance.contact_load if foot.phase < 0.0 else 0.0
     load = max(asked.shares[side] * asked.load, least * robot.body.mass * GRAVITY)
     centre = asked.centres[side] * to_odom

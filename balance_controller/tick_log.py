@@ -13,7 +13,7 @@ from biped_core.planar import heading
 from biped_core.record import as_words
 from biped_core.records import Estimate, Readings
 from biped_core.robot import Robot
-from biped_core.spatial import flat, mat, vec, yaw_of
+from biped_core.spatial import GRAVITY, flat, mat, vec, yaw_of
 
 _AFTER_TARGETS = struct.Struct("<10d")  # the rest of a `Tick`
 
@@ -49,6 +49,7 @@ def _look(robot: Robot, control: Control, estimate: Estimate, plan: Plan, into: 
     into.dcm = (estimate.dcm - p_plan_trunk) * to_heading
     into.planned_dcm = (dcm_at(plan, robot.masses.omega, now) - p_plan_trunk) * to_heading
     into.planned_zmp = (zmp_at(plan, now) - p_plan_trunk) * to_heading
+    into.planned_load = control.asked.load / (robot.body.mass * GRAVITY)
     into.side, into.phase, into.time_left, into.stride = -1.0, 0.0, 0.0, 0j
     for index in range(plan.swing_count):
         swing = plan.swings[index]

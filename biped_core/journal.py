@@ -64,6 +64,7 @@ class Outlook(Record):
     phase: float  # of that swing; below 0 before it
     time_left: float  # [s] until it lands
     stride: complex  # [m] of its foothold, from the other sole and along that
+    planned_load: float  # [of the weight] on both feet; 0 in a flight
 
 
 class Entry(NamedTuple):

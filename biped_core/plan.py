@@ -189,7 +189,7 @@ def in_flight(feet: tuple[Foot, Foot]) -> bool:
 
 @kernel
 def load_at(robot: Robot, plan: Plan, feet: tuple[Foot, Foot], time: float) -> float:
-    """Return the upward force [N] that the ground is to give at `time`, when the feet are `feet`."""
+    """Return the upward force [N] of the ground at `time`, with its planned `feet`."""
     pendulum = UP * height_at(plan, time)[2]
     rise = with_feet(robot, pendulum, feet[LEFT].acceleration, feet[RIGHT].acceleration).z
     return robot.body.mass * (GRAVITY + rise)

@@ -139,7 +139,8 @@ def _out_of_reach(
     for problem, value, key in limits:
         limit = getattr(settings, key)
         if round(abs(value), 3) > limit:
-            return f"{problem.format(f'{abs(value):.3f}')}; steps.{key} is {limit}"
+            found = problem.format(f"{abs(value):.3f}")
+            return f"{found}; steps.{key} is {limit} under this method"
     nearest = min(abs(corner.imag) for corner in step_box(robot, side, offset.yaw))
     if support is not None and outward(side) * offset.xy.imag < nearest:
         return (

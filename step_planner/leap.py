@@ -20,26 +20,12 @@ class Leaps:
         self, robot: Robot, limits: Limits, feet: int, count: int, flight_time: float
     ) -> None:
         """Refuse a flight that the method or the legs cannot make."""
-        name, (shortest, longest) = ("jump", limits.jump) if feet == BOTH else ("hop", limits.hop)
+        name, usable = ("jump", limits.jump) if feet == BOTH else ("hop", limits.hop)
         require_finite(f"the {name}", flight_time=flight_time)
-        if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
-            problem = f"count is {count!r}; it must be a whole number, 1 or more"
-        elif not limits.known:
-            problem = "the gait planner has yet to start; wait until the robot stands"
-        elif not shortest:
-            problem = "this method walks, and never leaves the ground; use the method ugurlu"
-        elif longest < shortest:
-            problem = f"the joints' limits allow no flight, not even the least of {shortest:g} s"
-        elif not shortest <= flight_time <= longest:
-            problem = (
-                f"a flight of {flight_time:g} s is too {'long' if flight_time > longest else 'short'}"
-                f" for these legs; the usable range is {shortest:g} to {longest:g} s"
-            )
-        else:
-            self._robot, self._feet, self._count, self._time = robot, feet, count, flight_time
-            self._before: int | None = None  # `Progress.leaps` at the start
-            return
-        raise CommandError(f"the {name} is refused: {problem}")
+        if problem := _problem(limits.known, usable, count, flight_time):
+            raise CommandError(f"the {name} is refused: {problem}")
+        self._robot, self._feet, self._count, self._time = robot, feet, count, flight_time
+        self._before: int | None = None  # `Progress.leaps` at the start
 
     def plan(self, progress: Progress, footsteps: Footsteps) -> TaskStatus:
         """See `Task.plan`."""
@@ -52,6 +38,26 @@ class Leaps:
         leap.feet, leap.flight_time = self._feet, self._time
         leap.until = self._before + min(self._count, flown + _AHEAD)
         return TaskStatus("done" if progress.standing and flown >= self._count else "active", flown)
+
+
+def _problem(known: bool, usable: list[float], count: int, flight_time: float) -> str:
+    """Return why there cannot be `count` flights of that time [s], or "" if there can."""
+    shortest, longest = usable
+    if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
+        return f"count is {count!r}; it must be a whole number, 1 or more"
+    if not known:
+        return "the gait planner has yet to start; wait until the robot stands"
+    if not shortest:
+        return "this method walks, and never leaves the ground; use the method ugurlu"
+    if longest < shortest:
+        return f"these legs allow no flight, not even the least of {shortest:g} s"
+    if not shortest <= flight_time <= longest:
+        fault = "long" if flight_time > longest else "short"
+        return (
+            f"a flight of {flight_time:g} s is too {fault} for these legs; "
+            f"the usable range is {shortest:g} to {longest:g} s"
+        )
+    return ""
 
 
 def hopping_foot(side: str) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from biped_core.body import LEFT, RIGHT
 from biped_core.plan import Plan, pendulum_at, plan_stand
-from biped_core.profile import Profile, load_profile, with_settings
+from biped_core.profile import Profile, with_settings
 from biped_core.reach import stance_step
 from biped_core.record import as_words
 from biped_core.records import Estimate, Footsteps, Progress, Stand
@@ -76,9 +76,8 @@ def random_steps(count: int) -> list[Entry]:
     return [Entry(NORMAL, Place(*start), Place(*end)) for start, end in ends]
 
 
-def study(profile: Profile | None = None) -> Study:
-    """Return the paper's figures beside those of `profile`, by default JVRC-1's."""
-    profile = profile or load_profile("jvrc1")
+def study(profile: Profile) -> Study:
+    """Return the paper's figures beside those of `profile`."""
     ours, printed = Mixer(profile), Mixer(with_settings(profile, AS_PRINTED))
     plain = Mixer(with_settings(profile, {"nishiwaki.curvature": 0.0}))
     typical = [entry for entry in catalogue() if entry.is_typical]

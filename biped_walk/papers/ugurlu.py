@@ -19,12 +19,14 @@ from gait_planner.ugurlu.vertical import flight_rise, lift_off
 
 _FLIGHT = 0.12  # [s] the paper's
 _HOPS = Scenario(duration=7.0, commands=(Command(0.0, hop=("left", 3, _FLIGHT)),))
-_RUN = (((1.0, 0.0, 0.0), 4.0),)
+_PACE = (1.0, 0.0, 0.0)
+_RUN = Scenario(duration=6.0, commands=(Command(0.0, _PACE),))
 _CLEAR = 5e-4  # [m] of a sole's lowest corner, above which it is in the air
 
 _UNREPRODUCIBLE = [
-    "The backward drifts of 3.7, 7.7 and 15.8 cm, and a flight that was 0.02 s too long: they were "
-    "measured on the one-legged MARI-3, whose mass and inertia are not given.",
+    "The backward drift of 3.7 cm, a flight that was 0.02 s too long, and the torso's roll in the "
+    "run: they are MARI-3's, whose mass and inertia are not given.",
+    "The drifts of 7.7 and 15.8 cm: they come from other methods, one on another robot.",
     "The paper's own trajectories: support is unstable, and no initial values are given.",
     "Eq. 19 as printed: it divides by a product of inertia that is 0 for a symmetrical robot.",
 ]
@@ -33,7 +35,8 @@ _UNREPRODUCIBLE = [
 class _Trial(NamedTuple):
     """The robot under one setting of `ugurlu.momentum`."""
 
-    run: Rehearsal
+    rehearsal: Rehearsal  # of the run
+    run: Trace
     hops: Trace | None  # None if its legs cannot make the paper's hop
 
 
@@ -47,14 +50,18 @@ def study(profile: Profile) -> Study:
         Row("Planar run of 40 kg: x at touch-down", "m", None, x),
         Row("The same, x'", "m/s", None, speed),
     ]
-    for name, trial in trials.items():
-        error = 1e3 * float(np.median(np.abs(trial.run.error)))
-        rows.append(Row(f"Running, momentum {name}: median ZMP error", "mm", None, error))
-    for (name, trial), printed in zip(trials.items(), (3.7, 15.8), strict=True):
-        if trial.hops:
-            reason = "it fell" if trial.hops.fell else "another robot, and feedback on the DCM"
-            drift = -100.0 * trial.hops.end_pose[0]
-            rows.append(Row(f"3 hops, momentum {name}: drift back", "cm", printed, drift, reason))
+    for name, (rehearsal, run, hops) in trials.items():
+        error, fell = 1e3 * float(np.median(np.abs(rehearsal.error))), "it fell" * run.fell
+        tilt = float(
+            np.sqrt(np.mean(np.degrees(np.arccos(run.trunk.rows[:, 11].clip(-1, 1))) ** 2))
+        )
+        rows.append(Row(f"Run, momentum {name}: median ZMP error", "mm", None, error))
+        rows.append(Row(f"Run, momentum {name}: trunk's tilt (r.m.s.)", "deg", None, tilt, fell))
+        if hops:
+            printed = 3.7 if name == "heeded" else 7.7
+            reason = "it fell" if hops.fell else "another robot, with feedback on the DCM"
+            drift = -100.0 * hops.end_pose[0] / 3.0
+            rows.append(Row(f"Hop, momentum {name}: drift back", "cm", printed, drift, reason))
     if hops := trials["heeded"].hops:
         flown = np.count_nonzero(_clearance(hops) > _CLEAR) * (hops.time[1] - hops.time[0])
         reason = "both were told 0.12 s; MARI-3's is a measurement of hardware"
@@ -62,12 +69,12 @@ def study(profile: Profile) -> Study:
 
     def draw(figure: Any) -> None:
         zmp, height, pitch = figure.subplots(1, 3)
-        for name, (run, hops) in trials.items():
+        for name, (run, _, hops) in trials.items():
             zmp.plot(run.time, 1e3 * (run.zmp - run.planned_zmp).real, label=f"momentum {name}")
             if hops:
                 height.plot(hops.time, 1e3 * _clearance(hops))
                 pitch.plot(hops.time, np.degrees(np.arcsin(hops.trunk.rows[:, 5])))
-        zmp.set(title="Running: full model's ZMP minus the plan's", ylabel="forward [mm]")
+        zmp.set(title="Run: full model's ZMP error", ylabel="forward [mm]")
         zmp.set(xlim=(3.0, 4.0), ylim=(-300.0, 300.0), xlabel="time [s]")
         zmp.legend()
         height.set(title="Hops: the lower sole's height", xlabel="time [s]", ylabel="[mm]")
@@ -78,11 +85,12 @@ def study(profile: Profile) -> Study:
 
 def _trial(profile: Profile, momentum: float) -> _Trial:
     profile = replace(profile, ugurlu=replace(profile.ugurlu, momentum=momentum))
-    run = rehearse(profile, plans(build_robot(profile), "ugurlu", _RUN))
+    rehearsal = rehearse(profile, plans(build_robot(profile), "ugurlu", [(_PACE, 4.0)]))
+    run = run_scenario(profile, _RUN, method="ugurlu").trace
     try:
-        return _Trial(run, run_scenario(profile, _HOPS, method="ugurlu").trace)
+        return _Trial(rehearsal, run, run_scenario(profile, _HOPS, method="ugurlu").trace)
     except CommandError:
-        return _Trial(run, None)
+        return _Trial(rehearsal, run, None)
 
 
 def _clearance(trace: Trace) -> Floats:

@@ -60,6 +60,7 @@ class Facts(Record):
     targets: Angles  # [rad]
     planned_dcm: complex  # [m]
     planned_zmp: complex  # [m]
+    planned_load: float  # [of the weight]
     plan_age: float  # [s]
     latency: float  # [s]
 

@@ -69,6 +69,7 @@ def _add_outlooks(time: Floats, facts: Any, places: Any, outlooks: Any) -> None:
     known = (last >= 0) & (time - time[places][last] < _HELD)
     for key in ("dcm", "planned_dcm", "planned_zmp"):
         facts[key][known] = np.interp(time[known], time[places], trunk + heading * outlooks[key])
+    facts["planned_load"][known] = outlooks["planned_load"][last[known]]
 
 
 def _single(kind: np.dtype[Any]) -> np.dtype[Any]:

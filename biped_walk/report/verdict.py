@@ -19,6 +19,7 @@ from biped_walk.report.signs import Sign, direction
 _TILTED = 0.12  # [rad] of the trunk, from which the balance is being lost
 _OFF_PLAN = 0.07  # [of the leg's length] of the DCM, likewise
 _LIGHT, _AIRBORNE = 0.1, 0.025  # [of the weight] on both feet, for that long [s], likewise
+_FLYING = 0.6  # [of the weight] planned, under which a flight is near and light feet are no sign
 _RECOVERY = 1.0  # [s] of calm that end such a spell
 _MEMORY = 1.5  # [s] before one, in which its cause is looked for
 _GOING = 0.6  # [of balance.fall_tilt] at a bag's very end, which is a fall too
@@ -115,6 +116,7 @@ def _fall(motion: Motion) -> tuple[float | None, str]:
 def _spells(motion: Motion) -> list[Spell]:
     facts, time, robot = motion.facts, motion.time, motion.robot
     light = facts["soles"]["load"].sum(axis=1) < _LIGHT * robot.body.mass * GRAVITY
+    light &= ~(facts["planned_load"] < _FLYING)
     off_plan = np.abs(facts["dcm"] - facts["planned_dcm"]) / robot.body.legs[0].length
     signals = {
         "the trunk's tilt": np.abs(facts["lean"]) > _TILTED,

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from typing import Any
 
 from biped_core.body import LEFT
 from biped_core.jit import compiled, kernel
@@ -45,7 +46,8 @@ class UgurluGenerator:
 
     def narrow(self, limits: Limits) -> None:
         """See `Generator.narrow`."""
-        steps, own = limits.steps, self._robot.ugurlu
+        steps: Any = limits.steps  # a record here, and no frozen dataclass
+        own = self._robot.ugurlu
         steps.max_forward = min(steps.max_forward, own.max_forward)
         steps.max_backward = min(steps.max_backward, own.max_backward)
         steps.max_sideways = min(steps.max_sideways, own.max_sideways)

@@ -13,7 +13,7 @@ from biped_core.kinematics import Frame
 from biped_core.plan import with_feet
 from biped_core.reach import outward
 from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, UP, ZERO, Vec, about, cross, vec
+from biped_core.spatial import GRAVITY, UP, ZERO, Vec, about, cross, mat, vec
 
 _NUDGE = 1e-3  # [m]
 
@@ -41,7 +41,9 @@ def _measure(robot: Robot, sunk: float, low: Posture, high: Posture) -> tuple[fl
     shift = vec(high.trunk_from_com) - vec(low.trunk_from_com)
     trunk = vec(low.trunk_from_com) + vec(robot.body.trunk.com)
     momentum = cross(trunk, shift) * robot.body.trunk.mass
-    inertia = robot.body.trunk.rotational[1][1] + (trunk.x**2 + trunk.z**2) * robot.body.trunk.mass
+    inertia = (
+        mat(robot.body.trunk.rotational).y.y + (trunk.x**2 + trunk.z**2) * robot.body.trunk.mass
+    )
     for side in range(2):
         for index in range(6):
             before = vec(low.chains[side].links[index].com) - com
@@ -55,7 +57,7 @@ def _measure(robot: Robot, sunk: float, low: Posture, high: Posture) -> tuple[fl
 
 @kernel
 def _stand(robot: Robot, sunk: float, posture: Posture) -> Vec:
-    """Solve `posture` for a stand with the CoM `sunk` [m] under the stance's, and return the CoM."""
+    """Solve `posture` for a stand whose CoM is `sunk` [m] under the stance's; return the CoM."""
     foot, level = UP * robot.masses.foot_height, about(UP, 0.0)
     com = with_feet(robot, UP * robot.masses.height, foot, foot) - UP * sunk
     left = Vec(0.0, 0.5 * outward(0) * robot.stance.width, 0.0)

@@ -51,7 +51,7 @@ def begin_anew(robot: Robot, script: Script, plan: Plan, kind: int) -> None:
         state, duration, height = (standing, 0.0, 0.0), 2.0 * robot.gait.stop_time, standing
     else:
         height = standing - settings.sink - _stroke(robot, script)[1]
-        duration = settings.crouch_time * (1.0 if feet == RUNNING or feet == BOTH else 2.0)
+        duration = settings.crouch_time * (1.0 if feet in (RUNNING, BOTH) else 2.0)
     _set(phase, kind, BOTH, (plan.time, duration), state, (height, 0.0, 0.0))
 
 
@@ -74,7 +74,7 @@ def lay_phases(robot: Robot, script: Script, pen: Pen, plan: Plan) -> None:
             kind, feet = _next_in_leap(script, pen, phase)
         for side in range(2):
             was_down = is_on(phase, side) and phase.kind != FLIGHT
-            if was_down != ((feet == side or feet == BOTH) and kind != FLIGHT):
+            if was_down != ((feet in (side, BOTH)) and kind != FLIGHT):
                 if was_down:
                     pen.lifted[side] = phase.end
                 else:
@@ -103,7 +103,7 @@ def _next_in_leap(script: Script, pen: Pen, phase: Phase) -> tuple[int, int]:
     """Return the kind and the feet of the phase after `phase`."""
     feet, kind = script.leap.feet, phase.kind
     more = pen.leaps < script.leap.until and pen.flights < _HOPS_AHEAD
-    if kind == PUSH or kind == FLIGHT:
+    if kind in (PUSH, FLIGHT):
         return FLIGHT if kind == PUSH else LAND, feet
     if kind == RISE:
         return STAND, BOTH
@@ -111,7 +111,7 @@ def _next_in_leap(script: Script, pen: Pen, phase: Phase) -> tuple[int, int]:
         return PUSH if more and kind == CROUCH else RISE, BOTH
     if more and kind != LOWER:
         return PUSH if kind == POISE else POISE, feet
-    return (RISE, BOTH) if kind == CROUCH or kind == LOWER else (LOWER, feet)
+    return (RISE, BOTH) if kind in (CROUCH, LOWER) else (LOWER, feet)
 
 
 @kernel
@@ -132,7 +132,7 @@ def _shape(
         return flight_time, touch_down(height, flight_time)
     if kind == LAND:
         return settings.step_time if running else stroke_time, (height - depth, 0.0, 0.0)
-    if kind == POISE or kind == LOWER:
+    if kind in (POISE, LOWER):
         return settings.poise_time, (height, 0.0, 0.0)
     duration = settings.crouch_time if kind == RISE else 2.0 * robot.gait.stop_time
     return duration, (standing, 0.0, 0.0)
@@ -176,7 +176,7 @@ def _standing(robot: Robot, plan: Plan) -> float:
 
 @kernel
 def _reach_short(robot: Robot, script: Script, plan: Plan) -> float:
-    """Return how far [m] under the stance's height the next landing must be, for the leg to reach."""
+    """Return how far [m] under the stance's height the leg reaches the next foothold."""
     step = script.steps[plan.swing_count]
     com = complex((1.0 - _BEHIND) * step.offset.xy.real, 0.5 * step.offset.xy.imag)
     return robot.masses.height - highest_pendulum(robot, step.side, step.offset, com, 0.0)

@@ -15,6 +15,8 @@ def longest_flight(
     robot: Robot, plan_leap: Callable[[float], Plan], shortest: float, longest: float
 ) -> float:
     """Return the longest flight [s] in that range whose plan the joints can follow, or 0."""
+    if longest < shortest:
+        return 0.0
     low, high = round(shortest / _RESOLUTION) - 1, round(longest / _RESOLUTION) + 1
     found, tried = 0.0, high - 1
     while high - low > 1:

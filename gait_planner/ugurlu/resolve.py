@@ -80,8 +80,9 @@ def com_at(robot: Robot, plan: Plan, time: float, pendulum: Motion) -> tuple[com
 
 @kernel
 def _sample(robot: Robot, script: Script, plan: Plan, time: float, sample: Sample) -> None:
-    """Set the coefficients. With d the depth of a foot mass at x under the pendulum's mass,
+    """Set the coefficients at `time`.
 
+    With d the depth of a foot mass at x under the pendulum's mass,
     L' = sum(m_foot ((x - c) d'' - d (x'' - c'')) + m knee_arm d'' forward).
     """
     masses, feet = robot.masses, feet_at(robot, plan, time)
@@ -151,7 +152,7 @@ def write_pieces(
     com: tuple[complex, complex],
     plan: Plan,
 ) -> None:
-    """Integrate from the present `com` [m] and its velocity, and fit a piece between each two knots."""
+    """Integrate from the present `com` [m] and its velocity; fit a piece from knot to knot."""
     (c, velocity), samples, last = com, equation.samples, knots.count - 1
     acceleration = samples[0].a * c - samples[0].k * knots.items[0].zmp + samples[0].f
     xy, z = _pendulum(robot, script, plan, plan.time, (c, velocity, acceleration))

@@ -46,7 +46,7 @@ def lay_knots(robot: Robot, script: Script, plan: Plan, zmp: complex, knots: Kno
     for index in range(script.count):
         phase, after = script.phases[index], script.phases[min(index + 1, script.count - 1)]
         middle, kind = 0.5 * (phase.start + phase.end), phase.kind
-        halved = kind == BOUND or kind == CROUCH or kind == RISE or kind == STAND
+        halved = kind in (BOUND, CROUCH, RISE, STAND)
         back = (
             robot.ugurlu.heelward * robot.body.sole_corner.real * (kind != RISE and kind != STAND)
         )

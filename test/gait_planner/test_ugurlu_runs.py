@@ -149,6 +149,14 @@ def test_a_run_whose_planner_dies_ends_at_a_stand(runner, moment):
     assert str(runner.walker.state) == "standing: the gait planner is silent"
 
 
+def test_a_run_whose_foot_sensor_dies_stops_at_once(runner):
+    runner.walker.set_velocity(1.0, 0.0, 0.0)
+    start = runner.run(3.2).com[-1]
+    trace = runner.run(5.0, lambda sensors: replace(sensors, left_wrench=np.full(6, np.nan)))
+    assert (trace.fell, runner.walker.state.name) == (False, "fault")
+    assert abs(trace.com[-1] - start) < 1.3
+
+
 @pytest.mark.parametrize("name", ["g1", "talos"])
 def test_another_robot_runs_and_makes_its_longest_jump(name):
     profile = load_profile(name)

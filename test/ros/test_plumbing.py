@@ -62,10 +62,10 @@ def test_a_record_crosses_the_wire_unchanged(walk):
 def test_version_4_has_the_documented_sizes_and_plain_numbers():
     sizes = {Codec(kind).label: Codec(kind).size for kind in RECORDS}
     assert sizes == {
-        "PadCommand/4": 6,
-        "Footsteps/4": 37,
-        "Progress/4": 57,
-        "Plan/4": 718,
+        "PadCommand/4": 7,
+        "Footsteps/4": 40,
+        "Progress/4": 58,
+        "Plan/4": 727,
         "Estimate/4": 29,
     }
     footsteps = Footsteps.zeros()

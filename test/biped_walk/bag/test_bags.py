@@ -73,7 +73,7 @@ def test_format_1_keeps_its_layout():
     assert (provenance.FORMAT, journal.LABEL) == (1, "journal/1")
     assert journal.entry(7, 3, b"ab") == struct.pack("<qII", 7, 3, 2) + b"ab"
     kinds = "START JOY PAD VELOCITY GOAL LIST PROGRESS ESTIMATE PLAN ENABLE RESET FAIL TICK"
-    assert [getattr(journal, k) for k in f"{kinds} OUTLOOK STATE".split()] == list(range(15))
+    assert [getattr(journal, k) for k in f"{kinds} OUTLOOK STATE JUMP HOP".split()] == [*range(17)]
 
     def words(kind):
         return {name: place[1] // 8 for name, place in kind.fields.items()}
@@ -86,7 +86,7 @@ def test_format_1_keeps_its_layout():
     }
     assert words(dtype_of(journal.Outlook)) == {
         **{"dcm": 0, "planned_dcm": 2, "planned_zmp": 4},
-        **{"side": 6, "phase": 7, "time_left": 8, "stride": 9},
+        **{"side": 6, "phase": 7, "time_left": 8, "stride": 9, "planned_load": 11},
     }
 
 

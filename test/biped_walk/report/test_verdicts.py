@@ -96,6 +96,15 @@ def test_a_clean_walk_gets_no_blame(tape, conditions):
     )
 
 
+def test_the_flights_of_a_run_are_no_loss_of_balance(tape):
+    def shove(simulator, *_):
+        simulator.push(900j * (3.0 <= simulator.time < 3.1))
+
+    verdict = verdict_of(tape(4.5, 0.7, shove, method="ugurlu")[0])
+    assert (verdict.fell, verdict.culprit.cause) == (True, "push")
+    assert verdict.culprit.start == pytest.approx(3.0, abs=0.1)
+
+
 def test_a_fall_from_bad_gains_has_an_unknown_cause(tape, profile):
     balance = replace(profile.balance, search_acceleration=0.2, hover=0.03)
     bag, fell = tape(8.0, 1.3, walker_profile=replace(profile, balance=balance))

@@ -106,8 +106,8 @@ def test_the_boundary_rules_are_eq_3_to_6(ahead, apart, side):
     assert velocity == pytest.approx(complex(2.0 * ahead, side * (1.5 * apart + 0.1)))
 
 
-def test_the_study_meets_the_printed_errors_on_pinocchios_model():
-    found = study()
+def test_the_study_meets_the_printed_errors_on_pinocchios_model(profile):
+    found = study(profile)
     errors = [row for row in found.rows if row.unit == "mm" and row.printed]
     assert len(errors) == 7
     for row in errors:
