@@ -73,7 +73,7 @@ def observe(
     share = on_left / (on_left + on_right) if on_left + on_right > 0.0 else 0.5
     shares = (share, 1.0 - share)
     if in_flight(feet):
-        _coast(observer, soles, dt)
+        coast(observer, soles, dt)
     else:
         track_trunk(observer, soles, LEFT if share > 0.5 else RIGHT)
     fuse_velocity(robot, observer, attitude, soles, shares, dt)
@@ -135,7 +135,7 @@ def track_trunk(observer: Observer, soles: tuple[Sole, Sole], support: int) -> N
 
 
 @kernel
-def _coast(observer: Observer, soles: tuple[Sole, Sole], dt: float) -> None:
+def coast(observer: Observer, soles: tuple[Sole, Sole], dt: float) -> None:
     """In flight the trunk goes on at its velocity, and places both soles."""
     position = vec(observer.trunk_position) + vec(observer.trunk_velocity) * dt
     put(observer.trunk_position, position)

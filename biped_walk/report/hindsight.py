@@ -5,6 +5,7 @@ from typing import Annotated
 
 from balance_controller.estimator import (
     Observer,
+    coast,
     fuse_velocity,
     heading_of,
     measure_dcm,
@@ -26,6 +27,7 @@ from biped_walk.bag.table import BLOCK
 Angles = Annotated[list[float], 12]
 
 _BORNE = 0.3  # [of the weight] under which the ZMP is mostly noise
+_LONGEST_FLIGHT = 0.4  # [s] after which the robot is rather taken to hang, or to lie
 _HALF_SWING = 0.12  # [s] unloaded, after which a foot is surely in the air
 _LONGEST_STEP = 0.02  # [s] over which a velocity is integrated
 
@@ -74,6 +76,7 @@ class Batch(Record):
     facts: Annotated[list[Facts], BLOCK]
     sensing: Sensing
     unloaded: Annotated[list[float], 2]  # [s] for which each foot has borne next to nothing
+    airborne: float  # [s] for which both have
     observer: Observer
     chain: Chain
 
@@ -97,7 +100,12 @@ def look_back(robot: Robot, batch: Batch) -> None:
 
         on_left, on_right = max(soles[LEFT].load, 1.0), max(soles[RIGHT].load, 1.0)
         share = on_left / (on_left + on_right)
-        track_trunk(observer, soles, LEFT if share > 0.5 else RIGHT)
+        light = on_left + on_right < robot.balance.contact_load * robot.body.mass * GRAVITY
+        batch.airborne = batch.airborne + dt if light else 0.0
+        if 0.0 < batch.airborne < _LONGEST_FLIGHT:
+            coast(observer, soles, min(dt, _LONGEST_STEP))
+        else:
+            track_trunk(observer, soles, LEFT if share > 0.5 else RIGHT)
         fuse_velocity(robot, observer, attitude, soles, (share, 1 - share), min(dt, _LONGEST_STEP))
         trunk = vec(observer.trunk_position)
         ground = soles[LEFT].frame.position.z * share + soles[RIGHT].frame.position.z * (1 - share)
