@@ -12,8 +12,8 @@ from biped_core.reach import outward, step_box
 from biped_core.record import Record
 from biped_core.records import BOTH, Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
-from biped_core.support import nearest_zmp
 from biped_core.swing import within_reach
+from gait_planner.feedback import excess_dcm
 from gait_planner.levers import Levers, add_lever, pull
 from gait_planner.ugurlu.knees import measure_knees
 from gait_planner.ugurlu.phases import Pen, begin_anew, lay_phases
@@ -129,15 +129,18 @@ def _replan(
 
 @kernel
 def _excess(robot: Robot, plan: Plan, estimate: Estimate) -> complex:
-    """Return the part [m] of the DCM error that the balancer cannot answer inside one sole."""
+    """Return the part [m] of the DCM error that the balancer cannot answer.
+
+    On one foot or none, that is all beyond what a sole can hold: a flight has no ZMP to go by.
+    """
     left, right = feet_at(robot, plan, estimate.time)
-    error = estimate.dcm - dcm_at(plan, robot.masses.omega, estimate.time)
-    gain = robot.balance.dcm_gain
     if left.phase < 0.0 and right.phase < 0.0:
-        wanted = zmp_at(plan, estimate.time) + gain * error
-        return (wanted - nearest_zmp(robot, left, right, wanted)) * (1.0 / gain)
+        return excess_dcm(robot, plan, estimate)
+    error = estimate.dcm - dcm_at(plan, robot.masses.omega, estimate.time)
     forward = heading(0.5 * (left.yaw + right.yaw))
-    held = robot.body.sole_corner * (robot.ugurlu.dead_band * robot.balance.zmp_area / gain)
+    held = robot.body.sole_corner * (
+        robot.ugurlu.dead_band * robot.balance.zmp_area / robot.balance.dcm_gain
+    )
     return error - forward * clip_to_box(error * forward.conjugate(), -held, held)
 
 
