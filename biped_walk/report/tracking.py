@@ -20,7 +20,7 @@ LAG_WINDOW, SOFT_WINDOW = _LAG_HOPS * _HOP * _STEP, _SOFT_HOPS * _HOP * _STEP  #
 _STRIDE = 6  # [steps] over which a motion is taken, so that a buzz counts for little
 _QUIET = 1e-3  # [rad] of such a motion that says nothing of a lag
 _TELLING = 2.0  # times smaller must the error be at a lag than at `balance.lead`
-_PLAY = 0.004  # [rad] off its target that any joint may be
+_PLAY = 0.002  # [rad] off its target that any joint may be
 _BEARING = 0.2  # [of the weight] on a leg whose joints are judged
 
 
