@@ -118,7 +118,7 @@ def test_it_follows_a_list_that_turns_moves_a_foot_twice_and_ends_astride(profil
 
 
 def test_a_list_beyond_the_stored_steps_is_refused():
-    with pytest.raises(CommandError, match=r"0.350 m ahead of .* is 0.3$"):
+    with pytest.raises(CommandError, match=r"0.350 m ahead of .* is 0.3 under"):
         Walker.load("jvrc1", "nishiwaki").follow([Footstep("left", 0.35, 0.11)])
 
 
