@@ -1,6 +1,8 @@
 """A free-floating robot in MuJoCo that takes joint targets and gives noisy sensors."""
 
+import math
 from collections import deque
+from collections.abc import Iterator
 
 import mujoco
 import numpy as np
@@ -35,8 +37,7 @@ class Simulator:
         self._trunk = data.site("trunk")
         self._soles = [data.site(f"{side}_sole") for side in SIDES]
         self._order, self._signs = _conventions(profile.sensors)
-        self._noise = _NOISE * conditions.noise
-        self._random = np.random.default_rng(seed)
+        self._noise = _white_noise(_NOISE * conditions.noise, seed)
         stance = np.array(stance, dtype=float)
         self._in_transit = deque([stance] * round(conditions.delay / TIME_STEP))
 
@@ -54,15 +55,13 @@ class Simulator:
     def sense(self) -> Sensors:
         """Return a sample of the sensors."""
         data = self.data
-        values = data.sensordata[
-            self._order
-        ] * self._signs + self._noise * self._random.standard_normal(22)
+        values = data.sensordata[self._order] * self._signs + next(self._noise)
         quaternion = values[:4]
         return Sensors(
             time=self.time,
             joint_positions=data.qpos[self._angles],
             joint_velocities=data.qvel[self._speeds],
-            imu_quaternion=quaternion / np.sqrt(quaternion @ quaternion),
+            imu_quaternion=quaternion / math.sqrt(quaternion.dot(quaternion)),
             imu_gyro=values[4:7],
             imu_accel=values[7:10],
             left_wrench=values[10:16],
@@ -98,6 +97,13 @@ class Simulator:
         soles = left.xpos, left.xmat, right.xpos, right.xmat
         state = (self.time,), data.subtree_com[_ROOT], *trunk, *soles, data.qpos[self._angles]
         return np.concatenate(state)
+
+
+def _white_noise(deviations: Floats, seed: int) -> Iterator[Floats]:
+    """Yield one sample after another. Drawing many at a time is cheaper."""
+    random = np.random.default_rng(seed)
+    while True:
+        yield from deviations * random.standard_normal((256, len(deviations)))
 
 
 def _conventions(sensors: SensorSettings) -> tuple[NDArray[np.int64], Floats]:

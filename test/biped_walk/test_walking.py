@@ -91,12 +91,13 @@ def test_it_stands_still_in_time_after_a_zero_command(profile, velocity, stop_ti
 
 @pytest.fixture(scope="module")
 def moments(profile):
-    return [None, *cycle_times(profile, 8)]
+    return [None, *cycle_times(profile, 8)[:4]]
 
 
 @pytest.mark.parametrize("direction", range(0, 360, 45))
-@pytest.mark.parametrize("moment", range(9))
+@pytest.mark.parametrize("moment", range(5))
 def test_a_push_of_45_newton_seconds(profile, moments, direction, moment):
+    """Standing, and through one step. The next step is its mirror image."""
     passing(profile, pushed_walk(45.0, math.radians(direction), moments[moment]))
 
 
