@@ -127,7 +127,8 @@ def _balance(
     """Ask for the ZMP that corrects the DCM, let the soles give way to it, and solve the joints."""
     now, starting = estimate.time, control.mode == STARTING
     dt = 0.0 if starting else dt
-    seen = observe(robot, control.observer, attitude, body, plan, feet, dt, estimate)
+    control.asked.load = load = load_at(robot, plan, feet, now)
+    seen = observe(robot, control.observer, attitude, body, plan, feet, load, dt, estimate)
     if starting:
         start_giving(control.gives, feet, seen)
         start_posture(robot, control.posture, 0.5 * (feet[LEFT].yaw + feet[RIGHT].yaw))
@@ -136,7 +137,6 @@ def _balance(
     wanted = share_zmp(robot, left, right, zmp_at(plan, now) + correction)
     control.asked.shares[LEFT], control.asked.centres[LEFT], control.asked.centres[RIGHT] = wanted
     control.asked.shares[RIGHT] = 1.0 - wanted[0]
-    control.asked.load = load = load_at(robot, plan, feet, now)
     ahead = now + robot.balance.lead
     feet = feet_at(robot, plan, ahead)
     give_way(robot, control.gives, feet, seen, wanted, load, dt)

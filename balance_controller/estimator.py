@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 from balance_controller.posture import Attitude, Sole, Sums
 from biped_core.body import LEFT, RIGHT, Matrix, Triple
 from biped_core.jit import kernel
-from biped_core.plan import Foot, Plan, height_at, in_flight, load_at, pendulum_at, zmp_at
+from biped_core.plan import Foot, Plan, height_at, in_flight, pendulum_at, zmp_at
 from biped_core.planar import clip, clip_length, heading, wrap
 from biped_core.record import Record
 from biped_core.records import Estimate
@@ -60,6 +60,7 @@ def observe(
     body: tuple[Sums, tuple[Sole, Sole]],
     plan: Plan,
     feet: tuple[Foot, Foot],
+    planned_load: float,
     dt: float,
     estimate: Estimate,
 ) -> Seen:
@@ -73,7 +74,7 @@ def observe(
     share = on_left / (on_left + on_right) if on_left + on_right > 0.0 else 0.5
     shares = (share, 1.0 - share)
     firm = robot.balance.firm_load * robot.body.mass * GRAVITY
-    light = max(load_at(robot, plan, feet, estimate.time), left.load + right.load) < firm
+    light = max(planned_load, left.load + right.load) < firm
     if light or in_flight(feet):  # next to a flight, a sole slides and rolls
         coast(observer, soles, dt)
     else:

@@ -54,6 +54,12 @@ def highest_pendulum(robot: Robot, side: int, sole: Pose, pendulum: complex, yaw
     return sole.z - leg.sole[2] + rise + robot.masses.height - trunk[2] - offset[2]
 
 
+def stance_soles(robot: Robot, soles: list[Pose]) -> None:
+    """Put the left and the right sole either side of the origin, as in the stance."""
+    for side, sole in enumerate(soles):
+        sole.xy = 0.5j * outward(side) * robot.stance.width
+
+
 @kernel
 def stance_step(robot: Robot, step: Step, side: int) -> None:
     """Make `step` the one that puts the foot on `side` beside the other, as in the stance."""

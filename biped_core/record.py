@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Points = NDArray[np.complex128]  # x + iy
 
 _SCALARS = {float: np.float64, complex: np.complex128, int: np.int64, bool: np.int64}
 

@@ -19,8 +19,8 @@ def share_zmp(
     corner = robot.body.sole_corner * robot.balance.zmp_area
     p_right, span = flat(right.position), flat(left.position - right.position)
     to_feet = heading(-0.5 * (left.yaw + right.yaw))
-    wanted = _in_soles((zmp - p_right) * to_feet, corner)
-    across = _in_soles(span * to_feet, corner)
+    wanted = in_soles((zmp - p_right) * to_feet, corner)
+    across = in_soles(span * to_feet, corner)
     share = dot(wanted, across) / max(dot(across, across), 1e-12)
     share = clip(share, 1.0 - right.max_load, left.max_load)
     if left.max_load + right.max_load < 1.0:  # in or near a flight
@@ -37,7 +37,8 @@ def nearest_zmp(robot: Robot, left: Foot, right: Foot, zmp: complex) -> complex:
 
 
 @kernel
-def _in_soles(vector: complex, corner: complex) -> complex:
+def in_soles(vector: complex, corner: complex) -> complex:
+    """Return `vector` [m] counted in the half-length and the half-width that `corner` gives."""
     return complex(vector.real / corner.real, vector.imag / corner.imag)
 
 

@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 
 from biped_core.errors import BipedError
 from biped_core.plan import Plan
+from biped_core.record import Points
 from biped_core.records import Estimate
 from biped_core.robot import Robot
-from biped_walk.sim.trace import Points, Trace
+from biped_walk.sim.trace import Trace
 from gait_planner.footing import read_footing
 
 _ZMP, _DCM, _SOLES = "tab:orange", "tab:blue", ("tab:green", "tab:purple")

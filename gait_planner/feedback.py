@@ -1,5 +1,7 @@
 """How far a plan gives way to the measured robot, whichever method made it."""
 
+import math
+
 from biped_core.jit import kernel
 from biped_core.plan import Plan, dcm_at, feet_at, zmp_at
 from biped_core.planar import clip_to_box, heading
@@ -23,6 +25,12 @@ def excess_dcm(robot: Robot, plan: Plan, estimate: Estimate) -> complex:
     error = estimate.dcm - dcm_at(plan, robot.masses.omega, estimate.time)
     wanted = zmp_at(plan, estimate.time) + robot.balance.dcm_gain * error
     return (wanted - nearest_zmp(robot, left, right, wanted)) * (1.0 / robot.balance.dcm_gain)
+
+
+@kernel
+def followed_share(robot: Robot) -> float:
+    """Return the share of that excess by which one plan moves: 1 - e^(-follow_rate * period)."""
+    return -math.expm1(-robot.gait.follow_rate * robot.gait.period)
 
 
 @kernel

@@ -65,6 +65,24 @@ def add_lever(
 
 
 @kernel
+def add_corner_levers(
+    levers: Levers,
+    owner: int,
+    forward: complex,
+    box: tuple[complex, complex],
+    span: complex,
+    weight: float,
+    gain: float,
+) -> None:
+    """Let a ZMP corner move in its `box`, and between two soles by up to `span` [m] either way."""
+    add_lever(levers, owner, forward, box, weight, gain, 0.0)
+    reach = abs(span)
+    if reach > 0.0:
+        line = (complex(-reach, 0.0), complex(reach, 0.0))
+        add_lever(levers, owner, span * (1.0 / reach), line, weight, gain, 0.0)
+
+
+@kernel
 def pull(levers: Levers, mismatch: complex, slack: float) -> tuple[float, complex]:
     """Set each lever's value. Return the cost [m^2 s], and the rest [m] that none could take.
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from biped_core.errors import CommandError
-from biped_core.reach import outward
+from biped_core.reach import stance_soles
 from biped_core.record import as_words
 from biped_core.records import BOTH, Footsteps, Limits, PadCommand, Progress
 from biped_core.robot import Robot
@@ -46,8 +46,7 @@ class StepPlanner:
         self._progress = progress = Progress.zeros()
         self._progress_words = as_words(progress)  # a copy, so that only `update` changes it
         progress.standing = True
-        for side, sole in enumerate(progress.soles):
-            sole.xy = 0.5j * outward(side) * robot.stance.width
+        stance_soles(robot, progress.soles)
         # Plans that are thrown away, so that all compiling is done before the robot moves.
         plan_velocity(robot, progress, 0j, 0.0, Trim.zeros(), Footsteps.zeros())
         plan_approach(robot, progress, Approach.zeros(), Footsteps.zeros())

@@ -17,9 +17,7 @@ class UgurluSettings:
     step_time: float = time(0.28, 0.1)  # [s] of a running step; longer dips deeper, strides further
     flight_share: float = number(0.3, 0.05, 0.45)  # [of that step] higher loads the legs more
     lift: float = length(0.02, 0.005)  # [m] of a running foot
-    snap: float = speed(
-        0.35
-    )  # [m/s] at which it rises further in a flight; lower grazes the ground
+    snap: float = speed(0.35)  # [m/s] of its further rise in a flight; lower grazes the ground
     tuck: float = number(1.0, 0.2, 3.0)  # [of the body's rise] that the feet rise in a leap
     sink: float = length(0.03)  # [m] under the stance's height that each flight begins and ends
     jump_thrust: float = number(11.0, 3.0)  # [m/s^2] peak of a jump; lower crouches deeper

@@ -10,6 +10,7 @@ import numpy as np
 
 from biped_core.plan import dcm_at
 from biped_core.profile import Profile
+from biped_core.reach import stance_soles
 from biped_core.record import Floats
 from biped_core.records import PLAN, STAND, Estimate
 from biped_core.robot import Robot, build_robot
@@ -185,8 +186,7 @@ def _plan_times(robot: Robot) -> list[float]:
     """Return the CPU time [s] of each plan of a walk that is reversed again and again."""
     steps, gait, estimate = StepPlanner(robot), GaitPlanner(robot, "morisawa"), Estimate.zeros()
     estimate.ready, estimate.playing, estimate.stand.height = True, STAND, robot.masses.height
-    for sole, sign in zip(estimate.stand.soles, (1, -1), strict=True):
-        sole.xy = 0.5j * sign * robot.stance.width
+    stance_soles(robot, estimate.stand.soles)
     times = []
     for cycle in range(2000):
         steps.set_velocity(0.4 * (-1) ** (cycle // 400), 0.0, 0.2)

@@ -5,21 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pinocchio as pin
-from numpy.typing import NDArray
 
-from biped_core.body import LEFT, RIGHT, build_model, trunk_to_root
+from biped_core.body import build_model, trunk_to_root
 from biped_core.inverse_kinematics import Posture, pose_at, start_posture
 from biped_core.jit import compiled
 from biped_core.plan import Plan, dcm_at, zmp_at
 from biped_core.profile import Profile
-from biped_core.record import Floats, as_words
+from biped_core.reach import stance_soles
+from biped_core.record import Floats, Points, as_words
 from biped_core.records import PLAN, STAND, Estimate
 from biped_core.robot import Robot, build_robot
 from biped_core.spatial import GRAVITY, vec
 from gait_planner.planner import GaitPlanner
 from step_planner.planner import StepPlanner
 
-Points = NDArray[np.complex128]  # x + iy
 Route = Iterable[tuple[tuple[float, float, float], float]]  # each velocity, and for how long [s]
 
 _LOADED = 0.2  # [of the weight] under which the ground's force is too small to have a ZMP
@@ -44,8 +43,7 @@ def plans(robot: Robot, method: str, route: Route) -> Iterator[Plan]:
     steps, gait, estimate = StepPlanner(robot), GaitPlanner(robot, method), Estimate.zeros()
     estimate.ready, estimate.contact = True, [True, True]
     estimate.playing, estimate.stand.height = STAND, robot.masses.height
-    estimate.stand.soles[LEFT].xy = 0.5j * robot.stance.width
-    estimate.stand.soles[RIGHT].xy = -0.5j * robot.stance.width
+    stance_soles(robot, estimate.stand.soles)
     gait.update(estimate, steps.footsteps)
     estimate.playing = PLAN
     for velocity, duration in route:

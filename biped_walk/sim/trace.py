@@ -3,11 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from biped_core.record import Floats
-
-Points = NDArray[np.complex128]  # x + iy
+from biped_core.record import Floats, Points
 
 TRACE_TICKS = 5  # of the simulator, between two rows
 

@@ -9,13 +9,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from biped_core.record import Floats
+from biped_core.record import Floats, Points
 from biped_core.spatial import GRAVITY
 from gait_planner.kang.linkage import Linkage
-
-Points = NDArray[np.complex128]  # x + iy
 
 DRIVEN = [1, 2, 9, 10, 11, 18, 19, 20]  # in Z: y and theta of the trunk, and all of each foot
 

@@ -13,7 +13,7 @@ from biped_core.planar import heading
 from biped_core.record import Record
 from biped_core.records import Pose
 from biped_core.robot import Robot
-from gait_planner.levers import Levers, add_lever
+from gait_planner.levers import Levers, add_corner_levers
 from gait_planner.schedule import Schedule
 from gait_planner.swings import sole_before
 
@@ -74,14 +74,11 @@ def _add(knots: Knots, time: float, left: Pose, right: Pose) -> None:
 def add_knot_levers(robot: Robot, knots: Knots, levers: Levers) -> None:
     """Make the knots the only levers. Their gains minimise the integral of the shift^2."""
     corner, levers.count = robot.body.sole_corner * robot.gait.zmp_area, 0
+    box = -corner, corner
     for index in range(1, knots.count - 1):
         knot = knots.items[index]
         gain = 2.0 * knot.weight / (knots.items[index + 1].time - knots.items[index - 1].time)
-        add_lever(levers, index, knot.forward, (-corner, corner), knot.weight, gain, 0.0)
-        reach = abs(knot.to_left)
-        if reach > 0.0:
-            line = (complex(-reach, 0.0), complex(reach, 0.0))
-            add_lever(levers, index, knot.to_left * (1.0 / reach), line, knot.weight, gain, 0.0)
+        add_corner_levers(levers, index, knot.forward, box, knot.to_left, knot.weight, gain)
 
 
 @kernel

@@ -8,7 +8,7 @@ from biped_core.planar import heading
 from biped_core.record import Record
 from biped_core.records import LOOKAHEAD, Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
-from gait_planner.feedback import excess_dcm, limit_lift_off, shift_box
+from gait_planner.feedback import excess_dcm, followed_share, limit_lift_off, shift_box
 from gait_planner.kang.desired_zmp import Knots, add_knot_levers, lay_knots, shift_knots
 from gait_planner.kang.linkage import Linkage, reduce_robot
 from gait_planner.kang.trunk import Problem, drive, find_mismatch, move_trunk, write_pieces
@@ -63,8 +63,7 @@ def _replan(
     schedule, now, omega = work.schedule, estimate.time, robot.masses.omega
     work.previous = plan
     x, velocity, _ = pendulum_at(plan, omega, now)
-    following = -math.expm1(-robot.gait.follow_rate * robot.gait.period)
-    velocity += excess_dcm(robot, plan, estimate) * (omega * following)
+    velocity += excess_dcm(robot, plan, estimate) * (omega * followed_share(robot))
 
     catch_up(schedule, work.previous, plan, now)
     limit_lift_off(robot, schedule, estimate, plan)

@@ -14,6 +14,7 @@ from biped_core.reach import step_box
 from biped_core.record import Record
 from biped_core.records import Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
+from biped_core.support import in_soles
 from gait_planner.feedback import excess_dcm
 from gait_planner.morisawa.change import time_adjustment
 from gait_planner.morisawa.pattern import lay_intervals, shape_support, weigh_feet, write_pieces
@@ -129,8 +130,8 @@ def _change(robot: Robot, shapes: Shapes, work: Work, plan: Plan, first: int) ->
         least = min(least, robot.gait.min_swing_time - step.swing_time)
     step.swing_time += time_adjustment(
         omega,
-        _in_areas(old * to_sole, area),
-        _in_areas(new * to_sole, area),
+        in_soles(old * to_sole, area),
+        in_soles(new * to_sole, area),
         least,
         own.max_lengthening * step.swing_time,
     )
@@ -185,11 +186,6 @@ def _dcms(work: Work, omega: float, index: int, heights: Heights) -> tuple[compl
     mean = response(support.pivot, omega, support.duration)
     dcm += mean * (1.0 / math.expm1(-omega * support.duration))
     return dcm, dcm - mismatch
-
-
-@kernel
-def _in_areas(vector: complex, area: complex) -> complex:
-    return complex(vector.real / area.real, vector.imag / area.imag)
 
 
 @kernel

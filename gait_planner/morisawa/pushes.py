@@ -6,7 +6,7 @@ from biped_core.jit import kernel
 from biped_core.plan import Plan
 from biped_core.planar import clip_to_box, heading
 from biped_core.robot import Robot
-from gait_planner.feedback import shift_box
+from gait_planner.feedback import followed_share, shift_box
 from gait_planner.schedule import Schedule
 from gait_planner.swings import sole_before
 
@@ -16,7 +16,7 @@ def give_way(
     robot: Robot, schedule: Schedule, previous: Plan, plan: Plan, until: float, excess: complex
 ) -> None:
     """Move `previous`, as far as it is kept, `until` [s], toward a robot `excess` [m] off it."""
-    push = excess * -math.expm1(-robot.gait.follow_rate * robot.gait.period)
+    push = excess * followed_share(robot)
     _push_pendulum(previous, robot.masses.omega, plan.time, until, push)
     if schedule.airborne:
         _catch_with_foot(robot, schedule, plan, push)

@@ -15,11 +15,11 @@ from biped_core.jit import compiled
 from biped_core.plan import Plan, hold_still
 from biped_core.planar import heading
 from biped_core.polynomial import evaluate, set_quintic
-from biped_core.record import Floats
+from biped_core.record import Floats, Points
 from biped_core.records import Pose
 from biped_core.robot import Robot
 from gait_planner.nishiwaki.boundary import Rules, torso_at_boundary
-from gait_planner.nishiwaki.multibody import Points, zmp_of_plan
+from gait_planner.nishiwaki.multibody import zmp_of_plan
 from gait_planner.nishiwaki.pattern import (
     START,
     STOP,

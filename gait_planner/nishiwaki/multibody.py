@@ -3,18 +3,15 @@
 from typing import Annotated, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from biped_core.body import Matrix, Triple
 from biped_core.inverse_kinematics import Posture, pose_at, start_posture
 from biped_core.jit import compiled
 from biped_core.kinematics import Frame, place_leg
 from biped_core.plan import Plan
-from biped_core.record import Floats, Record
+from biped_core.record import Floats, Points, Record
 from biped_core.robot import Robot
 from biped_core.spatial import GRAVITY, UP, about, put, put_matrix, vec
-
-Points = NDArray[np.complex128]  # x + iy
 
 _LINKS = 13  # the trunk, then each leg from hip to ankle
 _MOST_TIMES = 40  # at which one call takes the ZMP

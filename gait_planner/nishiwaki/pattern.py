@@ -97,7 +97,6 @@ def add_swing(
     swing.land_time = start + knot_time(robot, group, lift + SWING_PIECES)
     swing.arrive_time = swing.land_time - robot.gait.settling * (swing.land_time - swing.lift_time)
     swing.clearance = robot.gait.lift + 0.5 * abs(target.z - origin.z)
-    swing.perch = swing.perch_time = 0.0
     swing.target_height = height + min(support.z, target.z)
     if group & STOP:
         swing.target_height = height_over(robot, side, target, support)

@@ -6,7 +6,7 @@ from biped_core.jit import compiled, kernel
 from biped_core.plan import Plan, dcm_at, pendulum_at, zmp_at
 from biped_core.records import Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
-from gait_planner.feedback import excess_dcm, limit_lift_off
+from gait_planner.feedback import excess_dcm, followed_share, limit_lift_off
 from gait_planner.levers import pull
 from gait_planner.schedule import append_braking, catch_up, report, take_steps
 from gait_planner.swings import choose_heights, lay_swings
@@ -54,7 +54,7 @@ def _replan(
 
     gait.zmp, gait.dcm = zmp_at(previous, now), dcm_at(previous, omega, now)
     excess = excess_dcm(robot, previous, estimate)
-    gait.dcm += excess * -math.expm1(-robot.gait.follow_rate * robot.gait.period)
+    gait.dcm += excess * followed_share(robot)
 
     catch_up(schedule, previous, plan, now)
     limit_lift_off(robot, schedule, estimate, plan)

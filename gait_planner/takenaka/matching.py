@@ -9,7 +9,7 @@ import math
 from biped_core.jit import kernel
 from biped_core.plan import Plan
 from biped_core.robot import Robot
-from gait_planner.levers import Levers, add_lever
+from gait_planner.levers import Levers, add_corner_levers
 from gait_planner.schedule import Schedule
 from gait_planner.takenaka.divergent import cyclic_dcm, line_weights
 from gait_planner.takenaka.masses import feet_term
@@ -79,13 +79,7 @@ def add_trapezoids(robot: Robot, pattern: Pattern, area: float, levers: Levers) 
             corner, gain = pattern.corners[member], weight / duration
             centre = (corner.centre - corner.nominal) * corner.forward.conjugate()
             box = (centre - half, centre + half)
-            add_lever(levers, member, corner.forward, box, corner.weight, gain, 0.0)
-            reach = abs(corner.span)
-            if reach > 0.0:
-                line = (complex(-reach, 0.0), complex(reach, 0.0))
-                add_lever(
-                    levers, member, corner.span * (1.0 / reach), line, corner.weight, gain, 0.0
-                )
+            add_corner_levers(levers, member, corner.forward, box, corner.span, corner.weight, gain)
 
 
 @kernel

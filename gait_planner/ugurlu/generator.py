@@ -1,6 +1,5 @@
 """One cycle of the generator: the phases laid anew, and the CoM resolved over them."""
 
-import math
 from functools import partial
 from typing import Any
 
@@ -8,12 +7,12 @@ from biped_core.body import LEFT
 from biped_core.jit import compiled, kernel
 from biped_core.plan import Plan, dcm_at, feet_at, pendulum_at, plan_stand, zmp_at
 from biped_core.planar import clip_to_box, heading
-from biped_core.reach import outward, step_box
+from biped_core.reach import stance_soles, step_box
 from biped_core.record import Record
 from biped_core.records import BOTH, Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
 from biped_core.swing import within_reach
-from gait_planner.feedback import excess_dcm
+from gait_planner.feedback import excess_dcm, followed_share
 from gait_planner.levers import Levers, add_lever, pull
 from gait_planner.ugurlu.knees import measure_knees
 from gait_planner.ugurlu.phases import Pen, begin_anew, lay_phases
@@ -65,15 +64,10 @@ class UgurluGenerator:
 
     def _plan_leap(self, feet: int, flight_time: float) -> Plan:
         """Return the plan for one flight [s] on LEFT, RIGHT or BOTH, from the stance at time 0."""
-        robot, plan, estimate, footsteps = (
-            self._robot,
-            Plan.zeros(),
-            Estimate.zeros(),
-            Footsteps.zeros(),
-        )
+        robot, plan = self._robot, Plan.zeros()
+        estimate, footsteps = Estimate.zeros(), Footsteps.zeros()
         estimate.ready, estimate.stand.height = True, robot.masses.height
-        for side, sole in enumerate(estimate.stand.soles):
-            sole.xy = 0.5j * outward(side) * robot.stance.width
+        stance_soles(robot, estimate.stand.soles)
         plan_stand(robot, estimate.stand, plan)
         footsteps.leap.feet, footsteps.leap.flight_time, footsteps.leap.until = feet, flight_time, 1
         self.begin()
@@ -107,8 +101,7 @@ def _replan(
     work.previous = plan
     zmp = zmp_at(plan, now)
     c, velocity = com_at(robot, plan, now, pendulum_at(plan, omega, now))
-    following = -math.expm1(-robot.gait.follow_rate * robot.gait.period)
-    velocity += _excess(robot, plan, estimate) * (omega * following)
+    velocity += _excess(robot, plan, estimate) * (omega * followed_share(robot))
 
     catch_up(script, work.previous, plan, now)
     if script.phases[0].kind == STAND:

@@ -25,6 +25,7 @@ from biped_core.polynomial import evaluate, set_quintic
 from biped_core.record import Record
 from biped_core.robot import Robot
 from biped_core.spatial import GRAVITY, UP, Vec, flat, raised
+from gait_planner.three_masses import mass_ratio
 from gait_planner.ugurlu.script import Script
 from gait_planner.ugurlu.zmp import Knots
 
@@ -183,7 +184,7 @@ def _pendulum(
 ) -> tuple[Motion, tuple[float, float, float]]:
     """Return the motion of the pendulum's mass from above, and that of its bounce."""
     feet, z = _feet_part(robot, plan, time), _height(script, time)
-    scale = robot.body.mass / robot.masses.pendulum_mass
+    scale = mass_ratio(robot)
     position = (raised(com[0], z[0]) - feet[0]) * scale
     velocity = (raised(com[1], z[1]) - feet[1]) * scale
     acceleration = (raised(com[2], z[2]) - feet[2]) * scale

@@ -150,12 +150,10 @@ def _ends_astride(robot: Robot, script: Script, count: int) -> bool:
 @kernel
 def report(script: Script, plan: Plan, estimate: Estimate, progress: Progress) -> None:
     """Tell the step planner how far the run or the leap has come."""
-    running = script.leap.feet == RUNNING and not is_idle(script)
-    progress.taken, progress.leaps, progress.standing = script.taken, script.leaps, not running
+    progress.taken, progress.leaps, progress.standing = script.taken, script.leaps, is_idle(script)
     progress.next_side = script.steps[0].side ^ (script.aloft[0] != script.aloft[1])
-    if not running:
+    if progress.standing or script.leap.feet != RUNNING:
         script.last.velocity.linear, script.last.velocity.turn = 0j, 0.0
-        progress.standing = is_idle(script)
     progress.last = script.last
     for side in range(2):
         sole = script.flying[side].target if script.aloft[side] else plan.soles[side]

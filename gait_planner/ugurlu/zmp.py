@@ -10,7 +10,7 @@ from biped_core.record import Record
 from biped_core.records import BOTH
 from biped_core.robot import Robot
 from biped_core.spatial import flat
-from gait_planner.levers import Levers, add_lever
+from gait_planner.levers import Levers, add_corner_levers
 from gait_planner.ugurlu.script import BOUND, CROUCH, FLIGHT, RISE, STAND, Script
 
 _SHORTEST = 1e-3  # [s] a knot closer than this to the one before it is left out
@@ -81,12 +81,8 @@ def add_knot_levers(robot: Robot, knots: Knots, levers: Levers) -> None:
     levers.count = 0
     for index in range(1, knots.count - 1):
         knot = knots.items[index]
-        weight, reach = max(knot.weight, 1e-12), abs(knot.span)
-        box = knot.back - half, knot.back + half
-        add_lever(levers, index, knot.forward, box, weight, knot.discount, 0.0)
-        if reach > 0.0:
-            line = complex(-reach, 0.0), complex(reach, 0.0)
-            add_lever(levers, index, knot.span * (1.0 / reach), line, weight, knot.discount, 0.0)
+        weight, box = max(knot.weight, 1e-12), (knot.back - half, knot.back + half)
+        add_corner_levers(levers, index, knot.forward, box, knot.span, weight, knot.discount)
 
 
 @kernel

@@ -13,7 +13,12 @@ def make_parser() -> ArgumentParser:
     """Return the parser. Its `command` is the name of the module of `cli` that runs it."""
     parser = ArgumentParser(prog="biped", description="Walk a humanoid robot.")
     commands = parser.add_subparsers(dest="command", required=True)
-    for add in (add_walking_commands, add_robot_commands, add_bag_commands, add_view_commands):
+    for add in (
+        add_walking_commands,
+        add_robot_commands,
+        add_bag_commands,
+        add_view_commands,
+        add_papers_command,
+    ):
         add(commands)
-    add_papers_command(commands)
     return parser

@@ -43,8 +43,8 @@ def add_walking_commands(commands: Commands) -> None:
     bench.add_argument(
         "parts",
         nargs="*",
-        help="tick, latency, odometry, speed, slope, delay, push, methods, robots, report, memory "
-        "(default: all but the last four)",
+        help="tick, latency, odometry, speed, slope, delay, push (default: those); "
+        "causes, memory, methods, recording, report, robots",
     )
     bench.add_argument(
         "--picture", type=Path, default=Path("biped_pushes.png"), help="(default: %(default)s)"
