@@ -1,6 +1,21 @@
 """Text from a file, on its way to a terminal."""
 
+import sys
+from collections.abc import Iterable
+
 
 def printable(text: str) -> str:
     """Return `text` with each control character spelt out, so that none can steer the terminal."""
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    """Print each on standard output."""
+    for line in lines:
+        print(printable(line))
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    """Print each on the error stream."""
+    for warning in warnings:
+        print(printable(f"biped: warning: {warning}"), file=sys.stderr)

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 from biped_core.errors import BagError
 from biped_core.ros import topics
-from biped_walk.bag.mcap_file import Topic
-from biped_walk.bag.message_types import KINDS, TWISTS
+from biped_walk.bag.message import Topic
+from biped_walk.bag.message_types import KINDS, TICKS, TWISTS
 from biped_walk.bag.storage import Storage
 
-_TICKS = topics.JOURNALS["balance_controller"]
 _NAMED = 12  # topics at most in a message
 
 
@@ -36,35 +35,41 @@ def survey(storage: Storage, namespace: str | None, warnings: list[str]) -> Cont
     prefix = _choose_namespace(counts, namespace)
     roles = {topic: role for topic in counts if (role := _role(topic, prefix))}
     missing = [name for name in topics.SENSORS if name not in roles.values()]
-    if missing and _TICKS not in roles.values():
+    if missing and TICKS not in roles.values():
         lacks = ", ".join(f"{prefix}{name} ({KINDS[name]})" for name in missing)
         has = sorted(f"{topic.name} ({topic.kind})" for topic in counts)
-        has[_NAMED:] = ["..."] * (len(has) > _NAMED)
+        if len(has) > _NAMED:
+            has[_NAMED:] = ["..."]
         raise BagError(f"{storage.path} lacks {lacks}; it has {', '.join(has)}")
     setup = [setups[topic] for topic, role in roles.items() if role == topics.SETUP]
-    return Contents(counts, prefix, roles, b"".join(setup[-1:]))
+    return Contents(counts, prefix, roles, setup[-1] if setup else b"")
 
 
 def _role(topic: Topic, prefix: str) -> str:
     """Return the stock name of a topic in that namespace, or ""."""
     name = _rooted(topic.name)
-    role = name.removeprefix(prefix) if name.startswith(prefix) else ""
-    return role if topic.kind in (TWISTS if role == topics.CMD_VEL else [KINDS.get(role)]) else ""
+    if not name.startswith(prefix):
+        return ""
+    role = name.removeprefix(prefix)
+    kinds = TWISTS if role == topics.CMD_VEL else [KINDS.get(role)]
+    return role if topic.kind in kinds else ""
 
 
 def _choose_namespace(counts: Counter[Topic], given: str | None) -> str:
     """Return the one that is given, or else the one with most of the needed topics."""
     if given is not None:
         return _rooted(given.rstrip("/") + "/")
+    enough = len(topics.SENSORS)
+    worth = dict.fromkeys(topics.SENSORS, 1) | {TICKS: enough}  # the ticks hold every sensor
     scores: Counter[str] = Counter()
     for name in {_rooted(topic.name) for topic in counts}:
-        for needed in (*topics.SENSORS, _TICKS):
+        for needed, points in worth.items():
             if name.endswith(f"/{needed}"):
-                scores[name.removesuffix(needed)] += len(topics.SENSORS) if needed == _TICKS else 1
-    whole = sorted(prefix for prefix, score in scores.items() if score >= len(topics.SENSORS))
+                scores[name.removesuffix(needed)] += points
+    whole = sorted(prefix for prefix, score in scores.items() if score >= enough)
     if len(whole) > 1:
         raise BagError(f"the bag holds several robots; give --namespace {' or '.join(whole)}")
-    return max(sorted(scores), key=scores.__getitem__, default="/")
+    return max(sorted(scores), key=lambda prefix: scores[prefix], default="/")
 
 
 def _rooted(name: str) -> str:

@@ -1,15 +1,18 @@
 """What a bag lacks, and when."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from biped_core.record import Floats
 from biped_core.ros import topics
+from biped_walk.bag.message_types import BALANCER
 from biped_walk.bag.samples import Samples
-from biped_walk.bag.streams import BALANCER, Streams
+from biped_walk.bag.streams import Streams
 
 _PERIODS = 3.5  # between two samples, from which there is a gap
+_USUAL = 75  # the percentile of the times between samples that is their period; some come in bursts
 _APART = 0.25  # [s] nearer gaps count as one
 _LISTED = 3  # of one topic's, in a warning
 
@@ -29,21 +32,7 @@ class Gap(NamedTuple):
 
 def find_gaps(streams: Streams, samples: Samples) -> list[Gap]:
     """Return the gaps in the journals and in the sensors' topics, in the order of time."""
-    time, ticked, gaps = samples.time, np.flatnonzero(samples.ticks >= 0), []
-    for hole in streams.holes:
-        start = end = float(np.interp(hole.logged, samples.logged, time))
-        if hole.stage == BALANCER and 0 < hole.ticks < len(ticked):
-            start, end = time[ticked[hole.ticks - 1 : hole.ticks + 1]].tolist()
-        gaps.append(Gap(topics.JOURNALS[hole.stage], start, end, HOLE))
-    for topic, lost, missing in zip(topics.SENSORS, samples.lost, samples.missing, strict=True):
-        heard = time[~missing]
-        kept = np.flatnonzero(~(lost | missing))
-        if len(kept) > 1:  # before and after, the recorder was only starting or ending
-            inside = np.flatnonzero(lost[kept[0] : kept[-1]]) + kept[0]
-            gaps += [Gap(topic, *span, LOST) for span in _joined(time[inside], time[inside])]
-        if len(steps := np.diff(heard)):
-            wide = np.flatnonzero(steps > _PERIODS * np.percentile(steps, 75))
-            gaps += [Gap(topic, *span, SILENT) for span in _joined(heard[wide], heard[wide + 1])]
+    gaps = [*_journal_gaps(streams, samples), *_sensor_gaps(samples)]
     return sorted(gaps, key=lambda gap: gap.start)
 
 
@@ -53,14 +42,40 @@ def describe_gaps(gaps: list[Gap]) -> list[str]:
     for topic, start, end, meaning in gaps:
         span = f"{start:.3f} s" if end == start else f"{start:.3f} to {end:.3f} s"
         spans.setdefault((topic, meaning), []).append(span)
-    return [
-        f"{topic} has {'a gap' if len(times) == 1 else f'{len(times)} gaps'} in its messages at "
-        f"{', '.join(times[:_LISTED])}{', ...' * (len(times) > _LISTED)}: {meaning}"
-        for (topic, meaning), times in spans.items()
-    ]
+    warnings = []
+    for (topic, meaning), times in spans.items():
+        count = "a gap" if len(times) == 1 else f"{len(times)} gaps"
+        listed = times if len(times) <= _LISTED else [*times[:_LISTED], "..."]
+        warnings.append(f"{topic} has {count} in its messages at {', '.join(listed)}: {meaning}")
+    return warnings
 
 
-def _joined(starts: NDArray[np.float64], ends: NDArray[np.float64]) -> list[tuple[float, float]]:
+def _journal_gaps(streams: Streams, samples: Samples) -> Iterator[Gap]:
+    """The balancer's lie between two ticks. Of the others, only the log time is known."""
+    tick_times = samples.time[samples.ticked]
+    for hole in streams.holes:
+        if hole.stage == BALANCER and 0 < hole.ticks < len(tick_times):
+            start, end = tick_times[hole.ticks - 1 : hole.ticks + 1].tolist()
+        else:
+            start = end = samples.time_of(hole.logged)
+        yield Gap(topics.JOURNALS[hole.stage], start, end, HOLE)
+
+
+def _sensor_gaps(samples: Samples) -> Iterator[Gap]:
+    for topic, lost, missing in zip(topics.SENSORS, samples.lost, samples.missing, strict=True):
+        kept = np.flatnonzero(~(lost | missing))
+        if len(kept) > 1:  # before and after, the recorder was only starting or ending
+            inside = slice(kept[0], kept[-1])
+            times = samples.time[inside][lost[inside]]
+            yield from (Gap(topic, *span, LOST) for span in _joined(times, times))
+        heard = samples.time[~missing]
+        if len(steps := np.diff(heard)):
+            wide = np.flatnonzero(steps > _PERIODS * np.percentile(steps, _USUAL))
+            yield from (Gap(topic, *span, SILENT) for span in _joined(heard[wide], heard[wide + 1]))
+
+
+def _joined(starts: Floats, ends: Floats) -> list[tuple[float, float]]:
+    """Return the stretches of time [s], with those that are near each other made one."""
     if not len(starts):
         return []
     apart = starts[1:] - ends[:-1] > _APART

@@ -5,11 +5,13 @@ The `mcap` package would lose the whole of a chunk that is cut, and makes an obj
 
 import struct
 import zlib
-from collections.abc import Callable, Iterator
-from typing import IO, NamedTuple
+from collections.abc import Iterator
+from typing import IO
 
 import lz4.frame
 import zstandard
+
+from biped_walk.bag.message import CUT_OFF, Message, Topic, Warn
 
 MAGIC = b"\x89MCAP0\r\n"
 
@@ -19,17 +21,6 @@ _MESSAGE_HEAD = struct.Struct("<H4xQ8x")  # channel, log time
 _CHUNK_HEAD = struct.Struct("<16xQI")  # size and CRC of its records
 _LARGEST = 1 << 30  # [bytes] of a record
 _DAMAGE = (struct.error, zstandard.ZstdError, RuntimeError)  # the last is lz4's
-
-
-class Topic(NamedTuple):
-    """A topic in a bag."""
-
-    name: str
-    kind: str  # such as sensor_msgs/msg/Imu
-
-
-Message = tuple[Topic, int, bytes]  # with its log time [ns]
-Warn = Callable[[str], None]
 
 
 def mcap_messages(stream: IO[bytes], warn: Warn) -> Iterator[Message]:
@@ -50,13 +41,15 @@ def mcap_messages(stream: IO[bytes], warn: Warn) -> Iterator[Message]:
                 yield from parser.messages(head + body)
     except _DAMAGE:
         pass
-    warn("is cut off, and was read up to the cut")
+    warn(CUT_OFF)
 
 
 def _unpack_chunk(body: bytes, whole: bool, warn: Warn) -> bytes:
+    """Return a chunk's records. One that is not `whole` cannot be checked, and is believed."""
     size, crc = _CHUNK_HEAD.unpack_from(body)
     compression, at = _string(body, _CHUNK_HEAD.size)
-    records, size = body[at + 8 :], min(size, _LARGEST)
+    records = body[at + 8 :]  # after their packed size
+    size = min(size, _LARGEST)
     try:
         if compression == "zstd":
             records = zstandard.ZstdDecompressor().stream_reader(records).read(size)
@@ -78,6 +71,7 @@ class _Parser:
         self._topics: dict[int, Topic] = {}
 
     def messages(self, records: bytes) -> Iterator[Message]:
+        """Yield those of the whole records. This loop is hot, so it looks names up once."""
         topics, end, size = self._topics, 0, len(records)
         read_record, record_head = _RECORD.unpack_from, _RECORD.size
         read_message, message_head = _MESSAGE_HEAD.unpack_from, _MESSAGE_HEAD.size

@@ -7,24 +7,35 @@ from rosbags.typesys import Stores, get_typestore
 
 from biped_core.ros import topics
 
+DESCRIPTION = "robot_description"
+BALANCER = "balance_controller"  # the stage whose journal holds the ticks
+TICKS = topics.JOURNALS[BALANCER]
+
 _TEXT, _NUMBERS = "std_msgs/msg/String", "std_msgs/msg/Float64MultiArray"
 TWISTS = ("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")  # of cmd_vel
 KINDS = {  # of all other topics that are recorded
+    # What a replay needs
+    topics.SETUP: _TEXT,
     **dict.fromkeys(topics.JOURNALS.values(), "std_msgs/msg/UInt8MultiArray"),
+    # Inputs
     topics.JOINT_STATES: "sensor_msgs/msg/JointState",
     topics.IMU: "sensor_msgs/msg/Imu",
     **dict.fromkeys(topics.WRENCHES, "geometry_msgs/msg/WrenchStamped"),
-    **dict.fromkeys((topics.COMMANDS, topics.FOOTSTEP_LIST, *topics.RECORDS.values()), _NUMBERS),
-    **dict.fromkeys((topics.SETUP, topics.STATE, "robot_description"), _TEXT),
-    topics.JUMP: "std_msgs/msg/Float64",
-    topics.HOP: _NUMBERS,
     topics.JOY: "sensor_msgs/msg/Joy",
     topics.GOAL: "geometry_msgs/msg/PoseStamped",
+    topics.FOOTSTEP_LIST: _NUMBERS,
+    topics.JUMP: "std_msgs/msg/Float64",
+    topics.HOP: _NUMBERS,
+    # Outputs
+    topics.COMMANDS: _NUMBERS,
+    **dict.fromkeys(topics.RECORDS.values(), _NUMBERS),
+    topics.STATE: _TEXT,
     topics.TASK: "diagnostic_msgs/msg/DiagnosticStatus",
     topics.ODOM: "nav_msgs/msg/Odometry",
     topics.DIAGNOSTICS: "diagnostic_msgs/msg/DiagnosticArray",
     topics.MARKERS: "visualization_msgs/msg/MarkerArray",
     **dict.fromkeys((topics.TF, topics.TF_STATIC), "tf2_msgs/msg/TFMessage"),
+    DESCRIPTION: _TEXT,
     "/rosout": "rcl_interfaces/msg/Log",
 }
 

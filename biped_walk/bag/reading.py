@@ -6,8 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import numpy as np
-
 from biped_core import cdr
 from biped_core.errors import BagError
 from biped_core.ros import topics
@@ -45,17 +43,21 @@ class Recording:
         self.states = self._journalled_states() or self._published_states()
 
     def _journalled_states(self) -> list[tuple[float, State]]:
-        times = self.samples.time[self.samples.ticks >= 0]
-        states = self.streams.states if len(times) else []
-        return [(float(times[max(ticks - 1, 0)]), State.parse(text)) for ticks, text in states]
+        times = self.samples.time[self.samples.ticked]
+        if not len(times):
+            return []
+        return [
+            (float(times[max(ticks - 1, 0)]), State.parse(text))
+            for ticks, text in self.streams.states
+        ]
 
     def _published_states(self) -> list[tuple[float, State]]:
-        states, samples = [], self.samples
+        states = []
         for event in self.streams.events:
             if event.role == topics.STATE:
-                time = float(np.interp(event.logged, samples.logged, samples.time))
-                with suppress(struct.error, IndexError):
-                    states.append((time, State.parse(cdr.text(event.data))))
+                with suppress(struct.error, IndexError):  # a message that is spoilt
+                    state = State.parse(cdr.text(event.data))
+                    states.append((self.samples.time_of(event.logged), state))
         return states
 
 

@@ -17,6 +17,9 @@ from biped_core.errors import BagError, ProfileError
 from biped_core.profile import Profile, load_profile
 from biped_walk.bag.storage import unpacked
 
+_URDF = "robot.urdf"  # its file in the folder
+_UNUSABLE = "the bag's walk/setup does not hold a profile and a plain URDF"
+
 
 class RecordedRobot:
     """The profile to read a bag with: its own, or the `robot` given, with `changes` made to it."""
@@ -25,30 +28,31 @@ class RecordedRobot:
         self, message: bytes, folder: Path, robot: str | None, changes: Sequence[str] = ()
     ) -> None:
         """`folder` takes the files that this needs. Each change is a text KEY=VALUE."""
-        recorded = _read(message) if message else None
-        self.version = str(recorded["version"]) if recorded else None
+        setup = _read_setup(message) if message else {}
+        self.version = str(setup["version"]) if setup else None  # of the release that recorded it
         self._folder, self._changes = folder, changes
         self._given = None if robot is None else load_profile(robot)
-        (folder / "robot.urdf").write_text(recorded["urdf"] if recorded else "", encoding="utf-8")
-        if not (recorded or robot):
+        if not (setup or self._given):
             raise BagError("the bag holds no profile (walk/setup); name its robot with --robot")
-        self.profile = self.profile_for(recorded["profile"] if recorded else {})
-        if recorded:
-            theirs = {*recorded["profile"]["left_leg"], *recorded["profile"]["right_leg"]}
+        (folder / _URDF).write_text(setup.get("urdf", ""), encoding="utf-8")
+        self.profile = self.profile_for(setup.get("profile", {}))
+        if setup:
+            theirs = {*setup["profile"]["left_leg"], *setup["profile"]["right_leg"]}
             if absent := [name for name in self.profile.joint_names if name not in theirs]:
                 raise BagError(
                     f"the bag's robot has no leg joints {', '.join(absent)}; leave out --robot"
                 )
 
     def profile_for(self, recorded: dict[str, Any]) -> Profile:
-        """Return the profile for a stage that ran with those values."""
+        """Return the profile for a stage that ran with those values.
+
+        They go through a file, as JSON is YAML too, so that they are checked as any profile's are.
+        """
         values = provenance.profile_values(self._given) if self._given else copy.deepcopy(recorded)
         for change in self._changes:
             _change(values, change)
         path = self._folder / "profile.yaml"
-        text = json.dumps(
-            values | {"urdf": "robot.urdf"}, ensure_ascii=False, separators=(",", ":")
-        )
+        text = json.dumps(values | {"urdf": _URDF}, ensure_ascii=False, separators=(",", ":"))
         path.write_text(text.replace(" ", r"\x20"), "utf-8")  # so that a name keeps its spaces
         try:
             profile = load_profile(path)
@@ -59,31 +63,42 @@ class RecordedRobot:
         return replace(profile, urdf=self._given.urdf) if self._given else profile
 
 
-def _read(message: bytes) -> dict[str, Any]:
+def _read_setup(message: bytes) -> dict[str, Any]:
+    """Return what `provenance.setup_text` wrote. Of another format, nothing else is expected."""
     try:
         setup: dict[str, Any] = json.loads(cdr.text(unpacked(message)))
-        written, release, profile = setup["format"], setup["version"], setup["profile"]
-        sound = all(profile[key][0] for key in ("left_leg", "right_leg")) and setup["urdf"].strip()
-    except (ValueError, LookupError, TypeError, AttributeError, struct.error, zstandard.ZstdError):
-        written, sound = provenance.FORMAT, False
+        written, release = setup["format"], setup["version"]
+    except (ValueError, LookupError, TypeError, struct.error, zstandard.ZstdError):
+        raise BagError(_UNUSABLE) from None
     if written != provenance.FORMAT:
         raise BagError(
             f"the bag has the format {written}, of release {release}; this release reads "
             f"{provenance.FORMAT}, so upgrade it"
         )
-    if not sound or "<xacro:" in setup["urdf"]:  # a xacro is a program, and none is run for a bag
-        raise BagError("the bag's walk/setup does not hold a profile and a plain URDF")
+    if not _holds_a_robot(setup):
+        raise BagError(_UNUSABLE)
     return setup
 
 
+def _holds_a_robot(setup: dict[str, Any]) -> bool:
+    """A xacro does not count: it is a program, and none is run for a bag."""
+    try:
+        has_legs = setup["profile"]["left_leg"][0] and setup["profile"]["right_leg"][0]
+        return bool(has_legs and setup["urdf"].strip() and "<xacro:" not in setup["urdf"])
+    except (LookupError, TypeError, AttributeError):
+        return False
+
+
 def _change(values: dict[str, Any], change: str) -> None:
+    """Make a change such as balance.dcm_gain=3 to a profile's values."""
+    refusal = ProfileError(f"--set {change!r} is not a setting such as balance.dcm_gain=3")
     key, equals, text = change.partition("=")
+    if not equals or key.strip() == "urdf":
+        raise refusal
     *sections, name = key.strip().split(".")
     try:
         for section in sections:
             values = values.setdefault(section, {})
         values[name] = yaml.load(text, yaml.BaseLoader)
     except (yaml.YAMLError, AttributeError, TypeError):
-        equals = ""
-    if not equals or key.strip() == "urdf":
-        raise ProfileError(f"--set {change!r} is not a setting such as balance.dcm_gain=3")
+        raise refusal from None

@@ -26,8 +26,8 @@ from biped_core.provenance import setup_text
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import parameter, ros_node
-from biped_walk.bag.message_types import KINDS, TWISTS
-from biped_walk.bag.recording import new_bag_folder
+from biped_walk.bag.beside import new_bag_folder
+from biped_walk.bag.message_types import DESCRIPTION, KINDS, TICKS, TWISTS
 from biped_walk.bag.writer import BagWriter
 
 _PERIOD = 0.02  # [s] between looks at the queues
@@ -35,8 +35,7 @@ _FLUSH = 0.25  # [s] between writes to the file
 _LINGER = 2.0 * qos.RESEND_TIME  # [s] at most, once told to end
 _STREAM = QoSProfile(depth=4000, reliability=ReliabilityPolicy.BEST_EFFORT)
 _KEPT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-_LATCHED = (topics.SETUP, topics.STATE, topics.TASK, topics.TF_STATIC, "robot_description")
-_BALANCER = topics.JOURNALS["balance_controller"]
+_LATCHED = (topics.SETUP, topics.STATE, topics.TASK, topics.TF_STATIC, DESCRIPTION)
 
 
 class Recorder:
@@ -45,8 +44,8 @@ class Recorder:
     def __init__(self, node: Node, folder: Path, setup: str) -> None:
         self.heard = 0.0  # [s] on the wall clock, when the balancer's journal last came
         self._node, self._loop = node, Loop(node)
-        self._taken: list[tuple[int, str, str, bytes]] = []
-        self._times: dict[str, int] = {}  # [ns] of each topic's last message
+        self._taken: list[tuple[int, str, str, bytes]] = []  # log time, topic, kind, data
+        self._times: dict[str, int] = {}  # [ns] of the last message of each subscribed topic
         self._flushed = 0.0  # [s]
         self._journals: list[Any] = []  # their subscriptions
         self._keep(topics.SETUP, KINDS[topics.SETUP], serialize_message(String(data=setup)), 0)
@@ -63,10 +62,11 @@ class Recorder:
     def work(self) -> None:
         """Write what has come in."""
         self._loop.spin(0.0)
-        namespace, taken, self._taken = self._node.get_namespace(), self._taken, []
-        for logged, topic, kind, data in sorted(taken, key=itemgetter(0)):
+        namespace = self._node.get_namespace()
+        for logged, topic, kind, data in sorted(self._taken, key=itemgetter(0)):
             name = posixpath.join(namespace, topic)
             self._writer.write(name, kind, logged, data, topic in _LATCHED)
+        self._taken.clear()
         if time.monotonic() - self._flushed > _FLUSH:
             self._flushed = time.monotonic()
             self._writer.flush()
@@ -78,13 +78,13 @@ class Recorder:
 
     def _find_cmd_vel(self) -> None:
         """Subscribe with whichever of its two types the step planner or a publisher has."""
-        node = self._node
-        if topics.CMD_VEL not in self._times:
-            found = dict(node.get_topic_names_and_types()).get(
-                node.resolve_topic_name(topics.CMD_VEL), []
-            )
-            for kind in [kind for kind in found if kind in TWISTS][:1]:
+        if topics.CMD_VEL in self._times:
+            return
+        name = self._node.resolve_topic_name(topics.CMD_VEL)
+        for kind in dict(self._node.get_topic_names_and_types()).get(name, []):
+            if kind in TWISTS:
                 self._subscribe(topics.CMD_VEL, kind)
+                return
 
     def _subscribe(self, topic: str, kind: str) -> None:
         package, _, name = kind.split("/")
@@ -99,13 +99,15 @@ class Recorder:
             qos.JOURNAL if is_journal else quality,
             wakes=False,
         )
-        self._journals += [subscription] * is_journal
+        if is_journal:
+            self._journals.append(subscription)
 
     def _keep(self, topic: str, kind: str, data: bytes, received: int) -> None:
         """A message that had to be sent again is received after its successors, but stays first."""
-        logged = self._times[topic] = max(received or time.time_ns(), self._times.get(topic, 0) + 1)
+        logged = max(received or time.time_ns(), self._times.get(topic, 0) + 1)
+        self._times[topic] = logged
         self._taken.append((logged, topic, kind, data))
-        if topic == _BALANCER:
+        if topic == TICKS:
             self.heard = time.monotonic()
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
 
-from biped_walk.bag.mcap_file import Message, Topic, Warn
+from biped_walk.bag.message import CUT_OFF, Message, Topic, Warn
 
 MAGIC = b"SQLite f"
 
@@ -17,7 +17,8 @@ _ROWS = 4096  # between reports of the progress
 def sqlite_messages(path: Path, warn: Warn, advance: Callable[[int], None]) -> Iterator[Message]:
     """Yield the messages in the order of their writing, and `advance` by the bytes read."""
     with tempfile.TemporaryDirectory() as folder:
-        address, log = f"{path.absolute().as_uri()}?immutable=1", Path(f"{path}-wal")
+        address = f"{path.absolute().as_uri()}?immutable=1"
+        log = Path(f"{path}-wal")
         if log.exists():  # a crash has left the last messages there, and reading merges them
             address = Path(shutil.copyfile(path, f"{folder}/bag")).as_uri()
             shutil.copyfile(log, f"{folder}/bag-wal")
@@ -29,12 +30,13 @@ def sqlite_messages(path: Path, warn: Warn, advance: Callable[[int], None]) -> I
         except sqlite3.OperationalError as error:
             warn(f"is not a rosbag2 database ({error})")
         except sqlite3.DatabaseError:
-            warn("is cut off, and was read up to the cut")
+            warn(CUT_OFF)
 
 
 def _rows(database: sqlite3.Connection, advance: Callable[[int], None]) -> Iterator[Message]:
     listed = database.execute("SELECT id, name, type FROM topics")
-    topics, size = {key: Topic(str(name), str(kind)) for key, name, kind in listed}, 0
+    topics = {key: Topic(str(name), str(kind)) for key, name, kind in listed}
+    size = 0  # [bytes] since the last report
     rows = database.execute("SELECT topic_id, timestamp, data FROM messages ORDER BY id")
     for count, (key, logged, data) in enumerate(rows):
         if key in topics and isinstance(data, bytes) and isinstance(logged, int):

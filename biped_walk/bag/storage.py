@@ -14,10 +14,10 @@ import zstandard
 
 from biped_core.errors import BagError
 from biped_walk.bag import mcap_file, sqlite_file
-from biped_walk.bag.mcap_file import Message, Warn
+from biped_walk.bag.message import Message, Warn
 from biped_walk.progress import progress_bar
 
-_ZSTD = b"\x28\xb5\x2f\xfd"
+_ZSTD = b"\x28\xb5\x2f\xfd"  # the magic bytes of what it has compressed
 _FILE = re.compile(r"[^.].*\.(mcap|db3)(\.zstd?)?", re.DOTALL)
 _EXPECTED = "give a rosbag2 folder, or its .mcap or .db3 file"
 _UNPACKER = zstandard.ZstdDecompressor()
@@ -27,7 +27,8 @@ class Storage:
     """A bag's folder, or one of its files. What is amiss with them goes into `warnings`."""
 
     def __init__(self, path: Path, warnings: list[str]) -> None:
-        path, self._warnings = Path(os.path.expanduser(path)), warnings
+        self._warnings = warnings
+        path = Path(os.path.expanduser(path))
         self.path = path.parent if path.name == "metadata.yaml" else path
         try:
             if not self.path.exists():
@@ -80,7 +81,7 @@ class Storage:
             stream: IO[bytes] = _Counted(file, bar)  # type: ignore[assignment]
             if packed:
                 stream = zstandard.ZstdDecompressor().stream_reader(stream, read_across_frames=True)
-            magic = _ZSTD
+            magic = _ZSTD  # if it cannot be unpacked
             with suppress(zstandard.ZstdError):
                 magic = stream.read(len(mcap_file.MAGIC))
             if magic == mcap_file.MAGIC:

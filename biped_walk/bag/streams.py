@@ -21,12 +21,14 @@ from biped_walk.bag.contents import Contents
 from biped_walk.bag.storage import Storage, unpacked
 from biped_walk.bag.table import Table
 
-BALANCER = "balance_controller"
+WORD = 8  # [bytes] of a double
+
 _TASKS = (topics.GOAL, topics.FOOTSTEP_LIST, topics.JUMP, topics.HOP)
 _EVENTS = (topics.JOY, topics.CMD_VEL, *_TASKS, topics.STATE)
+_STAGE_OF = {topic: stage for stage, topic in topics.JOURNALS.items()}
 _TICK_SIZE, _OUTLOOK_SIZE = dtype_of(Tick).itemsize, dtype_of(Outlook).itemsize
 
-Take = Callable[[int, bytes], None]
+Take = Callable[[int, bytes], None]  # takes a message's log time [ns] and its data
 
 
 class Event(NamedTuple):
@@ -47,14 +49,18 @@ class Hole(NamedTuple):
 
 
 class Streams:
-    """The sensors' tables have the stamp [s] in the first column, and then words of `Readings`."""
+    """The messages that come with each tick are in tables, and the rare ones in lists.
+
+    A row of a sensor is the stamp [s], and then its words of `Readings`. A row of `ticks` is the
+    entry's number and a `Tick`. One of `outlooks` is the row of its tick and an `Outlook`.
+    """
 
     def __init__(self, folder: Path, profile: Profile) -> None:
         widths = [1 + part.stop - part.start for part in WORDS]
         self.sensors = [Table(folder / f"sensor_{k}", width) for k, width in enumerate(widths)]
         self.commands = Table(folder / "commands", len(profile.joint_names))
-        self.ticks = Table(folder / "ticks", 1 + _TICK_SIZE // 8)  # its number, and a `Tick`
-        self.outlooks = Table(folder / "outlooks", 1 + _OUTLOOK_SIZE // 8)  # its tick's row, and...
+        self.ticks = Table(folder / "ticks", 1 + _TICK_SIZE // WORD)
+        self.outlooks = Table(folder / "outlooks", 1 + _OUTLOOK_SIZE // WORD)
         self.journals = {stage: bytearray() for stage in topics.STAGES}  # their other entries
         self.states: list[tuple[int, str]] = []  # each after that many ticks
         self._numbers = dict.fromkeys(topics.STAGES, 0)  # of each journal's latest entry
@@ -81,20 +87,23 @@ class Streams:
             raise BagError("; ".join([f"{topics.JOINT_STATES} in the bag {problem}", *warnings]))
 
     def _taker(self, role: str, kind: str) -> Take | None:
-        if role in topics.SENSORS:
-            index = topics.SENSORS.index(role)
-            places = IMU_PLACES if role == topics.IMU else WRENCH_PLACES
-            return self._sensor(index, (StampedReader(places) if index else self._joints).read)
+        if role == topics.JOINT_STATES:
+            return self._sensor_taker(role, self._joints.read)
+        if role == topics.IMU:
+            return self._sensor_taker(role, StampedReader(IMU_PLACES).read)
+        if role in topics.WRENCHES:
+            return self._sensor_taker(role, StampedReader(WRENCH_PLACES).read)
+        if role == topics.COMMANDS:
+            return self._take_command
+        if role in _STAGE_OF:
+            return partial(self._take_entries, _STAGE_OF[role])
         if role in _EVENTS:
             return lambda logged, data: self.events.append(Event(1e-9 * logged, role, kind, data))
-        stages = {topic: stage for stage, topic in topics.JOURNALS.items()}
-        if role in stages:
-            return partial(self._take_entries, stages[role])
-        return self._take_command if role == topics.COMMANDS else None
+        return None
 
-    def _sensor(self, index: int, read: cdr.Picker) -> Take:
-        add, part = self.sensors[index].add, WORDS[index]
-        pack = struct.Struct(f"{1 + part.stop - part.start}d").pack
+    def _sensor_taker(self, role: str, read: cdr.Picker) -> Take:
+        table = self.sensors[topics.SENSORS.index(role)]
+        add, pack = table.add, struct.Struct(f"{table.width}d").pack
 
         def take(logged: int, data: bytes) -> None:
             if values := read(data):
@@ -103,10 +112,11 @@ class Streams:
         return take
 
     def _take_command(self, logged: int, data: bytes) -> None:
-        row = cdr.multi_array(data, 8)[1]
-        if len(row) != 8 * 12:
-            raise IndexError
-        self.commands.add(logged, row if data[1] & 1 else np.frombuffer(row).byteswap().tobytes())
+        _, row = cdr.multi_array(data, WORD)
+        if len(row) != WORD * self.commands.width:
+            raise IndexError("a command for other joints")
+        little_endian = data[1] & 1  # in CDR's header
+        self.commands.add(logged, row if little_endian else np.frombuffer(row).byteswap().tobytes())
 
     def _take_entries(self, stage: str, logged: int, data: bytes) -> None:
         label, batch = cdr.multi_array(data, 1)

@@ -19,7 +19,9 @@ class Table:
 
     def __init__(self, path: Path, width: int) -> None:
         self.logged = array.array("d")  # [s] when each row's message was recorded
-        self._path, self._width, self._rows = path, width, bytearray()
+        self.width = width  # doubles in a row
+        self._path = path
+        self._rows = bytearray()  # that are not yet on disk
 
     def __len__(self) -> int:
         return len(self.logged)
@@ -39,9 +41,10 @@ class Table:
 
     def rows(self, indices: Indices) -> Floats:
         """Return those rows, with NaN where the index is below 0."""
-        rows, there = np.full((len(indices), self._width), np.nan), indices >= 0
+        rows = np.full((len(indices), self.width), np.nan)
+        there = indices >= 0
         if there.any():
-            shape = len(self), self._width
+            shape = len(self), self.width
             rows[there] = np.memmap(self._path, np.float64, "r", shape=shape)[indices[there]]
         return rows
 

@@ -12,7 +12,8 @@ from biped_core.errors import BagError
 from biped_core.provenance import FORMAT, version
 from biped_walk.bag.message_types import message_types
 
-_NEVER = {"sec": 9223372036, "nsec": 854775807}
+_NEVER = {"sec": 9223372036, "nsec": 854775807}  # ROS's infinite duration
+_METADATA_VERSION = 9  # rosbag2's in Jazzy
 
 
 @dataclass
@@ -73,7 +74,7 @@ class BagWriter:
         return self._topics.setdefault((topic, kind), _Topic(channel, metadata))
 
     def _metadata(self) -> dict[str, Any]:
-        def extent() -> dict[str, Any]:
+        def extent() -> dict[str, Any]:  # anew each time, or YAML would write an alias
             return {
                 "starting_time": {"nanoseconds_since_epoch": self._first},
                 "duration": {"nanoseconds": self._last - self._first},
@@ -81,7 +82,7 @@ class BagWriter:
             }
 
         return {
-            "version": 9,
+            "version": _METADATA_VERSION,
             "storage_identifier": "mcap",
             **extent(),
             "topics_with_message_count": [

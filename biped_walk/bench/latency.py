@@ -19,7 +19,7 @@ from std_msgs.msg import Float64MultiArray, String
 from biped_core.profile import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.realtime import set_priority
-from biped_walk.bag.recording import recorder
+from biped_walk.bag.beside import recorder
 from biped_walk.bench.rig import Rig, rig
 from biped_walk.processes import QUIET, four_nodes, start
 from biped_walk.sim.world import TIME_STEP

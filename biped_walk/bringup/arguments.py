@@ -11,7 +11,7 @@ from rclpy.utilities import remove_ros_args
 
 from biped_core.errors import BipedError, suggest
 from biped_core.gamepad import PRESETS
-from biped_walk.bag.recording import new_bag_folder
+from biped_walk.bag.beside import new_bag_folder
 from gait_planner.planner import METHODS
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"

@@ -18,7 +18,7 @@ from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, ros_node
 from biped_core.ros.wire import Inlet
-from biped_walk.bag.recording import recorder
+from biped_walk.bag.beside import recorder
 from biped_walk.network import private_network
 from biped_walk.pad.controls import RELEASED, Controls
 from biped_walk.pad.joy import make_joy

@@ -7,7 +7,7 @@ from argparse import Namespace
 from biped_core.profile import load_profile
 from biped_core.robot import build_robot
 from biped_core.ros.stage import IDLE
-from biped_walk.bag.recording import recorder
+from biped_walk.bag.beside import recorder
 from biped_walk.network import avoid_shared_memory, default_to_localhost
 from biped_walk.processes import ended, four_nodes
 

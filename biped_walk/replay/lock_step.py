@@ -3,8 +3,9 @@
 The user's commands are placed by when they were recorded, so such a replay is only near the truth.
 """
 
+import itertools
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -25,6 +26,8 @@ from step_planner.messages import goal_pose
 _PLAN, _COMMAND, _TICK, _ESTIMATE, _PROGRESS = range(5)  # what happens for each sample, in order
 _PHASES = 5
 
+_Commands = dict[int, list[tuple[int, bytes]]]  # the kind and the payload of each, by its sample
+
 
 def tick_numbers(count: int) -> Indices:
     """Return the number of each sample's tick."""
@@ -33,57 +36,76 @@ def tick_numbers(count: int) -> Indices:
 
 def first_commanded(recording: Recording) -> int:
     """Return the sample that got the first command, at which the robot is taken to be enabled."""
-    logged = recording.streams.commands.logged[:1] or [0.0]
-    return max(int(np.searchsorted(recording.samples.logged, logged[0], "right")) - 1, 0)
+    commands = recording.streams.commands
+    if not len(commands):
+        return 0
+    return max(int(np.searchsorted(recording.samples.logged, commands.logged[0], "right")) - 1, 0)
 
 
-def lock_step_journals(recording: Recording) -> list[Iterator[Entry]]:
+def lock_step_journals(recording: Recording) -> list[Iterable[Entry]]:
     """Return the entries of each stage."""
     options = {"method": DEFAULT_METHOD, "sway": False}
     text = json.dumps({"profile": profile_values(recording.profile), "options": options})
-    start, count = Entry(_number(-1, _PLAN), journal.START, text.encode()), len(recording.samples)
-    first = first_commanded(recording)
-    commands: dict[int, list[tuple[int, bytes]]] = {}
-    for event in recording.streams.events:
-        sample = int(np.searchsorted(recording.samples.logged, event.logged))
-        with suppress(SerdeError, CommandError):
-            commands.setdefault(sample, []).extend(_entries(event))
+    start = Entry(_number(-1, _PLAN), journal.START, text.encode())
+    count, commands = len(recording.samples), _commands(recording)
+    journals = (
+        _teleop(commands),
+        _steps(count, commands),
+        _gait(count),
+        _balance(count, first_commanded(recording)),
+    )
+    return [itertools.chain([start], entries) for entries in journals]
 
-    def teleop() -> Iterator[Entry]:
-        yield start
-        for sample in sorted(commands):
-            joys = [payload for kind, payload in commands[sample] if kind == journal.JOY]
-            yield from (Entry(_number(sample, _COMMAND), journal.JOY, joy) for joy in joys)
 
-    def steps() -> Iterator[Entry]:
-        yield start
-        for sample in range(count):
-            number = _number(sample, _COMMAND)
-            for kind, payload in commands.get(sample, ()):
-                pad = Entry(number, journal.PAD, journal.pack(number))
-                yield pad if kind == journal.JOY else Entry(number, kind, payload)
-            taken = journal.pack(_number(sample, _ESTIMATE), False)
-            yield Entry(_number(sample, _PROGRESS), journal.PROGRESS, taken)
+def _teleop(commands: _Commands) -> Iterator[Entry]:
+    for sample in sorted(commands):
+        for kind, payload in commands[sample]:
+            if kind == journal.JOY:
+                yield Entry(_number(sample, _COMMAND), kind, payload)
 
-    def gait() -> Iterator[Entry]:
-        yield start
-        for sample in range(count):
-            taken = journal.pack(_number(sample, _TICK), sample and _number(sample - 1, _PROGRESS))
-            yield Entry(_number(sample, _ESTIMATE), journal.ESTIMATE, taken)
 
-    def balance() -> Iterator[Entry]:
-        yield start
-        for sample in range(count):
-            if sample == first:
-                yield Entry(_number(sample, _PLAN), journal.ENABLE, journal.pack(True))
-            taken = journal.pack(sample and _number(sample - 1, _ESTIMATE))
-            yield Entry(_number(sample, _PLAN), journal.PLAN, taken)
+def _steps(count: int, commands: _Commands) -> Iterator[Entry]:
+    for sample in range(count):
+        number = _number(sample, _COMMAND)
+        for kind, payload in commands.get(sample, ()):
+            if kind == journal.JOY:
+                yield Entry(number, journal.PAD, journal.pack(number))
+            else:
+                yield Entry(number, kind, payload)
+        taken = journal.pack(_number(sample, _ESTIMATE), False)
+        yield Entry(_number(sample, _PROGRESS), journal.PROGRESS, taken)
 
-    return [teleop(), steps(), gait(), balance()]
+
+def _gait(count: int) -> Iterator[Entry]:
+    for sample in range(count):
+        taken = journal.pack(_number(sample, _TICK), _number_before(sample, _PROGRESS))
+        yield Entry(_number(sample, _ESTIMATE), journal.ESTIMATE, taken)
+
+
+def _balance(count: int, enabled_at: int) -> Iterator[Entry]:
+    for sample in range(count):
+        number = _number(sample, _PLAN)
+        if sample == enabled_at:
+            yield Entry(number, journal.ENABLE, journal.pack(True))
+        yield Entry(number, journal.PLAN, journal.pack(_number_before(sample, _ESTIMATE)))
 
 
 def _number(sample: int, phase: int) -> int:
     return _PHASES * (sample + 1) + phase
+
+
+def _number_before(sample: int, phase: int) -> int:
+    """Return that of the sample before, or 0, which names no entry."""
+    return _number(sample - 1, phase) if sample else 0
+
+
+def _commands(recording: Recording) -> _Commands:
+    commands: _Commands = {}
+    for event in recording.streams.events:
+        sample = int(np.searchsorted(recording.samples.logged, event.logged))
+        with suppress(SerdeError, CommandError):
+            commands.setdefault(sample, []).extend(_entries(event))
+    return commands
 
 
 def _entries(event: Event) -> Iterator[tuple[int, bytes]]:

@@ -29,6 +29,7 @@ Kind = TypeVar("Kind", bound=Record)
 ProfileFor = Callable[[dict[str, Any]], Profile]
 
 _KEPT = 20_000  # records that wait for a stage that has died
+_VETO = "a veto"  # a journal holds only that there was one, and its words change no command
 
 
 class Player(ABC):
@@ -49,7 +50,8 @@ class Player(ABC):
     def play_to(self, number: float) -> None:
         """Play every entry up to that one."""
         while (entry := self._next) and entry.number <= number:
-            self.number, self._next = entry.number, next(self._entries, None)
+            self.number = entry.number
+            self._next = next(self._entries, None)
             if entry.kind == journal.START:
                 start = json.loads(entry.payload)
                 self._start(self._profile_for(start["profile"]), **start["options"])
@@ -71,7 +73,8 @@ class Wire(Generic[Kind]):
 
     def __init__(self, kind: type[Kind]) -> None:
         self.record = kind.zeros()
-        self._words, self._serial = as_words(self.record), 0.0
+        self._words = as_words(self.record)
+        self._serial = 0.0  # that was asked for last
         self._sent: deque[tuple[int, Floats]] = deque(maxlen=_KEPT)
 
     def send(self, record: Kind) -> None:
@@ -80,11 +83,13 @@ class Wire(Generic[Kind]):
 
     def take(self, serial: float) -> bool:
         """Make `record` the newest as of that entry, and return whether it is one to act on."""
-        source, fresh, self._serial = self.source, serial == self._serial, serial
-        source.play_to(serial)
-        source.lacking |= serial > source.number
+        fresh = serial == self._serial  # a stage may send the same record again
+        self._serial = serial
+        self.source.play_to(serial)
+        self.source.lacking |= serial > self.source.number
         while self._sent and self._sent[0][0] <= serial:
-            self._words[:], fresh = self._sent.popleft()[1], True
+            _, self._words[:] = self._sent.popleft()
+            fresh = True
         return fresh
 
 
@@ -112,16 +117,14 @@ class StepPlayer(Player):
     """`step_planner`."""
 
     def _start(self, profile: Profile, **_: Any) -> None:
-        self._planner, self._timeout = (
-            StepPlanner(build_robot(profile)),
-            profile.steps.command_timeout,
-        )
+        self._planner = StepPlanner(build_robot(profile))
+        self._timeout = profile.steps.command_timeout
         self.wires.footsteps.send(self._planner.footsteps)
 
     def _play(self, kind: int, payload: bytes) -> None:
         planner, wires, values = self._planner, self.wires, journal.unpack(payload)
         if kind == journal.PROGRESS and wires.progress.take(values[0]):
-            planner.veto = "a veto" if values[1] else ""
+            planner.veto = _VETO if values[1] else ""
             planner.update(wires.progress.record)
             wires.footsteps.send(planner.footsteps)
         elif kind == journal.PAD and wires.pad.take(values[0]):
@@ -146,7 +149,8 @@ class GaitPlayer(Player):
         self.wires.plan.send(self._planner.plan)
 
     def _play(self, kind: int, payload: bytes) -> None:
-        planner, wires, (estimate, footsteps) = self._planner, self.wires, journal.unpack(payload)
+        planner, wires = self._planner, self.wires
+        estimate, footsteps = journal.unpack(payload)  # their serials; 0 for no footsteps yet
         if wires.estimate.take(estimate):
             wires.footsteps.take(footsteps)
             known = wires.footsteps.record if footsteps else Footsteps.zeros()
@@ -161,8 +165,11 @@ class BalancePlayer(Player):
     def tick(self, number: int, words: Floats, vetoed: bool, commanding: bool) -> Floats:
         """Return the targets [rad] for the words of a `Readings`."""
         self.play_to(number)
-        balancer, self._words[:], self.number = self._balancer, words, number
-        balancer.veto, balancer.commanding = "a veto" if vetoed else "", commanding
+        self.number = number
+        self._words[:] = words
+        balancer = self._balancer
+        balancer.veto = _VETO if vetoed else ""
+        balancer.commanding = commanding
         if balancer.update(self._readings):
             self.wires.estimate.send(balancer.estimate)
         return balancer.targets
@@ -188,7 +195,8 @@ def connect(
     journals: Iterable[Iterable[Entry]], profile_for: ProfileFor
 ) -> tuple[BalancePlayer, list[Player]]:
     """Return the balancer and the other players, for journals in the order of the stages."""
-    wires, (teleop, steps, gait, balance) = Wires(), journals
+    teleop, steps, gait, balance = journals
+    wires = Wires()
     wires.pad.source = TeleopPlayer(teleop, profile_for, wires)
     wires.footsteps.source = StepPlayer(steps, profile_for, wires)
     wires.plan.source = wires.progress.source = GaitPlayer(gait, profile_for, wires)

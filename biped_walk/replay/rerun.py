@@ -1,9 +1,10 @@
 """Replay a recording, and compare the joint commands with the recorded ones."""
 
+import itertools
 import struct
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from biped_core.ros import topics
 from biped_core.sensor_layouts import WORDS
 from biped_walk.bag.gaps import HOLE
 from biped_walk.bag.reading import Recording
+from biped_walk.bag.samples import sent_targets
 from biped_walk.progress import progress_bar
 from biped_walk.replay.lock_step import first_commanded, lock_step_journals, tick_numbers
 from biped_walk.replay.players import connect
@@ -35,17 +37,28 @@ class Rerun:
     warnings: list[str]
 
 
+class _Tick(NamedTuple):
+    """One sample, as `BalancePlayer.tick` takes it, and the command that was recorded for it."""
+
+    sample: int
+    number: int  # of its entry
+    readings: Floats  # the words of a `Readings`
+    vetoed: bool
+    commanding: bool
+    sent: Floats  # [rad] NaN for none
+
+
 def rerun(recording: Recording) -> Rerun:
     """Run all four stages again."""
     streams, time = recording.streams, recording.samples.time
     kept = [bytes(streams.journals[stage]) for stage in topics.STAGES]
-    firsts = [next(journal.entries(each), None) for each in kept]
-    journalled = len(streams.ticks) > 0 and all(e and e.kind == journal.START for e in firsts)
+    journalled = len(streams.ticks) > 0 and all(map(_has_its_start, kept))
     journals = map(journal.entries, kept) if journalled else lock_step_journals(recording)
-    errors, warnings = np.full((len(time), 12), np.nan), [_GUESSED] * (not journalled)
+    warnings = [] if journalled else [_GUESSED]
+    errors = np.full((len(time), len(recording.profile.joint_names)), np.nan)
     try:
-        for index, error in _play(recording, journals, journalled, warnings):
-            errors[index] = error
+        for sample, error in _play(recording, journals, _ticks(recording, journalled), warnings):
+            errors[sample] = error
     except BipedError:
         raise
     except (ValueError, LookupError, TypeError, struct.error) as error:
@@ -54,48 +67,60 @@ def rerun(recording: Recording) -> Rerun:
     return Rerun(journalled, time[compared], errors[compared], warnings)
 
 
+def _has_its_start(entries: bytes) -> bool:
+    first = next(journal.entries(entries), None)
+    return first is not None and first.kind == journal.START
+
+
 def _play(
     recording: Recording,
     journals: Iterable[Iterable[journal.Entry]],
-    journalled: bool,
+    ticks: Iterable[_Tick],
     warnings: list[str],
 ) -> Iterator[tuple[int, Floats]]:
-    """Yield the index and the differences [rad] of each sample that has a recorded command."""
+    """Yield each tick's sample and its differences [rad], for as long as every journal lasts."""
     balancer, others = connect(journals, recording.robot.profile_for)
-    time, holed = recording.samples.time, {hole.stage for hole in recording.streams.holes}
-    for index, tick, sent in _ticks(recording, journalled):
-        targets = balancer.tick(*tick)
+    time = recording.samples.time
+    warned = {hole.stage for hole in recording.streams.holes}  # among the recording's gaps
+    for tick in ticks:
+        targets = balancer.tick(tick.number, tick.readings, tick.vetoed, tick.commanding)
         for stage, player in zip(topics.STAGES, others, strict=False):
             if not player.lacking:
                 continue
-            gap, player.lacking = (
-                f"{topics.JOURNALS[stage]} has a gap from {time[index]:.3f} s",
-                False,
-            )
+            player.lacking = False
+            gap = f"{topics.JOURNALS[stage]} has a gap from {time[tick.sample]:.3f} s"
             if player.ended:
-                if time[-1] - time[index] > _RAGGED_END:
+                if time[-1] - time[tick.sample] > _RAGGED_END:
                     warnings.append(f"{gap} to the end, so the replay ends there")
                 return
-            if stage not in holed:  # its node was killed, and started again
-                holed.add(stage)
+            if stage not in warned:  # its node was killed, and started again
+                warned.add(stage)
                 warnings.append(f"{gap}: {HOLE}")
-        yield index, targets - sent
+        yield tick.sample, targets - tick.sent
 
 
-def _ticks(recording: Recording, journalled: bool) -> Iterator[tuple[int, Any, Floats]]:
-    """Yield each tick's sample, the arguments of `BalancePlayer.tick`, and its command or NaN."""
+def _ticks(recording: Recording, journalled: bool) -> Iterator[_Tick]:
+    """Yield the samples that the journal has, or without a journal all."""
     samples = recording.samples
-    numbers = np.append(recording.streams.ticks.columns(0), 0)[samples.ticks].astype(np.int64)
-    numbers = numbers if journalled else tick_numbers(len(samples))
+    if journalled:
+        numbers = recording.streams.ticks.columns(0)[samples.ticks].astype(np.int64)
+    else:
+        numbers = tick_numbers(len(samples))
     with progress_bar("Replaying", len(samples), " ticks") as bar:
         for part, block in samples.blocks():
             indices = np.arange(part.start, part.stop)
             if not journalled:
-                block["vetoed"], block["commanding"] = False, indices > first_commanded(recording)
+                block["vetoed"] = False
+                block["commanding"] = indices > first_commanded(recording)
                 block["readings"]["time"] = samples.time[part]
-            readings = block.view(np.float64).reshape(len(block), -1)[:, : WORDS[-1].stop]
-            flags = ((block[key] == 1.0).tolist() for key in ("vetoed", "commanding"))
-            ticks = zip(numbers[part].tolist(), readings, *flags, strict=True)
-            sent = np.where(block["sent"][:, None] == 1.0, block["targets"], np.nan)
-            yield from (each for each in zip(indices, ticks, sent, strict=True) if each[1][0])
+            ticks = map(
+                _Tick,
+                indices.tolist(),
+                numbers[part].tolist(),
+                block.view(np.float64).reshape(len(block), -1)[:, : WORDS[-1].stop],
+                (block["vetoed"] == 1.0).tolist(),
+                (block["commanding"] == 1.0).tolist(),
+                sent_targets(block),
+            )
+            yield from itertools.compress(ticks, samples.ticked[part]) if journalled else ticks
             bar.update(len(block))

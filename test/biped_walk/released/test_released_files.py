@@ -39,7 +39,7 @@ def test_the_bag_is_reported(command):
 def test_the_bag_replays_to_its_end_and_gives_its_commands(command):
     status, summary, _ = command("replay", BAG, "--json")
     assert (status, summary["journalled"], summary["commands"]) == (0, True, 1501)
-    # Only a release that changes the controller on purpose may drop this, and its notes must say so.
+    # Only a release that changes the controller on purpose may drop this: see docs/bags.md.
     assert summary["max_joint_error"] < 1e-6  # another processor rounds differently
 
 

@@ -11,6 +11,8 @@ from pathlib import Path
 from biped_core.errors import BipedError
 from biped_walk.processes import companion, ended
 
+_POLL = 0.02  # [s] between looks for the bag's file
+
 
 @contextmanager
 def recorder(folder: Path | None, robot: str, ros_args: Sequence[str] = ()) -> Iterator[None]:
@@ -24,7 +26,7 @@ def recorder(folder: Path | None, robot: str, ros_args: Sequence[str] = ()) -> I
         while not any(folder.glob("*.mcap")):
             if ended(process):
                 raise BipedError(f"the recorder could not begin {folder}")
-            time.sleep(0.02)
+            time.sleep(_POLL)
         yield
         if ended(process):
             print(f"biped: the recorder ended early, so {folder} lacks the end", file=sys.stderr)
