@@ -14,8 +14,8 @@ from biped_core.record import Floats
 from biped_core.scaling import froude_speed
 from biped_walk.bag.reading import open_recording
 from biped_walk.bench.tape import TapedWalker
+from biped_walk.report.evidence import find_signs
 from biped_walk.report.motion import reconstruct
-from biped_walk.report.signs import Signs
 from biped_walk.report.verdict import judge
 from biped_walk.sensors import Sensors
 from biped_walk.sim.conditions import Block, Conditions
@@ -66,8 +66,7 @@ def _trial(profile: Profile, job: tuple[str, int]) -> tuple[str, bool]:
         walker.close()
         with open_recording(bag) as recording:
             motion = reconstruct(recording)
-            signs = Signs(motion, profile.joint_names, recording.samples.ticks >= 0)
-            culprit = judge(motion, list(signs), recording.states).culprit
+            culprit = judge(motion, find_signs(motion)).culprit
     return culprit.cause if culprit else "none", fell
 
 

@@ -1,23 +1,23 @@
 """The plots of a report."""
 
 import html
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
 from biped_core.body import SIDES
-from biped_core.state import State
 from biped_walk.report.motion import Motion
-from biped_walk.report.series import upper_edge
-from biped_walk.report.signals import from_com, sole_corners, support_bounds
-from biped_walk.report.signs import Sign
+from biped_walk.report.series import Series, upper_edge
+from biped_walk.report.sign import Sign
+from biped_walk.report.support import from_com, sole_corners, support_bounds
 from biped_walk.report.time_plot import LOOK, Mark, Timeline, TimePlot
 from biped_walk.report.verdict import Verdict
 
 _COLOURS = "#0072b2", "#e69f00", "#009e73", "#9467bd", "#56b4e9", "#8c564b", "#e377c2", "#777777"
 _BLUE, _ORANGE, _GREEN, _PURPLE, _SKY, _BROWN, _, _GREY = _COLOURS
+_BLACK, _RED = "#222222", "#d62728"  # of the first sign, and of a fall or a fault
 _FEET = _GREEN, _PURPLE
 _PATHS = {  # the name, the colour and the dash of each
     "zmp": ("ZMP", _ORANGE, "solid"),
@@ -28,6 +28,8 @@ _PATHS = {  # the name, the colour and the dash of each
 _BEFORE, _AFTER = 2.5, 1.0  # [s] around a fall, that are plotted finely
 _PATH_POINTS, _EVENTS = 20_000, 6000  # at most: of a path seen from above; footprints or states
 _REACH = 0.6  # [of the leg's length] from the CoM that is in view at first
+_UPRIGHT = 0.5  # [of balance.fall_tilt] past which the paths from above are left out
+_LEAST_LEVEL = 0.03  # of a sign, that its logarithmic axis shows
 
 
 class Section(NamedTuple):
@@ -42,19 +44,12 @@ class Section(NamedTuple):
 class Figures:
     """Iterates over the sections."""
 
-    def __init__(
-        self,
-        motion: Motion,
-        joint_names: Sequence[str],
-        signs: list[Sign],
-        verdict: Verdict,
-        states: list[tuple[float, State]],
-    ) -> None:
+    def __init__(self, motion: Motion, signs: list[Sign], verdict: Verdict) -> None:
         self._motion, self._facts, self._time = motion, motion.facts, motion.time
-        self._joint_names, self._signs, self._states = joint_names, signs, states
-        marks = [Mark(verdict.culprit.start, "first sign", "#222222")] if verdict.culprit else []
+        self._signs = signs
+        marks = [Mark(verdict.culprit.start, "first sign", _BLACK)] if verdict.culprit else []
         if verdict.time is not None:
-            marks.append(Mark(verdict.time, "fall" if verdict.fell else "fault", "#d62728"))
+            marks.append(Mark(verdict.time, "fall" if verdict.fell else "fault", _RED))
         focus = (marks[-1].time - _BEFORE, marks[-1].time + _AFTER) if marks else None
         self._timeline = Timeline(motion.time, marks, focus)
         planned = np.isfinite(motion.facts["plan_age"]).any()
@@ -65,20 +60,19 @@ class Figures:
         yield from (self._adaptations(), self._state(), self._timing(), self._evidence())
 
     def _from_above(self) -> Section:
-        figure, motion = go.Figure(layout=LOOK | {"height": 460}), self._motion
+        figure = go.Figure(layout=LOOK | {"height": 460})
         for side, colour in enumerate(_FEET):
-            prints = [each for each in motion.footprints[-_EVENTS:] if each.side == side]
-            xy, yaw = np.array([p.xy for p in prints], complex), np.array([p.yaw for p in prints])
-            outlines = sole_corners(motion, xy, yaw)[:, [0, 1, 2, 3, 0, 0]].astype(np.complex64)
-            outlines[:, -1] = complex(np.nan, np.nan)
-            x, y, line = outlines.real.ravel(), outlines.imag.ravel(), {"color": colour, "width": 1}
-            figure.add_scatter(x=x, y=y, name=f"{SIDES[side]} sole", mode="lines", line=line)
+            xy, line = self._outlines(side), {"color": colour, "width": 1}
+            name = f"{SIDES[side]} sole"
+            figure.add_scatter(
+                x=xy.real.copy(), y=xy.imag.copy(), name=name, mode="lines", line=line
+            )
         shown = self._facts[:: len(self._time) // _PATH_POINTS + 1]
-        upright = np.abs(shown["lean"]) < 0.5 * motion.robot.balance.fall_tilt
-        for key, (name, colour, dash) in _PATHS.items():
-            path, line = np.where(upright, shown[key], np.nan), {"color": colour, "width": 0.8}
-            if dash == "solid":
-                figure.add_scatter(x=path.real.copy(), y=path.imag.copy(), name=name, line=line)
+        upright = np.abs(shown["lean"]) < _UPRIGHT * self._motion.robot.balance.fall_tilt
+        for key in ("zmp", "dcm"):
+            name, colour, _ = _PATHS[key]
+            xy, line = np.where(upright, shown[key], np.nan), {"color": colour, "width": 0.8}
+            figure.add_scatter(x=xy.real.copy(), y=xy.imag.copy(), name=name, line=line)
         for time, name, colour in self._timeline.marks:
             x, y, _ = self._facts["com"][np.abs(self._time - time).argmin()]
             marker = {"color": colour, "size": 12, "symbol": "x"}
@@ -87,11 +81,19 @@ class Figures:
         caption = "Where each sole bore weight, by the legs and the IMU. A slip does not show here."
         return Section("Footsteps from above", caption, figure, timed=False)
 
+    def _outlines(self, side: int) -> Series:
+        """Return one line [m] around each footprint of that side, with a NaN between two."""
+        prints = [each for each in self._motion.footprints[-_EVENTS:] if each.side == side]
+        xy = np.array([each.xy for each in prints], complex)
+        corners = sole_corners(self._motion, xy, np.array([each.yaw for each in prints]))
+        breaks = np.full(len(prints), complex(np.nan, np.nan))
+        return np.column_stack([corners, corners[:, 0], breaks]).astype(np.complex64).ravel()
+
     def _balance(self) -> Section:
         plot = TimePlot(self._timeline, "forward [mm]", "left [mm]", "trunk's tilt [deg]")
         least, most = support_bounds(self._motion)
         paths = {key: from_com(self._motion, self._facts[key]) for key in _PATHS}
-        reach = _REACH * self._motion.robot.body.legs[0].length
+        reach = _REACH * self._motion.leg_length
         for row, part in enumerate((np.real, np.imag), 1):
             plot.band(row, "support polygon", 1e3 * part(least), 1e3 * part(most))
             for key, (name, colour, dash) in _PATHS.items():
@@ -117,12 +119,14 @@ class Figures:
 
     def _joints(self) -> Section:
         titles = "left [mrad]", "right [mrad]", "to a limit [rad]", "of a speed limit [%]"
-        plot, fastest = TimePlot(self._timeline, *titles), np.full(len(self._time), np.nan)
+        plot = TimePlot(self._timeline, *titles)
+        fastest = np.full(len(self._time), np.nan)  # [of its limit] among the targets
         joints = [joint for leg in self._motion.robot.body.legs for joint in leg.joints]
-        for index, (name, joint) in enumerate(zip(self._joint_names, joints, strict=True)):
+        for index, (name, joint) in enumerate(zip(self._motion.joint_names, joints, strict=True)):
             angle, target = self._facts["joints"][:, index], self._facts["targets"][:, index]
-            colour, dash = _COLOURS[index % 6], ("solid", "dot")[index // 6]
-            plot.line(1 + index // 6, name, 1e3 * (target - angle), colour)
+            side, place = divmod(index, 6)
+            colour, dash = _COLOURS[place], ("solid", "dot")[side]
+            plot.line(1 + side, name, 1e3 * (target - angle), colour)
             plot.line(3, name, np.minimum(angle - joint.lower, joint.upper - angle), colour, dash)
             speed = np.abs(np.diff(target) / np.diff(self._time))
             fastest[1:] = np.fmax(fastest[1:], speed / joint.max_speed)
@@ -137,7 +141,8 @@ class Figures:
     def _adaptations(self) -> Section:
         plot = TimePlot(self._timeline, "foothold moved [mm]", "landed later [ms]")
         steps = self._motion.adaptations
-        time, moved = np.array([s.time for s in steps]), np.array([s.moved for s in steps], complex)
+        time = np.array([step.time for step in steps])
+        moved = np.array([step.moved for step in steps], complex)
         for row, name, values, colour in (
             (1, "forward", moved.real, _BLUE),
             (1, "left", moved.imag, _ORANGE),
@@ -148,11 +153,17 @@ class Figures:
         return Section("Step adaptations", caption + self._no_plan, plot.figure)
 
     def _state(self) -> Section:
-        figure, states = TimePlot(self._timeline, "").figure, self._states[-_EVENTS:]
-        names = [html.escape(state.name[:20]) for _, state in states]
-        time = [time for time, _ in states] + [self._time[-1]] * bool(states)
-        line = {"shape": "hv", "color": _BLUE}
-        figure.add_scatter(x=time, y=names + names[-1:], line=line, mode="lines", name="state")
+        figure = TimePlot(self._timeline, "").figure
+        states = self._motion.states[-_EVENTS:]
+        if states:  # the last one lasts to the end
+            states = [*states, (self._time[-1], states[-1][1])]
+        figure.add_scatter(
+            x=[time for time, _ in states],
+            y=[html.escape(state.name[:20]) for _, state in states],
+            line={"shape": "hv", "color": _BLUE},
+            mode="lines",
+            name="state",
+        )
         figure.update_yaxes(type="category")
         caption = "Their reasons are listed at the end." if states else "The bag holds none."
         return Section("State changes", caption, figure)
@@ -175,7 +186,7 @@ class Figures:
     def _evidence(self) -> Section:
         plot = TimePlot(self._timeline, "level", row_height=300)
         for sign, colour in zip(self._signs, _COLOURS, strict=True):
-            plot.line(1, sign.signal, np.maximum(sign.level, 0.03), colour, time=sign.time)
+            plot.line(1, sign.signal, np.maximum(sign.level, _LEAST_LEVEL), colour, time=sign.time)
         plot.figure.add_hline(y=1.0, line={"color": _GREY, "width": 1, "dash": "dash"})
         plot.figure.update_yaxes(type="log", dtick=1)
         caption = "The signs that the verdict rests on. Each stays below 1 in a sound walk."

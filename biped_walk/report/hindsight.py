@@ -30,6 +30,7 @@ _BORNE = 0.3  # [of the weight] under which the ZMP is mostly noise
 _LONGEST_FLIGHT = 0.4  # [s] after which the robot is rather taken to hang, or to lie
 _HALF_SWING = 0.12  # [s] unloaded, after which a foot is surely in the air
 _LONGEST_STEP = 0.02  # [s] over which a velocity is integrated
+_LEAST_LOAD = 1.0  # [N] that a foot is taken to bear where its load divides
 
 
 class Footing(Record):
@@ -98,8 +99,8 @@ def look_back(robot: Robot, batch: Batch) -> None:
             sums, soles = measure(robot, sensing.readings, batch.chain, attitude)
             observe_at_rest(observer, soles)
 
-        on_left, on_right = max(soles[LEFT].load, 1.0), max(soles[RIGHT].load, 1.0)
-        share = on_left / (on_left + on_right)
+        on_left, on_right = max(soles[LEFT].load, _LEAST_LOAD), max(soles[RIGHT].load, _LEAST_LOAD)
+        share = on_left / (on_left + on_right)  # of the left foot
         light = on_left + on_right < robot.balance.contact_load * robot.body.mass * GRAVITY
         batch.airborne = batch.airborne + dt if light else 0.0
         if 0.0 < batch.airborne < _LONGEST_FLIGHT:
@@ -110,6 +111,7 @@ def look_back(robot: Robot, batch: Batch) -> None:
         trunk = vec(observer.trunk_position)
         ground = soles[LEFT].frame.position.z * share + soles[RIGHT].frame.position.z * (1 - share)
         dcm = measure_dcm(robot, sums, soles, vec(observer.trunk_velocity), ground)
+        # [m/s] of the IMU, relative to the trunk's origin
         swept = cross(attitude.spin, attitude.rotation @ vec(robot.body.imu.position))
         facts.dcm = flat(trunk) + dcm
         facts.com_velocity = flat(sums.momentum * (1.0 / robot.body.mass) - swept)
@@ -177,7 +179,7 @@ def _note_leg(
     for index in range(6):
         chain.links[index].angle = readings.joint_positions[6 * side + index]
     place_leg(robot.body.legs[side], chain, Frame(ZERO, attitude.rotation))
-    point = sole.frame.position + raised(sole.pressure * (1.0 / max(sole.load, 1.0)), 0.0)
+    point = sole.frame.position + raised(sole.pressure * (1.0 / max(sole.load, _LEAST_LOAD)), 0.0)
     contact = point, raised(sole.shear, sole.load)
     accelerations = attitude.support - UP * GRAVITY, ZERO
     for index in range(6):

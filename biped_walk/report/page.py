@@ -28,6 +28,7 @@ th, td { text-align: left; vertical-align: top; padding: 2px 18px 2px 0 }
 th, td:not(:last-child) { white-space: nowrap }
 """
 _SCRIPT = """
+// Zooming one plot in time moves all the others.
 const timed = [...document.querySelectorAll(".timed .plotly-graph-div")];
 let busy = false;
 for (const plot of timed) plot.on("plotly_relayout", async () => {
@@ -56,7 +57,7 @@ def make_page(
     ]
     if recording.warnings:
         parts += ["<h2>Warnings</h2>", _table((), ([each] for each in recording.warnings))]
-    if len(verdict.findings) > (verdict.culprit in verdict.findings):
+    if any(finding != verdict.culprit for finding in verdict.findings):
         rows = ([f"{f.start:.2f} s", CAUSES[f.cause].title, f.evidence] for f in verdict.findings)
         parts += ["<h2>All that was seen</h2>", _table((), rows)]
     parts.append(f"<script>{get_plotlyjs()}</script>")
@@ -65,16 +66,16 @@ def make_page(
 
 
 def _verdict(verdict: Verdict) -> str:
-    rows, culprit = [], verdict.culprit
-    if culprit:
+    rows = []
+    if culprit := verdict.culprit:
         cause = CAUSES[culprit.cause]
-        rows += [
-            ["Likely cause" if verdict.time is not None else "It met with", cause.title],
-            ["First signal", f"{culprit.signal}, at {culprit.start:.2f} s"],
-            *[["Evidence", culprit.evidence]] * (culprit.cause != "unknown"),
-            *[["Side", str(culprit.side)]] * bool(culprit.side),
-            ["What to do", f"{cause.advice} See the tuning guide, {cause.guide}"],
-        ]
+        rows.append(["Likely cause" if verdict.time is not None else "It met with", cause.title])
+        rows.append(["First signal", f"{culprit.signal}, at {culprit.start:.2f} s"])
+        if culprit.cause != "unknown":
+            rows.append(["Evidence", culprit.evidence])
+        if culprit.side:
+            rows.append(["Side", culprit.side])
+        rows.append(["What to do", f"{cause.advice} See the tuning guide, {cause.guide}"])
     if verdict.fault is not None:
         rows.append(["The controller said", verdict.fault])
     mood = "fell" if verdict.fell else "shaken" if culprit else ""
@@ -85,8 +86,9 @@ def _verdict(verdict: Verdict) -> str:
 def _section(section: Section) -> str:
     config = {"displaylogo": False, "responsive": True, "showSendToCloud": False}
     plot = section.figure.to_html(config, include_plotlyjs=False, full_html=False)
+    kind = "timed" if section.timed else ""
     return (
-        f'<section class="{"timed" * section.timed}"><h2>{escape(section.title)}</h2>'
+        f'<section class="{kind}"><h2>{escape(section.title)}</h2>'
         f'<p class="note">{escape(section.caption)}</p>{plot}</section>'
     )
 
@@ -109,9 +111,10 @@ def _lists(recording: Recording) -> str:
     lists = [
         f"<details><summary>{title}</summary>{table}</details>" for title, table in tables.items()
     ]
-    recorded = f"Recorded by biped_walk {recording.robot.version}. " * bool(recording.robot.version)
-    made = escape(f"{recorded}Reported by biped_walk {version()}.")
-    return f'<h2>The bag</h2>{"".join(lists)}<p class="note">{made}</p>'
+    made = f"Reported by biped_walk {version()}."
+    if recording.robot.version:
+        made = f"Recorded by biped_walk {recording.robot.version}. {made}"
+    return f'<h2>The bag</h2>{"".join(lists)}<p class="note">{escape(made)}</p>'
 
 
 def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -11,6 +11,16 @@ from biped_core.record import Floats
 Series = NDArray[Any]
 
 
+def flat_part(vectors: Series) -> Series:
+    """Return x + iy of each row of x, y, z."""
+    return vectors[:, :2] @ (1, 1j)
+
+
+def between(time: Floats, start: float, end: float) -> slice:
+    """Return the samples from `start` up to `end` [s]."""
+    return slice(*np.searchsorted(time, (start, end)))
+
+
 def spans(time: Floats, holds: NDArray[np.bool_], bridge: float = 0.0) -> list[slice]:
     """Return the stretches in which something `holds`, joined over pauses under `bridge` [s]."""
     edges = np.flatnonzero(np.diff(holds, prepend=False, append=False))
@@ -30,6 +40,11 @@ def change(time: Floats, values: Series, window: float) -> Series:
     """Return by how much `values` has changed in the last `window` [s]."""
     changes = values - np.interp(time - window, time, values)
     return changes.astype(np.complex64 if np.iscomplexobj(changes) else np.float32)
+
+
+def recent_integral(time: Floats, values: Series, window: float) -> Series:
+    """Return the integral over the last `window` [s]."""
+    return change(time, integral(time, values), window)
 
 
 def upper_edge(values: Series, count: int = 10) -> Series:

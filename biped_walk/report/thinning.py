@@ -13,12 +13,18 @@ def thin(time: Floats, values: Series, focus: tuple[float, float] | None) -> tup
     values = np.where(np.isfinite(values), values, np.nan).astype(np.float32)
     if len(time) > 2 * _BUCKETS:
         edges = np.linspace(time[0], time[-1], _BUCKETS)
-        edges = np.append(edges, np.linspace(*focus, _FOCUS_BUCKETS) if focus else [])
+        if focus:
+            edges = np.append(edges, np.linspace(*focus, _FOCUS_BUCKETS))
         starts = np.unique(np.minimum(np.searchsorted(time, edges), len(time) - 1))
-        sizes, order, kept = np.diff(starts, append=len(time)), np.arange(len(time)), []
-        for extreme in (np.fmin, np.fmax):
-            reached = values == np.repeat(extreme.reduceat(values, starts), sizes)
-            kept.append(np.maximum(np.maximum.reduceat(order * reached, starts), starts))
+        kept = [_places_of(extreme, values, starts) for extreme in (np.fmin, np.fmax)]
         places = np.unique(kept)
         time, values = time[places], values[places]
     return time.astype(np.float32), values
+
+
+def _places_of(extreme: np.ufunc, values: Series, starts: Series) -> Series:
+    """Return where each bucket has its extreme; for one of NaN alone, where it starts."""
+    sizes = np.diff(starts, append=len(values))
+    reached = values == np.repeat(extreme.reduceat(values, starts), sizes)
+    last_reached = np.maximum.reduceat(np.arange(len(values)) * reached, starts)
+    return np.maximum(last_reached, starts)

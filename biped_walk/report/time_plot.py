@@ -72,7 +72,8 @@ class TimePlot:
     def band(self, row: int, name: str, low: Series, high: Series) -> None:
         """Shade the room between two signals."""
         time, focus = self._timeline.time, self._timeline.focus
-        (there, low), (back, high) = thin(time, low, focus), thin(time, high, focus)
+        there, low = thin(time, low, focus)
+        back, high = thin(time, high, focus)
         x, y = np.append(there, back[::-1]), np.nan_to_num(np.append(low, high[::-1]))
         self._add(row, name, x=x, y=y, mode="none", fill="toself", fillcolor="#e4e4e4")
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from biped_core.record import Floats
-from biped_core.spatial import GRAVITY
 from biped_walk.report.motion import Motion
 from biped_walk.report.series import Series
 
 _STEP = 0.005  # [s] of the grid that this works on
+_FRESH, _NEAR = 4 * _STEP, 2 * _STEP  # [s] at most: a reading's age; a sample from its grid point
 _LAGS = np.r_[0:12, 12:24:2, 24:64:4]  # [steps] that are tried
 _HOP, _LAG_HOPS, _SOFT_HOPS = 10, 16, 5  # [steps] between two results; [hops] that each looks back
 LAG_WINDOW, SOFT_WINDOW = _LAG_HOPS * _HOP * _STEP, _SOFT_HOPS * _HOP * _STEP  # [s]
@@ -35,12 +35,11 @@ class Tracking(NamedTuple):
 def judge_tracking(motion: Motion) -> Tracking:
     """Fit the law to each stretch of the walk."""
     facts, robot = motion.facts, motion.robot
-    count = (int(motion.time[-1] / _STEP) // _HOP + 1) * _HOP
+    count = (int(motion.time[-1] / _STEP) // _HOP + 1) * _HOP  # whole hops
     grid: Series = np.arange(count) * _STEP
     places = np.minimum(np.searchsorted(motion.time, grid), len(facts) - 1)
-    heard = (facts["ages"][places].max(axis=1) < 4 * _STEP) & (
-        np.abs(motion.time[places] - grid) < 2 * _STEP
-    )
+    fresh = facts["ages"][places].max(axis=1) < _FRESH
+    heard = fresh & (np.abs(motion.time[places] - grid) < _NEAR)
     stiffness = [joint.stiffness for leg in robot.body.legs for joint in leg.joints]
     sag = facts["torques"][places] / np.array(stiffness, np.float32)
     targets, angles = facts["targets"][places], facts["joints"][places]
@@ -49,7 +48,7 @@ def judge_tracking(motion: Motion) -> Tracking:
     shifts = _find_lags(targets, angles + sag, round(robot.balance.lead / _STEP))
     error = targets[np.maximum(np.arange(count) - np.repeat(shifts, _HOP), 0)] - angles
     load = np.repeat(facts["soles"]["load"][places], 6, axis=1)
-    bearing = (load > _BEARING * robot.body.mass * GRAVITY) & np.isfinite(error)
+    bearing = (load > _BEARING * motion.weight) & np.isfinite(error)
     yielded, asked = (_sums(np.abs(each) * bearing, _SOFT_HOPS) for each in (error, sag))
     softness = yielded / (asked + _PLAY * _HOP * _SOFT_HOPS)
     return Tracking(grid[_HOP - 1 :: _HOP], shifts * _STEP, softness)
@@ -58,7 +57,8 @@ def judge_tracking(motion: Motion) -> Tracking:
 def _find_lags(targets: Series, answers: Series, usual: int) -> Series:
     """Return the lag [steps] at which the two move most alike, or `usual` if nothing tells."""
     asked, moved = (each - _delayed(each, _STRIDE) for each in (targets, answers))
-    floor, known = _QUIET**2 * _HOP * _LAG_HOPS, np.isfinite(asked + moved)
+    floor = _QUIET**2 * _HOP * _LAG_HOPS
+    known = np.isfinite(asked + moved)
     asked = np.nan_to_num(asked)
 
     def misfit(shift: int) -> Series:

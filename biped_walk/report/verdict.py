@@ -9,12 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biped_core.spatial import GRAVITY
-from biped_core.state import State
 from biped_walk.report.causes import CAUSES
 from biped_walk.report.motion import Motion
-from biped_walk.report.series import change, integral, spans
-from biped_walk.report.signs import Sign, direction
+from biped_walk.report.series import recent_integral, spans
+from biped_walk.report.sign import Sign, direction, in_words
 
 _TILTED = 0.12  # [rad] of the trunk, from which the balance is being lost
 _OFF_PLAN = 0.07  # [of the leg's length] of the DCM, likewise
@@ -24,7 +22,9 @@ _RECOVERY = 1.0  # [s] of calm that end such a spell
 _MEMORY = 1.5  # [s] before one, in which its cause is looked for
 _GOING = 0.6  # [of balance.fall_tilt] at a bag's very end, which is a fall too
 _DOWN = 0.62  # [of its standing height] of the CoM over the lower sole
+_TOPPLING = 0.2  # [s] before it is down, when its heading can still be trusted
 _CALM = 0.5  # of a level, from which its rise is dated
+_TIE = 0.05  # [s] after the start of a spell, in which a sign may still be its cause
 _PHYSICAL = ("weak_servo", "push", "slip", "trip")  # a fall brings these about by itself
 
 
@@ -62,8 +62,7 @@ class Verdict:
     def headline(self) -> str:
         """What happened."""
         if self.fell:
-            toward = f"to the {self.side}" if self.side in ("left", "right") else self.side
-            return f"The robot fell {toward} at {self.time:.2f} s."
+            return f"The robot fell {in_words(self.side)} at {self.time:.2f} s."
         if self.fault is not None:
             return f"The robot did not fall, but had a fault at {self.time:.2f} s."
         return "No fall and no fault." if self.culprit else "No fall, no fault, nothing to blame."
@@ -76,23 +75,29 @@ class Verdict:
         return f"{self.headline} {lead}: {title}. At {culprit.start:.2f} s, {culprit.evidence}."
 
 
-def judge(motion: Motion, signs: list[Sign], states: list[tuple[float, State]]) -> Verdict:
+def judge(motion: Motion, signs: list[Sign]) -> Verdict:
     """Return the verdict."""
-    spells, (fall, toward) = _spells(motion), _fall(motion)
-    faults = [(time, state.reason) for time, state in states if state.name == "fault"]
+    faults = [(time, state.reason) for time, state in motion.states if state.name == "fault"]
+    fault_time, fault = None, None
+    if faults:
+        fault_time, first = faults[0]
+        fault = max(
+            (reason for _, reason in faults if reason.startswith(first)), key=len
+        )  # it grows
+    fall, toward = _fall(motion)
     if fall is None:  # with a dead IMU, only the controller may have noticed
         fall = next((time for time, reason in faults if "the robot fell" in reason), None)
-    time = fall if fall is not None else next((time for time, _ in faults), None)
-    findings = sorted(
-        (each for sign in signs for each in _findings(sign, spells, fall)),
-        key=lambda finding: finding.start,
-    )
-    culprit = next(iter(findings), None) if time is None else _culprit(time, spells, findings)
-    side = toward if fall is not None else culprit.side if culprit else None
-    told = [reason for _, reason in faults if reason.startswith(faults[0][1])]  # it may grow
-    return Verdict(
-        fall is not None, max(told, key=len, default=None), time, side, culprit, findings
-    )
+
+    spells = _spells(motion)
+    findings = [each for sign in signs for each in _findings(sign, spells, fall)]
+    findings.sort(key=lambda finding: finding.start)
+    if fall is not None:
+        return Verdict(True, fault, fall, toward, _culprit(fall, spells, findings), findings)
+    if fault_time is None:
+        culprit = findings[0] if findings else None
+    else:
+        culprit = _culprit(fault_time, spells, findings)
+    return Verdict(False, fault, fault_time, culprit.side if culprit else None, culprit, findings)
 
 
 def _fall(motion: Motion) -> tuple[float | None, str]:
@@ -104,24 +109,25 @@ def _fall(motion: Motion) -> tuple[float | None, str]:
     standing = (robot.masses.pendulum_mass * robot.masses.height + feet) / robot.body.mass
     down = (tilt > limit) | (height < _DOWN * standing)
     down[-1] |= tilt[-1] > _GOING * limit
-    down &= np.maximum.accumulate((tilt < _GOING * limit) & (height > _DOWN * standing))
+    upright = (tilt < _GOING * limit) & (height > _DOWN * standing)
+    down &= np.maximum.accumulate(upright)  # it has been so before
     if not down.any():
         return None, "down"
     at = int(down.argmax())
-    yaw = facts["angles"][np.searchsorted(motion.time, motion.time[at] - 0.2), 2]
+    yaw = motion.yaw[np.searchsorted(motion.time, motion.time[at] - _TOPPLING)]
     toward = direction(facts["lean"][at], np.nan_to_num(yaw)) if tilt[at] > _TILTED else "down"
     return float(motion.time[at]), toward
 
 
 def _spells(motion: Motion) -> list[Spell]:
-    facts, time, robot = motion.facts, motion.time, motion.robot
-    light = facts["soles"]["load"].sum(axis=1) < _LIGHT * robot.body.mass * GRAVITY
-    light &= ~(facts["planned_load"] < _FLYING)
-    off_plan = np.abs(facts["dcm"] - facts["planned_dcm"]) / robot.body.legs[0].length
+    facts, time = motion.facts, motion.time
+    light = facts["soles"]["load"].sum(axis=1) < _LIGHT * motion.weight
+    light &= ~(facts["planned_load"] < _FLYING)  # which also holds where no plan is known
+    off_plan = np.abs(facts["dcm"] - facts["planned_dcm"]) / motion.leg_length
     signals = {
         "the trunk's tilt": np.abs(facts["lean"]) > _TILTED,
         "the DCM's distance from its plan": off_plan > _OFF_PLAN,
-        "the load on the feet": change(time, integral(time, light), 2 * _AIRBORNE) > _AIRBORNE,
+        "the load on the feet": recent_integral(time, light, 2 * _AIRBORNE) > _AIRBORNE,
     }
     return [
         Spell(
@@ -134,19 +140,31 @@ def _spells(motion: Motion) -> list[Spell]:
 
 
 def _findings(sign: Sign, spells: list[Spell], fall: float | None) -> list[Finding]:
+    """Return the stretches in which a sign shows, unless they only followed from something else."""
     findings = []
     for span in spans(sign.time, sign.level >= 1.0, _RECOVERY):
-        seen, end = float(sign.time[span.start]), float(sign.time[span.stop - 1])
-        before = slice(np.searchsorted(sign.time, seen - sign.hindsight), span.start)
-        calm = sign.time[before][sign.level[before] < _CALM * (sign.cause in _PHYSICAL)]
-        start = float(calm[-1] if len(calm) else max(seen - sign.hindsight, 0.0))
-        follows = any(spell.start < start - 0.05 < spell.end + _RECOVERY / 2 for spell in spells)
-        harms = any(spell.start < end + _RECOVERY and spell.end > start for spell in spells)
-        counts = not follows and (harms or sign.level[span].max() >= sign.plain)
-        if (counts or sign.cause not in _PHYSICAL) and (fall is None or start <= fall):
-            side, evidence = sign.explain(span)
-            findings.append(Finding(sign.cause, start, end, side, sign.signal, evidence))
+        start, end = _onset(sign, span.start), float(sign.time[span.stop - 1])
+        if fall is not None and start > fall:
+            continue
+        if sign.cause in _PHYSICAL:
+            follows = any(each.start < start - _TIE < each.end + _RECOVERY / 2 for each in spells)
+            harms = any(each.start < end + _RECOVERY and each.end > start for each in spells)
+            if follows or not (harms or sign.level[span].max() >= sign.plain):
+                continue
+        side, evidence = sign.explain(span)
+        findings.append(Finding(sign.cause, start, end, side, sign.signal, evidence))
     return findings
+
+
+def _onset(sign: Sign, seen: int) -> float:
+    """Return when [s] the event began that brought the level to 1 at that index."""
+    earliest = float(sign.time[seen]) - sign.hindsight
+    if sign.cause in _PHYSICAL:
+        before = slice(np.searchsorted(sign.time, earliest), seen)
+        calm = sign.time[before][sign.level[before] < _CALM]
+        if len(calm):
+            return float(calm[-1])
+    return max(earliest, 0.0)
 
 
 def _culprit(time: float, spells: list[Spell], findings: list[Finding]) -> Finding:

@@ -10,8 +10,8 @@ import pytest
 from biped_core.ros import topics
 from biped_walk.bag.reading import open_recording
 from biped_walk.report.causes import CAUSES
+from biped_walk.report.evidence import find_signs
 from biped_walk.report.motion import reconstruct
-from biped_walk.report.signs import Signs
 from biped_walk.report.verdict import judge
 from biped_walk.sim.conditions import Block
 
@@ -22,8 +22,7 @@ STOCK = [f"/{name}" for name in (*topics.SENSORS, topics.COMMANDS)]
 def verdict_of(bag, robot=None):
     with open_recording(bag, robot) as recording:
         motion = reconstruct(recording)
-        signs = Signs(motion, recording.profile.joint_names, recording.samples.ticks >= 0)
-        return judge(motion, list(signs), recording.states)
+        return judge(motion, find_signs(motion))
 
 
 def push(simulator, *_):
