@@ -10,9 +10,9 @@ from biped_core.errors import BipedError, ProfileError
 from biped_core.profile import load_profile
 from biped_core.urdf import urdf_repairs
 from biped_core.yaml_nodes import errors_at_line
+from biped_walk.onboard.checklist import Checklist
 from biped_walk.onboard.findings import effort_warnings
 from biped_walk.onboard.new_profile import write_profile
-from biped_walk.onboard.verdict import Verdict
 
 _VERDICTS = {  # by whether the robot is live, and whether it passed
     (False, True): "it walks in the simulator. Before a real robot moves, check it with --live.",
@@ -40,8 +40,6 @@ def _init(arguments: Namespace) -> int:
         print(json.dumps({"profile": str(path), "warnings": warnings}))
         return 0
     length, width = profile.sole.size
-    plain = path.suffix and not str(path).startswith("-")  # else it may pass for a name or option
-    word = shlex.quote(os.path.join("" if plain else ".", path))
     print(
         f"Left leg:      {', '.join(profile.left_leg)}",
         f"Right leg:     {', '.join(profile.right_leg)}",
@@ -49,10 +47,16 @@ def _init(arguments: Namespace) -> int:
         f"IMU:           {profile.imu_frame} (guessed)",
         f"Foot sensors:  {', '.join(profile.wrench_frames)} (guessed)",
         *(f"Warning: {warning}" for warning in warnings),
-        f"Wrote {path}. Next: biped robot check {word}",
+        f"Wrote {path}. Next: biped robot check {_as_argument(path)}",
         sep="\n",
     )
     return 0
+
+
+def _as_argument(path: Path) -> str:
+    """Return the path as it can be typed, without passing for a robot's name or an option."""
+    plain = path.suffix and not str(path).startswith("-")
+    return shlex.quote(str(path) if plain else os.path.join(".", path))
 
 
 def _check(arguments: Namespace) -> int:
@@ -61,7 +65,7 @@ def _check(arguments: Namespace) -> int:
     robot = arguments.profile if arguments.robot is None else arguments.robot
     with errors_at_line(robot):
         profile = load_profile(robot)
-        verdict = Verdict(profile, quiet=arguments.json)
+        checklist = Checklist(profile, quiet=arguments.json)
     if arguments.live:  # each way needs its own extra
         from biped_walk.onboard.live import check_live
 
@@ -71,11 +75,11 @@ def _check(arguments: Namespace) -> int:
 
         results = rehearse(profile)
     where = "On the live robot" if arguments.live else "In the simulator"
-    verdict.say("", f"{where} (a first run compiles for half a minute):")
+    checklist.say("", f"{where} (a first run compiles for half a minute):")
     for result in results:
-        verdict.add(result)
-    passed = verdict.facts["passed"]
-    verdict.say("", f"Verdict: {_VERDICTS[arguments.live, passed]}")
+        checklist.add(result)
+    passed = checklist.facts["passed"]
+    checklist.say("", f"Verdict: {_VERDICTS[arguments.live, passed]}")
     if arguments.json:
-        print(json.dumps(verdict.facts))
+        print(json.dumps(checklist.facts))
     return int(not passed)

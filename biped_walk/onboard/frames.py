@@ -27,11 +27,13 @@ def guess_imu_frame(legs: Legs) -> str:
 def guess_wrench_frames(legs: Legs) -> tuple[str, str]:
     """Return a force sensor's link in each foot, or else the foot's own."""
     tree = legs.shape.tree
-    left, right = (
-        [*_sensor_links(tree, tree.below(foot, rigid=True), "force_torque", _WRENCH_NAME), foot][0]
-        for foot in legs.feet
-    )
-    return left, right
+
+    def guess(foot: str) -> str:
+        found = _sensor_links(tree, tree.below(foot, rigid=True), "force_torque", _WRENCH_NAME)
+        return found[0] if found else foot
+
+    left, right = legs.feet
+    return guess(left), guess(right)
 
 
 def _sensor_links(tree: Tree, links: list[str], kind: str, name: re.Pattern[str]) -> list[str]:
@@ -49,6 +51,7 @@ def _words(name: str) -> str:
 
 
 def _moving_above(tree: Tree, link: str) -> set[str]:
+    """Return the moving joints between the root and the link."""
     joints = set()
     while joint := tree.joint_above.get(link):
         joints.add(joint)

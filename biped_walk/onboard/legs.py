@@ -95,8 +95,8 @@ def _six_joints(shape: Shape, limb: Limb, side: str) -> list[str]:
         raise _NoBipedError(
             f"the {side} leg has {count} joints that can be used ({', '.join(hinges[:12])}){others}"
         )
-    places = itertools.combinations(range(len(hinges)), 6)
-    choices = [[hinges[i] for i in six] for six in places if six[-1] - six[0] <= 6]
+    sixes = itertools.combinations(range(len(hinges)), 6)
+    choices = [[hinges[i] for i in six] for six in sixes if six[-1] - six[0] <= 6]
     for joints in choices:
         if not _flaw(shape, joints):
             return joints
@@ -104,6 +104,7 @@ def _six_joints(shape: Shape, limb: Limb, side: str) -> list[str]:
 
 
 def _flaw(shape: Shape, joints: list[str]) -> str:
+    """Return why those six joints are no leg, or ""."""
     places = np.array([shape.position(joint) for joint in joints])
     axes = np.array([shape.axis(joint) for joint in joints])
     thigh, shank = (math.dist(places[KNEE], places[end]) for end in (0, -1))
@@ -118,7 +119,9 @@ def _flaw(shape: Shape, joints: list[str]) -> str:
 
 def _dexterity(places: Floats, axes: Floats, bend: float, length: float) -> float:
     """Return the least singular value of the foot's Jacobian with the knee at `bend` [rad]."""
-    turn, places, axes = pin.exp3(axes[KNEE] * bend), places - places[KNEE], axes.copy()
-    places[KNEE:], axes[KNEE:] = places[KNEE:] @ turn.T, axes[KNEE:] @ turn.T
+    R_thigh_shank = pin.exp3(axes[KNEE] * bend)
+    places, axes = places - places[KNEE], axes.copy()
+    places[KNEE:] = places[KNEE:] @ R_thigh_shank.T
+    axes[KNEE:] = axes[KNEE:] @ R_thigh_shank.T
     jacobian = np.hstack([np.cross(axes, places[-1] - places) / length, axes])
     return float(np.linalg.svd(jacobian, compute_uv=False)[-1])

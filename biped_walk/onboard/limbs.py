@@ -113,12 +113,14 @@ def _lowest(limbs: list[Limb]) -> list[Limb]:
         return []
     level = [limb for limb in limbs if limb.level < lowest.level + _SAME_LEVEL * lowest.height]
     tallest = max(limb.height for limb in level)
-    return sorted((limb for limb in level if limb.height > tallest / 2), key=lambda a: -a.tip[1])
+    tall = [limb for limb in level if limb.height > tallest / 2]
+    return sorted(tall, key=lambda limb: -limb.tip[1])
 
 
 def _hanging_limbs(shape: Shape, middle: float) -> list[Limb]:
     """`middle` [m] is the y of the plane between left and right."""
-    tree, limbs, links = shape.tree, [], [shape.tree.root]
+    tree, limbs = shape.tree, []
+    links = [tree.root]  # of the trunk; it grows as the loop goes
     for link in links:
         for joint in tree.joints_below[link]:
             limb = _limb(shape, joint, middle) if tree.kind(joint) != "fixed" else None
@@ -139,9 +141,10 @@ def _limb(shape: Shape, first: str, middle: float) -> Limb | None:
     chains: dict[str, list[str]] = {tree.parent(first): []}  # the moving joints, up to each link
     for link in links:
         joint = tree.joint_above[link]
-        chains[link] = chains[tree.parent(joint)] + [joint] * (tree.kind(joint) != "fixed")
-    inner = {chain[-2] for chain in chains.values() if chain[1:]}
-    tips = {c[-1]: c for link in links if (c := chains[link])[-1] not in inner}
+        above = chains[tree.parent(joint)]
+        chains[link] = above if tree.kind(joint) == "fixed" else [*above, joint]
+    inner = {chain[-2] for chain in chains.values() if len(chain) > 1}
+    tips = {chains[link][-1]: chains[link] for link in links if chains[link][-1] not in inner}
     places = {joint: shape.position(joint) - (0.0, middle, 0.0) for joint in (first, *tips)}
     sides = [places[joint][1] for joint in tips]
     if min(sides) < _ASIDE and max(sides) > -_ASIDE:

@@ -18,7 +18,7 @@ from biped_core.ros.stage import IDLE, ros_node
 from biped_core.spatial import GRAVITY
 from biped_core.state import State
 from biped_walk.network import avoid_shared_memory, default_to_localhost
-from biped_walk.onboard.verdict import Result
+from biped_walk.onboard.checklist import Result
 
 _CLEAN_TIME = 1.0  # [s] on the sensors' clock, for which every check must pass
 _LISTEN_TIME = 2.5  # [s] after which one that does not has failed
@@ -26,6 +26,7 @@ _HOLD_TIME = 0.5  # [s] of commands after the sway, so that the last one surely 
 _ANSWER_TIME = 3.0  # [s] on the wall clock, for a controller to be found and to name its joints
 _SILENCE = 2.0  # [s] on the wall clock without a sample, which ends a sway
 _AT_REST, _SWAY = "Check the sensors at rest", "Check the sensors in a sway"
+_UNCHECKED = f"no subscriber of {topics.COMMANDS} states its joints, so their order is unchecked"
 _NO_CONTROLLER = f"nothing takes {topics.COMMANDS}; start the joints' controller"
 
 
@@ -40,7 +41,8 @@ def check_live(profile: Profile, sway: bool, wait: float, ros_args: list[str]) -
     avoid_shared_memory()
     with ros_node("robot_check", ["robot_check", *ros_args]) as node:
         check = _LiveCheck(Loop(node), profile, robot, balancer)
-        yield (at_rest := check.listen(wait))
+        at_rest = check.listen(wait)
+        yield at_rest
         if sway and not at_rest.failures:
             yield check.sway()
 
@@ -72,11 +74,8 @@ class _LiveCheck:
             return Result("sensors", _AT_REST, [str(error)])
         rate = 1.0 / self._balancer.clock.period
         mass = sum(self._balancer.control.survey.loads) / GRAVITY
-        unchecked = (
-            f"no subscriber of {topics.COMMANDS} states its joints, so their order is unchecked"
-        )
         task = f"{_AT_REST} ({rate:.0f} Hz, {mass:.1f} kg on the feet)"
-        return Result("sensors", task, [], [unchecked] * (not order.confirmed))
+        return Result("sensors", task, [], [] if order.confirmed else [_UNCHECKED])
 
     def sway(self) -> Result:
         """Lean the robot each way and back, and leave its joints holding still."""
@@ -88,22 +87,25 @@ class _LiveCheck:
             failure = self._move()
         except CommandError as error:
             failure = str(error)
-        return Result("sway", _SWAY, [failure] * bool(failure))
+        return Result("sway", _SWAY, [failure] if failure else [])
 
     def _move(self) -> str:
         """The balancer is disabled in the tick that ends the sway, before feedback can begin."""
         balancer, began = self._balancer, self._balancer.clock.now
-        duration, ended, failure = Sway(self._robot).duration, None, ""
+        duration = Sway(self._robot).duration
+        ended, failure = None, ""
         balancer.enable(True)
         for now in self._samples(_SILENCE):
             if self._order.mismatch:
                 raise CommandError(self._order.mismatch)
             self._commands.publish(Float64MultiArray(data=balancer.targets.tolist()))
-            balancer.commanding, state = True, self._state()
+            balancer.commanding = True
+            state = self._state()
             if ended is None and state.name != "rising":
                 balancer.enable(False)
-                ended, cut_short = now, now - began < duration - balancer.clock.period
-                failure = state.reason or "a sensor failed, and the sway was cut short" * cut_short
+                ended, failure = now, state.reason
+                if not failure and now - began < duration - balancer.clock.period:
+                    failure = "a sensor failed, and the sway was cut short"
             if ended is not None and now > ended + _HOLD_TIME:
                 break
         return failure

@@ -9,6 +9,7 @@ from biped_core.packages import find_mesh
 from biped_core.profile import FORMAT, Profile, Servos, load_profile
 from biped_core.robot import build_robot
 from biped_core.urdf_tree import Tree
+from biped_walk.drafts import draft_of
 from biped_walk.onboard.derive import derive
 from biped_walk.onboard.facing import face_forward
 from biped_walk.onboard.frames import guess_imu_frame, guess_wrench_frames
@@ -45,29 +46,33 @@ def write_profile(urdf: str, size: Numbers | None, at: Numbers | None, path: Pat
         imu_frame=guess_imu_frame(legs),
         wrench_frames=guess_wrench_frames(legs),
         sole=sole,
-        servos=Servos(*[(1.0,) * 6] * 4),
+        servos=Servos(*[(1.0,) * 6] * 4),  # until `derive` has guessed them
         root_rotation=legs.shape.rotation,
     )
-    held = f"; held at zero are {', '.join(legs.held)}" * bool(legs.held)
+    held = f"; held at zero are {', '.join(legs.held)}" if legs.held else ""
     lines = [
         Line("format", FORMAT),
         Line("urdf", urdf if urdf.startswith("package://") else _way_to(tree.path, path)),
-        *[Line("root_rotation", draft.root_rotation, _ROOT_NOTE)] * any(draft.root_rotation),
+    ]
+    if any(draft.root_rotation):
+        lines.append(Line("root_rotation", draft.root_rotation, _ROOT_NOTE))
+    lines += [
         Line("left_leg", draft.left_leg, "hip to ankle" + held),
         Line("right_leg", draft.right_leg),
         Line("imu_frame", draft.imu_frame, _IMU_NOTE),
         Line("wrench_frames", draft.wrench_frames, _WRENCH_NOTE),
-        Line("sole.size", sole.size, "[m] length, width" + _MEASURED * (size is None)),
-        Line("sole.at", sole.at, "[m] centre of the left underside" + _MEASURED * (at is None)),
+        Line("sole.size", sole.size, "[m] length, width" + ("" if size else _MEASURED)),
+        Line("sole.at", sole.at, "[m] centre of the left underside" + ("" if at else _MEASURED)),
+        *derive(draft),
     ]
-    given = {line.key for line in lines}
-    lines += [Line(*choice) for choice in derive(draft) if choice.key not in given]
-    return _save(profile_text([_HEADING], lines), path)
+    return _save(profile_text(_HEADING, lines), path)
 
 
 def _locate(urdf: str) -> Path:
-    in_package = urdf.startswith("package://")
-    path = find_mesh(urdf, Path.cwd() / "_") if in_package else Path(os.path.expanduser(urdf))
+    if urdf.startswith("package://"):
+        path = find_mesh(urdf, Path.cwd() / "any.urdf")  # as a URDF in this folder would find it
+    else:
+        path = Path(os.path.expanduser(urdf))
     if path is None or not os.path.isfile(path):
         raise ModelError(f"urdf {urdf!r} is no file; give a file's path, or package://NAME/PATH")
     return path.resolve()
@@ -85,15 +90,10 @@ def _way_to(urdf: Path, profile: Path) -> str:
 def _save(text: str, path: Path) -> Profile:
     """Try the text beside `path`, where its way to the URDF holds, and then move it into place."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        trial = path.with_name(f".profile.{os.getpid()}")
-        try:
+        with draft_of(path) as trial:
             trial.write_text(text, encoding="utf-8")
             profile = load_profile(trial.absolute())
             build_robot(profile)
-            trial.replace(path)
-        finally:
-            trial.unlink(missing_ok=True)
     except OSError as error:
         raise ProfileError(f"cannot write {path}: {error.strerror}") from None
     except BipedError as error:

@@ -19,15 +19,17 @@ class Line(NamedTuple):
     note: str = ""
 
 
-def profile_text(heading: Sequence[str], lines: Sequence[Line]) -> str:
+def profile_text(heading: str, lines: Sequence[Line]) -> str:
     """Return the file. A section stands where its first line does."""
     sections: dict[str, list[Line]] = {}
     for line in lines:
         sections.setdefault(line.key.partition(".")[0], []).append(line)
-    rows = [row for paragraph in heading for row in _comment(paragraph, "")]
+    rows = _comment(heading, "")
     for name, members in sections.items():
-        indent = "  " * (members[0].key != name)
-        rows += ["", f"{name}:"] * bool(indent)
+        indent = ""
+        if members[0].key != name:  # a section, not a plain key
+            indent = "  "
+            rows += ["", f"{name}:"]
         for key, value, note in members:
             row = f"{indent}{key.rpartition('.')[2]}: {_value(value)}"
             beside = f"{row}  # {note}" if note else row
@@ -44,16 +46,14 @@ def _value(value: str | float | Sequence[str | float]) -> str:
     if isinstance(value, str):
         if _PLAIN.fullmatch(value) and yaml.safe_load(value) == value:
             return value
-        return '"' + "".join(map(_escaped, re.sub(r"^ | $", "\0", value))) + '"'
+        quoted = "".join(map(_escaped, value))
+        return '"' + re.sub(r"^ | $", r"\\x20", quoted) + '"'  # else it is taken for a slip
     if isinstance(value, Sequence):
         return f"[{', '.join(map(_value, value))}]"
     return re.sub(r"^(-?\d+)e", r"\1.0e", f"{value + 0.0:.12g}")  # YAML 1.1 takes 1e-05 for text
 
 
 def _escaped(letter: str) -> str:
-    """A space at either end of a name comes as NUL: unescaped, it would be taken for a slip."""
-    if letter == "\0":
-        return r"\x20"
     if letter in '"\\':
         return "\\" + letter
     return letter if letter.isprintable() else f"\\U{ord(letter):08x}"

@@ -1,26 +1,25 @@
 """A stand, a walk and two pushes in the simulator, scaled to the robot."""
 
-import math
 from collections.abc import Iterator
 
 from biped_core.body import LEFT
 from biped_core.profile import Profile
 from biped_core.robot import measure_body
-from biped_core.spatial import GRAVITY
-from biped_walk.onboard.verdict import Result
+from biped_core.scaling import froude_speed
+from biped_walk.onboard.checklist import Result
+from biped_walk.onboard.fitting import PACE
 from biped_walk.sim.scenario import Command, Push, Scenario, Speed
 from biped_walk.sim.trial import run_scenario
 
-_PACE = 0.12  # [sqrt(g x leg length)] of the walk, and the speed that a push gives the robot
 _TOLERANCE = 0.15  # [of the speed]
 
 
 def rehearse(profile: Profile) -> Iterator[Result]:
     """Yield each trial as it ends, judged by the simulator's truth."""
     body = measure_body(profile)
-    pace = _PACE * math.sqrt(GRAVITY * body.legs[LEFT].length)
-    speed = min(pace, profile.steps.max_forward)
-    impulse, velocity = float(body.mass) * speed, (speed, 0.0, 0.0)
+    speed = min(PACE * froude_speed(body.legs[LEFT].length), profile.steps.max_forward)
+    velocity = (speed, 0.0, 0.0)
+    impulse = float(body.mass) * speed
     walk = Scenario(
         duration=14.0,
         commands=(Command(0.0, velocity), Command(10.0, (0.0, 0.0, 0.0))),

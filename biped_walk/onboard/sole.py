@@ -18,6 +18,8 @@ from biped_walk.onboard.legs import Legs
 _FLAT = 0.005  # [of the leg's length] over the lowest point, a point is part of the sole
 _SMALLEST, _LARGEST = 0.02, 2.0  # [of the leg's length] of a sole's length and width
 _FURTHEST = 0.75  # [of the leg's length] of its centre from the ankle
+_WIDEST = 1.5  # [of its length] a measured sole that is wider lies the wrong way
+_ON_END = 0.99  # cosine from which a cylinder stands on its end
 _UP = np.array([0.0, 0.0, 1.0])
 
 Numbers = Sequence[float]
@@ -29,11 +31,12 @@ def find_sole(legs: Legs, size: Numbers | None, at: Numbers | None) -> Sole:
         try:
             measured = measure_sole(legs)
         except ModelError as error:
-            wanted = ["--sole-size LENGTH WIDTH"] * (size is None)
-            wanted += [
-                "--sole-at X Y Z, the centre of the left sole's underside in the link "
-                f"{legs.feet[0]!r}"
-            ] * (at is None)
+            wanted = []
+            if size is None:
+                wanted.append("--sole-size LENGTH WIDTH")
+            if at is None:
+                where = f"the centre of the left sole's underside in the link {legs.feet[0]!r}"
+                wanted.append(f"--sole-at X Y Z, {where}")
             raise ModelError(f"{error}; give, in metres, {' and '.join(wanted)}") from None
         size, at = size or measured.size, at or measured.at
     _check(legs, size, at)
@@ -53,7 +56,8 @@ def is_under_ankle(legs: Legs, at: Numbers) -> bool:
 
 def measure_sole(legs: Legs) -> Sole:
     """Return the rectangle around the lowest points of the foot's collision shapes, to 0.1 mm."""
-    tree, foot, clouds = legs.shape.tree, legs.feet[0], []
+    tree, foot = legs.shape.tree, legs.feet[0]
+    clouds = []
     problem = f"the foot {foot!r} has no collision shape to take the sole from"
     for link in tree.below(foot):
         for collision in tree.links[link].findall("collision"):
@@ -73,7 +77,8 @@ def measure_sole(legs: Legs) -> Sole:
     if min(high - low) < _SMALLEST * legs.length:
         raise ModelError(f"the collision shape of the foot {foot!r} has no flat underside")
     at, size = T_world_foot.actInv(np.append((low + high) / 2, floor)), high - low
-    if not is_under_ankle(legs, at) or size[1] > 1.5 * size[0] or size[0] > _LARGEST * legs.length:
+    length, width = size
+    if not is_under_ankle(legs, at) or width > _WIDEST * length or length > _LARGEST * legs.length:
         raise ModelError(f"the collision shape of the foot {foot!r} does not lie as a sole does")
     return Sole(size=tuple(size.round(4).tolist()), at=tuple((at.round(4) + 0.0).tolist()))
 
@@ -109,12 +114,13 @@ def _points(tree: Tree, collision: ET.Element, down: Floats) -> Floats:
         if (path := find_mesh(name, tree.path)) is None:
             raise ModelError(f"its mesh {name} was not found")
         return _vertices(path) * tree.numbers(geometry, "mesh", "scale", [1.0] * 3)
-    [radius], [length] = (tree.numbers(geometry, shape.tag, k, [0.0]) for k in ("radius", "length"))
-    if shape.tag == "cylinder" and abs(down[2]) > 0.99:  # the square inside a disc
+    [radius] = tree.numbers(geometry, shape.tag, "radius", [0.0])
+    [length] = tree.numbers(geometry, shape.tag, "length", [0.0])
+    if shape.tag == "cylinder" and abs(down[2]) > _ON_END:  # the square inside a disc
         return _corners([math.sqrt(2) * radius, math.sqrt(2) * radius, length])
     if shape.tag == "cylinder":
         down = down * (1, 1, 0) / math.hypot(*down[:2])
-    return np.outer((-0.5, 0.5), length * _UP) + radius * down
+    return np.outer((-0.5, 0.5), length * _UP) + radius * down  # under both ends of its axis
 
 
 def _corners(size: Numbers) -> Floats:

@@ -18,6 +18,8 @@ Velocity = tuple[float, float, float]  # vx, vy [m/s], wz [rad/s]
 
 _SAMPLES = 48  # over two steps
 _LEAST_BEND = 0.15  # [rad] of a knee, which counts as its limit
+_FIRST_ROUNDS, _ROUNDS = 20, 4  # of Newton's method: from the stance, and from the sample before
+_STRETCH = 0.99  # [of its length] to which a leg may be solved
 
 
 class Strain(NamedTuple):
@@ -25,6 +27,14 @@ class Strain(NamedTuple):
 
     room: Floats  # [rad] that is left to its nearer limit; below 0, it is past that
     haste: Floats  # its peak speed over its limit
+
+
+class _Path(NamedTuple):
+    """A sole at each sample."""
+
+    xy: Any  # [m] x + iy
+    z: Floats  # [m]
+    yaw: Any  # [rad]
 
 
 class _Sample(Record):
@@ -74,10 +84,11 @@ class Strides:
         It is the least for either foot in front, while the CoM moves from the middle toward each
         foot by the share `shift` of the way.
         """
-        rooms, way = [], shift * np.sin(np.linspace(0.0, math.tau, _SAMPLES))
+        way = shift * np.sin(np.linspace(0.0, math.tau, _SAMPLES))
+        rooms = []
         for x, z in ((step.x, step.z), (-step.x, -step.z)):
             half = np.full(_SAMPLES, complex(x, profile.stance.width + step.y) / 2.0)
-            feet = [(sign * half, np.full(_SAMPLES, sign * z / 2.0), 0.0) for sign in (1, -1)]
+            feet = [_Path(sign * half, np.full(_SAMPLES, sign * z / 2.0), 0.0) for sign in (1, -1)]
             rooms.append(self._room(self._pose(profile, standing, way * half, feet)))
         room: Floats = np.min(rooms, axis=0)
         return room
@@ -91,7 +102,8 @@ class Strides:
     ) -> Floats:
         """Return the angles [rad] at even times from the left foot's lift. Time is in steps."""
         linear, turn = complex(*velocity[:2]) * duration, velocity[2] * duration
-        time, swing = np.arange(_SAMPLES) * (2.0 / _SAMPLES), 1.0 - profile.steps.double_support
+        time = np.arange(_SAMPLES) * (2.0 / _SAMPLES)
+        swing = 1.0 - profile.steps.double_support
         half_width = 0.5 * (profile.stance.width + abs(linear.imag))
 
         def on_path(when: Any, aside: Any) -> Any:
@@ -101,25 +113,28 @@ class Strides:
 
         feet = []
         for side in range(2):
-            lifted = side + 2.0 * np.floor((time - side) / 2.0)
-            s = np.minimum((time - lifted) / swing, 1.0)
-            done, borne = s**3 * (10.0 - 15.0 * s + 6.0 * s * s), lifted + swing / 2.0 - 1.0
-            start, end = (on_path(borne + k, 1j * outward(side) * half_width) for k in (0.0, 2.0))
-            z = 64.0 * profile.gait.lift * (s * (1.0 - s)) ** 3
-            feet.append((start + (end - start) * done, z, turn * (borne + 2.0 * done)))
+            lifted = side + 2.0 * np.floor((time - side) / 2.0)  # when it last left the ground
+            borne = lifted + swing / 2.0 - 1.0  # the middle of its support before that
+            s = np.minimum((time - lifted) / swing, 1.0)  # the swing's phase
+            done = s**3 * (10.0 - 15.0 * s + 6.0 * s * s)  # [of its way] with least jerk
+            aside = 1j * outward(side) * half_width
+            start, end = on_path(borne, aside), on_path(borne + 2.0, aside)
+            z = 64.0 * profile.gait.lift * (s * (1.0 - s)) ** 3  # `lift` at s = 1/2
+            feet.append(_Path(start + (end - start) * done, z, turn * (borne + 2.0 * done)))
 
         # A pendulum sways toward each support foot.
         sway = 1.0 - 1.0 / math.cosh(0.5 * duration * math.sqrt(GRAVITY / standing.com.z))
         centre = on_path(time, -1j * half_width * sway * np.cos(math.pi * (time - swing / 2.0)))
         return self._pose(profile, standing, centre, feet)
 
-    def _pose(self, profile: Profile, standing: Standing, com: Any, feet: list[Any]) -> Floats:
-        """Return the angles [rad] for paths of the CoM's xy, and of each sole's xy, z and yaw.
+    def _pose(self, profile: Profile, standing: Standing, com: Any, feet: list[_Path]) -> Floats:
+        """Return the angles [rad] for paths of the CoM's x + iy [m], and of each sole.
 
         The trunk twists against the stride, and sinks as far as the legs need to reach.
         """
-        yaw = 0.5 * (feet[0][2] + feet[1][2])
-        yaw = yaw + profile.stance.twist * ((feet[0][0] - feet[1][0]) * np.exp(-1j * yaw)).real
+        left, right = feet
+        yaw = 0.5 * (left.yaw + right.yaw)
+        yaw = yaw + profile.stance.twist * ((left.xy - right.xy) * np.exp(-1j * yaw)).real
         trunk = com + np.exp(1j * yaw) * complex(standing.trunk.x, standing.trunk.y)
 
         height = standing.trunk.z
@@ -152,7 +167,7 @@ def _solve(body: Body, cycle: _Cycle, side: int) -> None:
         sample = cycle.samples[index]
         trunk = Frame(vec(sample.trunk), about(UP, sample.trunk_yaw))
         sole = Frame(vec(sample.sole), about(UP, sample.sole_yaw))
-        for _ in range(4 if index else 20):
-            approach(leg, chain, place_leg(leg, chain, trunk), sole, 0.99)
+        for _ in range(_ROUNDS if index else _FIRST_ROUNDS):
+            approach(leg, chain, place_leg(leg, chain, trunk), sole, _STRETCH)
         for joint in range(6):
             sample.angles[joint] = chain.links[joint].angle

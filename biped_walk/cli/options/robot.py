@@ -13,14 +13,11 @@ def add_robot_commands(commands: Commands) -> None:
     robot = add_command(commands, "robot", "make a profile from a URDF, and check it")
     actions = robot.add_subparsers(dest="action", required=True)
     _add_init(add_command(actions, "init", "find the legs in a URDF, and write a profile"))
-    _add_check(
-        add_command(
-            actions,
-            "check",
-            "say what a profile's robot can do and try it in the simulator, or check the sensors "
-            "of a live robot; --ros-args may follow",
-        )
+    about = (
+        "say what a profile's robot can do and try it in the simulator, or check the sensors of a "
+        "live robot; --ros-args may follow"
     )
+    _add_check(add_command(actions, "check", about))
 
 
 def _add_init(init: ArgumentParser) -> None:

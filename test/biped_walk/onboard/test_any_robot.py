@@ -22,7 +22,7 @@ from biped_walk.bench.robots import (
     rough_stick,
     steady_walk,
 )
-from biped_walk.onboard.findings import binding_limits, effort_warnings
+from biped_walk.onboard.findings import binding_limits, effort_warnings, unmirrored_limits
 from biped_walk.onboard.strides import Strides
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.scenario import Command, Scenario
@@ -90,6 +90,7 @@ def test_a_generated_biped_has_the_simulators_mass_and_walks(tmp_path, seed):
     simulator = Simulator(robot.profile, standing.angles, Conditions())
     assert simulator.model.body_subtreemass[1] == pytest.approx(body.mass, abs=1e-5)
     assert simulator.truth()[1:4] == pytest.approx(standing.com, abs=1e-5)
+    assert unmirrored_limits(body, robot.profile.joint_names) == []  # whatever the axes' signs
     assert froude(robot.profile) >= 0.12
     assert robot.failures(steady_walk(robot.pace), (0.5, 2.0)[seed % 2]) == []
 
@@ -140,8 +141,9 @@ def test_only_speed_limits_lower_the_pace(profile, tmp_path):
 
 def test_legs_that_cannot_stand_are_refused_with_the_joint(profile, tmp_path):
     biped = with_limits(scaled_biped(profile, 1.0), "L_ANKLE_P", lower=0.0, upper=0.5)
-    with pytest.raises(ModelError, match="widen those of 'L_ANKLE_P'"):
+    with pytest.raises(ModelError, match=r"widen those of 'L_ANKLE_P', 0\.00 to 0\.50") as refusal:
         onboard(biped, tmp_path)
+    assert refusal.match("1 of the 6 joints are no mirror images .* L_ANKLE_P has .* R_ANKLE_P")
 
 
 def test_a_profile_that_lacks_its_scale_is_told_so(profile, tmp_path):

@@ -11,7 +11,7 @@ from biped_core.urdf import urdf_repairs
 from biped_walk.onboard.findings import binding_limits, com_heights, effort_warnings
 
 _WRAPPER = textwrap.TextWrapper(
-    100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    width=100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
 )
 
 
@@ -24,11 +24,12 @@ class Result(NamedTuple):
     warnings: Iterable[str] = ()
 
 
-class Verdict:
+class Checklist:
     """Gathers the findings and the results, and prints them as they come unless it is `quiet`."""
 
     def __init__(self, profile: Profile, quiet: bool) -> None:
-        body, self._quiet = build_robot(profile).body, quiet
+        self._quiet = quiet
+        body = build_robot(profile).body
         mass, leg = float(body.mass), float(body.legs[LEFT].length)
         com, lowest, highest = com_heights(profile)
         self.facts: dict[str, Any] = {
@@ -44,8 +45,9 @@ class Verdict:
         self.say(f"The robot has a mass of {mass:.3f} kg, and legs of {leg:.3f} m.")
         self.say(f"Its CoM height is {com:.3f} m; {lowest:.3f} to {highest:.3f} m is usable.")
         self.say(*self.facts["limits"])
-        sole = ["sole.at is above the ankle; check its signs"] * bool(body.legs[LEFT].sole[2] > 0.0)
-        self._warn(sole + urdf_repairs(profile) + effort_warnings(profile))
+        if body.legs[LEFT].sole[2] > 0.0:
+            self._warn(["sole.at is above the ankle; check its signs"])
+        self._warn(urdf_repairs(profile) + effort_warnings(profile))
 
     def add(self, result: Result) -> None:
         """Take in a check that has ended."""
@@ -57,8 +59,9 @@ class Verdict:
 
     def say(self, *sentences: str) -> None:
         """Print each on a line of its own."""
-        for sentence in () if self._quiet else sentences:
-            print(_WRAPPER.fill(sentence), flush=True)
+        if not self._quiet:
+            for sentence in sentences:
+                print(_WRAPPER.fill(sentence), flush=True)
 
     def _warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:
