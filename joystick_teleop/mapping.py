@@ -22,7 +22,8 @@ class PadReader:
         The sticks count while enable is held and stop is not. A refused message counts as a
         released enable button, but its stop button still counts.
         """
-        settings, places, command = self._settings, self._places, PadCommand.zeros()
+        settings, places = self._settings, self._places
+        command = PadCommand.zeros()
         held = {place for place, button in enumerate(buttons) if button}
         command.stop = places.stop_button in held
         try:
@@ -32,19 +33,31 @@ class PadReader:
         except CommandError as error:
             return command, str(error)
         if enabled and not command.stop:
-            forward, left, turn = (_deflection(stick, settings.dead_zone) for stick in sticks)
-            if forward > 0.0 and places.speed_button in held:
-                forward *= settings.speed_factor
+            deflections = [_deflection(stick, settings.dead_zone) for stick in sticks]
+            vx, vy, wz = stick_velocity(settings, deflections, fast=places.speed_button in held)
+            command.velocity.linear, command.velocity.turn = complex(vx, vy), wz
             command.valid_for = settings.timeout
-            command.velocity.linear = complex(
-                forward * settings.forward_speed, left * settings.sideways_speed
-            )
-            command.velocity.turn = turn * settings.turn_speed
-            command.jump = settings.jump_time * (places.jump_button in held)
+            if places.jump_button in held:
+                command.jump = settings.jump_time
         return command, ""
 
 
+def stick_velocity(
+    settings: GamepadSettings, sticks: Sequence[float], fast: bool
+) -> tuple[float, float, float]:
+    """Return vx, vy [m/s] and wz [rad/s] for sticks from -1 to 1: forward, left and turn."""
+    forward, left, turn = sticks
+    if fast and forward > 0.0:
+        forward *= settings.speed_factor
+    return (
+        forward * settings.forward_speed,
+        left * settings.sideways_speed,
+        turn * settings.turn_speed,
+    )
+
+
 def _pick(places: Layout, key: str, values: Sequence[float]) -> float:
+    """Return the axis or the button that the setting `key` names."""
     index: int = getattr(places, key)
     if index >= len(values):
         raise CommandError(

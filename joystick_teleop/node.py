@@ -18,6 +18,8 @@ from joystick_teleop.mapping import PadReader
 from joystick_teleop.parameters import gamepad_settings
 
 _SILENCE = 1.0  # [s] after which a pad that was refused is no longer complained of
+_BEAT = 0.5 * IDLE  # [s] between heartbeats at least, so that each idle round has one
+_NAG = 5.0  # [s] between two warnings in the log
 
 
 class TeleopNode(Stage):
@@ -37,7 +39,7 @@ class TeleopNode(Stage):
     def work(self, ending: bool) -> bool:
         """See `Stage.work`. The heartbeat tells the step planner that the stop button works."""
         now = time.monotonic()
-        if now - self._beaten > 0.5 * IDLE:
+        if now - self._beaten > _BEAT:
             self._beaten = now
             self._journal.flush()
             self._heart.publish(String(data=self._refusal if now - self._heard < _SILENCE else ""))
@@ -53,7 +55,7 @@ class TeleopNode(Stage):
         self._refusal = f"the gamepad is ignored: {refusal}" if refusal else ""
         self._heard = time.monotonic()
         if refusal:
-            self._log.warning(self._refusal, throttle_duration_sec=5.0)
+            self._log.warning(self._refusal, throttle_duration_sec=_NAG)
         self._outlet.send(command)
 
 

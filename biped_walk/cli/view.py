@@ -3,14 +3,18 @@
 Each way imports its own modules, because a bag's page needs no ROS, and RViz no viser.
 """
 
-import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from biped_core.errors import BipedError
 from biped_core.profile import load_profile
 from biped_walk.network import default_to_localhost
-from biped_walk.terminal import printable
+from biped_walk.terminal import print_warnings, printable
+
+if TYPE_CHECKING:
+    from biped_walk.view.playback import Playback
 
 
 def run(arguments: Namespace) -> int:
@@ -42,32 +46,38 @@ def _watch(arguments: Namespace) -> None:
 def _show(arguments: Namespace) -> None:
     from biped_walk.view.bag_page import show
     from biped_walk.view.figure import Figure
-    from biped_walk.view.playback import open_playback
     from biped_walk.view.server import free_address
 
     address = free_address(arguments.host, arguments.port)
-    with open_playback(arguments) as playback:
+    with _open_playback(arguments) as playback:
         figure = Figure(playback.profile, playback.robot)
-        _warn(playback.warnings + figure.warnings)
+        print_warnings(playback.warnings + figure.warnings)
         show(playback, figure, address, printable(f"Bag: {arguments.bag}"))
 
 
 def _publish(arguments: Namespace) -> None:
-    from biped_walk.view.playback import open_playback
     from biped_walk.view.rviz import play
 
     default_to_localhost()
-    with open_playback(arguments) as playback:
-        _warn(playback.warnings)
+    with _open_playback(arguments) as playback:
+        print_warnings(playback.warnings)
         play(playback, arguments.ros_args)
+
+
+@contextmanager
+def _open_playback(arguments: Namespace) -> Iterator["Playback"]:
+    """Give the bag that the options name. Its URDF lasts as long as the block."""
+    from biped_walk.bag.reading import open_recording
+    from biped_walk.view.playback import Playback, check_playing
+
+    start = 0.0 if arguments.start is None else arguments.start
+    speed = 1.0 if arguments.speed is None else arguments.speed
+    check_playing(start, speed)  # before the wait for the bag
+    with open_recording(arguments.bag, arguments.robot, arguments.namespace) as recording:
+        yield Playback(recording, start, speed)
 
 
 def _refuse(arguments: Namespace, reason: str, *options: str) -> None:
     for option in options:
         if getattr(arguments, option) is not None:
             raise BipedError(f"--{option} {reason}")
-
-
-def _warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        print(printable(f"biped: warning: {warning}"), file=sys.stderr)

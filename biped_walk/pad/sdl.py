@@ -32,11 +32,9 @@ class SdlPad:
     def read(self) -> Controls | None:
         """Return the controls, or None without a pad. A stop since the last read counts as held."""
         events = pygame.event.get()
-        for event in events:
-            if event.type == pygame.JOYDEVICEADDED and not controller.is_controller(
-                event.device_index
-            ):
-                self._say("SDL does not know this pad; give its map in SDL_GAMECONTROLLERCONFIG.")
+        added = [event.device_index for event in events if event.type == pygame.JOYDEVICEADDED]
+        if not all(map(controller.is_controller, added)):
+            self._say("SDL does not know this pad; give its map in SDL_GAMECONTROLLERCONFIG.")
         if self._pad is None:
             self._open()
             return None

@@ -49,8 +49,8 @@ def no_commands(motion: Motion) -> Sign:
     lifted = motion.loads.min(axis=1) < _LIFTED
     stepping = recent_integral(time, lifted, _STEPPING_WINDOW) > _STEPPING
 
-    def explain(span: slice) -> Explanation:
-        return None, f"the joint commands stopped in mid-walk, at {time[last[span.start]]:.2f} s"
+    def explain(_: slice) -> Explanation:
+        return None, "the joint commands stopped in mid-walk"
 
     level = (time - time[last]) * (stepping & sent)[last] / _SILENCE
     return Sign("no_commands", "the age of a command", time, level, explain, _SILENCE)

@@ -6,10 +6,10 @@ from typing import Any
 import viser
 
 from biped_walk.view.figure import Figure
+from biped_walk.view.pacing import redraws
 from biped_walk.view.playback import Playback, Playhead
 from biped_walk.view.scene import Scene
 from biped_walk.view.server import Address, serve
-from biped_walk.view.snapshot import frames
 
 _SPEEDS = (0.1, 0.25, 1.0, 4.0)  # that the page offers
 _STEP = 0.01  # [s] of the slider, and of a small move
@@ -51,7 +51,8 @@ class Transport:
         self._pause_at(self._head.time + _MOVES[self._moves.value])
 
     def _pause_at(self, time: float) -> None:
-        self._head.playing, self._head.time = False, min(max(time, 0.0), self._head.duration)
+        self._head.playing = False
+        self._head.time = min(max(time, 0.0), self._head.duration)
         self._slider.value = round(self._head.time, 2)
 
 
@@ -59,7 +60,7 @@ def show(playback: Playback, figure: Figure, address: Address, note: str) -> Non
     """Serve the page until interrupted. The bag plays only while a page is open."""
     with serve(address) as server:
         scene, transport = Scene(server, figure), Transport(server.gui, playback.head)
-        for _ in frames():
+        for _ in redraws():
             if server.get_clients():
                 scene.show(playback.snapshot(transport.advance()), note)
             else:

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pinocchio as pin
 
-from biped_core.body import build_model, trunk_to_root
+from biped_core.body import LEFT, build_model, trunk_to_root
 from biped_core.profile import Profile
 from biped_core.record import Floats
 from biped_core.robot import Robot
@@ -14,6 +14,7 @@ from biped_walk.view.shapes import Mesh, box_shape, link_shapes, origin, stick_s
 from biped_walk.view.snapshot import Snapshot, pose
 
 _TRUNK = 1  # Pinocchio's joint of the URDF's root link
+_FEET = 6, 12  # among the parts
 _STICK = 0.035  # [of the leg's length] radius of the rods that stand in for a mesh
 
 
@@ -29,7 +30,7 @@ class Figure:
         self._upright[:7] = pin.SE3ToXYZQUAT(trunk_to_root(profile))
         self.T_odom_stance = pose(np.array(robot.stance_trunk), np.eye(3))
         self.sole_size = profile.sole.size  # [m]
-        self.leg_length = float(robot.body.legs[0].length)  # [m]
+        self.leg_length = float(robot.body.legs[LEFT].length)  # [m]
         self.parts: list[list[Mesh]] = [[] for _ in self._joints]  # each in its own frame
         self.warnings: list[str] = []
         if bare := self._add_links(profile):
@@ -72,8 +73,9 @@ class Figure:
         return bare
 
     def _add_soles(self, robot: Robot) -> None:
-        thickness, T_trunk_parts = _STICK * self.leg_length, self._in_trunk(np.zeros(12))
-        for foot, leg in zip((6, 12), robot.body.legs, strict=True):
+        thickness = _STICK * self.leg_length
+        T_trunk_parts = self._in_trunk(np.zeros(12))
+        for foot, leg in zip(_FEET, robot.body.legs, strict=True):
             R_foot_trunk = T_trunk_parts[foot, :3, :3].T
             centre = R_foot_trunk @ np.add(leg.sole, (0.0, 0.0, thickness / 2))
             size = (*self.sole_size, thickness)

@@ -20,6 +20,8 @@ _FINE = 2  # pixels that are drawn along each one that is kept
 _EYE = np.array([5.5, -11.0, 5.2])  # [leg lengths] from the middle of the walk
 _SUN = unit(np.array([0.55, -0.35, 1.0]))  # toward it
 _PAPER, _GRID, _INK, _RED = (246, 248, 250), (214, 220, 228), (60, 68, 80), (214, 39, 40)
+_SHADOW = 40  # [of 255] of ink
+_FRAMED, _SAMPLED = 7, 8  # every so many: corners that the camera frames; frames for the palette
 _TILE = 0.5  # [m]
 _COLOURS = 63  # of the file; more show no difference, and take more room
 
@@ -38,7 +40,7 @@ class Studio:
     def __init__(self, figure: Figure, frames: Sequence[Frame]) -> None:
         self._figure, self._skin = figure, Skin(figure)
         places = [figure.place(frame.snapshot) for frame in frames]
-        seen = np.concatenate([self._skin.corners(each)[::7, 0] for each in places])
+        seen = np.concatenate([self._skin.corners(each)[::_FRAMED, 0] for each in places])
         size = SIZE[0] * _FINE, SIZE[1] * _FINE
         self._camera = Camera.framing(seen, _EYE * figure.leg_length, size)
         self._floor = self._draw_floor()
@@ -49,9 +51,7 @@ class Studio:
         corners, image = self._skin.corners(T_odom_parts), self._floor.copy()
         pen = ImageDraw.Draw(image, "RGBA")
         self._draw_footing(pen, frame.snapshot)
-        fallen = self._camera.project(corners - corners[..., 2:] * _SUN / _SUN[2])
-        shadow = Image.fromarray((rasterize(fallen, image.size)[0] >= 0) * np.uint8(40))
-        image.paste(_INK, mask=shadow.filter(ImageFilter.GaussianBlur(_FINE)))
+        self._draw_shadow(image, corners)
 
         nearest, weights = rasterize(self._camera.project(corners), image.size)
         covered, pixels = nearest >= 0, np.array(image)
@@ -63,6 +63,12 @@ class Studio:
             self._draw_arrow(pen, T_odom_parts[0, :3, 3], frame.shove)
         pen.text((20 * _FINE, (SIZE[1] - 62) * _FINE), frame.caption, _INK, _font(20))
         return image.reduce(_FINE)
+
+    def _draw_shadow(self, image: Image.Image, corners: Floats) -> None:
+        on_floor = corners - corners[..., 2:] * _SUN / _SUN[2]
+        nearest, _ = rasterize(self._camera.project(on_floor), image.size)
+        shadow = Image.fromarray((nearest >= 0) * np.uint8(_SHADOW))
+        image.paste(_INK, mask=shadow.filter(ImageFilter.GaussianBlur(_FINE)))
 
     def _shade(self, colours: Floats, normals: Floats) -> Floats:
         """Light from the sky, the sun and the camera, with a gleam."""
@@ -108,7 +114,7 @@ class Studio:
     def _draw_arrow(self, pen: ImageDraw.ImageDraw, at: Floats, direction: complex) -> None:
         along = np.array([direction.real, direction.imag, 0.0]) * self._figure.leg_length
         tail, tip = (complex(*end) for end in self._pixels(at - np.outer((1.5, 0.3), along)))
-        shape = np.array([0.04j, 0.68 + 0.04j, 0.68 + 0.13j, 1.0])
+        shape = np.array([0.04j, 0.68 + 0.04j, 0.68 + 0.13j, 1.0])  # one half, from 0 to 1
         corners = tail + (tip - tail) * np.append(shape, shape[-2::-1].conj())
         pen.polygon([(corner.real, corner.imag) for corner in corners], _RED)
 
@@ -118,7 +124,7 @@ class Studio:
 
 def save_gif(images: Sequence[Image.Image], path: Path) -> None:
     """Save them with one palette and no dither, so that what stands still takes no room."""
-    sample = Image.fromarray(np.concatenate([np.asarray(image) for image in images[::8]]))
+    sample = Image.fromarray(np.concatenate([np.asarray(image) for image in images[::_SAMPLED]]))
     palette = sample.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=3)
     first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
     first.save(path, save_all=True, append_images=rest, duration=1000 * FRAME_TIME, loop=0)

@@ -35,11 +35,12 @@ from biped_core.ros.loop import Loop
 from biped_core.ros.stage import parameter, ros_node
 from biped_core.ros.wire import Inlet
 from biped_walk.network import avoid_shared_memory
-from biped_walk.view.controls import Remote
 from biped_walk.view.figure import Figure
+from biped_walk.view.pacing import redraws
+from biped_walk.view.remote import Remote
 from biped_walk.view.scene import Scene
 from biped_walk.view.server import Address, serve
-from biped_walk.view.snapshot import Track, frames
+from biped_walk.view.snapshot import Track
 from biped_walk.view.topics import NOTE, PAGES
 
 _NICENESS = 5
@@ -48,7 +49,7 @@ _NO_BALANCER = "no controller: start the four nodes with biped run"
 
 
 class Viewer:
-    """Turns the newest messages into a frame."""
+    """Turns the newest messages into a snapshot, and draws it."""
 
     def __init__(self, loop: Loop, profile: Profile, server: viser.ViserServer) -> None:
         robot, node = build_robot(profile), loop.node
@@ -61,7 +62,8 @@ class Viewer:
         self._T_odom_trunk, self._angles = figure.T_odom_stance, np.array(robot.stance_angles)
         self._T_root_trunk = trunk_to_root(profile).inverse()
         self._texts = {topics.STATE: "", NOTE: ""}
-        self._pages, self._page_count = node.create_publisher(Int32, PAGES, qos.LATCHED), -1
+        self._pages = node.create_publisher(Int32, PAGES, qos.LATCHED)
+        self._page_count = -1  # that was published last
         self._heard = -np.inf  # [s] on the wall clock
         self._stamp = (0, 0)  # of the newest odometry
         self._joints: deque[bytes] = deque(maxlen=qos.STREAM.depth)
@@ -73,7 +75,7 @@ class Viewer:
         self._states = self._listen(topics.STATE)
         self._listen(NOTE)
 
-    def frame(self) -> None:
+    def redraw(self) -> None:
         """Take what has arrived, obey the controls, and draw if a page is open."""
         self._loop.spin(0.0)
         self._remote.work()
@@ -152,8 +154,8 @@ def _yielding_node(ros_args: Sequence[str]) -> AbstractContextManager[Node]:
 def _serve(node: Node, profile: Profile, address: Address) -> None:
     with serve(address) as server:
         viewer = Viewer(Loop(node), profile, server)
-        for _ in frames():
-            viewer.frame()
+        for _ in redraws():
+            viewer.redraw()
 
 
 if __name__ == "__main__":

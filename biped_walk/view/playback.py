@@ -2,23 +2,20 @@
 
 import math
 import time
-from argparse import Namespace
 from bisect import bisect_right
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 import pinocchio as pin
 
 from biped_core.errors import BipedError
-from biped_walk.bag.reading import Recording, open_recording
+from biped_walk.bag.reading import Recording
 from biped_walk.report.motion import reconstruct
 from biped_walk.view.snapshot import FOOTPRINTS, TRAIL_TIME, Snapshot, pose
 from gait_planner.footing import POINTS, Foothold, Footing
 
 _TRAIL_STEP = 0.01  # [s] between two points of a trail
 _AHEAD = 1.0  # [s] before its landing from which on a footstep is shown
-_SLOWEST, _FASTEST = 0.01, 100.0
+_SLOWEST, _FASTEST = 0.01, 100.0  # [of real time]
 _REST = 1.0  # [s] of wall time at the end, before it plays again
 
 
@@ -27,16 +24,14 @@ class Playback:
 
     def __init__(self, recording: Recording, start: float = 0.0, speed: float = 1.0) -> None:
         motion = reconstruct(recording)
-        self.profile, self.robot, self.warnings = (
-            recording.profile,
-            motion.robot,
-            recording.warnings,
-        )
+        self.profile, self.robot = recording.profile, motion.robot
+        self.warnings = recording.warnings
         self.head = Playhead(float(motion.time[-1]), start, speed)
-        self._time, self._facts, self._states = motion.time, motion.facts, recording.states
-        self._posed = np.flatnonzero(
-            np.isfinite(sum(motion.facts[key].sum(axis=1) for key in ("trunk", "angles", "joints")))
-        )
+        self._time, self._facts, self._states = motion.time, motion.facts, motion.states
+        known = [
+            np.isfinite(motion.facts[key]).all(axis=1) for key in ("trunk", "angles", "joints")
+        ]
+        self._posed = np.flatnonzero(np.all(known, axis=0))  # the samples that can be drawn
         if not len(self._posed):
             raise BipedError("the bag has no moment with both the joints and the IMU to draw")
         prints = motion.footprints
@@ -54,7 +49,7 @@ class Playback:
 
         landed, due = (bisect_right(self._landings, at) for at in (now, now + _AHEAD))
         footprints = self._soles[max(landed - FOOTPRINTS, 0) : landed]
-        soles = sorted({sole.side: sole for sole in footprints}.values())
+        soles = sorted({sole.side: sole for sole in footprints}.values())  # each side's last
         footing = Footing(soles, self._soles[landed:due], trail[-1])
 
         facts = self._facts[self._posed[max(bisect_right(self._posed, rows[-1]) - 1, 0)]]
@@ -77,7 +72,8 @@ class Playhead:
 
     def advance(self) -> float:
         """Move on by the time since the last call, and return the new time."""
-        passed, self._read = time.monotonic() - self._read, time.monotonic()
+        now = time.monotonic()
+        passed, self._read = now - self._read, now
         if self.playing:
             self.time = min(self.time + self.speed * passed, self.duration)
             self._rested = self._rested + passed if self.time == self.duration else 0.0
@@ -88,15 +84,6 @@ class Playhead:
     def hold(self) -> None:
         """Let the time since the last call pass, without moving on."""
         self._read = time.monotonic()
-
-
-@contextmanager
-def open_playback(arguments: Namespace) -> Iterator[Playback]:
-    """Give the bag that the options of `biped view` name. Its URDF lasts as long as the block."""
-    start, speed = arguments.start or 0.0, 1.0 if arguments.speed is None else arguments.speed
-    check_playing(start, speed)  # before the wait for the bag
-    with open_recording(arguments.bag, arguments.robot, arguments.namespace) as recording:
-        yield Playback(recording, start, speed)
 
 
 def check_playing(start: float, speed: float, duration: float = math.inf) -> None:

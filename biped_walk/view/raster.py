@@ -10,6 +10,7 @@ from biped_core.record import Floats
 from biped_walk.view.figure import Figure
 
 _CREASE = 0.6  # [rad] between a face and the mean around its corner, from which on that is sharp
+_FILLED = 0.93  # [of the image's width or height] by what a camera frames
 
 
 class Camera(NamedTuple):
@@ -29,7 +30,7 @@ class Camera(NamedTuple):
         eye = (points.min(axis=0) + points.max(axis=0)) / 2 + offset
         camera = cls(eye, np.array([right, np.cross(ahead, right), ahead]), 1.0, np.zeros(2), size)
         seen = camera.project(points)[:, :2]
-        focal_length = 0.93 * min(size / np.ptp(seen, axis=0))
+        focal_length = _FILLED * min(size / np.ptp(seen, axis=0))
         centre = (size - focal_length * (seen.min(axis=0) + seen.max(axis=0))) / 2
         return camera._replace(focal_length=focal_length, centre=centre)
 
@@ -94,6 +95,7 @@ def rasterize(corners: Floats, size: tuple[int, int]) -> tuple[NDArray[np.int64]
 
 @numba.njit  # type: ignore[untyped-decorator]
 def _fill(corners: Floats, nearest: NDArray[np.int64], weights: Floats, nearness: Floats) -> None:
+    """Keep in each pixel the nearest triangle, with the barycentric weights a, b, c."""
     height, width = nearest.shape
     for index in range(len(corners)):
         (x0, y0, w0), (x1, y1, w1), (x2, y2, w2) = corners[index]

@@ -17,8 +17,9 @@ from biped_core.record import Floats
 from biped_core.ros import qos, topics
 from biped_core.ros.stage import ros_node
 from biped_core.urdf import link_names
+from biped_walk.view.pacing import redraws
 from biped_walk.view.playback import Playback
-from biped_walk.view.snapshot import Snapshot, frames, pose
+from biped_walk.view.snapshot import Snapshot, pose
 from biped_walk.view.topics import REPLAY, REPLAY_JOINTS
 from gait_planner.markers import Markers
 
@@ -36,7 +37,8 @@ class Player:
             return node.create_publisher(kind, posixpath.join(REPLAY, topic), quality)
 
         self._clock, self._names = node.get_clock(), list(playback.profile.joint_names)
-        self._links, self._told = link_names(playback.profile), ""
+        self._links = link_names(playback.profile)  # the root is first
+        self._told = ""  # the state that was published last
         self._T_trunk_root = trunk_to_root(playback.profile).homogeneous
         self._joints = publisher(JointState, REPLAY_JOINTS)
         self._odometry = publisher(Odometry, topics.ODOM)
@@ -67,9 +69,9 @@ def transforms(
     T_odom_root: Floats, ground: float, header: Header, links: list[str]
 ) -> list[TransformStamped]:
     """Return the root link's pose, and a `base_footprint` under it for RViz's camera."""
-    under = pose(np.append(T_odom_root[:2, 3], ground), np.eye(3))
     poses = {links[0]: T_odom_root}
-    poses |= {} if "base_footprint" in links else {"base_footprint": under}
+    if "base_footprint" not in links:
+        poses["base_footprint"] = pose(np.append(T_odom_root[:2, 3], ground), np.eye(3))
     made = []
     for child, T_odom_child in poses.items():
         position, turn = _fields(T_odom_child)
@@ -84,10 +86,11 @@ def play(playback: Playback, ros_args: Sequence[str]) -> None:
         player, head = Player(node, playback), playback.head
         node.get_logger().info(f"playing {head.duration:.1f} s under {REPLAY}, again and again")
         head.hold()
-        for _ in frames():
+        for _ in redraws():
             player.publish(playback.snapshot(head.advance()))
 
 
 def _fields(T: Floats) -> tuple[dict[str, float], Quaternion]:
+    """Return a 4 x 4 pose as the fields of a position, and a rotation."""
     x, y, z, *turn = pin.SE3ToXYZQUAT(pin.SE3(T)).tolist()
     return {"x": x, "y": y, "z": z}, Quaternion(**dict(zip("xyzw", turn, strict=True)))

@@ -12,11 +12,14 @@ from viser.transforms import SO3
 from biped_core.record import Floats
 from biped_core.state import State
 from biped_walk.view.figure import Figure
+from biped_walk.view.shapes import Mesh
 from biped_walk.view.snapshot import Snapshot, outline
 from gait_planner.footing import POINT_COLOURS, POINTS, SOLE_COLOURS, Foothold
 
 _FOLLOW_TIME = 0.4  # [s] in which the camera catches up; shorter sways with the robot
-_LINEAR_SOLE_COLOURS = (255 * (np.array(SOLE_COLOURS) / 255) ** 2.2).astype(np.uint8)  # of a batch
+_GAMMA = 2.2  # of sRGB, which a batch of meshes does not take off its colours
+_LINEAR_SOLE_COLOURS = (255 * (np.array(SOLE_COLOURS) / 255) ** _GAMMA).astype(np.uint8)
+_ABOVE = 0.003  # [m] over the ground, so that no mark flickers in it
 _LEGEND = {
     "ZMP": POINT_COLOURS[0],
     "DCM": POINT_COLOURS[1],
@@ -39,34 +42,28 @@ class Scene:
         self._grid = scene.add_grid(
             "/odom/ground", 40.0, 40.0, section_color=(170, 170, 170), fade_distance=20.0 * size
         )
-        self._parts = []
-        for number, meshes in enumerate(figure.parts):
-            self._parts.append(scene.add_frame(f"/odom/robot/{number}", show_axes=False))
-            for index, mesh in enumerate(meshes):
-                scene.add_mesh_trimesh(f"/odom/robot/{number}/{index}", mesh, receive_shadow=False)
+        self._parts = [
+            _add_part(scene, number, meshes) for number, meshes in enumerate(figure.parts)
+        ]
         self._footprints = _Footprints(scene, figure.sole_size)
         self._coming = [_add_lines(scene, f"coming_{k}", SOLE_COLOURS[k], 2.0) for k in range(2)]
         self._balls, self._trails = [], []
-        for index, name in enumerate(POINTS):
-            colour, planned = POINT_COLOURS[index % 2], index >= 2
-            colour = _paler(colour) if planned else colour
-            radius, width = (0.018 * size, 1.5) if planned else (0.026 * size, 2.5)
+        for index, name in enumerate(POINTS):  # the ZMP and the DCM: measured, and then planned
+            colour, radius, width = POINT_COLOURS[index % 2], 0.026 * size, 2.5
+            if index >= 2:
+                colour, radius, width = _paler(colour), 0.018 * size, 1.5
             self._balls.append(scene.add_icosphere(f"/odom/{name}", radius, colour, visible=False))
             self._trails.append(_add_lines(scene, f"{name}_trail", colour, width))
         self._text = server.gui.add_html("")
-        keys = (f'<span style="color: rgb{rgb}">●</span> {name}' for name, rgb in _LEGEND.items())
-        server.gui.add_html(
-            _paragraph(
-                f"{' &nbsp;'.join(keys)}<br>Pale marks are planned. Outlines are the next steps."
-            )
-        )
+        server.gui.add_html(_legend())
         self._follow = server.gui.add_checkbox("Follow", True, hint="The camera follows the robot")
 
     def show(self, snapshot: Snapshot, note: str = "") -> None:
         """Draw the snapshot, with a line of plain text under its state."""
         footing, T_odom_parts = snapshot.footing, self._figure.place(snapshot)
         turns = SO3.from_matrix(T_odom_parts[:, :3, :3]).wxyz
-        (name, reason), size = State.parse(snapshot.state), self._figure.sole_size
+        name, reason = State.parse(snapshot.state)
+        size = self._figure.sole_size
         with self._server.atomic():
             for part, T_odom_part, turn in zip(self._parts, T_odom_parts, turns, strict=True):
                 part.position, part.wxyz = T_odom_part[:3, 3], turn
@@ -100,7 +97,7 @@ class _Footprints:
         self._shown: list[Foothold] = []
         self._batch = scene.add_batched_meshes_simple(
             "/odom/footprints",
-            outline(Foothold(0, 0.0, 0.0, 0.003, 0.0), size),
+            outline(Foothold(0, 0.0, 0.0, _ABOVE, 0.0), size),
             np.array([[0, 1, 2], [0, 2, 3]]),
             np.zeros((0, 4)),
             np.zeros((0, 3)),
@@ -111,10 +108,18 @@ class _Footprints:
     def show(self, soles: list[Foothold]) -> None:
         if soles == self._shown:
             return
-        self._shown, table = soles, np.array(soles).reshape(-1, 5)
+        self._shown = soles
+        table = np.array(soles).reshape(-1, 5)  # side, x, y, z, yaw
         self._batch.batched_positions = table[:, 1:4]
         self._batch.batched_wxyzs = SO3.from_z_radians(table[:, 4]).wxyz
         self._batch.batched_colors = _LINEAR_SOLE_COLOURS[table[:, 0].astype(int)]
+
+
+def _add_part(scene: viser.SceneApi, number: int, meshes: list[Mesh]) -> viser.FrameHandle:
+    frame = scene.add_frame(f"/odom/robot/{number}", show_axes=False)
+    for index, mesh in enumerate(meshes):
+        scene.add_mesh_trimesh(f"/odom/robot/{number}/{index}", mesh, receive_shadow=False)
+    return frame
 
 
 def _add_lines(
@@ -127,7 +132,7 @@ def _add_lines(
         colour,
         thickness=width,
         thickness_units="screen",
-        position=(0.0, 0.0, 0.003 + 0.002 * width),
+        position=(0.0, 0.0, _ABOVE + 0.002 * width),
     )
 
 
@@ -141,6 +146,12 @@ def _segments(lines: Floats) -> NDArray[np.float32]:
 def _paler(colour: tuple[int, int, int]) -> tuple[int, int, int]:
     red, green, blue = ((part + 255) // 2 for part in colour)
     return red, green, blue
+
+
+def _legend() -> str:
+    keys = (f'<span style="color: rgb{rgb}">●</span> {name}' for name, rgb in _LEGEND.items())
+    hint = "Pale marks are planned. Outlines are the next steps."
+    return _paragraph(f"{' &nbsp;'.join(keys)}<br>{hint}")
 
 
 def _paragraph(markup: str) -> str:

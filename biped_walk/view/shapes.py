@@ -18,7 +18,7 @@ from biped_walk.view.snapshot import pose
 
 Mesh = Any  # a trimesh.Trimesh whose material has a colour, and may have a texture
 
-_GREY = (0.75, 0.77, 0.8)
+_GREY, _DARK = (0.75, 0.77, 0.8), (0.3, 0.32, 0.36)
 
 
 def link_shapes(urdf: ET.Element, link: ET.Element, urdf_path: Path) -> list[Mesh] | None:
@@ -41,7 +41,7 @@ def stick_shapes(ends: list[Floats], radius: float) -> list[Mesh]:
         for end in ends
         if np.linalg.norm(end) > radius
     ]
-    ball = _painted(creation.icosphere(2, 1.4 * radius), (0.3, 0.32, 0.36))
+    ball = _painted(creation.icosphere(2, 1.4 * radius), _DARK)
     return [ball, *(_painted(rod, _GREY) for rod in rods)]
 
 
@@ -66,13 +66,13 @@ def _geometry(shape: ET.Element, urdf_path: Path) -> list[Mesh]:
         return [creation.cylinder(*_numbers(shape, "radius"), *_numbers(shape, "length"))]
     path = find_mesh(shape.get("filename", ""), urdf_path)
     if path is None:
-        raise FileNotFoundError
+        raise FileNotFoundError(shape.get("filename"))
     scene = trimesh.load_scene(os.fspath(path))
     if scene.units:
         scene = scene.convert_units("meters")
     meshes = [mesh for mesh in scene.dump() if isinstance(mesh, trimesh.Trimesh) and mesh.area]
     if not meshes:
-        raise ValueError
+        raise ValueError(f"{path} holds no triangles")
     return [mesh.apply_scale(_numbers(shape, "scale", "1 1 1")) for mesh in meshes]
 
 

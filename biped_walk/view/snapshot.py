@@ -1,8 +1,6 @@
 """One moment of a walk, as every kind of view draws it."""
 
-import time
 from collections import deque
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +13,6 @@ from gait_planner.footing import POINTS, Foothold, Footing, read_footing
 
 TRAIL_TIME = 4.0  # [s] for which the ZMP and the DCM leave a line
 FOOTPRINTS = 60  # that are kept
-
-_FRAME_TIME = 0.02  # [s] as often as `odom` comes
 
 
 class Snapshot(NamedTuple):
@@ -38,7 +34,7 @@ class Track:
         self._footing = Footing([], [], np.full((len(POINTS), 3), np.nan))
         self._footprints: deque[Foothold] = deque(maxlen=FOOTPRINTS)
         self._trail: deque[tuple[float, Floats]] = deque()
-        self._landed = [np.nan, np.nan]
+        self._landed = [np.nan, np.nan]  # `Plan.landed` of each side's last footprint
 
     def add(self, estimate: Estimate, plan: Plan) -> None:
         """Take the newest estimate and plan. A plan says nothing of the time before it."""
@@ -58,13 +54,6 @@ class Track:
         """Return the present moment, with the robot in that posture."""
         trail = np.array([points for _, points in self._trail]).reshape(-1, len(POINTS), 3)
         return Snapshot(T_odom_trunk, angles, self._footing, list(self._footprints), trail, state)
-
-
-def frames() -> Iterator[None]:
-    """Yield whenever a view should be drawn, for ever. Frames that are too late are left out."""
-    while True:
-        yield
-        time.sleep(_FRAME_TIME - time.monotonic() % _FRAME_TIME)
 
 
 def pose(position: Floats, rotation: Floats) -> Floats:

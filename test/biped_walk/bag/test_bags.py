@@ -1,5 +1,6 @@
 """Bags as users have them."""
 
+import functools
 import json
 import shutil
 import struct
@@ -32,9 +33,12 @@ def read(bag, **options):
         return recording.samples.time, readings, ticks["targets"], recording.warnings
 
 
+read_once = functools.cache(read)
+
+
 def assert_same(bag, original, **options):
     *ours, warnings = read(bag, **options)
-    for found, expected in zip(ours, read(original), strict=False):
+    for found, expected in zip(ours, read_once(original), strict=False):
         np.testing.assert_allclose(found, expected, rtol=0.0, atol=1e-6)
     return warnings
 
@@ -217,13 +221,14 @@ def test_missing_topics_and_joints_are_named(short_bag, copy_bag, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "has the format 2"),
+        ({"format": 2, "profile": None}, "has the format 2, of release"),
         ({"profile": 3}, "does not hold a profile"),
         ({"urdf": '<robot><xacro:property name="a" value="${1}"/></robot>'}, "a plain URDF"),
     ],
 )
 def test_a_setup_that_cannot_be_used_is_refused(short_bag, copy_bag, profile, change, message):
-    setup = text(json.dumps(json.loads(provenance.setup_text(profile)) | change))
+    values = json.loads(provenance.setup_text(profile)) | change
+    setup = text(json.dumps({key: value for key, value in values.items() if value is not None}))
     bag = copy_bag(short_bag, lambda t, time, d: [(t, setup if "setup" in t else d)] * (time < 0.1))
     with pytest.raises(BagError, match=message):
         read(bag)

@@ -87,12 +87,8 @@ def test_each_cause_is_told_from_the_others(tape, copy_bag, cause):
 )
 def test_a_clean_walk_gets_no_blame(tape, conditions):
     verdict = verdict_of(tape(4.5, **conditions)[0])
-    assert (verdict.fell, verdict.fault, verdict.culprit, verdict.findings) == (
-        False,
-        None,
-        None,
-        [],
-    )
+    assert (verdict.fell, verdict.fault) == (False, None)
+    assert (verdict.culprit, verdict.findings) == (None, [])
 
 
 def test_the_flights_of_a_run_are_no_loss_of_balance(tape):
@@ -111,19 +107,26 @@ def test_a_fall_from_bad_gains_has_an_unknown_cause(tape, profile):
     assert (bool(fell), verdict.fell, verdict.culprit.cause) == (True, True, "unknown")
 
 
-def test_a_balancer_that_dies_is_named(tape, copy_bag):
+@pytest.fixture(scope="module")
+def clean_walk(tape):
+    """A bag of 3 s, and the simulator's truth at each of its samples."""
+    rows = []
+    bag, _ = tape(3.0, meddle=lambda simulator, *_: rows.append(simulator.truth()))
+    return bag, np.array(rows)
+
+
+def test_a_balancer_that_dies_is_named(clean_walk, copy_bag):
     def edit(topic, time, data):
         return [(topic, data)] * (time < AT or topic[1:] in topics.SENSORS)
 
-    assert verdict_of(copy_bag(tape(3.0)[0], edit)).culprit.cause == "no_commands"
+    assert verdict_of(copy_bag(clean_walk[0], edit)).culprit.cause == "no_commands"
 
 
-def test_the_motion_follows_the_simulator(tape):
-    rows = []
-    bag, _ = tape(3.0, meddle=lambda simulator, *_: rows.append(simulator.truth()))
+def test_the_motion_follows_the_simulator(clean_walk):
+    bag, truth = clean_walk
     with open_recording(bag) as recording:
         motion = reconstruct(recording)
-    truth, facts = np.array(rows), motion.facts
+    facts = motion.facts
     assert np.abs(facts["com"] - truth[:, 1:4]).max() < 0.015
     assert np.nanmedian(np.abs(facts["zmp"] - facts["planned_zmp"])) < 0.02
     assert np.nanmax(np.abs(facts["dcm"] - facts["planned_dcm"])) < 0.03

@@ -17,6 +17,7 @@ from biped_core.urdf import link_names
 from biped_walk.cli import animate
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.simulator import Simulator
+from biped_walk.view import storyboard
 from biped_walk.view.figure import Figure
 from biped_walk.view.raster import Camera, Skin, rasterize
 from biped_walk.view.snapshot import Track, pose
@@ -101,7 +102,7 @@ def test_the_nearer_triangle_hides_the_other_and_covers_its_own_area(side, near_
 
 
 def test_the_animation_shows_a_robot_that_crosses_the_picture(tmp_path, monkeypatch):
-    monkeypatch.setattr(animate, "FRAME_TIME", 1.8)
+    monkeypatch.setattr(storyboard, "FRAME_TIME", 1.8)
     assert animate.run(Namespace(robot="jvrc1", output=tmp_path / "walk.gif")) == 0
     columns = []
     with Image.open(tmp_path / "walk.gif") as film:

@@ -13,6 +13,7 @@ from biped_core.ros import qos, topics
 from biped_walk.pad.controls import RELEASED, Controls
 from biped_walk.pad.keys import Keys
 from biped_walk.view.topics import SHOVE
+from joystick_teleop.mapping import stick_velocity
 
 _REPEAT_RATE = 20.0  # [Hz] of a button that is held
 # The label, the key in the page, and that of `biped pad`, whose letters move viser's camera.
@@ -83,13 +84,11 @@ class Remote:
         """Make the publisher once `cmd_vel` is listened to, which tells its type."""
         if self._velocities is None:
             name = self._node.resolve_topic_name(topics.CMD_VEL)
-            for listener in self._node.get_subscriptions_info_by_topic(name)[:1]:
-                kind = TwistStamped if listener.topic_type.endswith("Stamped") else Twist
+            if listeners := self._node.get_subscriptions_info_by_topic(name):
+                kind = TwistStamped if listeners[0].topic_type.endswith("Stamped") else Twist
                 self._velocities = self._node.create_publisher(kind, topics.CMD_VEL, qos.RELIABLE)
         return self._velocities is not None
 
     def _twist(self, controls: Controls) -> Twist:
-        (forward, left, turn), speeds = controls.sticks, self._speeds
-        forward *= speeds.forward_speed * (speeds.speed_factor if controls.speed else 1.0)
-        linear = Vector3(x=forward, y=left * speeds.sideways_speed)
-        return Twist(linear=linear, angular=Vector3(z=turn * speeds.turn_speed))
+        vx, vy, wz = stick_velocity(self._speeds, controls.sticks, controls.speed)
+        return Twist(linear=Vector3(x=vx, y=vy), angular=Vector3(z=wz))
