@@ -1,6 +1,6 @@
 """Share a DCM mismatch among the things that can take it up, each inside its own limits.
 
-A lever is a ZMP corner or a foothold. Moving it by v moves the DCM that the gait needs now by
+A lever is a ZMP knot or a foothold. Moving it by v moves the DCM that the gait needs now by
 weight * v. `pull` solves
 
     minimise    sum(weight / gain (|v|^2 + 2 dead_zone (|v_x| + |v_y|))) + |rest|^2 / slack
@@ -17,19 +17,24 @@ from biped_core.plan import MAX_PIECES, MAX_SWINGS
 from biped_core.planar import clip, clip_to_box, dot
 from biped_core.record import Record
 
-_TOLERANCE = 1e-9  # [m]
-_MOST_ROUNDS = 12
+Box = tuple[complex, complex]  # [m] its low and its high corner
+
+TIGHT = 1e-4  # [1/s] such a slack
+
+_TOLERANCE = 1e-9  # [m] of the sum
+_MOST_ROUNDS = 12  # of Newton's method, and of the search along each of its steps
+_LEVEL = 1e-3  # [of the slope at its start] at which that search has found the summit
 
 
 class Lever(Record):
     """Something that can move inside a box."""
 
-    owner: int  # index of the corner or slot that it moves
+    owner: int  # index of the knot or the step that it moves
     forward: complex  # the x axis of its box
     low: complex  # [m] corners of the box
     high: complex
-    weight: float
-    gain: float
+    weight: float  # [m/m]
+    gain: float  # [1/s] higher takes more of the mismatch
     dead_zone: float  # [m]
     value: complex  # [m] the solution, in the axes of the box
 
@@ -42,9 +47,11 @@ class Levers(Record):
 
 
 class _Dual(NamedTuple):
-    cost: float
-    slope: complex  # half its gradient
-    step: complex  # Newton's
+    """The function of the multiplier whose maximum is the least cost, at one multiplier."""
+
+    cost: float  # [m^2 s]
+    slope: complex  # [m] half its gradient
+    step: complex  # [m s] Newton's
 
 
 @kernel
@@ -52,7 +59,7 @@ def add_lever(
     levers: Levers,
     owner: int,
     forward: complex,
-    box: tuple[complex, complex],
+    box: Box,
     weight: float,
     gain: float,
     dead_zone: float,
@@ -62,24 +69,6 @@ def add_lever(
     lever.owner, lever.forward, lever.weight, lever.gain = owner, forward, weight, gain
     lever.low, lever.high, lever.dead_zone = box[0], box[1], dead_zone
     levers.count += 1
-
-
-@kernel
-def add_corner_levers(
-    levers: Levers,
-    owner: int,
-    forward: complex,
-    box: tuple[complex, complex],
-    span: complex,
-    weight: float,
-    gain: float,
-) -> None:
-    """Let a ZMP corner move in its `box`, and between two soles by up to `span` [m] either way."""
-    add_lever(levers, owner, forward, box, weight, gain, 0.0)
-    reach = abs(span)
-    if reach > 0.0:
-        line = (complex(-reach, 0.0), complex(reach, 0.0))
-        add_lever(levers, owner, span * (1.0 / reach), line, weight, gain, 0.0)
 
 
 @kernel
@@ -112,15 +101,17 @@ def _climb(
         multiplier = start + step * share
         here = _try(levers, mismatch, slack, multiplier)
         rise = dot(here.slope, step)
-        if abs(rise) < 1e-3 * dot(at_start.slope, step) or (attempt == 0 and rise > 0.0):
+        falls_short = attempt == 0 and rise > 0.0
+        if falls_short or abs(rise) < _LEVEL * dot(at_start.slope, step):
             break
         if rise > 0.0:
             low, at_low = share, here
         else:
             high, at_high = share, here
         up, down, span = dot(at_low.slope, step), dot(at_high.slope, step), high - low
-        gained = up * span if attempt % 2 else 0.5 * (at_high.cost - at_low.cost) - down * span
-        share = low + clip(gained / (up - down), 0.0, span)
+        by_tangents = (0.5 * (at_high.cost - at_low.cost) - down * span) / (up - down)
+        by_secant = up * span / (up - down)
+        share = low + clip(by_secant if attempt % 2 else by_tangents, 0.0, span)
     return multiplier, here
 
 
@@ -128,7 +119,8 @@ def _climb(
 def _try(levers: Levers, mismatch: complex, slack: float, multiplier: complex) -> _Dual:
     """Set each lever's value for `multiplier`, and return the dual function there.
 
-    The levers that are still free answer a change d of the multiplier with even * d + odd * d*.
+    The levers that are still free answer a change d of the multiplier with even * d + odd * d*,
+    where d* is the conjugate: that is a symmetrical 2 x 2 matrix, in complex numbers.
     """
     cost, rest, even, odd = 0.0, mismatch, slack, 0j
     for index in range(levers.count):
@@ -140,10 +132,9 @@ def _try(levers: Levers, mismatch: complex, slack: float, multiplier: complex) -
         sticking = 2.0 * dead * (abs(value.real) + abs(value.imag))
         cost += lever.weight / lever.gain * (dot(value, value) + sticking)
         half = 0.5 * lever.weight * lever.gain
-        along = half * (abs(pulled.real) >= dead and lever.low.real < wanted.real < lever.high.real)
-        across = half * (
-            abs(pulled.imag) >= dead and lever.low.imag < wanted.imag < lever.high.imag
-        )
+        free_along = abs(pulled.real) >= dead and lever.low.real < wanted.real < lever.high.real
+        free_across = abs(pulled.imag) >= dead and lever.low.imag < wanted.imag < lever.high.imag
+        along, across = half if free_along else 0.0, half if free_across else 0.0
         even += along + across
         odd += (along - across) * lever.forward * lever.forward
     slope = rest - slack * multiplier

@@ -15,7 +15,11 @@ from gait_planner.ugurlu.generator import UgurluGenerator
 
 
 class Generator(Protocol):
-    """A method of making plans. It is made once, before the robot moves, and may take its time."""
+    """A method of making plans. `examples/new_generator.py` is the shortest.
+
+    It is made once, before the robot moves, and may take its time there and in `narrow`. The first
+    `replan` is also made then, and thrown away. No later one may compile, import or read a file.
+    """
 
     def narrow(self, limits: Limits) -> None:
         """Change `limits`, which come in as the profile's for a walk, to what it can carry out."""

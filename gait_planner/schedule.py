@@ -29,7 +29,7 @@ class Schedule(Record):
     airborne: bool  # slot 0 has lifted off
     flight: Swing  # its swing, from now on, as last planned
     transfer_start: float  # [s] when the weight begins to leave the foot of slot 0
-    earliest_lift: float  # [s]
+    earliest_lift: float  # [s] of slot 0
     taken: int  # steps that have lifted off
     last: Step  # the latest of them
     step_until: int  # go on until this many are taken, asked or not, to regain the balance
@@ -43,13 +43,47 @@ def unshifted(slot: Slot) -> complex:
 
 
 @kernel
-def catch_up(schedule: Schedule, previous: Plan, plan: Plan, now: float) -> None:
-    """Account for the lift-offs and landings of `previous` up to `now`, and start `plan` there."""
-    plan.time, plan.height = now, previous.height
-    for side in range(2):
-        plan.soles[side], plan.landed[side] = previous.soles[side], previous.landed[side]
-    for index in range(previous.swing_count):
-        swing = previous.swings[index]
+def transfer_time(slot: Slot) -> float:
+    """Return the step's double support [s]. A hurried step cuts it even more than its swing."""
+    return slot.step.transfer_time * slot.tempo**2
+
+
+@kernel
+def next_side(schedule: Schedule) -> int:
+    """Return the foot that lifts off next."""
+    side = schedule.slots[0].step.side
+    return 1 - side if schedule.airborne else side
+
+
+@kernel
+def taken_in_the_end(schedule: Schedule) -> int:
+    """Return what `taken` will be once all the slots have lifted off."""
+    return schedule.taken + schedule.count - schedule.airborne
+
+
+@kernel
+def is_astride(robot: Robot, side: int, offset: complex) -> bool:
+    """Return whether a foot at `offset` [m] from the other is too far off the stance to stop."""
+    return abs(offset - 1j * outward(side) * robot.stance.width) > robot.stance.tolerance
+
+
+@kernel
+def update_schedule(
+    robot: Robot, schedule: Schedule, estimate: Estimate, footsteps: Footsteps, plan: Plan
+) -> None:
+    """Bring the schedule and the plan's soles to the time of `estimate`, with the steps asked."""
+    catch_up(schedule, plan, estimate.time)
+    _limit_lift_off(robot, schedule, estimate, plan)
+    if estimate.ready:
+        take_steps(robot, schedule, footsteps, estimate.time)
+
+
+@kernel
+def catch_up(schedule: Schedule, plan: Plan, now: float) -> None:
+    """Account for the plan's lift-offs and landings up to `now` [s]. Lay its swings anew then."""
+    plan.time = now
+    for index in range(plan.swing_count):
+        swing = plan.swings[index]
         if now < swing.lift_time:
             schedule.earliest_lift = swing.lift_time
             return
@@ -60,8 +94,7 @@ def catch_up(schedule: Schedule, previous: Plan, plan: Plan, now: float) -> None
             schedule.flight = swing
             resume(schedule.flight, now)
             return
-        plan.soles[swing.side], plan.landed[swing.side] = swing.target, swing.land_time
-        plan.height = swing.target_height
+        put_down(plan, swing)
         schedule.airborne, schedule.transfer_start = False, swing.land_time
         schedule.count -= 1
         for slot in range(schedule.count):
@@ -69,16 +102,33 @@ def catch_up(schedule: Schedule, previous: Plan, plan: Plan, now: float) -> None
 
 
 @kernel
+def put_down(plan: Plan, swing: Swing) -> None:
+    """Note in `plan` that `swing` has landed."""
+    plan.soles[swing.side], plan.landed[swing.side] = swing.target, swing.land_time
+    plan.height = swing.target_height
+
+
+@kernel
+def _limit_lift_off(robot: Robot, schedule: Schedule, estimate: Estimate, plan: Plan) -> None:
+    """Leave a foot the time to unload, and keep it down while the other seeks the ground."""
+    unloaded = plan.time + robot.balance.load_time
+    schedule.earliest_lift = min(schedule.earliest_lift, unloaded)
+    for side in range(2):
+        if not estimate.contact[side] and plan.time < plan.landed[side] + robot.gait.touchdown_wait:
+            schedule.earliest_lift = unloaded
+
+
+@kernel
 def take_steps(robot: Robot, schedule: Schedule, footsteps: Footsteps, now: float) -> None:
     """Fill the slots that have not lifted off from the list, then from the balance's needs."""
-    known, next_side = schedule.count, schedule.slots[0].step.side ^ schedule.airborne
+    known, due_side = schedule.count, next_side(schedule)
     schedule.count, schedule.endless = int(schedule.airborne), False
 
     start = schedule.taken - footsteps.first
     if 0 <= start < footsteps.count:
         first = footsteps.steps[start]
         # A list for the wrong foot was made before the robot stepped of its own accord.
-        if known == 0 or first.side == next_side or first.fixed:
+        if known == 0 or first.side == due_side or first.fixed:
             for index in range(start, min(footsteps.count, start + LOOKAHEAD - schedule.count)):
                 slot = _claim(schedule, known, footsteps.steps[index].side)
                 slot.step = footsteps.steps[index]
@@ -87,20 +137,20 @@ def take_steps(robot: Robot, schedule: Schedule, footsteps: Footsteps, now: floa
                 schedule.endless = schedule.count == LOOKAHEAD and not slot.step.fixed
 
     while not schedule.endless and schedule.count < MAX_SWINGS:
-        planned = schedule.taken + schedule.count - schedule.airborne
+        planned = taken_in_the_end(schedule)
         if planned >= schedule.step_until and not _ends_astride(robot, schedule):
             break
-        side = 1 - schedule.slots[schedule.count - 1].step.side if schedule.count else next_side
+        side = 1 - schedule.slots[schedule.count - 1].step.side if schedule.count else due_side
         stance_step(robot, _claim(schedule, known, side).step, side)
         schedule.step_until = max(schedule.step_until, planned + 1)
 
-    if known == 0:
+    if known == 0:  # from a stand
         schedule.transfer_start = schedule.earliest_lift = now + robot.gait.start_time
 
 
 @kernel
 def _claim(schedule: Schedule, known: int, side: int) -> Slot:
-    """Return the next free slot. It keeps its adaptation if it held a step of that foot."""
+    """Return the next free slot. One of the first `known` stays adapted for the same foot."""
     slot = schedule.slots[schedule.count]
     if schedule.count >= known or slot.step.side != side:
         slot.shift, slot.tempo = 0j, 1.0
@@ -113,9 +163,7 @@ def _ends_astride(robot: Robot, schedule: Schedule) -> bool:
     if schedule.count == 0:
         return False
     slot = schedule.slots[schedule.count - 1]
-    stance = 1j * outward(slot.step.side) * robot.stance.width
-    astray = abs(unshifted(slot) + slot.shift - stance)
-    return not slot.step.fixed and astray > robot.stance.tolerance
+    return not slot.step.fixed and is_astride(robot, slot.step.side, unshifted(slot) + slot.shift)
 
 
 @kernel
@@ -134,11 +182,11 @@ def append_braking(robot: Robot, schedule: Schedule) -> None:
 
 
 @kernel
-def report(schedule: Schedule, plan: Plan, estimate: Estimate, progress: Progress) -> None:
+def report_progress(schedule: Schedule, plan: Plan, estimate: Estimate, progress: Progress) -> None:
     """Tell the step planner how far the walk has come."""
     progress.taken = schedule.taken
     progress.standing = schedule.count == 0
-    progress.next_side = schedule.slots[0].step.side ^ schedule.airborne
+    progress.next_side = next_side(schedule)
     if progress.standing:
         schedule.last.velocity.linear, schedule.last.velocity.turn = 0j, 0.0
     progress.last = schedule.last

@@ -4,12 +4,20 @@ from biped_core.jit import kernel
 from biped_core.plan import Plan, pendulum_at
 from biped_core.planar import clip, heading
 from biped_core.reach import highest_pendulum, outward, trunk_yaw
-from biped_core.records import Pose, compose
+from biped_core.records import Estimate, Footsteps, Pose, compose
 from biped_core.robot import Robot
 from biped_core.swing import Swing, within_reach
-from gait_planner.schedule import Schedule, unshifted
+from gait_planner.schedule import (
+    Schedule,
+    append_braking,
+    transfer_time,
+    unshifted,
+    update_schedule,
+)
 
 _CATCHING_UP = 0.1  # [of a swing] for which the hip still outruns the rear foot
+_UNDER_EDGE = 3.0  # a stair's swing spends 1 / this of its time under the upper level...
+_OVER_EDGE = 10.0  # ...and 1 / this straight over its foothold there
 
 
 @kernel
@@ -22,8 +30,27 @@ def sole_before(plan: Plan, side: int, index: int) -> Pose:
 
 
 @kernel
+def support_of(plan: Plan, index: int) -> Pose:
+    """Return the sole that bears the robot during swing `index`."""
+    return sole_before(plan, 1 - plan.swings[index].side, index)
+
+
+@kernel
+def lay_walk(
+    robot: Robot, schedule: Schedule, estimate: Estimate, footsteps: Footsteps, plan: Plan
+) -> None:
+    """Bring all of `plan` but its pieces up to date: the steps as asked, and then a stop."""
+    update_schedule(robot, schedule, estimate, footsteps, plan)
+    if schedule.endless:
+        append_braking(robot, schedule)
+    lay_swings(robot, schedule, plan)
+    choose_heights(robot, schedule, plan, plan)
+    lay_swings(robot, schedule, plan)
+
+
+@kernel
 def lay_swings(robot: Robot, schedule: Schedule, plan: Plan) -> None:
-    """Write one swing for each slot. A hurried step cuts its double support even more."""
+    """Write one swing for each slot."""
     plan.swing_count = schedule.count
     transfer_start, height = schedule.transfer_start, plan.height
     for index in range(schedule.count):
@@ -34,7 +61,7 @@ def lay_swings(robot: Robot, schedule: Schedule, plan: Plan) -> None:
         if index == 0 and schedule.airborne:
             plan.swings[0] = schedule.flight
         else:
-            lift_time = transfer_start + step.transfer_time * slot.tempo**2
+            lift_time = transfer_start + transfer_time(slot)
             if index == 0:
                 lift_time = max(lift_time, schedule.earliest_lift)
             start_at_rest(swing, origin, height, lift_time)
@@ -57,7 +84,7 @@ def _clear_edge(robot: Robot, swing: Swing, rise: float, tempo: float) -> None:
     duration = swing.land_time - swing.lift_time
     settling = robot.gait.settling * duration
     stair = min(abs(rise) / robot.gait.lift, 1.0)
-    below, above = stair * duration / 3.0, stair * duration / 10.0
+    below, above = stair * duration / _UNDER_EDGE, stair * duration / _OVER_EDGE
     swing.clearance = robot.gait.lift * min(tempo, 1.0) ** 0.5 + 0.5 * abs(rise)
     swing.leave_time = swing.lift_time + (below if rise > 0.0 else above)
     swing.arrive_time = swing.land_time - max(above if rise > 0.0 else below, settling)
@@ -74,22 +101,22 @@ def start_at_rest(swing: Swing, origin: Pose, height: float, lift_time: float) -
 
 
 @kernel
-def choose_heights(robot: Robot, schedule: Schedule, previous: Plan, plan: Plan) -> None:
+def choose_heights(robot: Robot, schedule: Schedule, guess: Plan, plan: Plan) -> None:
     """Sink, for each step, only as far as it takes for both legs to reach in its double support.
 
-    The front leg is longest at touchdown and the rear one as it leaves. `previous` says where the
-    pendulum will be then.
+    The front leg is longest at touchdown and the rear one as it leaves. The pieces of `guess` say
+    where the pendulum will be then. The heights go into the slots, for the next `lay_swings`.
     """
     omega = robot.masses.omega
     for index in range(schedule.count - 1, -1, -1):
         slot, swing = schedule.slots[index], plan.swings[index]
-        front, rear = swing.target, sole_before(plan, 1 - swing.side, index)
-        ahead = (front.xy - rear.xy) * outward(swing.side)
-        yaw = trunk_yaw(robot, ahead, 0.5 * (front.yaw + rear.yaw))
-        leaves = swing.land_time + slot.step.transfer_time * slot.tempo**2
+        front, rear = swing.target, support_of(plan, index)
+        right_to_left = (front.xy - rear.xy) * outward(swing.side)
+        yaw = trunk_yaw(robot, right_to_left, 0.5 * (front.yaw + rear.yaw))
+        leaves = swing.land_time + transfer_time(slot)
         leaves += _CATCHING_UP * slot.step.swing_time * slot.tempo
-        on_landing = pendulum_at(previous, omega, swing.land_time)[0]
-        on_leaving = pendulum_at(previous, omega, leaves)[0]
+        on_landing = pendulum_at(guess, omega, swing.land_time)[0]
+        on_leaving = pendulum_at(guess, omega, leaves)[0]
         height = min(
             robot.masses.height + 0.5 * (front.z + rear.z),
             highest_pendulum(robot, swing.side, front, on_landing, yaw),

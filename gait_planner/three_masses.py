@@ -1,7 +1,8 @@
 """What the feet add to the pendulum's ZMP, in the three-mass model of Takenaka's paper."""
 
+from biped_core.body import LEFT, RIGHT
 from biped_core.jit import kernel
-from biped_core.plan import Plan, feet_at, height_at
+from biped_core.plan import Foot, Plan, feet_at, height_at
 from biped_core.robot import Robot
 from biped_core.spatial import GRAVITY, flat
 
@@ -22,15 +23,20 @@ def pendulum_zmp(robot: Robot, plan: Plan, time: float, zmp: complex, x: complex
     """
     masses = robot.masses
     feet = feet_at(robot, plan, time)
-    ground = min(feet[0].position.z, feet[1].position.z)
-    load = feet[0].max_load + feet[1].max_load
-    if load > 0.0:
-        ground = feet[0].position.z * feet[0].max_load + feet[1].position.z * feet[1].max_load
-        ground /= load
-    height, _, rise = height_at(plan, time)
-    moment = masses.pendulum_mass * (GRAVITY + rise) * (x - zmp)
+    ground = _ground(feet[LEFT], feet[RIGHT])
+    height, _, upward = height_at(plan, time)
+    moment = masses.pendulum_mass * (GRAVITY + upward) * (x - zmp)
     for foot in feet:
         arm = foot.position.z + masses.foot_height - ground
         weight = (GRAVITY + foot.acceleration.z) * (flat(foot.position) - zmp)
         moment += masses.foot_mass * (weight - arm * flat(foot.acceleration))
     return x - moment * (1.0 / (masses.pendulum_mass * (height - ground) * masses.omega**2))
+
+
+@kernel
+def _ground(left: Foot, right: Foot) -> float:
+    """Return the height [m] of the ZMP: that of the soles, by the load that each may bear."""
+    load = left.max_load + right.max_load
+    if load > 0.0:
+        return (left.position.z * left.max_load + right.position.z * right.max_load) / load
+    return min(left.position.z, right.position.z)

@@ -1,7 +1,7 @@
 """The ZMP equation as a boundary-value problem for the trunk's place x, seen from above.
 
 x is a cubic spline that meets the equation at each node. It starts at a given place, and ends on
-its way to a stand: x' = rate (rest - x). One round of Newton's method is `linearise` at each node,
+its way to a stand: x' = rate (end - x). One round of Newton's method is `linearise` at each node,
 `sweep_back` and `sweep_on`. Errors shrink in both sweeps, where integration would let them grow.
 """
 
@@ -11,7 +11,7 @@ from biped_core.record import Record
 from biped_core.spatial import flat, raised
 from gait_planner.kang.linkage import Linkage
 from gait_planner.kang.motions import Stored, load, store
-from gait_planner.kang.zmp_equation import Instant, balance
+from gait_planner.kang.zmp_equation import Instant, zmp_residual
 
 
 class Node(Record):
@@ -33,7 +33,7 @@ class Node(Record):
 def linearise(linkage: Linkage, node: Node) -> Motion:
     """Solve eq. 18 for x'' near the node's motion, and return the sum of mass * position [kg m]."""
     trunk = load(node.trunk)
-    moment, inertia, stiffness, weight, first_moment = balance(linkage, node.instant, trunk)
+    moment, inertia, stiffness, weight, first_moment = zmp_residual(linkage, node.instant, trunk)
     node.growth, node.lever = stiffness / inertia, weight / inertia
     node.force = flat(trunk.acceleration) + moment * (1.0 / inertia)
     node.force -= node.growth * flat(trunk.position)
@@ -41,21 +41,23 @@ def linearise(linkage: Linkage, node: Node) -> Motion:
 
 
 @kernel
-def sweep_back(nodes: list[Node], count: int, rest: complex, rate: float) -> None:
-    """Carry the end's condition back to each node.
+def sweep_back(nodes: list[Node], count: int, end: complex, rate: float) -> None:
+    """Carry the condition at the `end` [m], with its `rate` [1/s], back to each node.
 
     Over a span h, the spline has
 
         x'_0 = (x_1 - x_0) / h - h (2 x''_0 + x''_1) / 6
         x'_1 = (x_1 - x_0) / h + h (x''_0 + 2 x''_1) / 6
     """
-    nodes[count - 1].slope, nodes[count - 1].aim = rate, rate * rest
+    nodes[count - 1].slope, nodes[count - 1].aim = rate, rate * end
     for index in range(count - 2, -1, -1):
         node, after = nodes[index], nodes[index + 1]
         sixth = (after.time - node.time) / 6.0
-        per = 1.0 / (6.0 * sixth)
-        node.decay = (per - sixth * after.growth) / (per + 2.0 * sixth * after.growth + after.slope)
-        node.slope = per + 2.0 * sixth * node.growth - node.decay * (per - sixth * node.growth)
+        per_span = 1.0 / (6.0 * sixth)
+        node.decay = per_span - sixth * after.growth
+        node.decay /= per_span + 2.0 * sixth * after.growth + after.slope
+        node.slope = per_span + 2.0 * sixth * node.growth
+        node.slope -= node.decay * (per_span - sixth * node.growth)
         node.aim = node.decay * (after.aim - sixth * (node.force + 2.0 * after.force))
         node.aim -= sixth * (2.0 * node.force + after.force)
 

@@ -16,6 +16,7 @@ from gait_planner.kang.linkage import Linkage
 Planar = tuple[complex, complex, complex]  # a vector x + iy [m], and its two derivatives
 
 _STRAIGHTEST = 0.9  # [of the way from `extension` to a straight knee], as in the leg's kinematics
+_LEAST_BEND = 1e-6  # (the knee's distance from the reach / the reach)^2; at 0 it could not turn
 
 
 @kernel
@@ -24,13 +25,17 @@ def bend_leg(linkage: Linkage, reach: Planar) -> tuple[Planar, Planar]:
     span, velocity, acceleration = _short_of_straight(linkage, reach)
     upper, lower, square = linkage.thigh.length**2, linkage.shank.length**2, dot(span, span)
     along = 0.5 + 0.5 * (upper - lower) / square
-    thigh = span * complex(along, linkage.knees * math.sqrt(max(upper / square - along**2, 1e-6)))
+    aside = linkage.knees * math.sqrt(max(upper / square - along**2, _LEAST_BEND))
+    thigh = span * complex(along, aside)
     shank = span - thigh
 
     thigh_rate, shank_rate = _turning(thigh, shank, velocity)
     gamma = thigh * thigh_rate**2 + shank * shank_rate**2  # eq. A8
-    thigh_gain, shank_gain = _turning(thigh, shank, acceleration + gamma)
-    return _swung(thigh, thigh_rate, thigh_gain), _swung(shank, shank_rate, shank_gain)
+    thigh_acceleration, shank_acceleration = _turning(thigh, shank, acceleration + gamma)
+    return (
+        _swung(thigh, thigh_rate, thigh_acceleration),
+        _swung(shank, shank_rate, shank_acceleration),
+    )
 
 
 @kernel
@@ -62,11 +67,14 @@ def _short_of_straight(linkage: Linkage, reach: Planar) -> Planar:
     square = dot(span, span)
     if square <= longest * longest:
         return reach
-    excess, room = 0.5 * math.log(square / longest**2), -_STRAIGHTEST * math.log(linkage.extension)
-    inverse, taken = span.conjugate() * (1.0 / square), math.tanh(excess / room)
-    rate, slope = velocity * inverse, 1.0 - taken * taken
-    gain = acceleration * inverse - rate * rate
-    gain = complex(slope * (gain.real - 2.0 * taken / room * rate.real**2), gain.imag)
-    rate = complex(slope * rate.real, rate.imag)
+    excess = 0.5 * math.log(square / longest**2)
+    room = -_STRAIGHTEST * math.log(linkage.extension)
+    taken = math.tanh(excess / room)
+    slope, inverse = 1.0 - taken * taken, span.conjugate() * (1.0 / square)
+    # The logarithm's two derivatives, before and after.
+    d_log = velocity * inverse
+    dd_log = acceleration * inverse - d_log * d_log
+    dd_log = complex(slope * (dd_log.real - 2.0 * taken / room * d_log.real**2), dd_log.imag)
+    d_log = complex(slope * d_log.real, d_log.imag)
     span *= math.exp(room * taken - excess)
-    return span, span * rate, span * (gain + rate * rate)
+    return span, span * d_log, span * (dd_log + d_log * d_log)

@@ -13,28 +13,22 @@ from biped_core.planar import heading
 from biped_core.record import Record
 from biped_core.records import Pose
 from biped_core.robot import Robot
-from gait_planner.levers import Levers, add_corner_levers
+from gait_planner.knots import SHORTEST, Knot, add_knot_levers
+from gait_planner.levers import Levers
 from gait_planner.schedule import Schedule
-from gait_planner.swings import sole_before
-
-_SHORTEST = 1e-3  # [s] between two knots
+from gait_planner.swings import sole_before, support_of
 
 
-class Knot(Record):
-    """A corner of the line."""
+class KangKnot(Knot):
+    """Its `zmp` stays as desired, for the trunk's equation is linearised about that."""
 
-    time: float  # [s]
-    zmp: complex  # [m] as desired
     shift: complex  # [m] from there
-    forward: complex  # the x axis of the soles under it
-    to_left: complex  # [m] the way to the left sole's centre, if it lies between the two
-    weight: float  # how far its shift moves the DCM that the trunk needs now
 
 
 class Knots(Record):
-    """The ZMP from now on. Knot k starts piece k of the plan; the first and last never shift."""
+    """The ZMP from now on. The first and the last knot never shift."""
 
-    items: Annotated[list[Knot], MAX_PIECES]
+    items: Annotated[list[KangKnot], MAX_PIECES]
     count: int
 
 
@@ -43,16 +37,15 @@ def lay_knots(robot: Robot, schedule: Schedule, plan: Plan, zmp: complex, knots:
     """Lay the line over the plan's swings, from the present `zmp` [m] to the middle of a stand."""
     now, count, stop_time = plan.time, plan.swing_count, robot.gait.stop_time
     knots.items[0].time, knots.items[0].zmp, knots.count = now, zmp, 1
-    soon = settled = now + robot.gait.zmp_ramp
-    if count > 0 and not schedule.airborne and soon < schedule.transfer_start:
-        for time in (soon, schedule.transfer_start):
+    ramped = settled = now + robot.gait.zmp_ramp
+    if count > 0 and not schedule.airborne and ramped < schedule.transfer_start:
+        for time in (ramped, schedule.transfer_start):
             _add(knots, time, plan.soles[LEFT], plan.soles[RIGHT])
     for index in range(count):
-        swing = plan.swings[index]
-        support = sole_before(plan, 1 - swing.side, index)
+        swing, support = plan.swings[index], support_of(plan, index)
         for time in (swing.lift_time, 0.5 * (swing.lift_time + swing.land_time), swing.land_time):
-            if swing.lift_time < soon < time - _SHORTEST:
-                _add(knots, soon, support, support)
+            if swing.lift_time < ramped < time - SHORTEST:
+                _add(knots, ramped, support, support)
             _add(knots, time, support, support)
         settled = swing.land_time + schedule.slots[index].step.transfer_time
     left, right = sole_before(plan, LEFT, count), sole_before(plan, RIGHT, count)
@@ -63,7 +56,7 @@ def lay_knots(robot: Robot, schedule: Schedule, plan: Plan, zmp: complex, knots:
 @kernel
 def _add(knots: Knots, time: float, left: Pose, right: Pose) -> None:
     """Add a knot between two soles, or on one that is given twice, unless its time has passed."""
-    if time > knots.items[knots.count - 1].time + _SHORTEST:
+    if time > knots.items[knots.count - 1].time + SHORTEST:
         knot = knots.items[knots.count]
         knot.time, knot.forward = time, heading(0.5 * (left.yaw + right.yaw))
         knot.zmp, knot.to_left = 0.5 * (left.xy + right.xy), 0.5 * (left.xy - right.xy)
@@ -71,19 +64,19 @@ def _add(knots: Knots, time: float, left: Pose, right: Pose) -> None:
 
 
 @kernel
-def add_knot_levers(robot: Robot, knots: Knots, levers: Levers) -> None:
+def add_zmp_levers(robot: Robot, knots: Knots, levers: Levers) -> None:
     """Make the knots the only levers. Their gains minimise the integral of the shift^2."""
     corner, levers.count = robot.body.sole_corner * robot.gait.zmp_area, 0
     box = -corner, corner
     for index in range(1, knots.count - 1):
         knot = knots.items[index]
         gain = 2.0 * knot.weight / (knots.items[index + 1].time - knots.items[index - 1].time)
-        add_corner_levers(levers, index, knot.forward, box, knot.to_left, knot.weight, gain)
+        add_knot_levers(levers, index, knot, box, knot.weight, gain)
 
 
 @kernel
 def shift_knots(levers: Levers, knots: Knots) -> None:
-    """Set each knot's shift from the levers of `add_knot_levers`."""
+    """Set each knot's shift from the levers of `add_zmp_levers`."""
     for index in range(knots.count):
         knots.items[index].shift = 0j
     for index in range(levers.count):

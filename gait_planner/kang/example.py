@@ -15,7 +15,7 @@ from gait_planner.kang.collocation import Node, linearise, sweep_back, sweep_on
 from gait_planner.kang.dae import Drive, System
 from gait_planner.kang.linkage import paper_linkage
 from gait_planner.kang.motions import load, store
-from gait_planner.kang.zmp_equation import Instant, stand
+from gait_planner.kang.zmp_equation import Instant, standing_place
 
 STEP_LENGTH = 0.36  # [m] as printed
 TRUNK_HEIGHT = 0.843  # [m] as printed, but read as that of its centre: the hip would not reach
@@ -25,7 +25,9 @@ LIFT = 0.05  # [m]
 _ARCH = 64.0 * LIFT * np.polynomial.Polynomial([0.0, 1.0, -1.0]) ** 3
 _ARCHES = [_ARCH.deriv(order) / SWING_TIME**order for order in range(3)]
 _FOOT_CENTRE = paper_linkage().foot_centre.imag
-_ROUNDS = 8
+_FOOT_COLUMNS = (2, 5)  # of `Drive.driven`: each foot's x, which its y follows
+_ROUNDS = 8  # of Newton's method
+_NUDGE, _SETTLED = 1e-7, 1e-8  # [m, m/s] for its slopes in shooting, and its last step there
 
 
 def walking(time: float) -> Drive:
@@ -33,10 +35,9 @@ def walking(time: float) -> Drive:
     step, since = divmod(time, STEP_TIME)
     support, phase = step * STEP_LENGTH, min(since / SWING_TIME, 1.0)
     x = quintic((support - STEP_LENGTH, 0.0, 0.0), support + STEP_LENGTH, 0.0, 1.0, phase)
-    drive = standing(
-        support + STEP_LENGTH * max(since - SWING_TIME, 0.0) / (STEP_TIME - SWING_TIME)
-    )
-    stands, swings = (5, 2) if step % 2 else (2, 5)
+    transfer = STEP_LENGTH * max(since - SWING_TIME, 0.0) / (STEP_TIME - SWING_TIME)
+    drive = standing(support + transfer)
+    stands, swings = _FOOT_COLUMNS[::-1] if step % 2 else _FOOT_COLUMNS
     drive.driven[0, stands] = support
     drive.driven[:, swings] = [value / SWING_TIME**order for order, value in enumerate(x)]
     drive.driven[:, swings + 1] += [arch(phase) for arch in _ARCHES]
@@ -60,7 +61,7 @@ def periodic_start() -> Floats:
 
     The first guess has to be close, or the robot falls out of its legs' reach within the step.
     """
-    system, times, nudge = System(paper_linkage()), step_times(1), 1e-7
+    system, times = System(paper_linkage()), step_times(1)
 
     def miss(state: Floats) -> Floats:
         end: Floats = system.integrate(state, walking, times)[-1]
@@ -69,11 +70,11 @@ def periodic_start() -> Floats:
     coarse = step_times(3, 0.05)
     state: Floats = collocate(coarse, -0.5 * STEP_LENGTH)[len(coarse) // 3] - (STEP_LENGTH, 0.0)
     first = miss(state)
-    slopes = np.column_stack([(miss(state + nudge * way) - first) / nudge for way in np.eye(2)])
+    slopes = np.column_stack([(miss(state + _NUDGE * way) - first) / _NUDGE for way in np.eye(2)])
     for _ in range(_ROUNDS):
         change = np.linalg.solve(slopes, miss(state))
         state = state - change
-        if np.abs(change).max() < 1e-8:
+        if np.abs(change).max() < _SETTLED:
             break
     return state
 
@@ -89,11 +90,11 @@ def collocate(times: Floats, x1: float) -> Floats:
         x = x1 + STEP_LENGTH * (time - times[0]) / STEP_TIME
         store(node.trunk, Motion(Vec(x, 0.0, TRUNK_HEIGHT), ZERO, ZERO))
     last = nodes[-1]
-    rest = stand(linkage, last.instant, load(last.trunk).position)
+    end = standing_place(linkage, last.instant, load(last.trunk).position)
     for _ in range(_ROUNDS):
         for node in nodes:
             linearise(linkage, node)
-        sweep_back(nodes, len(nodes), rest, math.sqrt(last.growth))
+        sweep_back(nodes, len(nodes), end, math.sqrt(last.growth))
         sweep_on(nodes, len(nodes), complex(x1))
     return np.array([[flat(each).real for each in load(node.trunk)[:2]] for node in nodes])
 
@@ -102,7 +103,7 @@ def instant_of(drive: Drive) -> Instant:
     """Return a drive of the paper's robot, with level feet, in the terms of `zmp_equation.py`."""
     instant = Instant.zeros()
     instant.facing, instant.zmp = 1.0, drive.zmp
-    for sole, column in zip(instant.soles, (2, 5), strict=True):
+    for sole, column in zip(instant.soles, _FOOT_COLUMNS, strict=True):
         p, v, a = (Vec(row[column], 0.0, row[column + 1]) for row in drive.driven)
         store(sole, Motion(p - UP * _FOOT_CENTRE, v, a))
     return instant

@@ -13,14 +13,15 @@ from biped_core.planar import heading
 from biped_core.polynomial import set_quintic
 from biped_core.record import Record
 from biped_core.robot import Robot
-from biped_core.spatial import UP, ZERO, flat, raised, vec
+from biped_core.spatial import UP, ZERO, flat, raised
 from biped_core.support import share_zmp
 from biped_core.swing import State, swing_yaw
 from gait_planner.kang.collocation import Node, linearise, sweep_back, sweep_on, trace_influence
 from gait_planner.kang.desired_zmp import Knots
 from gait_planner.kang.linkage import Linkage
 from gait_planner.kang.motions import load, plus, shifted, store
-from gait_planner.kang.zmp_equation import Instant, stand
+from gait_planner.kang.zmp_equation import Instant, standing_place
+from gait_planner.pieces import start_piece
 
 _SPANS = 6  # of the mesh, from one knot to the next
 _MAX_NODES = _SPANS * (MAX_PIECES - 1) + 1
@@ -34,23 +35,24 @@ class Problem(Record):
     count: int
     start: complex  # [m] the trunk's place at the first node...
     velocity: complex  # [m/s] ...and its velocity
-    rest: complex  # [m] where it ends
+    end: complex  # [m] where it comes to rest
 
 
 @kernel
-def drive(
-    robot: Robot, linkage: Linkage, previous: Plan, plan: Plan, knots: Knots, problem: Problem
+def pose_problem(
+    robot: Robot, linkage: Linkage, plan: Plan, knots: Knots, problem: Problem
 ) -> None:
-    """Set the driving constraints at each node, and guess the trunk's motion from `previous`."""
+    """Set the driving constraints at each node, and guess the trunk's motion by the old pieces."""
     problem.count = _SPANS * (knots.count - 1) + 1
-    lead, drop = linkage.trunk_centre.real, linkage.trunk_centre.imag - robot.masses.height
+    ahead, above = linkage.trunk_centre.real, linkage.trunk_centre.imag - robot.masses.height
     for index in range(problem.count):
         node, (before, along) = problem.nodes[index], _between(index)
         knot, after = knots.items[before], knots.items[before + 1]
         node.time = knot.time + along * (after.time - knot.time)
-        _prescribe(robot, plan, node.time, knot.zmp + along * (after.zmp - knot.zmp), node.instant)
-        x, z = pendulum_at(previous, robot.masses.omega, node.time), height_at(plan, node.time)
-        place = raised(x[0] + lead * node.instant.facing, z[0] + drop)
+        zmp = knot.zmp + along * (after.zmp - knot.zmp)
+        _set_instant(robot, plan, node.time, zmp, node.instant)
+        x, z = pendulum_at(plan, robot.masses.omega, node.time), height_at(plan, node.time)
+        place = raised(x[0] + ahead * node.instant.facing, z[0] + above)
         store(node.trunk, Motion(place, raised(x[1], z[1]), raised(x[2], z[2])))
         for order in range(3):
             problem.heights[index][order] = z[order]
@@ -66,7 +68,7 @@ def _between(node: int) -> tuple[int, float]:
 
 
 @kernel
-def _prescribe(robot: Robot, plan: Plan, time: float, zmp: complex, instant: Instant) -> None:
+def _set_instant(robot: Robot, plan: Plan, time: float, zmp: complex, instant: Instant) -> None:
     feet = feet_at(robot, plan, time)
     for side in range(2):
         foot = feet[side]
@@ -85,33 +87,44 @@ def _prescribe(robot: Robot, plan: Plan, time: float, zmp: complex, instant: Ins
 
 @kernel
 def find_mismatch(
-    robot: Robot, linkage: Linkage, now: tuple[complex, complex], knots: Knots, problem: Problem
+    robot: Robot,
+    linkage: Linkage,
+    pendulum: tuple[complex, complex],
+    knots: Knots,
+    problem: Problem,
 ) -> complex:
-    """Begin a round of Newton's method, for a pendulum that has the place and velocity `now`.
+    """Begin a round of Newton's method, from that place [m] and velocity of the `pendulum`.
 
     Return by how much [m] the trunk's DCM misses the one that the desired ZMP needs, and set the
     knots' weights in that.
     """
     nodes, count = problem.nodes, problem.count
     for index in range(count):
-        node, height = nodes[index], vec(problem.heights[index])
-        trunk, (p, v, a) = load(node.trunk), _pendulum(robot, linkage, node)
-        lower = Motion(UP * (height.x - p.z), UP * (height.y - v.z), UP * (height.z - a.z))
-        store(node.trunk, plus(trunk, lower, 1.0))
+        node, height = nodes[index], problem.heights[index]
+        trunk, (p, v, a) = load(node.trunk), _linearise_for_pendulum(robot, linkage, node)
+        too_low = Motion(UP * (height[0] - p.z), UP * (height[1] - v.z), UP * (height[2] - a.z))
+        store(node.trunk, plus(trunk, too_low, 1.0))
         if index == 0:
-            problem.start = flat(trunk.position - p) + now[0]
-            problem.velocity = flat(trunk.velocity - v) + now[1]
+            problem.start = flat(trunk.position - p) + pendulum[0]
+            problem.velocity = flat(trunk.velocity - v) + pendulum[1]
     first, last = nodes[0], nodes[count - 1]
-    problem.rest = stand(linkage, last.instant, load(last.trunk).position)
-    sweep_back(nodes, count, problem.rest, robot.masses.omega)
-    trace_influence(nodes, count)
+    problem.end = standing_place(linkage, last.instant, load(last.trunk).position)
+    sweep_back(nodes, count, problem.end, robot.masses.omega)
+    _weigh_knots(problem, knots)
+    return problem.start + (problem.velocity - first.aim) * (1.0 / first.slope)
+
+
+@kernel
+def _weigh_knots(problem: Problem, knots: Knots) -> None:
+    """Share each node's influence on the first one's DCM between the knots either side."""
+    nodes = problem.nodes
+    trace_influence(nodes, problem.count)
     for index in range(knots.count):
         knots.items[index].weight = 0.0
-    for index in range(count):
-        (before, along), weight = _between(index), nodes[index].influence / first.slope
+    for index in range(problem.count):
+        (before, along), weight = _between(index), nodes[index].influence / nodes[0].slope
         knots.items[before].weight += (1.0 - along) * weight
         knots.items[before + 1].weight += along * weight
-    return problem.start + (problem.velocity - first.aim) * (1.0 / first.slope)
 
 
 @kernel
@@ -121,34 +134,34 @@ def move_trunk(robot: Robot, knots: Knots, problem: Problem) -> None:
         node, (before, along) = problem.nodes[index], _between(index)
         shift = (1.0 - along) * knots.items[before].shift + along * knots.items[before + 1].shift
         node.force -= node.lever * shift
-    sweep_back(problem.nodes, problem.count, problem.rest, robot.masses.omega)
+    sweep_back(problem.nodes, problem.count, problem.end, robot.masses.omega)
     sweep_on(problem.nodes, problem.count, problem.start)
 
 
 @kernel
 def write_pieces(
-    robot: Robot, linkage: Linkage, x: complex, knots: Knots, problem: Problem, plan: Plan
+    robot: Robot, linkage: Linkage, position: complex, knots: Knots, problem: Problem, plan: Plan
 ) -> None:
-    """Write a quintic from each knot to the next, for a pendulum that starts just at `x` [m]."""
+    """Write a quintic from each knot to the next, for a pendulum that starts at `position` [m]."""
     omega, plan.piece_count = robot.masses.omega, knots.count
-    p, v, a = _pendulum(robot, linkage, problem.nodes[0])
-    miss, start = x - flat(p), (x, flat(v), flat(a))  # what Newton's method has left
+    p, v, a = _linearise_for_pendulum(robot, linkage, problem.nodes[0])
+    miss = position - flat(p)  # what Newton's method has left
+    start = position, flat(v), flat(a)
     for index in range(1, knots.count):
         piece, knot, after = plan.pieces[index - 1], knots.items[index - 1], knots.items[index]
-        p, v, a = _pendulum(robot, linkage, problem.nodes[_SPANS * index])
+        p, v, a = _linearise_for_pendulum(robot, linkage, problem.nodes[_SPANS * index])
         span, end = after.time - knot.time, (flat(p) + miss, flat(v), flat(a))
-        if index == knots.count - 1:
+        if index == knots.count - 1:  # from here on, what is left of the way dies out
             hold_still(plan.pieces[index], after.time, after.zmp, after.zmp)
             plan.pieces[index].converging = off = end[0] - after.zmp
             end = (end[0], -omega * off, omega * omega * off)
-        hold_still(piece, knot.time, knot.zmp + knot.shift, 0j)
-        piece.zmp[1] = (after.zmp + after.shift - piece.zmp[0]) * (1.0 / span)
+        start_piece(piece, knot.time, span, knot.zmp + knot.shift, after.zmp + after.shift)
         set_quintic(piece.path, start, end, span)
         start = end
 
 
 @kernel
-def _pendulum(robot: Robot, linkage: Linkage, node: Node) -> Motion:
+def _linearise_for_pendulum(robot: Robot, linkage: Linkage, node: Node) -> Motion:
     """Linearise at a node, and return the motion of the pendulum's mass there."""
     masses, soles = robot.masses, node.instant.soles
     feet = shifted(plus(load(soles[LEFT]), load(soles[RIGHT]), 1.0), UP * (2 * masses.foot_height))

@@ -19,8 +19,8 @@ from gait_planner.kang.constraints import Planar, angular_acceleration, bend_leg
 from gait_planner.kang.linkage import Linkage, Segment
 from gait_planner.kang.motions import Stored, load, plus, shifted, turned
 
-_TOLERANCE = 1e-9  # [m]
-_MOST_ROUNDS = 30
+_TOLERANCE = 1e-9  # [m] of the standing place
+_MOST_ROUNDS = 30  # of Newton's method for it
 
 
 class Instant(Record):
@@ -33,7 +33,7 @@ class Instant(Record):
     ground: float  # [m] its height
 
 
-class Balance(NamedTuple):
+class Residual(NamedTuple):
     """The ZMP equation's residual, and how it changes if the legs' bend does not."""
 
     moment: complex  # [N m] that tips the robot toward this direction
@@ -44,16 +44,16 @@ class Balance(NamedTuple):
 
 
 @kernel
-def balance(linkage: Linkage, instant: Instant, trunk: Motion) -> Balance:
-    """Return the ZMP equation for that motion of the trunk's centre."""
-    facing, rate, gain = instant.facing, instant.turn[0], instant.turn[1]
-    still = Motion(ZERO, ZERO, ZERO)
-    total = _with_body(Balance(0j, 0.0, 0.0, 0.0, still), instant, linkage.trunk_mass, 0.0, trunk)
-    spin = 0.0
+def zmp_residual(linkage: Linkage, instant: Instant, trunk: Motion) -> Residual:
+    """Return the residual for that motion of the trunk's centre."""
+    facing, yaw_rate, yaw_acceleration = instant.facing, instant.turn[0], instant.turn[1]
+    total = Residual(0j, 0.0, 0.0, 0.0, Motion(ZERO, ZERO, ZERO))
+    total = _with_body(total, instant, linkage.trunk_mass, 0.0, trunk)
+    spin = 0.0  # [N m] sum(I theta'')
     for side in range(2):
-        sole = turned(
-            plus(load(instant.soles[side]), trunk, -1.0), facing.conjugate(), -rate, -gain
-        )
+        # Until `_in_world`, motions are from the trunk's centre, in the axes of the model's plane.
+        sole = plus(load(instant.soles[side]), trunk, -1.0)
+        sole = turned(sole, facing.conjugate(), -yaw_rate, -yaw_acceleration)
         hip = _in_space(linkage.hip, 0.5 * outward(side) * linkage.hip_width)
         reach = shifted(sole, _in_space(linkage.ankle, 0.0) - hip)
         thigh, shank = bend_leg(linkage, _in_plane(reach))
@@ -61,22 +61,21 @@ def balance(linkage: Linkage, instant: Instant, trunk: Motion) -> Balance:
             (linkage.thigh, (0j, 0j, 0j), thigh),
             (linkage.shank, thigh, shank),
         ):
-            centre = turned(shifted(_centre(segment, top, vector, reach), hip), facing, rate, gain)
-            total = _with_body(
-                total, instant, segment.mass, segment.share, plus(trunk, centre, 1.0)
-            )
+            centre = _in_world(instant, trunk, shifted(_centre(segment, top, vector, reach), hip))
+            total = _with_body(total, instant, segment.mass, segment.share, centre)
             spin += segment.inertia * angular_acceleration(vector)
-        foot = turned(shifted(sole, _in_space(linkage.foot_centre, 0.0)), facing, rate, gain)
-        total = _with_body(total, instant, linkage.foot_mass, 1.0, plus(trunk, foot, 1.0))
-    return Balance(total.moment + facing * spin, total[1], total[2], total[3], total[4])
+        foot = _in_world(instant, trunk, shifted(sole, _in_space(linkage.foot_centre, 0.0)))
+        total = _with_body(total, instant, linkage.foot_mass, 1.0, foot)
+    moment = total.moment + facing * spin
+    return Residual(moment, total.inertia, total.stiffness, total.load, total.first_moment)
 
 
 @kernel
-def stand(linkage: Linkage, instant: Instant, guess: Vec) -> complex:
+def standing_place(linkage: Linkage, instant: Instant, guess: Vec) -> complex:
     """Return where [m] the trunk, as high as `guess`, stays at rest over feet that are still."""
     place = flat(guess)
     for _ in range(_MOST_ROUNDS):
-        residual = balance(linkage, instant, Motion(raised(place, guess.z), ZERO, ZERO))
+        residual = zmp_residual(linkage, instant, Motion(raised(place, guess.z), ZERO, ZERO))
         step = residual.moment * (1.0 / residual.stiffness)
         place -= step
         if abs(step) < _TOLERANCE:
@@ -85,10 +84,12 @@ def stand(linkage: Linkage, instant: Instant, guess: Vec) -> complex:
 
 
 @kernel
-def _with_body(total: Balance, instant: Instant, mass: float, share: float, at: Motion) -> Balance:
+def _with_body(
+    total: Residual, instant: Instant, mass: float, share: float, at: Motion
+) -> Residual:
     """Add a body, which takes that `share` of its motion from a foot, the rest from the trunk."""
     weight, lever = mass * (GRAVITY + at.acceleration.z), mass * (at.position.z - instant.ground)
-    return Balance(
+    return Residual(
         total.moment + (flat(at.position) - instant.zmp) * weight - flat(at.acceleration) * lever,
         total.inertia + (1.0 - share) * lever,
         total.stiffness + (1.0 - share) * weight,
@@ -106,6 +107,11 @@ def _centre(segment: Segment, top: Planar, vector: Planar, reach: Motion) -> Mot
         _in_space(top[1] + centre * vector[1], share * reach.velocity.y),
         _in_space(top[2] + centre * vector[2], share * reach.acceleration.y),
     )
+
+
+@kernel
+def _in_world(instant: Instant, trunk: Motion, from_trunk: Motion) -> Motion:
+    return plus(trunk, turned(from_trunk, instant.facing, instant.turn[0], instant.turn[1]), 1.0)
 
 
 @kernel

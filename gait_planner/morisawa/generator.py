@@ -5,7 +5,6 @@ the last footsteps that came before the lift-off, and the plan is complete if no
 """
 
 import math
-from typing import Any
 
 from biped_core.jit import compiled, kernel
 from biped_core.plan import Plan, pendulum_at, zmp_at
@@ -15,21 +14,23 @@ from biped_core.record import Record
 from biped_core.records import Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
 from biped_core.support import in_soles
-from gait_planner.feedback import excess_dcm
+from gait_planner.feedback import excess_dcm, is_pushed
 from gait_planner.morisawa.change import time_adjustment
 from gait_planner.morisawa.pattern import lay_intervals, shape_support, weigh_feet, write_pieces
 from gait_planner.morisawa.preview import Shapes, shape_bumps, shaped_peak
 from gait_planner.morisawa.pushes import give_way
 from gait_planner.morisawa.reduced import (
-    Heights,
+    Bends,
     Intervals,
     make_quartic,
     response,
-    solve_heights,
+    solve_bends,
 )
 from gait_planner.morisawa.steps import GOING_ON, STARTING, Steps, update_steps
-from gait_planner.schedule import report
-from gait_planner.swings import choose_heights, lay_swings, sole_before
+from gait_planner.narrowing import lower_limits, set_timing
+from gait_planner.schedule import report_progress
+from gait_planner.shifts import loaded_time
+from gait_planner.swings import choose_heights, lay_swings, support_of
 from gait_planner.three_masses import mass_ratio
 
 _ROUNDS = 3  # in which the feet's part settles: it depends on the solution, and on a moved foot
@@ -39,8 +40,8 @@ class Work(Record):
     """The generator's memory, and its room for work."""
 
     steps: Steps
-    previous: Plan
-    start: float  # [s] of the intervals; until then the previous plan holds
+    previous: Plan  # whose pieces hold until `start`, and are the guess after it
+    start: float  # [s] of the intervals
     position: complex  # [m] of the pendulum at that time
     velocity: complex  # [m/s]
     zmp: complex  # [m]
@@ -57,11 +58,9 @@ class MorisawaGenerator:
 
     def narrow(self, limits: Limits) -> None:
         """See `Generator.narrow`."""
-        steps: Any = limits.steps  # a record here, and no frozen dataclass
         own = self._robot.morisawa
-        steps.max_forward = min(steps.max_forward, own.max_forward)
-        steps.max_backward = min(steps.max_backward, own.max_backward)
-        steps.slow_step_time, steps.fast_step_time = own.slow_step_time, own.fast_step_time
+        lower_limits(limits, max_forward=own.max_forward, max_backward=own.max_backward)
+        set_timing(limits, slow_step_time=own.slow_step_time, fast_step_time=own.fast_step_time)
 
     def begin(self) -> None:
         """See `Generator.begin`."""
@@ -84,75 +83,89 @@ def _replan(
     plan: Plan,
     progress: Progress,
 ) -> None:
-    schedule, omega = work.steps.schedule, robot.masses.omega
-    work.previous = plan
+    schedule, work.previous = work.steps.schedule, plan
     excess = excess_dcm(robot, plan, estimate)
-    pushed = estimate.ready and abs(excess) > robot.gait.step_threshold
-    manner = update_steps(robot, work.steps, estimate, footsteps, (work.previous, plan), pushed)
+    pushed = is_pushed(robot, estimate, excess)
+    manner = update_steps(robot, work.steps, estimate, footsteps, plan, pushed)
     lay_swings(robot, schedule, plan)
-    if schedule.count > schedule.airborne:
-        work.start = plan.swings[0].land_time if schedule.airborne else plan.swings[0].lift_time
-        if manner == GOING_ON:
+    if schedule.count > schedule.airborne:  # a step has yet to lift off
+        work.start = estimate.time
+        if manner == GOING_ON:  # from the end of the support under way
+            work.start = plan.swings[0].land_time if schedule.airborne else plan.swings[0].lift_time
             give_way(robot, schedule, work.previous, plan, work.start, excess)
-        else:
-            work.start = estimate.time
-        work.position, work.velocity, _ = pendulum_at(work.previous, omega, work.start)
-        work.zmp = zmp_at(work.previous, work.start)
-        for _ in range(_ROUNDS if manner == STARTING else 1):
-            choose_heights(robot, schedule, work.previous, plan)
-            if manner == STARTING:
-                heights = _solve(robot, work, plan, 0)
-            else:
-                first = int(work.start < plan.swings[int(schedule.airborne)].lift_time)
-                heights = _change(robot, shapes, work, plan, first)
-            _keep_pieces(work.previous, work.start, plan)
-            write_pieces(robot, work.intervals, heights, work.position, plan)
-            work.previous = plan
-    report(schedule, plan, estimate, progress)
+        _solve_from_start(robot, shapes, work, plan, manner == STARTING)
+    report_progress(schedule, plan, estimate, progress)
 
 
 @kernel
-def _change(robot: Robot, shapes: Shapes, work: Work, plan: Plan, first: int) -> Heights:
-    """Let the next single support, interval `first`, take up a change: by its time, then its ZMP.
+def _solve_from_start(
+    robot: Robot, shapes: Shapes, work: Work, plan: Plan, from_stand: bool
+) -> None:
+    """Write the plan's pieces: the previous ones up to `work.start`, and new ones from there."""
+    schedule = work.steps.schedule
+    work.position, work.velocity, _ = pendulum_at(work.previous, robot.masses.omega, work.start)
+    work.zmp = zmp_at(work.previous, work.start)
+    for _ in range(_ROUNDS if from_stand else 1):
+        choose_heights(robot, schedule, work.previous, plan)
+        if from_stand:
+            bends = _solve(robot, work, plan, 0)
+        else:
+            bends = _take_up_change(robot, shapes, work, plan)
+        _keep_pieces(work.previous, work.start, plan)
+        write_pieces(robot, work.intervals, bends, work.position, plan)
+        work.previous = plan
 
-    Both ends of that ZMP are equal, so eq. 17 puts the bump's peak in the middle, at its height. If
-    it would leave its area once shaped, the foot goes to the nearest place for which it does not.
-    """
-    schedule, omega, own = work.steps.schedule, robot.masses.omega, robot.morisawa
-    index = int(schedule.airborne)
-    slot, step = schedule.slots[index], schedule.slots[index].step
-    to_sole = heading(-sole_before(plan, 1 - step.side, index).yaw)
-    area = robot.body.sole_corner * own.zmp_area
 
-    old, new = _dcms(work, omega, first, _solve(robot, work, plan, first))
-    least = -own.max_shortening * step.swing_time
-    if schedule.taken < work.steps.hurry_until:
+@kernel
+def _take_up_change(robot: Robot, shapes: Shapes, work: Work, plan: Plan) -> Bends:
+    """Let the next single support take up a change: by its time, its foothold, and its ZMP."""
+    omega, index = robot.masses.omega, int(work.steps.schedule.airborne)
+    single = int(work.start < plan.swings[index].lift_time)  # its interval, after any double one
+    _adjust_time(robot, work, plan, index, single)
+    if not work.steps.schedule.slots[index].step.fixed:
+        _cut_back(robot, shapes, work, plan, index, single)
+    _lay(robot, work, plan)
+    shape_support(shapes, omega, work.intervals, single)
+    weigh_feet(robot, work.previous, plan, work.intervals)
+    return solve_bends(work.intervals, omega, work.position, work.velocity)
+
+
+@kernel
+def _adjust_time(robot: Robot, work: Work, plan: Plan, index: int, single: int) -> None:
+    """Lengthen or shorten step `index`, so that the ZMP of interval `single` bends least."""
+    omega, own, step = robot.masses.omega, robot.morisawa, work.steps.schedule.slots[index].step
+    to_sole, area = heading(-support_of(plan, index).yaw), robot.body.sole_corner * own.zmp_area
+    old, new = _dcms(work, omega, single, _solve(robot, work, plan, single))
+    old, new = in_soles(old * to_sole, area), in_soles(new * to_sole, area)
+    least, most = -own.max_shortening * step.swing_time, own.max_lengthening * step.swing_time
+    if work.steps.schedule.taken < work.steps.hurry_until:
         least = min(least, robot.gait.min_swing_time - step.swing_time)
-    step.swing_time += time_adjustment(
-        omega,
-        in_soles(old * to_sole, area),
-        in_soles(new * to_sole, area),
-        least,
-        own.max_lengthening * step.swing_time,
-    )
+    step.swing_time += time_adjustment(omega, old, new, least, most)
 
+
+@kernel
+def _cut_back(
+    robot: Robot, shapes: Shapes, work: Work, plan: Plan, index: int, single: int
+) -> None:
+    """Move foothold `index` to the nearest place for which that ZMP, shaped, stays in its area.
+
+    Both of its ends are equal, so eq. 17 puts the bump's peak in the middle, at its height.
+    """
+    schedule, omega = work.steps.schedule, robot.masses.omega
+    slot, step = schedule.slots[index], schedule.slots[index].step
+    to_sole = heading(-support_of(plan, index).yaw)
+    area = robot.body.sole_corner * robot.morisawa.zmp_area
     low, high = step_box(robot, step.side, step.offset.yaw)
     per_height = shaped_peak(shapes, omega, step.swing_time) / mass_ratio(robot)
-    for _ in range(0 if step.fixed else _ROUNDS):
-        heights = _solve(robot, work, plan, first)
-        peak = heights.first * to_sole * per_height
+    for _ in range(_ROUNDS):
+        bends = _solve(robot, work, plan, single)
+        peak = bends.first * to_sole * per_height
         beyond = peak - clip_to_box(peak, -area, area)
         if beyond == 0j:
             break
-        # A foothold takes all later ones along, from the middle of the weight's transfer to it.
-        loaded = plan.swings[index].land_time + 0.5 * step.transfer_time - work.start
-        slot.shift += beyond * (heights.weight / per_height * math.exp(omega * loaded))
+        growth = math.exp(omega * (loaded_time(schedule, plan, index) - work.start))
+        slot.shift += beyond * (bends.weight / per_height * growth)
         slot.shift = clip_to_box(step.offset.xy + slot.shift, low, high) - step.offset.xy
-
-    _lay(robot, work, plan)
-    shape_support(shapes, omega, work.intervals, first)
-    weigh_feet(robot, work.previous, plan, work.intervals)
-    return solve_heights(work.intervals, omega, work.position, work.velocity)
 
 
 @kernel
@@ -162,28 +175,28 @@ def _lay(robot: Robot, work: Work, plan: Plan) -> None:
 
 
 @kernel
-def _solve(robot: Robot, work: Work, plan: Plan, first: int) -> Heights:
-    """Solve the paper's system for the schedule as it is, with interval `first` a quartic."""
+def _solve(robot: Robot, work: Work, plan: Plan, bent: int) -> Bends:
+    """Solve the paper's system for the schedule as it is, with interval `bent` a quartic."""
     _lay(robot, work, plan)
-    make_quartic(work.intervals.items[first])
+    make_quartic(work.intervals.items[bent])
     weigh_feet(robot, work.previous, plan, work.intervals)
-    return solve_heights(work.intervals, robot.masses.omega, work.position, work.velocity)
+    return solve_bends(work.intervals, robot.masses.omega, work.position, work.velocity)
 
 
 @kernel
-def _dcms(work: Work, omega: float, index: int, heights: Heights) -> tuple[complex, complex]:
+def _dcms(work: Work, omega: float, index: int, bends: Bends) -> tuple[complex, complex]:
     """Return the DCM [m] as interval `index` begins, and the one that needs no bend in it.
 
     Both are from the pendulum's mean ZMP in that interval.
     """
-    dcm, mismatch = work.position + work.velocity * (1.0 / omega), heights.first * heights.weight
+    dcm, mismatch = work.position + work.velocity * (1.0 / omega), bends.first * bends.weight
     for earlier in range(index):
         interval = work.intervals.items[earlier]
         growth = math.exp(omega * interval.duration)
-        dcm = (dcm - response(interval.pivot, omega, interval.duration)) * growth
+        dcm = (dcm - response(interval.z_pend, omega, interval.duration)) * growth
         mismatch *= growth
     support = work.intervals.items[index]
-    mean = response(support.pivot, omega, support.duration)
+    mean = response(support.z_pend, omega, support.duration)
     dcm += mean * (1.0 / math.expm1(-omega * support.duration))
     return dcm, dcm - mismatch
 

@@ -4,29 +4,28 @@ The paper has a single mass. Here the feet have theirs, as the balancer expects.
 known, so it only adds a polynomial to the ZMP of the pendulum in each interval.
 """
 
-import math
-
-import numpy as np
-
+from biped_core.body import LEFT, RIGHT
 from biped_core.jit import kernel
 from biped_core.plan import Piece, Plan, hold_still, pendulum_at
 from biped_core.polynomial import evaluate, set_constant
 from biped_core.robot import Robot
 from gait_planner.morisawa.preview import KNOTS, Shapes, shaped_knot
 from gait_planner.morisawa.reduced import (
-    Heights,
+    Bends,
     Interval,
     Intervals,
     add_interval,
     make_quartic,
     set_cubic,
 )
+from gait_planner.pieces import end_with_dcm, fitting_matrix, gauss_points, start_from_position
 from gait_planner.schedule import Schedule
-from gait_planner.swings import sole_before
+from gait_planner.swings import sole_before, support_of
 from gait_planner.three_masses import mass_ratio, pendulum_zmp
 
-_NODES = (np.polynomial.legendre.leggauss(6)[0] + 1.0) / 2.0
-_QUINTIC_FROM_NODES = np.linalg.inv(np.vander(_NODES, increasing=True))
+_TERMS = 6  # of a quintic
+_SHARES, _ = gauss_points(_TERMS)
+_QUINTIC_FROM_SAMPLES = fitting_matrix(_SHARES)
 
 
 @kernel
@@ -40,13 +39,13 @@ def lay_intervals(
     intervals.count, intervals.end, time = 0, zmp, start
     for index in range(schedule.airborne, plan.swing_count):
         swing = plan.swings[index]
-        support = sole_before(plan, 1 - swing.side, index).xy
+        support = support_of(plan, index).xy
         if time < swing.lift_time:
             add_interval(intervals, time, swing.lift_time, support)
         intervals.end, time = support, swing.land_time
         add_interval(intervals, swing.lift_time, time, support)
     count = plan.swing_count
-    centre = 0.5 * (sole_before(plan, 0, count).xy + sole_before(plan, 1, count).xy)
+    centre = 0.5 * (sole_before(plan, LEFT, count).xy + sole_before(plan, RIGHT, count).xy)
     settled = time + schedule.slots[count - 1].step.transfer_time
     add_interval(intervals, time, settled, centre)
     make_quartic(add_interval(intervals, settled, settled + 2.0 * robot.gait.stop_time, centre))
@@ -63,39 +62,37 @@ def shape_support(shapes: Shapes, omega: float, intervals: Intervals, index: int
     for later in range(intervals.count - 1, index - 1, -1):
         items[later + added] = items[later]
     intervals.count += added
-    before = (0j, 0j)
-    for knot in range(len(KNOTS)):
-        value, rate = shaped_knot(shapes, omega, duration, knot)
-        if knot > 0:
-            items[index + knot - 1] = items[index + added]
-            part = items[index + knot - 1]
-            part.start = start + KNOTS[knot - 1] * duration
-            part.duration = (KNOTS[knot] - KNOTS[knot - 1]) * duration
-            set_cubic(part.bend, before, (complex(value), complex(rate)), part.duration)
-        before = (complex(value), complex(rate))
+    before = shaped_knot(shapes, omega, duration, 0)
+    for knot in range(1, len(KNOTS)):
+        items[index + knot - 1] = items[index + added]
+        part, after = items[index + knot - 1], shaped_knot(shapes, omega, duration, knot)
+        part.start = start + KNOTS[knot - 1] * duration
+        part.duration = (KNOTS[knot] - KNOTS[knot - 1]) * duration
+        set_cubic(part.bend, before, after, part.duration)
+        before = after
     double = items[index + added + 1]
     set_cubic(double.bend, (before[0], 0j), (0j, 0j), double.duration)
 
 
 @kernel
 def weigh_feet(robot: Robot, previous: Plan, plan: Plan, intervals: Intervals) -> None:
-    """Make each `pivot` the quintic through the pendulum's ZMP at six Gauss points."""
+    """Make each `z_pend` the quintic through the pendulum's ZMP at six Gauss points."""
     for index in range(intervals.count):
         interval = intervals.items[index]
-        set_constant(interval.pivot, 0j)
-        for node in range(6):
-            t = interval.duration * _NODES[node]
+        set_constant(interval.z_pend, 0j)
+        for sample in range(_TERMS):
+            t = interval.duration * _SHARES[sample]
             x = pendulum_at(previous, robot.masses.omega, interval.start + t)[0]
             zmp = evaluate(interval.nominal, t)[0]
-            pivot = pendulum_zmp(robot, plan, interval.start + t, zmp, x)
-            for power in range(6):
-                interval.pivot[power] += pivot * _QUINTIC_FROM_NODES[power, node]
-                pivot *= 1.0 / interval.duration
+            z_pend = pendulum_zmp(robot, plan, interval.start + t, zmp, x)
+            for power in range(_TERMS):
+                interval.z_pend[power] += z_pend * _QUINTIC_FROM_SAMPLES[power, sample]
+                z_pend *= 1.0 / interval.duration
 
 
 @kernel
 def write_pieces(
-    robot: Robot, intervals: Intervals, heights: Heights, position: complex, plan: Plan
+    robot: Robot, intervals: Intervals, bends: Bends, position: complex, plan: Plan
 ) -> None:
     """Append the motion that starts at `position` [m] to the plan's pieces."""
     omega, first, last = robot.masses.omega, plan.piece_count, intervals.count - 1
@@ -104,27 +101,22 @@ def write_pieces(
     hold_still(plan.pieces[first + last + 1], stand.start + stand.duration, dcm, dcm)
     for index in range(last, -1, -1):
         interval, piece = intervals.items[index], plan.pieces[first + index]
-        _write_polynomials(robot, interval, heights.last if index == last else heights.first, piece)
-        end, rate, _ = evaluate(piece.path, interval.duration)
-        piece.diverging = 0.5 * (dcm - end - rate * (1.0 / omega))
-        dcm = piece.path[0] + piece.path[1] * (1.0 / omega)
-        dcm += 2.0 * piece.diverging * math.exp(-omega * interval.duration)
+        _write_polynomials(robot, interval, bends.last if index == last else bends.first, piece)
+        dcm = end_with_dcm(piece, omega, interval.duration, dcm)
     for index in range(intervals.count):
         piece, duration = plan.pieces[first + index], intervals.items[index].duration
-        decay = math.exp(-omega * duration)
-        piece.converging = position - piece.path[0] - piece.diverging * decay
-        position = evaluate(piece.path, duration)[0] + piece.diverging + piece.converging * decay
+        position = start_from_position(piece, omega, duration, position)
 
 
 @kernel
 def _write_polynomials(robot: Robot, interval: Interval, height: complex, piece: Piece) -> None:
     """Set the ZMP's a_i, and the pendulum's A_i = a_i + (i + 1)(i + 2) A_(i+2) / w^2 (eq. 3)."""
     hold_still(piece, interval.start, 0j, 0j)
-    for power in range(5, -1, -1):
+    for power in range(_TERMS - 1, -1, -1):
         bend = height * interval.bend[power]
-        piece.path[power] = interval.pivot[power] + bend
-        if power < 5:
+        piece.path[power] = interval.z_pend[power] + bend
+        if power < len(piece.zmp):
             piece.zmp[power] = interval.nominal[power] + bend * (1.0 / mass_ratio(robot))
-        if power < 4:
+        if power + 2 < _TERMS:
             factor = (power + 1) * (power + 2) / robot.masses.omega**2
             piece.path[power] += factor * piece.path[power + 2]

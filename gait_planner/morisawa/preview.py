@@ -20,6 +20,7 @@ PERIOD = 0.005  # [s] of the controller, as in the paper
 
 _DURATIONS = 16  # for which the shape is kept...
 _SHORTEST, _RATIO = 0.4, 1.2  # ...from this w T on, each that much longer than the one before
+_DOUBLINGS = 20  # of the horizon in the Riccati equation, to a million periods
 
 
 class Shape(Record):
@@ -27,7 +28,7 @@ class Shape(Record):
 
     values: Annotated[list[float], len(KNOTS)]
     slopes: Annotated[list[float], len(KNOTS)]  # [per duration]
-    peak: float
+    peak: float  # [of the bump's]
 
 
 class Shapes(Record):
@@ -39,7 +40,8 @@ class Shapes(Record):
 class PreviewController:
     """Kajita's: the jerk of the CoM that minimises the sum of (p - p_ref)^2 + (lag jerk / w^2)^2.
 
-    The paper gives no weights. `lag` [s] is about the time in which the ZMP answers.
+    The paper gives no weights. `lag` [s] is about the time in which the ZMP answers. The state is
+    x, x' and x''. In a period it becomes a @ state + b * jerk, and its ZMP is c @ state.
     """
 
     def __init__(self, omega: float, lag: float, period: float = PERIOD) -> None:
@@ -79,13 +81,15 @@ def shape_bumps(omega: float, lag: float) -> Shapes:
 
 
 @kernel
-def shaped_knot(shapes: Shapes, omega: float, duration: float, knot: int) -> tuple[float, float]:
+def shaped_knot(
+    shapes: Shapes, omega: float, duration: float, knot: int
+) -> tuple[complex, complex]:
     """Return the value and the rate [1/s] of a shaped bump of `duration` [s] at one of KNOTS."""
     row, share = _locate(omega * duration)
     shorter, longer = shapes.items[row], shapes.items[row + 1]
     value = shorter.values[knot] * (1.0 - share) + longer.values[knot] * share
     slope = shorter.slopes[knot] * (1.0 - share) + longer.slopes[knot] * share
-    return value, slope / duration
+    return complex(value), complex(slope / duration)
 
 
 @kernel
@@ -106,7 +110,7 @@ def _locate(span: float) -> tuple[int, float]:
 def _solve_riccati(a: Floats, g: Floats, c: Floats) -> Floats:
     """Return the P in P = A' P (I + G P)^-1 A + c c'. Each round doubles the horizon."""
     p = np.outer(c, c)
-    for _ in range(20):
+    for _ in range(_DOUBLINGS):
         w = np.linalg.inv(np.eye(3) + g @ p)
         a, g, p = a @ w @ a, g + a @ w @ g @ a.T, p + a.T @ p @ w @ a
     return p

@@ -6,16 +6,17 @@ from biped_core.jit import kernel
 from biped_core.plan import Plan
 from biped_core.planar import clip_to_box, heading
 from biped_core.robot import Robot
-from gait_planner.feedback import followed_share, shift_box
+from gait_planner.feedback import followed_share
 from gait_planner.schedule import Schedule
-from gait_planner.swings import sole_before
+from gait_planner.shifts import loaded_time, shift_box
+from gait_planner.swings import support_of
 
 
 @kernel
 def give_way(
     robot: Robot, schedule: Schedule, previous: Plan, plan: Plan, until: float, excess: complex
 ) -> None:
-    """Move `previous`, as far as it is kept, `until` [s], toward a robot `excess` [m] off it."""
+    """Move what is kept of `previous`, up to `until` [s], toward a robot `excess` [m] off it."""
     push = excess * followed_share(robot)
     _push_pendulum(previous, robot.masses.omega, plan.time, until, push)
     if schedule.airborne:
@@ -38,9 +39,7 @@ def _push_pendulum(plan: Plan, omega: float, now: float, until: float, push: com
 @kernel
 def _catch_with_foot(robot: Robot, schedule: Schedule, plan: Plan, push: complex) -> None:
     """Move the foot in the air by what a `push` [m] of the DCM grows to, as far as it can go."""
-    slot, swing = schedule.slots[0], plan.swings[0]
-    loaded = swing.land_time + 0.5 * slot.step.transfer_time
-    grown = push * math.exp(robot.masses.omega * (loaded - plan.time))
-    low, high, _ = shift_box(robot, schedule, plan, 0)
-    to_support = heading(-sole_before(plan, 1 - swing.side, 0).yaw)
+    slot, to_support = schedule.slots[0], heading(-support_of(plan, 0).yaw)
+    grown = push * math.exp(robot.masses.omega * (loaded_time(schedule, plan, 0) - plan.time))
+    (low, high), _ = shift_box(robot, schedule, plan, 0)
     slot.shift = clip_to_box(slot.shift + grown * to_support, low, high)

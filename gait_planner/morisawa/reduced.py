@@ -18,16 +18,16 @@ Quintic = Annotated[list[complex], 6]  # the coefficients of 1, t, t^2 and so on
 
 
 class Interval(Record):
-    """A stretch in which the ZMP is the polynomial nominal + first * bend [m].
+    """A stretch in which the ZMP is the polynomial nominal + height * bend [m].
 
-    In the last interval, the bend's height is `last` instead.
+    The height is `Bends.last` in the last interval, and `Bends.first` in all others.
     """
 
     start: float  # [s]
     duration: float  # [s]
     nominal: Quintic
     bend: Quintic  # real, and zero in most
-    pivot: Quintic  # [m] the pendulum's own ZMP under the nominal one; the same for a single mass
+    z_pend: Quintic  # [m] the pendulum's own ZMP under the nominal one; the same for a single mass
 
 
 class Intervals(Record):
@@ -38,7 +38,7 @@ class Intervals(Record):
     end: complex  # [m] where the pendulum comes to rest
 
 
-class Heights(NamedTuple):
+class Bends(NamedTuple):
     """The solution: by how much [m] the two bends move the pendulum's ZMP."""
 
     first: complex
@@ -52,7 +52,7 @@ def add_interval(intervals: Intervals, start: float, end: float, zmp: complex) -
     interval = intervals.items[intervals.count]
     interval.start, interval.duration = start, end - start
     set_cubic(interval.nominal, (intervals.end, 0j), (zmp, 0j), end - start)
-    set_cubic(interval.pivot, (intervals.end, 0j), (zmp, 0j), end - start)
+    set_cubic(interval.z_pend, (intervals.end, 0j), (zmp, 0j), end - start)
     set_constant(interval.bend, 0j)
     intervals.count, intervals.end = intervals.count + 1, zmp
     return interval
@@ -93,12 +93,11 @@ def response(zmp: Quintic, rate: float, duration: float) -> complex:
 
 
 @kernel
-def solve_heights(
-    intervals: Intervals, omega: float, position: complex, velocity: complex
-) -> Heights:
+def solve_bends(intervals: Intervals, omega: float, position: complex, velocity: complex) -> Bends:
     """Return the bends with which the pendulum comes to rest from that state [m, m/s]."""
     last = intervals.count - 1
-    # Each component is known + by_first * first + by_last * last.
+    # The diverging component at the start, and the converging one at the end, are each a sum:
+    # `component + component_first * first + component_last * last`.
     diverging, diverging_first, discount = 0j, 0.0, 1.0
     converging, converging_first = position - velocity * (1.0 / omega), 0.0
     diverging_last = converging_last = 0.0
@@ -106,17 +105,21 @@ def solve_heights(
         interval = intervals.items[index]
         duration = interval.duration
         decay = math.exp(-omega * duration)
-        diverging += discount * response(interval.pivot, omega, duration)
-        converging = decay * converging + response(interval.pivot, -omega, duration)
-        diverging_last = discount * response(interval.bend, omega, duration).real
-        converging_last = response(interval.bend, -omega, duration).real
-        diverging_first += diverging_last * (index < last)
-        converging_first = decay * converging_first + converging_last * (index < last)
+        diverging += discount * response(interval.z_pend, omega, duration)
+        converging = decay * converging + response(interval.z_pend, -omega, duration)
+        bend_diverging = discount * response(interval.bend, omega, duration).real
+        bend_converging = response(interval.bend, -omega, duration).real
+        converging_first *= decay
+        if index < last:
+            diverging_first += bend_diverging
+            converging_first += bend_converging
+        else:
+            diverging_last, converging_last = bend_diverging, bend_converging
         discount *= decay
     at_start = position + velocity * (1.0 / omega) - diverging - discount * intervals.end
     at_end = intervals.end - converging
     per = 1.0 / (diverging_first * converging_last - diverging_last * converging_first)
-    return Heights(
+    return Bends(
         (at_start * converging_last - at_end * diverging_last) * per,
         (at_end * diverging_first - at_start * converging_first) * per,
         diverging_first,

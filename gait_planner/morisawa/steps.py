@@ -16,7 +16,7 @@ from gait_planner.schedule import Schedule, append_stance_step, catch_up, take_s
 
 GOING_ON, STARTING, STUMBLING = range(3)  # how the next step follows from the previous plan
 
-_RECOVERY = 2  # steps after a push
+_RECOVERY_STEPS = 2  # after a push
 
 
 class Steps(Record):
@@ -33,18 +33,17 @@ def update_steps(
     steps: Steps,
     estimate: Estimate,
     footsteps: Footsteps,
-    plans: tuple[Plan, Plan],
+    plan: Plan,
     pushed: bool,
 ) -> int:
-    """Bring the schedule from the previous plan to the new one, and say how it goes on."""
-    (previous, plan), schedule, now = plans, steps.schedule, estimate.time
-    taken = schedule.taken
-    catch_up(schedule, previous, plan, now)
-    following = int(schedule.airborne)
+    """Bring the schedule and the plan's soles to the time of `estimate`, and say how it goes on."""
+    schedule, now, taken = steps.schedule, estimate.time, steps.schedule.taken
+    catch_up(schedule, plan, now)
+    following = int(schedule.airborne)  # the slot that lifts off next; if filled, it is promised
     slot, promised = schedule.slots[following], schedule.count > following
     side = slot.step.side
     if promised and schedule.taken == taken:
-        slot.step.swing_time = steps.swing_time
+        slot.step.swing_time = steps.swing_time  # undo the last cycle's time adjustment
     if promised and not slot.step.fixed:
         schedule.step_until = max(schedule.step_until, schedule.taken + 1)
     if pushed:
@@ -74,4 +73,4 @@ def _recover(robot: Robot, steps: Steps, plan: Plan, dcm: complex) -> None:
         left, right = abs(dcm - plan.soles[LEFT].xy), abs(dcm - plan.soles[RIGHT].xy)
         append_stance_step(robot, schedule, LEFT if left < right else RIGHT)
     if not schedule.slots[schedule.count - 1].step.fixed:
-        steps.hurry_until = schedule.step_until = schedule.taken + _RECOVERY
+        steps.hurry_until = schedule.step_until = schedule.taken + _RECOVERY_STEPS

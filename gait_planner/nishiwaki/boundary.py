@@ -8,9 +8,9 @@ from biped_core.jit import kernel
 class Rules(NamedTuple):
     """The constants of eq. 5 and 6, which the paper does not give."""
 
-    k_x: float  # [1/s]
-    k_y: float  # [1/s]
-    v_y: float  # [m/s]
+    forward_rate: float  # [1/s] K_x: the torso's forward speed per stride
+    sideward_rate: float  # [1/s] K_y: its sideward speed per width...
+    sway_speed: float  # [m/s] V_y: ...and on top of that
 
 
 @kernel
@@ -24,6 +24,6 @@ def torso_at_boundary(
     pendulum's mass stands over the midpoint of the soles.
     """
     way = (staying - leaving) * forward.conjugate()
-    sway = rules.v_y if way.imag > 0.0 else -rules.v_y
-    velocity = complex(rules.k_x * way.real, rules.k_y * way.imag + sway)
+    sway = rules.sway_speed if way.imag > 0.0 else -rules.sway_speed
+    velocity = complex(rules.forward_rate * way.real, rules.sideward_rate * way.imag + sway)
     return 0.5 * (leaving + staying), forward * velocity

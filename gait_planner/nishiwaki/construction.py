@@ -6,7 +6,7 @@ any ZMP, so the desired one gives way too: at lift-off, at touchdown, and on the
 rest.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,14 +32,18 @@ from gait_planner.nishiwaki.pattern import (
     last_knot,
     lift_knot,
 )
+from gait_planner.pieces import gauss_points
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)  # where in each piece the ZMP is taken
+_SHARES, _WEIGHTS = gauss_points(4)  # where in each piece the ZMP is taken
 _SETTLED = 1e-3  # [of the pendulum's height] a correction of the ZMP this small is the last
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 8  # of such corrections
 _ON_SOLE, _BETWEEN_SOLES = 1e-3, 2e-4  # [s^0.5] reluctance of the desired ZMP to give way there
 
+_POSITION, _VELOCITY, _ACCELERATION, _ZMP = range(4)  # the numbers of a knot, as in `Knot`
+_PER_KNOT = 4
 
-class Balanced(NamedTuple):
+
+class Built(NamedTuple):
     """A step as constructed."""
 
     pattern: Pattern
@@ -47,7 +51,7 @@ class Balanced(NamedTuple):
     binds: bool  # a joint meets its limit
 
 
-class Workshop:
+class StepBuilder:
     """Constructs the steps of one group, which share their timing and their `height` [m].
 
     A step's numbers are, knot after knot, the torso with its two derivatives and the desired ZMP.
@@ -58,13 +62,13 @@ class Workshop:
         count, self._lift = last_knot(group) + 1, lift_knot(group)
         knots = np.array([knot_time(robot, group, knot) for knot in range(count)])
         spans = np.diff(knots)[:, None]
-        self._times = (knots[:-1, None] + spans * (_NODES + 1.0) / 2.0).ravel()
+        self._times = (knots[:-1, None] + spans * _SHARES).ravel()
         torso, acceleration, self._desired = _sampling(spans[:, 0])
         pendulum = torso - acceleration / robot.masses.omega**2
         self._pendulum_error = pendulum - self._desired
 
         freedoms, reluctance = _freedoms(count, self._lift)
-        weights = np.sqrt(spans * _WEIGHTS / 2.0).reshape(-1, 1)
+        weights = np.sqrt(spans * _WEIGHTS).reshape(-1, 1)
 
         def corrector(error: Floats) -> Floats:
             """Return the matrix from a ZMP error to the change of the numbers that cancels it."""
@@ -77,16 +81,18 @@ class Workshop:
         self._response = pendulum * robot.masses.pendulum_mass / robot.body.mass - self._desired
         self._correction = corrector(self._response)
 
-    def balance(self, rules: Rules, origin: Pose, target: Pose) -> Balanced:
+    def build(self, rules: Rules, origin: Pose, target: Pose) -> Built:
         """Return the step of the left foot from `origin` to `target`, seen from the right sole."""
         pattern, plan = Pattern.zeros(), Plan.zeros()
-        knots = np.asarray(pattern.knots).view(complex).reshape(-1, 4)[: last_knot(self._group) + 1]
-        knots[0, :2] = torso_at_boundary(rules, origin.xy, 0j, heading(0.5 * origin.yaw))
-        knots[-1, :2] = torso_at_boundary(rules, 0j, target.xy, heading(0.5 * target.yaw))
-        for end, at_rest in ((0, self._group & START), (-1, self._group & STOP)):
-            knots[end, 3] = knots[end, 0]
-            if at_rest:
-                knots[end, 1] = 0.0
+        knots = np.asarray(pattern.knots).view(complex).reshape(-1, _PER_KNOT)  # its own memory
+        knots = knots[: last_knot(self._group) + 1]
+        for knot, leaving, staying, yaw, rests in (
+            (knots[0], origin.xy, 0j, origin.yaw, self._group & START),
+            (knots[-1], 0j, target.xy, target.yaw, self._group & STOP),
+        ):
+            position, velocity = torso_at_boundary(rules, leaving, staying, heading(0.5 * yaw))
+            knot[_POSITION] = knot[_ZMP] = position
+            knot[_VELOCITY] = 0.0 if rests else velocity
         numbers = knots.reshape(-1)
         numbers += self._first_guess @ (self._pendulum_error @ numbers)
         for _ in range(_MOST_ROUNDS):
@@ -96,7 +102,7 @@ class Workshop:
             numbers += change
             if np.abs(self._response @ change).max() < _SETTLED * self._height:
                 break
-        return Balanced(pattern, knots[[self._lift, self._lift + SWING_PIECES], 3], binds)
+        return Built(pattern, knots[[self._lift, self._lift + SWING_PIECES], _ZMP], binds)
 
 
 @compiled
@@ -120,24 +126,31 @@ def plan_alone(
     add_pieces(robot, plan, group, pattern, LEFT, support, 0.0)
 
 
-def _sampling(spans: Floats) -> Any:
+def _unit_knots(count: int) -> Floats:
+    """Return, by knot and number, the row that picks that one from all of a step's numbers."""
+    return np.eye(_PER_KNOT * count).reshape(count, _PER_KNOT, -1)
+
+
+def _sampling(spans: Floats) -> Floats:
     """Return the matrices from the numbers to the torso, its acceleration and the desired ZMP."""
-    unit = np.eye(4 * (len(spans) + 1)).reshape(len(spans) + 1, 4, -1)
+    unit = _unit_knots(len(spans) + 1)
     quintic, rows = np.zeros((6, unit.shape[2])), []
     for span, start, end in zip(spans, unit, unit[1:], strict=False):
         set_quintic(quintic, start, end, span)
-        for share in (_NODES + 1.0) / 2.0:
+        for share in _SHARES:
             torso, _, acceleration = evaluate(quintic, share * span)
-            rows.append((torso, acceleration, start[3] + share * (end[3] - start[3])))
+            rows.append((torso, acceleration, start[_ZMP] + share * (end[_ZMP] - start[_ZMP])))
     return np.array(rows).swapaxes(0, 1)
 
 
 def _freedoms(count: int, lift: int) -> tuple[Floats, Floats]:
     """Return, as columns, the ways in which the numbers may change, and the reluctance of each."""
-    unit, land = np.eye(4 * count).reshape(count, 4, -1), lift + SWING_PIECES
-    ways = [(way, 0.0) for knot in unit[1:-1] for way in knot[:3]]
+    unit, land = _unit_knots(count), lift + SWING_PIECES
+    # The torso at every inner knot; the ZMP at either end of the swing, straight in between; and
+    # the ZMP at each inner knot of a rest.
+    ways = [(way, 0.0) for knot in unit[1:-1] for way in knot[:_ZMP]]
     fading = np.linspace(1.0, 0.0, SWING_PIECES + 1)
-    ways += [(shares @ unit[lift : land + 1, 3], _ON_SOLE) for shares in (fading, 1.0 - fading)]
-    ways += [(knot[3], _BETWEEN_SOLES) for knot in (*unit[1:lift], *unit[land + 1 : -1])]
+    ways += [(shares @ unit[lift : land + 1, _ZMP], _ON_SOLE) for shares in (fading, 1.0 - fading)]
+    ways += [(knot[_ZMP], _BETWEEN_SOLES) for knot in (*unit[1:lift], *unit[land + 1 : -1])]
     columns, reluctance = zip(*ways, strict=True)
     return np.array(columns).T, np.array(reluctance)

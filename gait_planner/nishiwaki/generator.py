@@ -10,6 +10,7 @@ from biped_core.reach import outward, stance_step
 from biped_core.record import Record
 from biped_core.records import Estimate, Footsteps, Limits, Pose, Progress, Step, compose, relate
 from biped_core.robot import Robot
+from gait_planner.narrowing import lower_limits, set_timing
 from gait_planner.nishiwaki.cache import load_library
 from gait_planner.nishiwaki.library import Library, mix, zmp_room
 from gait_planner.nishiwaki.pattern import (
@@ -23,14 +24,16 @@ from gait_planner.nishiwaki.pattern import (
     last_knot,
     mirrored,
 )
+from gait_planner.schedule import is_astride, put_down
 from gait_planner.swings import sole_before
 
 _NOTICE = 4  # [plans] beyond the balancer's lead, by which a step is settled before it begins
 _LEAST_ROOM = 0.1  # [of the stored steps] that the soles must leave to walk with
 _OVERREACH = 1.25  # [of the stored steps] leaves room to make up for a landing's miss
+_LONGEST_NOTICE = 0.25  # [of a step] with more, the plan could not hold all the pieces
 
 
-class Sequence(Record):
+class Work(Record):
     """The generator's memory, and its room for work."""
 
     taken: int  # steps that are settled
@@ -38,8 +41,8 @@ class Sequence(Record):
     boundary: float  # [s] when it ends
     moving: bool  # it does not end at rest, so `stop` follows it in the plan
     stop: Step
-    step: Step
-    target: Pose
+    step: Step  # the one that is being taken
+    target: Pose  # of its foot
     ends: Annotated[list[Pose], 2]  # of a swing, as the left foot's and from the other sole
     mixed: Pattern
 
@@ -49,7 +52,7 @@ class NishiwakiGenerator:
 
     def __init__(self, robot: Robot) -> None:
         self._robot, self._library = robot, load_library(robot)
-        self._sequence = Sequence.zeros()
+        self._work = Work.zeros()
         self._room = room = zmp_room(robot, self._library)
         if not (room.real > _LEAST_ROOM and room.imag > _LEAST_ROOM):
             raise ProfileError(
@@ -59,71 +62,69 @@ class NishiwakiGenerator:
 
     def narrow(self, limits: Limits) -> None:
         """Ask for the stored steps' timing, and for no step beyond them or the soles."""
-        steps, own, stance = limits.steps, self._robot.nishiwaki, self._robot.stance
-        library = self._library
+        own, stance, library = self._robot.nishiwaki, self._robot.stance, self._library
         stride = min(library.stride * self._room.real, stance.max_length)
         spread = min(library.spread * self._room.imag, stance.max_width - stance.width)
-        duration, speed = own.step_time, stride / own.step_time
-        for key in ("slow_step_time", "fast_step_time", "list_step_time", "stair_step_time"):
-            setattr(steps, key, duration)
-        for key in ("double_support", "list_double_support"):
-            setattr(steps, key, own.double_support)
-        for key, most in {
-            "max_forward": speed,
-            "max_backward": speed,
-            "goal_speed": speed,
+        duration, share, turn = own.step_time, own.double_support, 2.0 * library.turn
+        set_timing(limits, slow_step_time=duration, fast_step_time=duration)
+        set_timing(limits, list_step_time=duration, stair_step_time=duration)
+        set_timing(limits, double_support=share, list_double_support=share)
+        highest = {
+            "max_forward": stride / duration,
+            "max_backward": stride / duration,
+            "goal_speed": stride / duration,
             "max_sideways": 0.5 * spread / duration,  # only every other step spreads the feet
-            "max_turn": 2.0 * library.turn / duration,
+            "max_turn": turn / duration,
             "max_list_length": stride,
             "max_list_width": stance.width + spread,
-            "max_list_turn": 2.0 * library.turn,
+            "max_list_turn": turn,
             "max_rise": own.max_rise,
-        }.items():
-            setattr(steps, key, min(getattr(steps, key), max(round(most, 3), 0.001)))
+        }
+        # They are rounded, for they appear in the reasons of refusals, but never to zero.
+        lower_limits(limits, **{key: max(round(most, 3), 0.001) for key, most in highest.items()})
 
     def begin(self) -> None:
         """See `Generator.begin`."""
-        self._sequence = Sequence.zeros()
+        self._work = Work.zeros()
 
     def replan(
         self, estimate: Estimate, footsteps: Footsteps, plan: Plan, progress: Progress
     ) -> None:
         """See `Generator.replan`."""
-        _replan(self._robot, self._library, self._sequence, estimate, footsteps, plan, progress)
+        _replan(self._robot, self._library, self._work, estimate, footsteps, plan, progress)
 
 
 @compiled
 def _replan(
     robot: Robot,
     library: Library,
-    sequence: Sequence,
+    work: Work,
     estimate: Estimate,
     footsteps: Footsteps,
     plan: Plan,
     progress: Progress,
 ) -> None:
-    own, now, wanted = robot.nishiwaki, estimate.time, sequence.taken - footsteps.first
+    own, now, wanted = robot.nishiwaki, estimate.time, work.taken - footsteps.first
     _forget_past(plan, now)
-    longest = min(0.25 * own.step_time, own.rest_time)  # [s] so that the plan holds all the pieces
+    longest = min(_LONGEST_NOTICE * own.step_time, own.rest_time)
     notice = min(robot.balance.lead + _NOTICE * robot.gait.period, longest)
-    if now + notice >= sequence.boundary:
+    if now + notice >= work.boundary:
         offered = estimate.ready and 0 <= wanted < footsteps.count
-        alternates = offered and footsteps.steps[wanted].side != sequence.last.side
-        if sequence.moving and not (alternates and now < sequence.boundary):
-            _settle(robot, sequence, sequence.stop, STOP, sequence.boundary)
+        alternates = offered and footsteps.steps[wanted].side != work.last.side
+        if work.moving and not (alternates and now < work.boundary):
+            _settle(robot, work, work.stop, STOP, work.boundary)
         elif offered:
-            start = sequence.boundary if sequence.moving else now + notice
-            _take_step(robot, library, sequence, footsteps, wanted, start, plan)
-    _report(sequence, plan, estimate, progress)
+            start = work.boundary if work.moving else now + notice
+            _take_step(robot, library, work, footsteps, wanted, start, plan)
+    _report_progress(work, plan, estimate, progress)
 
 
 @kernel
 def _forget_past(plan: Plan, now: float) -> None:
+    """Start the plan at `now` [s], without the swings and pieces that have ended."""
     plan.time = now
     while plan.swing_count and plan.swings[0].land_time <= now:
-        swing = plan.swings[0]
-        plan.soles[swing.side], plan.landed[swing.side] = swing.target, swing.land_time
-        plan.height = swing.target_height
+        put_down(plan, plan.swings[0])
         plan.swing_count -= 1
         for index in range(plan.swing_count):
             plan.swings[index] = plan.swings[index + 1]
@@ -137,7 +138,7 @@ def _forget_past(plan: Plan, now: float) -> None:
 def _take_step(
     robot: Robot,
     library: Library,
-    sequence: Sequence,
+    work: Work,
     footsteps: Footsteps,
     wanted: int,
     start: float,
@@ -147,20 +148,19 @@ def _take_step(
 
     On a list, the stop is on the next foothold. A foot that is to move twice rests in between.
     """
-    step, stop = sequence.step, sequence.stop
+    step, stop = work.step, work.stop
     _within_library(robot, library, footsteps.steps[wanted], step)
     stance_step(robot, stop, 1 - step.side)
     goes_on = wanted + 1 < footsteps.count and footsteps.steps[wanted + 1].side != step.side
     if goes_on and footsteps.steps[wanted + 1].fixed:
         _within_library(robot, library, footsteps.steps[wanted + 1], stop)
-    astray = abs(step.offset.xy - 1j * outward(step.side) * robot.stance.width)
-    goes_on = goes_on or (not step.fixed and astray > robot.stance.tolerance)
+    goes_on = goes_on or (not step.fixed and is_astride(robot, step.side, step.offset.xy))
 
-    group = (NORMAL if sequence.moving else START) | (NORMAL if goes_on else STOP)
-    _append(robot, library, sequence, step, group, start, plan)
-    _settle(robot, sequence, step, group, start)
+    group = (NORMAL if work.moving else START) | (NORMAL if goes_on else STOP)
+    _append(robot, library, work, step, group, start, plan)
+    _settle(robot, work, step, group, start)
     if goes_on:
-        _append(robot, library, sequence, stop, STOP, sequence.boundary, plan)
+        _append(robot, library, work, stop, STOP, work.boundary, plan)
 
 
 @kernel
@@ -181,7 +181,7 @@ def _within_library(robot: Robot, library: Library, wanted: Step, step: Step) ->
 def _append(
     robot: Robot,
     library: Library,
-    sequence: Sequence,
+    work: Work,
     step: Step,
     group: int,
     start: float,
@@ -192,31 +192,32 @@ def _append(
         plan.swing_count -= 1
     while plan.pieces[plan.piece_count - 1].start >= start:
         plan.piece_count -= 1
-    support, ends = sole_before(plan, 1 - step.side, plan.swing_count), sequence.ends
+    support, ends = sole_before(plan, 1 - step.side, plan.swing_count), work.ends
     relate(support, sole_before(plan, step.side, plan.swing_count), ends[0])
     ends[1] = step.offset
     for index in range(2):
         ends[index].xy = mirrored(ends[index].xy, step.side)
         ends[index].yaw *= outward(step.side)
-    mix(robot, library, group, ends[0], ends[1], sequence.mixed)
-    compose(support, step.offset, sequence.target)
-    add_swing(robot, plan, group, step.side, sequence.target, start, library.height)
-    add_pieces(robot, plan, group, sequence.mixed, step.side, support, start)
+    mix(robot, library, group, ends[0], ends[1], work.mixed)
+    compose(support, step.offset, work.target)
+    add_swing(robot, plan, group, step.side, work.target, start, library.height)
+    add_pieces(robot, plan, group, work.mixed, step.side, support, start)
 
 
 @kernel
-def _settle(robot: Robot, sequence: Sequence, step: Step, group: int, start: float) -> None:
+def _settle(robot: Robot, work: Work, step: Step, group: int, start: float) -> None:
     """Count a step that begins at `start` [s] as taken."""
-    sequence.taken, sequence.last, sequence.moving = sequence.taken + 1, step, not group & STOP
-    sequence.boundary = start + knot_time(robot, group, last_knot(group))
-    if not sequence.moving:
-        sequence.last.velocity.linear, sequence.last.velocity.turn = 0j, 0.0
+    work.taken, work.last, work.moving = work.taken + 1, step, not group & STOP
+    work.boundary = start + knot_time(robot, group, last_knot(group))
+    if not work.moving:
+        work.last.velocity.linear, work.last.velocity.turn = 0j, 0.0
 
 
 @kernel
-def _report(sequence: Sequence, plan: Plan, estimate: Estimate, progress: Progress) -> None:
-    progress.taken, progress.last = sequence.taken, sequence.last
-    progress.standing, progress.next_side = plan.swing_count == 0, 1 - sequence.last.side
+def _report_progress(work: Work, plan: Plan, estimate: Estimate, progress: Progress) -> None:
+    """Tell the step planner how far the walk has come. The stop that may follow is not settled."""
+    progress.taken, progress.last = work.taken, work.last
+    progress.standing, progress.next_side = plan.swing_count == 0, 1 - work.last.side
     for side in range(2):
-        sole = sole_before(plan, side, plan.swing_count - sequence.moving)
+        sole = sole_before(plan, side, plan.swing_count - work.moving)
         compose(estimate.T_odom_plan, sole, progress.soles[side])

@@ -17,7 +17,7 @@ from biped_core.record import Floats, Record
 from biped_core.records import Pose
 from biped_core.robot import Robot
 from gait_planner.nishiwaki.boundary import Rules
-from gait_planner.nishiwaki.construction import Workshop
+from gait_planner.nishiwaki.construction import StepBuilder
 from gait_planner.nishiwaki.mixture import FORWARD, SIDEWARD, TURNING, curvature_weight, weight
 from gait_planner.nishiwaki.pattern import (
     LONE,
@@ -31,9 +31,11 @@ from gait_planner.nishiwaki.pattern import (
     lift_knot,
 )
 
-_SET = len(FORWARD) + len(SIDEWARD)
+_SET_SIZE = len(FORWARD) + len(SIDEWARD)
 _GROUPS = (NORMAL, START, STOP, LONE)
-_SHRINK, _MOST_FITS = 0.85, 6  # so a size keeps at least 0.44 of its setting
+_SHRINK = 0.85  # [of a size] that is kept each time its steps meet a joint's limit
+_MOST_FITS = 6  # so a size keeps at least 0.44 of its setting
+_TRIAL = 0.05  # [of omega] by which each rule is changed, to find its effect
 
 
 class Library(Record):
@@ -44,7 +46,7 @@ class Library(Record):
     turn: float  # [rad] likewise
     height: float  # [m] of the pendulum in every walk
     rules: Annotated[list[float], 3]  # as in `Rules`
-    patterns: Annotated[list[Pattern], len(_GROUPS) * len(TURNING) * _SET]
+    patterns: Annotated[list[Pattern], len(_GROUPS) * len(TURNING) * _SET_SIZE]
 
 
 class Place(NamedTuple):
@@ -102,11 +104,11 @@ def build_library(robot: Robot) -> Library:
     """Construct every stored step."""
     library = Library.zeros()
     rules = _fit_sizes(robot, library)
-    workshops = [Workshop(robot, group, library.height) for group in _GROUPS]
+    builders = [StepBuilder(robot, group, library.height) for group in _GROUPS]
 
     @functools.cache
     def construct(entry: Entry) -> Pattern:
-        return workshops[entry.group].balance(rules, *ends_of(robot, library, entry)).pattern
+        return builders[entry.group].build(rules, *ends_of(robot, library, entry)).pattern
 
     for index, entry in enumerate(catalogue()):
         library.patterns[index] = construct(entry)
@@ -119,7 +121,7 @@ def zmp_room(robot: Robot, library: Library) -> complex:
     A step that reverses at full stride shifts it as far as a start and a stop together.
     """
     on_sole = [lift_knot(NORMAL), lift_knot(NORMAL) + SWING_PIECES]
-    shifts = np.asarray(library.patterns)["knots"]["zmp"][:_SET, on_sole]
+    shifts = np.asarray(library.patterns)["knots"]["zmp"][:_SET_SIZE, on_sole]
     in_place, corner = shifts[0], robot.body.sole_corner * robot.gait.zmp_area
     x = (corner.real - abs(in_place.real).max()) / (2.0 * abs((shifts - in_place).real).max())
     y = (corner.imag - abs(in_place.imag).max()) / abs((shifts - in_place).imag).max()
@@ -140,12 +142,12 @@ def _fit_sizes(robot: Robot, library: Library) -> Rules:
             setattr(library, size, _SHRINK * getattr(library, size))
         corners = (sole_at(robot, library, Place(forward, 1)) for forward in (-1, 1))
         library.height = min(height_over(robot, LEFT, sole, Pose.zeros()) for sole in corners)
-        workshop = Workshop(robot, NORMAL, library.height)
-        rules = _fit_rules(robot, library, workshop)
+        builder = StepBuilder(robot, NORMAL, library.height)
+        rules = _fit_rules(robot, library, builder)
         binding = [
             size
             for size, steps in _LARGEST.items()
-            if any(workshop.balance(rules, *ends_of(robot, library, step)).binds for step in steps)
+            if any(builder.build(rules, *ends_of(robot, library, step)).binds for step in steps)
         ]
         if not binding:
             break
@@ -153,7 +155,7 @@ def _fit_sizes(robot: Robot, library: Library) -> Rules:
     return rules
 
 
-def _fit_rules(robot: Robot, library: Library, workshop: Workshop) -> Rules:
+def _fit_rules(robot: Robot, library: Library, builder: StepBuilder) -> Rules:
     """Return the rules under which the normal steps keep their ZMP nearest to the sole's centre.
 
     Its shifts are linear in the three constants, so one least-squares step finds them.
@@ -162,11 +164,11 @@ def _fit_rules(robot: Robot, library: Library, workshop: Workshop) -> Rules:
     soles = [ends_of(robot, library, entry) for entry in entries]
 
     def shifts(constants: Floats) -> Floats:
-        found = [workshop.balance(Rules(*constants), *ends).shifts for ends in soles]
+        found = [builder.build(Rules(*constants), *ends).shifts for ends in soles]
         return np.concatenate(found).view(float)
 
     guess = 0.5 * robot.masses.omega * np.array([1.0, 1.0, 0.0])  # the DCM on the next support foot
-    trials = 0.05 * robot.masses.omega * np.diag([1.0, 1.0, robot.stance.width])
+    trials = _TRIAL * robot.masses.omega * np.diag([1.0, 1.0, robot.stance.width])
     base = shifts(guess)
     slopes = np.array([shifts(guess + trial) - base for trial in trials]).T
     return Rules(*(guess - np.linalg.lstsq(slopes, base, rcond=None)[0] @ trials))
@@ -182,7 +184,7 @@ def mix(
     its difference from the step in place to the forward one.
     """
     width, curvature = robot.stance.width, robot.nishiwaki.curvature
-    x1, x2 = origin.xy.real / library.stride, target.xy.real / library.stride
+    x1, x2 = origin.xy.real / library.stride, target.xy.real / library.stride  # as levels
     y1, y2 = (origin.xy.imag - width) / library.spread, (target.xy.imag - width) / library.spread
     for index in range(MAX_KNOTS):
         knot = mixed.knots[index]
@@ -191,12 +193,12 @@ def mix(
         share = weight(TURNING, turning, origin.yaw / library.turn, target.yaw / library.turn)
         if share == 0.0:
             continue
-        first = (group * len(TURNING) + turning) * _SET
+        first = (group * len(TURNING) + turning) * _SET_SIZE
         for row in range(len(FORWARD)):
             part = weight(FORWARD, row, x1, x2) + curvature * curvature_weight(row, x1, x2)
             _add(library.patterns[first + row], share * part, mixed)
         for row in range(len(SIDEWARD)):
-            part = weight(SIDEWARD, row, y1, y2) - (row == 0)
+            part = weight(SIDEWARD, row, y1, y2) - (1.0 if row == 0 else 0.0)  # row 0 is in place
             _add(library.patterns[first + len(FORWARD) + row], share * part, mixed)
 
 

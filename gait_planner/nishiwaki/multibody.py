@@ -23,7 +23,7 @@ class _Link(Record):
     rotation: Matrix
 
 
-class _Film(Record):
+class _Samples(Record):
     """The links just before, at and just after each of some times."""
 
     count: int
@@ -49,10 +49,11 @@ def zmp(masses: Floats, positions: Floats, accelerations: Floats, torques: Float
 
 def zmp_of_plan(robot: Robot, plan: Plan, times: Floats) -> tuple[Points, bool]:
     """Return the full model's ZMP [m] at rising `times` [s], and whether a joint meets a limit."""
-    film = _Film.zeros()
-    film.count, film.times[: len(times)] = len(times), list(times)
-    _shoot(robot, plan, film)
-    links = np.asarray(film.links).reshape(-1, 3, _LINKS)[: len(times)]
+    samples = _Samples.zeros()
+    samples.count = len(times)
+    samples.times[: len(times)] = list(times)
+    _pose_links(robot, plan, samples)
+    links = np.asarray(samples.links).reshape(-1, 3, _LINKS)[: len(times)]
     before, com, after = links["com"].swapaxes(0, 1)
 
     body: Any = robot.body
@@ -60,23 +61,25 @@ def zmp_of_plan(robot: Robot, plan: Plan, times: Floats) -> tuple[Points, bool]:
     # Each link's spin, in its own axes, and its momentum: once before the time, and once after.
     R_world_link = links["rotation"]
     turn = R_world_link[:, :-1].swapaxes(-1, -2) @ R_world_link[:, 1:]
-    spin = (turn - turn.swapaxes(-1, -2))[..., (2, 0, 1), (1, 2, 0)] / (2.0 * _DT)
+    spin = (turn - turn.swapaxes(-1, -2))[..., (2, 0, 1), (1, 2, 0)] / (2.0 * _DT)  # [rad/s]
     midway = 0.5 * (R_world_link[:, :-1] + R_world_link[:, 1:])
     momenta = (midway @ (inertias["rotational"] @ spin[..., None]))[..., 0]
     torques = (momenta[:, 1] - momenta[:, 0]) / _DT
     accelerations = (before - 2.0 * com + after) / _DT**2
-    return zmp(inertias["mass"], com, accelerations, torques), bool(film.binds)
+    return zmp(inertias["mass"], com, accelerations, torques), bool(samples.binds)
 
 
 @compiled
-def _shoot(robot: Robot, plan: Plan, film: _Film) -> None:
-    posture, body = film.posture, robot.body
+def _pose_links(robot: Robot, plan: Plan, samples: _Samples) -> None:
+    """Fill `samples` for its times."""
+    posture, body = samples.posture, robot.body
     start_posture(robot, posture, 0.5 * (plan.soles[0].yaw + plan.soles[1].yaw))
-    pose_at(robot, plan, film.times[0], posture)
-    for shot in range(3 * film.count):
-        yaw, com = pose_at(robot, plan, film.times[shot // 3] + (shot % 3 - 1) * _DT, posture)
+    pose_at(robot, plan, samples.times[0], posture)
+    for sample in range(3 * samples.count):
+        time = samples.times[sample // 3] + (sample % 3 - 1) * _DT
+        yaw, com = pose_at(robot, plan, time, posture)
         trunk = Frame(com + vec(posture.trunk_from_com), about(UP, yaw))
-        link = film.links[shot * _LINKS]
+        link = samples.links[sample * _LINKS]
         put(link.com, trunk.position + trunk.rotation @ vec(body.trunk.com))
         put_matrix(link.rotation, trunk.rotation)
         for side in range(2):
@@ -84,8 +87,8 @@ def _shoot(robot: Robot, plan: Plan, film: _Film) -> None:
             place_leg(leg, chain, trunk)
             for index in range(6):
                 joint, angle = leg.joints[index], chain.links[index].angle
-                film.binds |= not joint.lower < angle < joint.upper
+                samples.binds |= not joint.lower < angle < joint.upper
                 rotation = rotation @ about(vec(joint.axis), angle)
-                link = film.links[shot * _LINKS + 1 + 6 * side + index]
+                link = samples.links[sample * _LINKS + 1 + 6 * side + index]
                 put(link.com, vec(chain.links[index].com))
                 put_matrix(link.rotation, rotation)

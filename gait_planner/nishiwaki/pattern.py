@@ -18,9 +18,10 @@ from biped_core.robot import Robot
 from gait_planner.swings import sole_before, start_at_rest
 
 # The paper's three groups, and a fourth for a step that both starts and ends at rest.
-NORMAL, START, STOP, LONE = range(4)
+NORMAL, START, STOP = 0b00, 0b01, 0b10
+LONE = START | STOP
 SWING_PIECES = 4
-MAX_KNOTS = SWING_PIECES + 5
+MAX_KNOTS = SWING_PIECES + 5  # with two pieces at either end of a LONE step
 
 
 class Knot(Record):

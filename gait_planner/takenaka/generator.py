@@ -1,21 +1,20 @@
 """One cycle of the generator: the whole plan made anew from the last one and the measured DCM."""
 
-import math
-
 from biped_core.jit import compiled, kernel
 from biped_core.plan import Plan, dcm_at, pendulum_at, zmp_at
 from biped_core.records import Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
-from gait_planner.feedback import excess_dcm, followed_share, limit_lift_off
-from gait_planner.levers import pull
-from gait_planner.schedule import append_braking, catch_up, report, take_steps
+from gait_planner.feedback import excess_dcm, followed_share, is_pushed
+from gait_planner.schedule import append_braking, report_progress, update_schedule
 from gait_planner.swings import choose_heights, lay_swings
-from gait_planner.takenaka.adapting import Gait, adapt_steps, lay_gait
-from gait_planner.takenaka.masses import write_pieces
-from gait_planner.takenaka.matching import apply_trapezoids, defer
+from gait_planner.takenaka.adapting import adapt_steps
+from gait_planner.takenaka.matching import KEEP_NONE, Work, match
+from gait_planner.takenaka.pendulum import write_pieces
 from gait_planner.takenaka.recovery import step_sooner, try_other_foot
+from gait_planner.takenaka.trapezoids import defer
 
-_SLACK = 1e-4  # [1/s] see `levers.py`
+_CAUGHT = 0.1  # [of `gait.step_threshold`] a push that leaves a smaller rest needs no further step
+_WHOLE_SOLE = 1.0  # as the area of the ZMP
 
 
 class TakenakaGenerator:
@@ -23,73 +22,75 @@ class TakenakaGenerator:
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        self._gait = Gait.zeros()
+        self._work = Work.zeros()
 
     def narrow(self, limits: Limits) -> None:
         """Leave them: the profile's limits are those of this method."""
 
     def begin(self) -> None:
         """See `Generator.begin`."""
-        self._gait = Gait.zeros()
+        self._work = Work.zeros()
 
     def replan(
         self, estimate: Estimate, footsteps: Footsteps, plan: Plan, progress: Progress
     ) -> None:
         """See `Generator.replan`."""
-        _replan(self._robot, self._gait, estimate, footsteps, plan, progress)
+        _replan(self._robot, self._work, estimate, footsteps, plan, progress)
 
 
 @compiled
 def _replan(
     robot: Robot,
-    gait: Gait,
+    work: Work,
     estimate: Estimate,
     footsteps: Footsteps,
     plan: Plan,
     progress: Progress,
 ) -> None:
-    schedule, now, omega = gait.schedule, estimate.time, robot.masses.omega
-    gait.previous = plan
-    previous = gait.previous
+    """Until `write_pieces`, the plan's pieces are those of the last cycle, and serve as a guess."""
+    schedule, now, omega = work.schedule, estimate.time, robot.masses.omega
 
-    gait.zmp, gait.dcm = zmp_at(previous, now), dcm_at(previous, omega, now)
-    excess = excess_dcm(robot, previous, estimate)
-    gait.dcm += excess * followed_share(robot)
+    # Start where the last plan is now, but give way to a push.
+    position, excess = pendulum_at(plan, omega, now)[0], excess_dcm(robot, plan, estimate)
+    work.zmp = zmp_at(plan, now)
+    work.dcm = dcm_at(plan, omega, now) + excess * followed_share(robot)
 
-    catch_up(schedule, previous, plan, now)
-    limit_lift_off(robot, schedule, estimate, plan)
-    if estimate.ready:
-        take_steps(robot, schedule, footsteps, now)
+    update_schedule(robot, schedule, estimate, footsteps, plan)
     lay_swings(robot, schedule, plan)
-    choose_heights(robot, schedule, previous, plan)
-    pushed = estimate.ready and abs(excess) > robot.gait.step_threshold
-    if schedule.count > 0:
-        adapt_steps(robot, gait, plan)
-        if pushed:
-            try_other_foot(robot, gait, plan, estimate.dcm)
-    rest = _match(robot, gait, plan, -math.inf, robot.gait.zmp_area)
-    if pushed and abs(rest) > 0.1 * robot.gait.step_threshold:
-        step_sooner(robot, gait, plan)
-        rest = _match(robot, gait, plan, -math.inf, robot.gait.zmp_area)
-
-    # Of a DCM that nothing can catch, the plan keeps a part. The remainder tips the whole body,
-    # which falls more slowly than the pendulum.
-    gait.dcm -= rest * (1.0 - robot.gait.deferral)
-    rest *= robot.gait.deferral
-    if schedule.endless:
-        append_braking(robot, schedule)
-        schedule.slots[schedule.count - 1].height = schedule.slots[schedule.count - 2].height
-        rest = _match(robot, gait, plan, plan.swings[1].lift_time, 1.0)
-    if schedule.count > 1:
-        defer(gait.pattern, rest, plan.swings[1].land_time)
-
-    write_pieces(robot, gait.pattern, pendulum_at(previous, omega, now)[0], plan)
-    report(schedule, plan, estimate, progress)
+    choose_heights(robot, schedule, plan, plan)
+    rest = _catch_dcm(robot, work, plan, estimate.dcm, is_pushed(robot, estimate, excess))
+    _end_in_stand(robot, work, plan, rest)
+    write_pieces(robot, work.knots, position, plan)
+    report_progress(schedule, plan, estimate, progress)
 
 
 @kernel
-def _match(robot: Robot, gait: Gait, plan: Plan, keep_until: float, area: float) -> complex:
-    """Correct the ZMP after `keep_until` [s], and return the mismatch [m] that is left."""
-    rest = pull(gait.levers, lay_gait(robot, gait, plan, keep_until, area), _SLACK)[1]
-    apply_trapezoids(gait.levers, gait.pattern)
-    return rest
+def _catch_dcm(
+    robot: Robot, work: Work, plan: Plan, measured_dcm: complex, pushed: bool
+) -> complex:
+    """Adapt the steps and the ZMP to the DCM, and return the rest [m] that the plan keeps."""
+    if work.schedule.count > 0:
+        adapt_steps(robot, work, plan)
+        if pushed:
+            try_other_foot(robot, work, plan, measured_dcm)
+    rest = match(robot, work, plan, KEEP_NONE, robot.gait.zmp_area)
+    if pushed and abs(rest) > _CAUGHT * robot.gait.step_threshold:
+        step_sooner(robot, work, plan)
+        rest = match(robot, work, plan, KEEP_NONE, robot.gait.zmp_area)
+
+    # Of a DCM that nothing can catch, the plan keeps a part. The remainder tips the whole body,
+    # which falls more slowly than the pendulum.
+    work.dcm -= rest * (1.0 - robot.gait.deferral)
+    return rest * robot.gait.deferral
+
+
+@kernel
+def _end_in_stand(robot: Robot, work: Work, plan: Plan, rest: complex) -> None:
+    """Put braking steps in the place of the cyclic gait, and leave the `rest` [m] to late steps."""
+    schedule = work.schedule
+    if schedule.endless:
+        append_braking(robot, schedule)
+        schedule.slots[schedule.count - 1].height = schedule.slots[schedule.count - 2].height
+        rest = match(robot, work, plan, plan.swings[1].lift_time, _WHOLE_SOLE)
+    if schedule.count > 1:
+        defer(work.knots, rest, plan.swings[1].land_time)

@@ -3,13 +3,14 @@
 "Real-time Running and Jumping Pattern Generation for Bipedal Robots based on ZMP and Euler's
 Equations", IROS 2009. Equation numbers are the paper's. In reading order:
 
-    euler.py      the paper's model: one rigid body that pivots on its foot
-    vertical.py   the height of the CoM: ballistic in flight, and a quintic in support
-    script.py     what is to happen: the steps of a run, or the flights of a leap
-    phases.py     the support and flight phases for that, with their swings
-    zmp.py        the desired ZMP, and the room that the soles leave it
-    resolve.py    the ZMP equations with the angular momentum, solved for the CoM
-    knees.py      the angular momentum of a bending leg
-    range.py      the longest flight that the joints allow
-    generator.py  one 5 ms cycle
+    euler.py           the paper's model: one rigid body that pivots on its foot
+    vertical.py        the height of the CoM: ballistic in flight, and a quintic in support
+    script.py          what is to happen: the steps of a run, or the flights of a leap
+    phases.py          the support and flight phases for that, with their swings
+    desired_zmp.py     the desired ZMP, and the room that the soles leave it
+    resolve.py         the ZMP equations with the angular momentum, solved for the CoM
+    footholds.py       the footholds, moved where that room does not suffice
+    knees.py           the angular momentum of a bending leg
+    longest_flight.py  the longest flight that the joints allow
+    generator.py       one 5 ms cycle
 """

@@ -1,35 +1,40 @@
 """One cycle of the generator: the phases laid anew, and the CoM resolved over them."""
 
 from functools import partial
-from typing import Any
 
 from biped_core.body import LEFT
 from biped_core.jit import compiled, kernel
 from biped_core.plan import Plan, dcm_at, feet_at, pendulum_at, plan_stand, zmp_at
 from biped_core.planar import clip_to_box, heading
-from biped_core.reach import stance_soles, step_box
+from biped_core.reach import stance_soles
 from biped_core.record import Record
 from biped_core.records import BOTH, Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
-from biped_core.swing import within_reach
 from gait_planner.feedback import excess_dcm, followed_share
-from gait_planner.levers import Levers, add_lever, pull
+from gait_planner.knots import move_knots
+from gait_planner.levers import TIGHT, Levers, pull
+from gait_planner.narrowing import lower_limits, set_timing
+from gait_planner.ugurlu.desired_zmp import Knots, add_zmp_levers, lay_knots
+from gait_planner.ugurlu.footholds import move_footholds
 from gait_planner.ugurlu.knees import measure_knees
-from gait_planner.ugurlu.phases import Pen, begin_anew, lay_phases
-from gait_planner.ugurlu.range import longest_flight
+from gait_planner.ugurlu.longest_flight import longest_flight
+from gait_planner.ugurlu.phases import Cursor, begin_anew, lay_phases
 from gait_planner.ugurlu.resolve import Equation, com_at, needed_dcm, write_pieces
-from gait_planner.ugurlu.script import CROUCH, RUNNING, STAND, Script, catch_up, report, take_orders
-from gait_planner.ugurlu.zmp import Knots, add_knot_levers, lay_knots, move_knots
-
-_SLACK = 1e-4  # [1/s] see `levers.py`
+from gait_planner.ugurlu.script import (
+    CROUCH,
+    STAND,
+    Script,
+    catch_up,
+    report_progress,
+    take_orders,
+)
 
 
 class Work(Record):
     """The generator's memory, and its room for work."""
 
     script: Script
-    previous: Plan
-    pen: Pen
+    cursor: Cursor
     knots: Knots
     equation: Equation
     levers: Levers
@@ -45,18 +50,16 @@ class UgurluGenerator:
 
     def narrow(self, limits: Limits) -> None:
         """See `Generator.narrow`."""
-        steps: Any = limits.steps  # a record here, and no frozen dataclass
         own = self._robot.ugurlu
-        steps.max_forward = min(steps.max_forward, own.max_forward)
-        steps.max_backward = min(steps.max_backward, own.max_backward)
-        steps.max_sideways = min(steps.max_sideways, own.max_sideways)
-        steps.max_turn = min(steps.max_turn, own.max_turn)
-        steps.slow_step_time = steps.fast_step_time = own.step_time
+        lower_limits(limits, max_forward=own.max_forward, max_backward=own.max_backward)
+        lower_limits(limits, max_sideways=own.max_sideways, max_turn=own.max_turn)
+        set_timing(limits, slow_step_time=own.step_time, fast_step_time=own.step_time)
         limits.places_feet = False
         limits.jump = [own.min_flight, self._longest(BOTH, own.max_jump)]
         limits.hop = [own.min_flight, self._longest(LEFT, own.max_hop)]
 
     def _longest(self, feet: int, allowed: float) -> float:
+        """Return the longest flight [s], up to `allowed`, that the trunk and the joints bear."""
         own, plan_leap = self._robot.ugurlu, partial(self._plan_leap, feet)
         pitch = own.jump_pitch if feet == BOTH else own.hop_pitch
         allowed = min(allowed, round(self._knees.flight_for(pitch), 2))
@@ -98,26 +101,26 @@ def _replan(
     progress: Progress,
 ) -> None:
     script, now, omega = work.script, estimate.time, robot.masses.omega
-    work.previous = plan
     zmp = zmp_at(plan, now)
-    c, velocity = com_at(robot, plan, now, pendulum_at(plan, omega, now))
+    position, velocity = com_at(robot, plan, now, pendulum_at(plan, omega, now))
     velocity += _excess(robot, plan, estimate) * (omega * followed_share(robot))
 
-    catch_up(script, work.previous, plan, now)
+    catch_up(script, plan, now)
     if script.phases[0].kind == STAND:
         begin_anew(robot, script, plan, STAND)
     if estimate.halted:  # keep to the tail that is laid, which stops sooner than any order
         script.leap.until = 0
     elif estimate.ready and take_orders(robot, script, footsteps):
         begin_anew(robot, script, plan, CROUCH)
-    mismatch = _lay(robot, work, plan, zmp, (c, velocity))
+    mismatch = _lay(robot, work, plan, zmp, (position, velocity))
     if plan.swing_count:
-        _move_footholds(robot, work, plan, mismatch)
-        mismatch = _lay(robot, work, plan, zmp, (c, velocity))
-    velocity -= pull(work.levers, mismatch, _SLACK)[1] * work.equation.rate
-    move_knots(work.levers, work.knots)
-    write_pieces(robot, script, work.knots, work.equation, (c, velocity), plan)
-    report(script, plan, estimate, progress)
+        move_footholds(robot, script, plan, work.knots, work.levers, mismatch)
+        mismatch = _lay(robot, work, plan, zmp, (position, velocity))
+    _, rest = pull(work.levers, mismatch, TIGHT)
+    velocity -= rest * work.equation.rate  # what nothing can take, the plan does not follow
+    move_knots(work.levers, work.knots.items)
+    write_pieces(robot, script, work.knots, work.equation, (position, velocity), plan)
+    report_progress(script, plan, estimate, progress)
 
 
 @kernel
@@ -131,9 +134,8 @@ def _excess(robot: Robot, plan: Plan, estimate: Estimate) -> complex:
         return excess_dcm(robot, plan, estimate)
     error = estimate.dcm - dcm_at(plan, robot.masses.omega, estimate.time)
     forward = heading(0.5 * (left.yaw + right.yaw))
-    held = robot.body.sole_corner * (
-        robot.ugurlu.dead_band * robot.balance.zmp_area / robot.balance.dcm_gain
-    )
+    share = robot.ugurlu.dead_band * robot.balance.zmp_area / robot.balance.dcm_gain
+    held = robot.body.sole_corner * share
     return error - forward * clip_to_box(error * forward.conjugate(), -held, held)
 
 
@@ -142,48 +144,8 @@ def _lay(
     robot: Robot, work: Work, plan: Plan, zmp: complex, com: tuple[complex, complex]
 ) -> complex:
     """Lay the phases and the ZMP, and return by how much [m] the DCM misses what they need."""
-    lay_phases(robot, work.script, work.pen, plan)
+    lay_phases(robot, work.script, work.cursor, plan)
     lay_knots(robot, work.script, plan, zmp, work.knots)
     needed = needed_dcm(robot, work.script, plan, work.knots, work.equation)
-    add_knot_levers(robot, work.knots, work.levers)
+    add_zmp_levers(robot, work.knots, work.levers)
     return com[0] + com[1] * (1.0 / work.equation.rate) - needed
-
-
-@kernel
-def _move_footholds(robot: Robot, work: Work, plan: Plan, mismatch: complex) -> None:
-    """Share the `mismatch` [m] between the ZMP and the footholds, and keep the footholds' part."""
-    script, levers, knots, settings = work.script, work.levers, work.knots, robot.ugurlu
-    first = levers.count
-    for index in range(plan.swing_count):
-        swing, step, shift = plan.swings[index], script.steps[index], script.shifts[index]
-        if step.fixed:
-            script.shifts[index] = 0j
-            continue
-        weight = 0.0  # a foothold takes all later ones along
-        for later in range(knots.count):
-            weight += knots.items[later].weight * (knots.items[later].time >= swing.land_time)
-        forward = heading(swing.target.yaw - step.offset.yaw)
-        box = _shift_box(robot, script, plan, index)
-        gain = weight / settings.step_cost
-        add_lever(levers, index, forward, box, weight, gain, settings.step_dead_zone)
-        mismatch += weight * forward * shift
-    pull(levers, mismatch, 1.0 / robot.gait.rest_cost)
-    for index in range(first, levers.count):
-        script.shifts[levers.items[index].owner] = levers.items[index].value
-
-
-@kernel
-def _shift_box(robot: Robot, script: Script, plan: Plan, index: int) -> tuple[complex, complex]:
-    """Return the corners [m] of the shifts that the leg can reach and the foot can make in time."""
-    swing, step, shift = plan.swings[index], script.steps[index], script.shifts[index]
-    span = swing.arrive_time - swing.since
-    if span < robot.gait.freeze_time:
-        return shift, shift
-    low, high = -robot.body.sole_corner, robot.body.sole_corner
-    if script.leap.feet == RUNNING:
-        low, high = step_box(robot, step.side, step.offset.yaw)
-        low, high = low - step.offset.xy, high - step.offset.xy
-    coast, room = within_reach(swing.xy, span, robot.gait.swing_acceleration)
-    coast = (coast - swing.target.xy) * heading(step.offset.yaw - swing.target.yaw) + shift
-    near, far = coast - complex(room, room), coast + complex(room, room)
-    return clip_to_box(near, low, high), clip_to_box(far, low, high)

@@ -11,11 +11,13 @@ from biped_core.inverse_kinematics import Posture, place_body, start_posture
 from biped_core.jit import compiled, kernel
 from biped_core.kinematics import Frame
 from biped_core.plan import with_feet
-from biped_core.reach import outward
 from biped_core.robot import Robot
 from biped_core.spatial import GRAVITY, UP, ZERO, Vec, about, cross, mat, vec
 
-_NUDGE = 1e-3  # [m]
+_NUDGE = 1e-3  # [m] between the two stands that are compared
+_DEPTH = 1.5  # [of `ugurlu.sink`] at which they stand: a little under the start of a flight
+_LEAST_ARM = 1e-9  # [m] for legs without mass
+_ROUNDS = 8  # of the inverse kinematics, for a stand
 
 
 class Knees(NamedTuple):
@@ -26,24 +28,24 @@ class Knees(NamedTuple):
 
     def flight_for(self, pitch: float) -> float:
         """Return the flight T [s] that turns the body by `pitch` [rad] = arm g T^2 / inertia."""
-        return math.sqrt(pitch * self.inertia / (max(abs(self.arm), 1e-9) * GRAVITY))
+        return math.sqrt(pitch * self.inertia / (max(abs(self.arm), _LEAST_ARM) * GRAVITY))
 
 
 def measure_knees(robot: Robot) -> Knees:
     """Return the robot's, from two stands that differ a little in height."""
-    return Knees(*_measure(robot, 1.5 * robot.ugurlu.sink, Posture.zeros(), Posture.zeros()))
+    return Knees(*_measure(robot, _DEPTH * robot.ugurlu.sink, Posture.zeros(), Posture.zeros()))
 
 
 @compiled
 def _measure(robot: Robot, sunk: float, low: Posture, high: Posture) -> tuple[float, float]:
+    """Return the fields of `Knees`. The postures are room for work."""
     com = _stand(robot, sunk, low)
     _stand(robot, sunk - _NUDGE, high)
     shift = vec(high.trunk_from_com) - vec(low.trunk_from_com)
     trunk = vec(low.trunk_from_com) + vec(robot.body.trunk.com)
     momentum = cross(trunk, shift) * robot.body.trunk.mass
-    inertia = (
-        mat(robot.body.trunk.rotational).y.y + (trunk.x**2 + trunk.z**2) * robot.body.trunk.mass
-    )
+    inertia = mat(robot.body.trunk.rotational).y.y
+    inertia += (trunk.x**2 + trunk.z**2) * robot.body.trunk.mass
     for side in range(2):
         for index in range(6):
             before = vec(low.chains[side].links[index].com) - com
@@ -60,8 +62,8 @@ def _stand(robot: Robot, sunk: float, posture: Posture) -> Vec:
     """Solve `posture` for a stand whose CoM is `sunk` [m] under the stance's; return the CoM."""
     foot, level = UP * robot.masses.foot_height, about(UP, 0.0)
     com = with_feet(robot, UP * robot.masses.height, foot, foot) - UP * sunk
-    left = Vec(0.0, 0.5 * outward(0) * robot.stance.width, 0.0)
+    left = Vec(0.0, 0.5 * robot.stance.width, 0.0)
     start_posture(robot, posture, 0.0)
-    for _ in range(8):
+    for _ in range(_ROUNDS):
         place_body(robot, posture, com, level, (Frame(left, level), Frame(ZERO - left, level)))
     return com

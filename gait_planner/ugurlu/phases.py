@@ -11,6 +11,7 @@ from biped_core.reach import highest_pendulum, stance_step
 from biped_core.record import Record
 from biped_core.records import BOTH, Pose, compose, relate
 from biped_core.robot import Robot
+from biped_core.swing import Swing
 from gait_planner.swings import sole_before, start_at_rest
 from gait_planner.ugurlu.script import (
     BOUND,
@@ -25,15 +26,15 @@ from gait_planner.ugurlu.script import (
     STAND,
     Phase,
     Script,
-    is_on,
 )
 from gait_planner.ugurlu.vertical import bound_depth, flight_rise, lift_off, push_off, touch_down
 
 _HOPS_AHEAD = 2  # flights in one plan; the last leads into its tail
 _BEHIND = 0.6  # [of a step's length] by which the CoM may trail the landing foot
+_STEPS_TO_BOUND = 3  # left, with the landing itself; the last two stop a run and close the feet
 
 
-class Pen(Record):
+class Cursor(Record):
     """How far the laying has come."""
 
     lifted: Annotated[list[float], 2]  # [s] when each foot lifts off; below 0 if it has already
@@ -51,38 +52,40 @@ def begin_anew(robot: Robot, script: Script, plan: Plan, kind: int) -> None:
         state, duration, height = (standing, 0.0, 0.0), 2.0 * robot.gait.stop_time, standing
     else:
         height = standing - settings.sink - _stroke(robot, script)[1]
-        duration = settings.crouch_time * (1.0 if feet in (RUNNING, BOTH) else 2.0)
+        onto_one_leg = feet in (LEFT, RIGHT)  # the weight has to move over it, too
+        duration = settings.crouch_time * (2.0 if onto_one_leg else 1.0)
     _set(phase, kind, BOTH, (plan.time, duration), state, (height, 0.0, 0.0))
 
 
 @kernel
-def lay_phases(robot: Robot, script: Script, pen: Pen, plan: Plan) -> None:
+def lay_phases(robot: Robot, script: Script, cursor: Cursor, plan: Plan) -> None:
     """Write the phases after the present one, up to a stand, and the plan's swings."""
     phase = script.phases[0]
-    pen.lifted[LEFT] = pen.lifted[RIGHT] = -1.0
-    pen.leaps, pen.flights = script.leaps, int(phase.kind == PUSH or phase.kind == FLIGHT)
+    cursor.lifted[LEFT] = cursor.lifted[RIGHT] = -1.0
+    cursor.leaps, cursor.flights = script.leaps, int(phase.kind == PUSH or phase.kind == FLIGHT)
     if script.leap.feet == RUNNING:
-        pen.base = plan.soles[1 - script.steps[0].side]
+        cursor.base = plan.soles[1 - script.steps[0].side]
     else:
-        pen.base = plan.soles[min(script.leap.feet, RIGHT)]
+        cursor.base = plan.soles[LEFT if script.leap.feet == LEFT else RIGHT]
     plan.swing_count, script.count = 0, 1
     while phase.kind != STAND:
         after = script.phases[script.count]
         if script.leap.feet == RUNNING:
             kind, feet = _next_in_run(script, plan, phase)
         else:
-            kind, feet = _next_in_leap(script, pen, phase)
+            kind, feet = _next_in_leap(script, cursor, phase)
         for side in range(2):
-            was_down = is_on(phase, side) and phase.kind != FLIGHT
-            if was_down != ((feet in (side, BOTH)) and kind != FLIGHT):
-                if was_down:
-                    pen.lifted[side] = phase.end
-                else:
-                    _land(robot, script, pen, plan, side, phase.end)
+            was_down = phase.feet in (side, BOTH) and phase.kind != FLIGHT
+            is_down = feet in (side, BOTH) and kind != FLIGHT
+            if was_down and not is_down:
+                cursor.lifted[side] = phase.end
+            elif is_down and not was_down:
+                _land(robot, script, cursor, plan, side, phase.end)
         duration, end = _shape(robot, script, plan, phase, kind)
         start = evaluate(phase.height, phase.end - phase.start)
         _set(after, kind, feet, (phase.end, duration), start, end)
-        pen.leaps, pen.flights = pen.leaps + (kind == PUSH), pen.flights + (kind == PUSH)
+        if kind == PUSH:
+            cursor.leaps, cursor.flights = cursor.leaps + 1, cursor.flights + 1
         phase, script.count = after, script.count + 1
 
 
@@ -94,23 +97,24 @@ def _next_in_run(script: Script, plan: Plan, phase: Phase) -> tuple[int, int]:
     if phase.kind == BOUND:
         return FLIGHT, 1 - phase.feet
     if phase.kind == FLIGHT:
-        return BOUND if plan.swing_count + 3 <= script.step_count else LAND, phase.feet
-    return RISE if phase.kind == LAND else STAND, BOTH
+        goes_on = script.step_count - plan.swing_count >= _STEPS_TO_BOUND
+        return (BOUND if goes_on else LAND), phase.feet
+    return (RISE if phase.kind == LAND else STAND), BOTH
 
 
 @kernel
-def _next_in_leap(script: Script, pen: Pen, phase: Phase) -> tuple[int, int]:
+def _next_in_leap(script: Script, cursor: Cursor, phase: Phase) -> tuple[int, int]:
     """Return the kind and the feet of the phase after `phase`."""
     feet, kind = script.leap.feet, phase.kind
-    more = pen.leaps < script.leap.until and pen.flights < _HOPS_AHEAD
+    more = cursor.leaps < script.leap.until and cursor.flights < _HOPS_AHEAD
     if kind in (PUSH, FLIGHT):
-        return FLIGHT if kind == PUSH else LAND, feet
+        return (FLIGHT if kind == PUSH else LAND), feet
     if kind == RISE:
         return STAND, BOTH
     if feet == BOTH:
-        return PUSH if more and kind == CROUCH else RISE, BOTH
+        return (PUSH if more and kind == CROUCH else RISE), BOTH
     if more and kind != LOWER:
-        return PUSH if kind == POISE else POISE, feet
+        return (PUSH if kind == POISE else POISE), feet
     return (RISE, BOTH) if kind in (CROUCH, LOWER) else (LOWER, feet)
 
 
@@ -131,7 +135,7 @@ def _shape(
     if kind == FLIGHT:
         return flight_time, touch_down(height, flight_time)
     if kind == LAND:
-        return settings.step_time if running else stroke_time, (height - depth, 0.0, 0.0)
+        return (settings.step_time if running else stroke_time), (height - depth, 0.0, 0.0)
     if kind in (POISE, LOWER):
         return settings.poise_time, (height, 0.0, 0.0)
     duration = settings.crouch_time if kind == RISE else 2.0 * robot.gait.stop_time
@@ -194,7 +198,7 @@ def _recoil(robot: Robot, plan: Plan, flight_time: float) -> float:
 
 
 @kernel
-def _land(robot: Robot, script: Script, pen: Pen, plan: Plan, side: int, time: float) -> None:
+def _land(robot: Robot, script: Script, cursor: Cursor, plan: Plan, side: int, time: float) -> None:
     """Add the swing that puts the foot on `side` down at `time` [s]."""
     index, settings, feet = plan.swing_count, robot.ugurlu, script.leap.feet
     swing, step = plan.swings[index], script.steps[index]
@@ -203,22 +207,32 @@ def _land(robot: Robot, script: Script, pen: Pen, plan: Plan, side: int, time: f
         stance_step(robot, step, side)
         relate(plan.soles[1 - side if feet == BOTH else feet], plan.soles[side], step.offset)
         step.fixed = side != (LEFT if feet == BOTH else feet)
-        step.offset.xy -= _recoil(robot, plan, script.leap.flight_time) * (not step.fixed)
-    if pen.lifted[side] < 0.0:
+        if not step.fixed:
+            step.offset.xy -= _recoil(robot, plan, script.leap.flight_time)
+    if cursor.lifted[side] < 0.0:
         plan.swings[index] = script.flying[side]
     else:
-        start_at_rest(swing, origin, plan.height, pen.lifted[side])
+        start_at_rest(swing, origin, plan.height, cursor.lifted[side])
         swing.side, swing.target_height, swing.leave_time = side, plan.height, swing.lift_time
-        free = feet == 1 - side
-        swing.perch, swing.perch_time = settings.perch * free, settings.poise_time * free
-        leaping = settings.tuck * flight_rise(script.leap.flight_time) * (not free)
-        swing.clearance = leaping
-        if feet == RUNNING:
-            swing.clearance, swing.perch_time = settings.lift, script.bound_flight
-            swing.perch = settings.snap * script.bound_flight
+        _shape_swing(robot, script, swing)
     swing.land_time = time
     swing.arrive_time = time - robot.gait.settling * settings.step_time
     shift = 0j if step.fixed else script.shifts[index]
-    compose(pen.base, step.offset, swing.target)
-    swing.target.xy += heading(pen.base.yaw) * shift
-    pen.base, plan.swing_count = swing.target, index + 1
+    compose(cursor.base, step.offset, swing.target)
+    swing.target.xy += heading(cursor.base.yaw) * shift
+    cursor.base, plan.swing_count = swing.target, index + 1
+
+
+@kernel
+def _shape_swing(robot: Robot, script: Script, swing: Swing) -> None:
+    """Set how high the foot goes: in a run, as the free foot of a hop, or in a leap's flight."""
+    settings, feet = robot.ugurlu, script.leap.feet
+    if feet == RUNNING:
+        swing.clearance = settings.lift
+        swing.perch, swing.perch_time = settings.snap * script.bound_flight, script.bound_flight
+    elif feet == 1 - swing.side:
+        swing.clearance = 0.0
+        swing.perch, swing.perch_time = settings.perch, settings.poise_time
+    else:
+        swing.clearance = settings.tuck * flight_rise(script.leap.flight_time)
+        swing.perch = swing.perch_time = 0.0

@@ -6,12 +6,12 @@ At the height z:
 
 The paper's whole body turns with the line from its foot to its CoM. Here the balancer holds the
 trunk upright, and each leg is such a body, with the inertia of its foot mass. So L' is linear in c,
-and the equation reads c'' = a(t) c - k(t) ZMP + f(t), with all three zero in flight.
+and the equation reads c'' = growth c - lever ZMP + force. These three vary, and are zero in flight.
 
-Support is unstable, so this is a boundary-value problem. One solution psi of psi'' = a psi, found
-backward from the final stand, weighs all that happens on the way there:
+Support is unstable, so this is a boundary-value problem. One solution psi of psi'' = growth psi,
+found backward from the final stand, weighs all that happens on the way there:
 
-    (psi c' - psi' c)' = psi (f - k ZMP)
+    (psi c' - psi' c)' = psi (force - lever ZMP)
 
 Verlet's rule keeps that law exactly, so the CoM that it integrates forward does come to rest.
 """
@@ -25,22 +25,23 @@ from biped_core.polynomial import evaluate, set_quintic
 from biped_core.record import Record
 from biped_core.robot import Robot
 from biped_core.spatial import GRAVITY, UP, Vec, flat, raised
+from gait_planner.pieces import start_piece
 from gait_planner.three_masses import mass_ratio
+from gait_planner.ugurlu.desired_zmp import Knots
 from gait_planner.ugurlu.script import Script
-from gait_planner.ugurlu.zmp import Knots
 
 _PARTS = 8  # steps of the integration from one knot to the next
 _GRIPPING = 0.5  # [of the weight] under which the ground can no longer supply all of L'
 
-Motion = tuple[complex, complex, complex]  # a point from above, and its first two derivatives
+Planar = tuple[complex, complex, complex]  # a point from above, and its first two derivatives
 
 
 class Sample(Record):
     """The equation at one time."""
 
-    a: float  # [1/s^2]
-    k: float  # [1/s^2]
-    f: complex  # [m/s^2]
+    growth: float  # [1/s^2]
+    lever: float  # [1/s^2]
+    force: complex  # [m/s^2]
 
 
 class Equation(Record):
@@ -73,7 +74,7 @@ def _feet_part(robot: Robot, plan: Plan, time: float) -> tuple[Vec, Vec, Vec]:
 
 
 @kernel
-def com_at(robot: Robot, plan: Plan, time: float, pendulum: Motion) -> tuple[complex, complex]:
+def com_at(robot: Robot, plan: Plan, time: float, pendulum: Planar) -> tuple[complex, complex]:
     """Return the CoM [m] and its velocity from above, for that motion of the pendulum."""
     feet, share = _feet_part(robot, plan, time), robot.masses.pendulum_mass / robot.body.mass
     return pendulum[0] * share + flat(feet[0]), pendulum[1] * share + flat(feet[1])
@@ -87,25 +88,25 @@ def _sample(robot: Robot, script: Script, plan: Plan, time: float, sample: Sampl
     L' = sum(m_foot ((x - c) d'' - d (x'' - c'')) + m knee_arm d'' forward).
     """
     masses, feet = robot.masses, feet_at(robot, plan, time)
-    z, _, rise = _height(script, time)
-    share, load = masses.foot_mass / robot.body.mass, max(GRAVITY + rise, 0.0)
-    low = share * (feet[0].position.z + feet[1].position.z + 2.0 * masses.foot_height)
-    height = (z - low) / (1.0 - 2.0 * share)
-    rising = (rise - share * (feet[0].acceleration.z + feet[1].acceleration.z)) / (
-        1.0 - 2.0 * share
-    )
+    z, _, dd_z = _height(script, time)
+    share, load = masses.foot_mass / robot.body.mass, max(GRAVITY + dd_z, 0.0)
+    # The height of the pendulum's mass is what the feet leave of the CoM's.
+    of_feet = share * (feet[0].position.z + feet[1].position.z + 2.0 * masses.foot_height)
+    dd_of_feet = share * (feet[0].acceleration.z + feet[1].acceleration.z)
+    height = (z - of_feet) / (1.0 - 2.0 * share)
+    dd_height = (dd_z - dd_of_feet) / (1.0 - 2.0 * share)
+
     grip = min(load / (_GRIPPING * GRAVITY), 1.0)
-    share, knee = share * robot.ugurlu.momentum * grip, plan.knee_arm * grip
-    inertia, a, f = z - 0.5 * (plan.soles[0].z + plan.soles[1].z), load, 0j
+    heeded, knee = share * robot.ugurlu.momentum * grip, plan.knee_arm * grip
+    inertia, growth, force = z - 0.5 * (plan.soles[0].z + plan.soles[1].z), load, 0j
     for foot in feet:
-        depth, dd_depth = (
-            height - foot.position.z - masses.foot_height,
-            rising - foot.acceleration.z,
-        )
-        inertia, a = inertia + share * depth, a + share * dd_depth
-        f += share * (depth * flat(foot.acceleration) - dd_depth * flat(foot.position))
-        f -= heading(foot.yaw) * (knee * dd_depth)
-    sample.a, sample.k, sample.f = a / inertia, load / inertia, f * (1.0 / inertia)
+        depth = height - foot.position.z - masses.foot_height
+        dd_depth = dd_height - foot.acceleration.z
+        inertia, growth = inertia + heeded * depth, growth + heeded * dd_depth
+        force += heeded * (depth * flat(foot.acceleration) - dd_depth * flat(foot.position))
+        force -= heading(foot.yaw) * (knee * dd_depth)
+    sample.growth, sample.lever = growth / inertia, load / inertia
+    sample.force = force * (1.0 / inertia)
 
 
 @kernel
@@ -127,14 +128,15 @@ def needed_dcm(
             here, later = samples[_PARTS * index + part], samples[_PARTS * index + part + 1]
             _sample(robot, script, plan, knot.time + step * part, here)
             at_later = 0.5 * step * psi
-            d_psi -= later.a * at_later
+            d_psi -= later.growth * at_later
             psi -= step * d_psi
             at_here = 0.5 * step * psi
-            d_psi -= here.a * at_here
-            total -= here.f * at_here + later.f * at_later
-            onward = (here.k * at_here * part + later.k * at_later * (part + 1)) / _PARTS
+            d_psi -= here.growth * at_here
+            total -= here.force * at_here + later.force * at_later
+            by_here, by_later = here.lever * at_here, later.lever * at_later
+            onward = (by_here * part + by_later * (part + 1)) / _PARTS  # the next knot's share
             after.weight += onward
-            knot.weight += here.k * at_here + later.k * at_later - onward
+            knot.weight += by_here + by_later - onward
         knot.discount = psi * robot.masses.omega**2
     equation.rate, scale = -d_psi / psi, -1.0 / d_psi
     for index in range(knots.count):
@@ -155,7 +157,7 @@ def write_pieces(
 ) -> None:
     """Integrate from the present `com` [m] and its velocity; fit a piece from knot to knot."""
     (c, velocity), samples, last = com, equation.samples, knots.count - 1
-    acceleration = samples[0].a * c - samples[0].k * knots.items[0].zmp + samples[0].f
+    acceleration = samples[0].growth * c - samples[0].lever * knots.items[0].zmp + samples[0].force
     xy, z = _pendulum(robot, script, plan, plan.time, (c, velocity, acceleration))
     for index in range(last):
         knot, after, piece = knots.items[index], knots.items[index + 1], plan.pieces[index]
@@ -165,23 +167,22 @@ def write_pieces(
             zmp = knot.zmp + (after.zmp - knot.zmp) * (part / _PARTS)
             velocity += acceleration * (0.5 * span / _PARTS)
             c += velocity * (span / _PARTS)
-            acceleration = sample.a * c - sample.k * zmp + sample.f
+            acceleration = sample.growth * c - sample.lever * zmp + sample.force
             velocity += acceleration * (0.5 * span / _PARTS)
         end_xy, end_z = _pendulum(robot, script, plan, after.time, (c, velocity, acceleration))
-        hold_still(piece, knot.time, knot.zmp, 0j)
-        piece.zmp[1] = (after.zmp - knot.zmp) * (1.0 / span)
+        start_piece(piece, knot.time, span, knot.zmp, after.zmp)
         set_quintic(piece.path, xy, end_xy, span)
         set_quintic(piece.bounce, z, end_z, span)
         xy, z = end_xy, end_z
-    rest = knots.items[last]
-    hold_still(plan.pieces[last], rest.time, rest.zmp, rest.zmp)
-    plan.pieces[last].converging, plan.piece_count = xy[0] - rest.zmp, knots.count
+    stand = knots.items[last]
+    hold_still(plan.pieces[last], stand.time, stand.zmp, stand.zmp)
+    plan.pieces[last].converging, plan.piece_count = xy[0] - stand.zmp, knots.count
 
 
 @kernel
 def _pendulum(
-    robot: Robot, script: Script, plan: Plan, time: float, com: Motion
-) -> tuple[Motion, tuple[float, float, float]]:
+    robot: Robot, script: Script, plan: Plan, time: float, com: Planar
+) -> tuple[Planar, tuple[float, float, float]]:
     """Return the motion of the pendulum's mass from above, and that of its bounce."""
     feet, z = _feet_part(robot, plan, time), _height(script, time)
     scale = mass_ratio(robot)

@@ -10,16 +10,18 @@ A phase is fixed once it has begun. All after it are laid anew in every cycle.
 import math
 from typing import Annotated
 
+from biped_core.body import LEFT, RIGHT
 from biped_core.jit import kernel
 from biped_core.plan import MAX_SWINGS, Plan
-from biped_core.reach import outward, stance_step
+from biped_core.reach import stance_step
 from biped_core.record import Record
-from biped_core.records import BOTH, LOOKAHEAD, Estimate, Footsteps, Leap, Progress, Step, compose
+from biped_core.records import LOOKAHEAD, Estimate, Footsteps, Leap, Progress, Step, compose
 from biped_core.robot import Robot
 from biped_core.swing import Swing, resume
+from gait_planner.schedule import is_astride, put_down
 
 STAND, CROUCH, POISE, PUSH, BOUND, FLIGHT, LAND, LOWER, RISE = range(9)
-MAX_PHASES = 13
+MAX_PHASES = 13  # of two hops, from CROUCH to STAND, and one to spare
 RUNNING = -1  # in place of a leap's feet
 
 
@@ -51,25 +53,26 @@ class Script(Record):
 
 
 @kernel
-def catch_up(script: Script, previous: Plan, plan: Plan, now: float) -> None:
+def catch_up(script: Script, plan: Plan, now: float) -> None:
     """Account for the phases, lift-offs and landings up to `now`, and start `plan` there."""
     plan.time = now
     for index in range(script.count):
         if index > 0:
             script.phases[0] = script.phases[index]
-            script.leaps += script.phases[0].kind == PUSH
+            if script.phases[0].kind == PUSH:
+                script.leaps += 1
         if now < script.phases[0].end:
             break
 
     landed = 0
-    for index in range(previous.swing_count):
-        swing = previous.swings[index]
+    for index in range(plan.swing_count):
+        swing = plan.swings[index]
         if swing.lift_time <= now and not script.aloft[swing.side]:
             script.aloft[swing.side] = True
             if script.leap.feet == RUNNING:
                 script.taken, script.last = script.taken + 1, script.steps[index]
         if swing.land_time <= now:
-            plan.soles[swing.side], plan.landed[swing.side] = swing.target, swing.land_time
+            put_down(plan, swing)
             script.aloft[swing.side], landed = False, landed + 1
         elif swing.lift_time <= now:
             script.flying[swing.side] = swing
@@ -89,17 +92,17 @@ def is_idle(script: Script) -> bool:
 @kernel
 def take_orders(robot: Robot, script: Script, footsteps: Footsteps) -> bool:
     """Take up what the step planner asks, and return whether something new is to begin."""
-    listed = footsteps.first + footsteps.count > script.taken >= footsteps.first
-    asked = footsteps.leap.until > script.leaps
-    begins = is_idle(script) and (listed or (asked and script.phases[0].kind == STAND))
+    steps_asked = 0 <= script.taken - footsteps.first < footsteps.count
+    leap_asked = footsteps.leap.until > script.leaps
+    begins = is_idle(script) and (steps_asked or (leap_asked and script.phases[0].kind == STAND))
     if begins:
         script.leap = footsteps.leap
-        script.steps[0] = footsteps.steps[script.taken - footsteps.first if listed else 0]
-        if listed:
+        script.steps[0] = footsteps.steps[script.taken - footsteps.first if steps_asked else 0]
+        if steps_asked:
             script.leap.feet = RUNNING
-    same = footsteps.leap.feet == script.leap.feet
-    same &= footsteps.leap.flight_time == script.leap.flight_time
-    script.leap.until = footsteps.leap.until if same else 0
+    asked, leap = footsteps.leap, script.leap
+    same = asked.feet == leap.feet and asked.flight_time == leap.flight_time
+    leap.until = asked.until if same else 0
     if script.leap.feet == RUNNING and (begins or not is_idle(script)):
         _take_steps(robot, script, footsteps)
     return begins
@@ -109,7 +112,7 @@ def take_orders(robot: Robot, script: Script, footsteps: Footsteps) -> bool:
 def _take_steps(robot: Robot, script: Script, footsteps: Footsteps) -> None:
     """Fill the steps that have not lifted off from the list, and end with the feet together."""
     kind, steps = script.phases[0].kind, script.steps
-    count, start = script.aloft[0] + script.aloft[1], script.taken - footsteps.first
+    count, start = script.aloft[LEFT] + script.aloft[RIGHT], script.taken - footsteps.first
     if kind == LAND:
         script.step_count = count
         return
@@ -121,7 +124,7 @@ def _take_steps(robot: Robot, script: Script, footsteps: Footsteps) -> None:
         steps[count], count = footsteps.steps[index], count + 1
         endless = count == LOOKAHEAD and (index + 1 < footsteps.count or index + 1 == LOOKAHEAD)
     if endless:
-        _catch(robot, steps[count - 1])
+        _lengthen_to_stop(robot, steps[count - 1])
     while count < MAX_SWINGS and (count < 2 or endless or _ends_astride(robot, script, count)):
         stance_step(robot, steps[count], 1 - steps[count - 1].side if count else steps[0].side)
         count += 1
@@ -131,7 +134,7 @@ def _take_steps(robot: Robot, script: Script, footsteps: Footsteps) -> None:
 
 
 @kernel
-def _catch(robot: Robot, step: Step) -> None:
+def _lengthen_to_stop(robot: Robot, step: Step) -> None:
     """Lengthen `step` so that the run can stop on it, and nothing before it need change.
 
     A run of strides L has its DCM L / (e^(wT) - 1) ahead of each foot as it lands.
@@ -143,24 +146,18 @@ def _catch(robot: Robot, step: Step) -> None:
 @kernel
 def _ends_astride(robot: Robot, script: Script, count: int) -> bool:
     step = script.steps[count - 1]
-    stance = 1j * outward(step.side) * robot.stance.width
-    return abs(step.offset.xy + script.shifts[count - 1] - stance) > robot.stance.tolerance
+    return is_astride(robot, step.side, step.offset.xy + script.shifts[count - 1])
 
 
 @kernel
-def report(script: Script, plan: Plan, estimate: Estimate, progress: Progress) -> None:
+def report_progress(script: Script, plan: Plan, estimate: Estimate, progress: Progress) -> None:
     """Tell the step planner how far the run or the leap has come."""
     progress.taken, progress.leaps, progress.standing = script.taken, script.leaps, is_idle(script)
-    progress.next_side = script.steps[0].side ^ (script.aloft[0] != script.aloft[1])
+    lands_next, one_aloft = script.steps[0].side, script.aloft[LEFT] != script.aloft[RIGHT]
+    progress.next_side = 1 - lands_next if one_aloft else lands_next
     if progress.standing or script.leap.feet != RUNNING:
         script.last.velocity.linear, script.last.velocity.turn = 0j, 0.0
     progress.last = script.last
     for side in range(2):
         sole = script.flying[side].target if script.aloft[side] else plan.soles[side]
         compose(estimate.T_odom_plan, sole, progress.soles[side])
-
-
-@kernel
-def is_on(phase: Phase, side: int) -> bool:
-    """Return whether the foot on `side` is one of the phase's."""
-    return phase.feet == side or phase.feet == BOTH

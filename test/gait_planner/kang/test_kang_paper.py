@@ -12,7 +12,7 @@ from gait_planner.kang import example
 from gait_planner.kang.constraints import bend_leg
 from gait_planner.kang.dae import System
 from gait_planner.kang.linkage import paper_linkage, reduce_robot
-from gait_planner.kang.zmp_equation import balance, stand
+from gait_planner.kang.zmp_equation import standing_place, zmp_residual
 
 LINKAGE = paper_linkage()
 SYSTEM = System(LINKAGE)
@@ -88,7 +88,7 @@ def test_the_accelerations_give_the_desired_zmp_by_eq_2(time, offset, speed):
 def test_the_closed_form_has_no_moment_where_the_21_coordinates_have_none(time, offset, speed):
     drive, *motion = analyse(time, offset, speed)
     trunk = Motion(*(Vec(each[0], 0.0, each[1]) for each in motion))
-    assert abs(balance(LINKAGE, example.instant_of(drive), trunk).moment.real) < 1e-7
+    assert abs(zmp_residual(LINKAGE, example.instant_of(drive), trunk).moment.real) < 1e-7
 
 
 @given(st.floats(-0.08, 0.08))
@@ -96,7 +96,7 @@ def test_both_standing_starts_agree_and_stay_at_rest(zmp):
     drive = example.standing()._replace(zmp=zmp)
     Z = SYSTEM.standing(drive)
     assert SYSTEM.accelerations(Z, np.zeros(21), drive) == pytest.approx(0.0, abs=1e-8)
-    place = stand(LINKAGE, example.instant_of(drive), Vec(0.0, 0.0, example.TRUNK_HEIGHT))
+    place = standing_place(LINKAGE, example.instant_of(drive), Vec(0.0, 0.0, example.TRUNK_HEIGHT))
     assert place == pytest.approx(Z[0], abs=1e-8)
 
 
@@ -111,6 +111,6 @@ def test_a_leg_keeps_its_lengths_and_its_knee_however_far_the_foot(distance, ang
 def test_the_reduced_robot_has_the_robots_mass_and_stands_as_it_does(robot):
     linkage, instant = reduce_robot(robot), example.instant_of(example.standing())
     trunk = Vec(linkage.trunk_centre.real, 0.0, linkage.trunk_centre.imag)
-    standing = balance(linkage, instant, Motion(trunk, ZERO, ZERO))
+    standing = zmp_residual(linkage, instant, Motion(trunk, ZERO, ZERO))
     assert standing.load == pytest.approx(robot.body.mass * GRAVITY)
     assert abs(standing.moment) < 1e-6

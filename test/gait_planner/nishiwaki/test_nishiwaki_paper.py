@@ -87,10 +87,8 @@ def test_the_zmp_of_a_mixture_is_the_mixture_of_the_zmps(seed, share):
 @given(st.integers(0, 1000))
 def test_about_the_zmp_eq_1_has_no_level_torque(seed):
     random = np.random.default_rng(seed)
-    masses, (positions, accelerations, torques) = (
-        random.uniform(1, 9, 5),
-        random.normal(size=(3, 5, 3)),
-    )
+    masses = random.uniform(1, 9, 5)
+    positions, accelerations, torques = random.normal(size=(3, 5, 3))
     point = zmp(masses, positions, accelerations, torques)
     forces = masses[:, None] * (accelerations + (0.0, 0.0, 9.81))
     torque = (np.cross(positions - (point.real, point.imag, 0.0), forces) + torques).sum(axis=0)

@@ -12,7 +12,7 @@ from scipy.integrate import solve_ivp
 from biped_walk.papers import morisawa as paper
 from gait_planner.morisawa.change import peak_fluctuation, time_adjustment
 from gait_planner.morisawa.preview import PERIOD, PreviewController, shape_bumps, shaped_peak
-from gait_planner.morisawa.reduced import Intervals, add_interval, make_quartic, solve_heights
+from gait_planner.morisawa.reduced import Intervals, add_interval, make_quartic, solve_bends
 from gait_planner.morisawa.system import flat_dcm, solve, system_matrix
 
 omegas = st.floats(2.5, 5.0)
@@ -86,7 +86,7 @@ def test_the_reduced_system_has_the_solution_of_the_whole(omega, walk, x, v):
     ends = 0, len(walk) - 1
     for index in ends:
         make_quartic(intervals.items[index])
-    for index, height in zip(ends, solve_heights(intervals, omega, x, v), strict=False):
+    for index, height in zip(ends, solve_bends(intervals, omega, x, v), strict=False):
         interval, middle = intervals.items[index], durations[index] / 2
         zmp = Polynomial(interval.nominal + height * interval.bend)
         assert zmp(middle) == pytest.approx(whole.zmp_polynomial(index)(middle), rel=1e-5, abs=1e-6)

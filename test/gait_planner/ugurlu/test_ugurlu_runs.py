@@ -166,25 +166,30 @@ def test_another_robot_runs_and_makes_its_longest_jump(name):
     assert (outcome.failures, outcome.task.state) == ([], "done")
 
 
-@pytest.mark.parametrize(
-    ("method", "give", "reason"),
-    [
-        ("takenaka", lambda w: w.jump(0.2), "never leaves the ground; use the method ugurlu"),
-        ("takenaka", lambda w: w.hop("left", 1, 0.1), "never leaves the ground"),
-        ("ugurlu", lambda w: w.jump(0.6), r"too long .* usable range is 0.08 to 0.2\d s"),
-        ("ugurlu", lambda w: w.hop("left", 3, -1.0), "too short .* usable range"),
-        ("ugurlu", lambda w: w.hop("both", 3, 0.1), "side is 'both'"),
-        ("ugurlu", lambda w: w.hop("left", 0, 0.1), "count is 0"),
-        ("ugurlu", lambda w: w.jump(float("nan")), "finite"),
-        ("ugurlu", lambda w: w.walk_to(1.0, 0.0, 0.0), "takes only a velocity"),
+REFUSED = {
+    "takenaka": [
+        (lambda w: w.jump(0.2), "never leaves the ground; use the method ugurlu"),
+        (lambda w: w.hop("left", 1, 0.1), "never leaves the ground"),
     ],
-)
-def test_a_refused_command_gives_its_reason_and_changes_nothing(new_walk, method, give, reason):
+    "ugurlu": [
+        (lambda w: w.jump(0.6), r"too long .* usable range is 0.08 to 0.2\d s"),
+        (lambda w: w.hop("left", 3, -1.0), "too short .* usable range"),
+        (lambda w: w.hop("both", 3, 0.1), "side is 'both'"),
+        (lambda w: w.hop("left", 0, 0.1), "count is 0"),
+        (lambda w: w.jump(float("nan")), "finite"),
+        (lambda w: w.walk_to(1.0, 0.0, 0.0), "takes only a velocity"),
+    ],
+}
+
+
+@pytest.mark.parametrize("method", REFUSED)
+def test_refused_commands_give_their_reasons_and_change_nothing(new_walk, method):
     walks = new_walk(method=method), new_walk(method=method)
     for walk in walks:
         walk.walker.set_velocity(0.2, 0.0, 0.0)
-    with pytest.raises(BipedError, match=reason):
-        give(walks[0].walker)
+    for give, reason in REFUSED[method]:
+        with pytest.raises(BipedError, match=reason):
+            give(walks[0].walker)
     for walk in walks:
         walk.run(0.9)
     assert np.array_equal(walks[0].targets, walks[1].targets)
