@@ -1,18 +1,17 @@
 """Every gait generator on the same route: its ZMP's error, top speed, delay and cost."""
 
 import math
-import time
 from dataclasses import replace
 from functools import partial
-from itertools import accumulate
+from itertools import takewhile
 
 import numpy as np
 
 from biped_core.profile import Profile
 from biped_core.record import Floats
-from biped_core.records import Estimate, Footsteps
-from biped_core.robot import Robot, build_robot
+from biped_core.robot import build_robot
 from biped_walk.bench.limits import straight_walk
+from biped_walk.papers.cost import REPEATS, TimedPlanner
 from biped_walk.papers.rehearsal import plans, rehearse
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.scenario import Command, Scenario
@@ -28,14 +27,15 @@ Figures = dict[str, float]
 # Each velocity, and for how long [s]. It is slow, so that no method has to clip it.
 ROUTE = (((0.16, 0.0, 0.0), 5.0), ((0.1, 0.05, 0.15), 4.0), ((0.0, 0.0, 0.0), 4.0))
 
-_REPEATS = 3  # of the timed walk
 _GRAIN = 0.05  # [m/s] of the search for the top speed
 _FASTEST = 3.0  # [m/s] where that search ends
 _HELD = 0.1  # [of a speed] within which it must be held
 _SLOW, _BRISK = (0.05, 0.0, 0.0), ROUTE[0][0]  # before and after the stick moves
 _MOMENTS = [4.0 + 0.13 * index for index in range(10)]  # [s] at which it does, in mid-walk
+_SETTLED = 1.5  # [s] at which it does in a stand
 _PATIENCE = 2.5  # [s] for which an answer is awaited
 _ANSWER = 0.01  # [m] of a sole from where it would have been
+_GLANCE = 100  # [ticks] between two looks for a fall, in the timed walk
 
 
 def measure_methods(profile: Profile) -> Figures:
@@ -43,21 +43,27 @@ def measure_methods(profile: Profile) -> Figures:
     costs = plan_costs(profile)  # first, and alone: it also compiles each method
     figures: Figures = {}
     for method, found in zip(METHODS, in_parallel(partial(_walks, profile), METHODS), strict=True):
-        for name, summary in (("median", np.median), ("worst", np.max)):
-            if len(costs[method]):
-                found[f"plan_{name}_us"] = cost = float(summary(costs[method]))
-                if len(costs[DEFAULT_METHOD]):
-                    found[f"plan_{name}_ratio"] = cost / float(summary(costs[DEFAULT_METHOD]))
+        found |= _cost_figures(costs[method], costs[DEFAULT_METHOD])
         figures |= {f"{method}_{name}": value for name, value in found.items()}
     return figures
 
 
+def _cost_figures(costs: Floats, of_default: Floats) -> Figures:
+    figures: Figures = {}
+    for name, summary in (("median", np.median), ("worst", np.max)):
+        if len(costs):
+            figures[f"plan_{name}_us"] = float(summary(costs))
+        if len(costs) and len(of_default):
+            figures[f"plan_{name}_ratio"] = float(summary(costs) / summary(of_default))
+    return figures
+
+
 def _walks(profile: Profile, method: str) -> Figures:
-    starts = accumulate((duration for _, duration in ROUTE), initial=0.0)
-    commands = tuple(
-        Command(at, velocity) for at, (velocity, _) in zip(starts, ROUTE, strict=False)
-    )
-    scenario = Scenario(duration=sum(duration for _, duration in ROUTE), commands=commands)
+    commands, end = [], 0.0
+    for velocity, duration in ROUTE:
+        commands.append(Command(end, velocity))
+        end += duration
+    scenario = Scenario(duration=end, commands=tuple(commands))
     passed = not run_scenario(profile, scenario, method=method).failures
     return {
         "route_passed": float(passed),
@@ -84,6 +90,7 @@ def top_speed(profile: Profile, method: str) -> Figures:
     ramped = replace(profile, steps=replace(profile.steps, acceleration=float(steps.acceleration)))
 
     def made(grains: int) -> float:
+        """Return the speed [m/s] that is made when told that many _GRAIN, or 0 if it fails."""
         speed = grains * _GRAIN
         walk = straight_walk(ramped, speed, Conditions(), _HELD)
         outcome = run_scenario(_lifted(profile, method, speed), walk, method=method)
@@ -91,13 +98,11 @@ def top_speed(profile: Profile, method: str) -> Figures:
 
     start = max(math.floor(steps.max_forward / _GRAIN + 1e-9), 1)
     best = made(start)
-    if best:
-        for grains in range(start + 1, round(_FASTEST / _GRAIN)):
-            if not (speed := made(grains)):
-                break
-            best = max(best, speed)
-    else:
-        best = next(filter(None, map(made, range(start - 1, 0, -1))), 0.0)
+    if best:  # go up until one fails
+        faster = map(made, range(start + 1, round(_FASTEST / _GRAIN)))
+        best = max([best, *takewhile(bool, faster)])
+    else:  # go down until one passes
+        best = next(filter(bool, map(made, range(start - 1, 0, -1))), 0.0)
     return {"speed_limit_m_s": float(steps.max_forward), "top_speed_m_s": best}
 
 
@@ -120,18 +125,22 @@ def stick_delays(profile: Profile, method: str) -> Figures:
         return run_scenario(profile, scenario, method=method).trace
 
     def delays(before: tuple[float, float, float], moments: list[float]) -> list[float | None]:
-        steady = walk(moments[-1], first := Command(0.0, before))
+        first = Command(0.0, before)
+        steady = walk(moments[-1], first)
         return [_answer(steady, walk(at, first, Command(at, _BRISK)), at) for at in moments]
 
-    figures, (start,), walking = {}, delays((0.0, 0.0, 0.0), [1.5]), delays(_SLOW, _MOMENTS)
-    if start is not None:
-        figures["start_delay_ms"] = start
-    if len(known := [each for each in walking if each is not None]) == len(walking):
-        figures |= {"delay_mean_ms": float(np.mean(known)), "delay_worst_ms": max(known)}
+    figures: Figures = {}
+    (from_stand,) = delays((0.0, 0.0, 0.0), [_SETTLED])
+    if from_stand is not None:
+        figures["start_delay_ms"] = from_stand
+    under_way = [delay for delay in delays(_SLOW, _MOMENTS) if delay is not None]
+    if len(under_way) == len(_MOMENTS):
+        figures |= {"delay_mean_ms": float(np.mean(under_way)), "delay_worst_ms": max(under_way)}
     return figures
 
 
 def _answer(steady: Trace, changed: Trace, at: float) -> float | None:
+    """Return how long [ms] after `at` [s] the two walks part, if they do and neither falls."""
     if steady.fell or changed.fell:
         return None
     apart = np.zeros(len(changed.time), bool)
@@ -141,32 +150,15 @@ def _answer(steady: Trace, changed: Trace, at: float) -> float | None:
 
 
 def plan_costs(profile: Profile) -> dict[str, Floats]:
-    """Return the CPU time [us] of each plan that has a step in it, on the simulated route.
-
-    A walk repeats bit for bit, so each plan's least time in a few leaves out the computer's noise.
-    """
-    runs = [{method: _time_plans(profile, method) for method in METHODS} for _ in range(_REPEATS)]
+    """Return the CPU time [us] of each plan that has a step in it, on the simulated route."""
+    runs = [{method: _time_plans(profile, method) for method in METHODS} for _ in range(REPEATS)]
     return {method: np.min([run[method] for run in runs], axis=0) for method in METHODS}
-
-
-class _TimedPlanner(GaitPlanner):
-    def __init__(self, robot: Robot, method: str) -> None:
-        super().__init__(robot, method)
-        self.costs: list[float] = []  # [us]
-
-    def update(self, estimate: Estimate, footsteps: Footsteps) -> bool:
-        before = time.thread_time_ns()
-        planned = super().update(estimate, footsteps)
-        cost = (time.thread_time_ns() - before) / 1e3
-        if planned and self.plan.swing_count:
-            self.costs.append(cost)
-        return planned
 
 
 class _TimedWalker(Walker):
     def __init__(self, profile: Profile, method: str) -> None:
         super().__init__(profile, method)
-        self._gait = self.planner = _TimedPlanner(build_robot(profile), method)
+        self._gait = self.planner = TimedPlanner(build_robot(profile), method)
 
 
 def _time_plans(profile: Profile, method: str) -> list[float]:
@@ -177,6 +169,6 @@ def _time_plans(profile: Profile, method: str) -> list[float]:
         walker.set_velocity(*velocity)
         for tick in range(round(duration / TIME_STEP)):
             simulator.step(walker.tick(simulator.sense()))
-            if tick % 100 == 0 and has_fallen(simulator.truth(), standing):
+            if tick % _GLANCE == 0 and has_fallen(simulator.truth(), standing):
                 return walker.planner.costs
     return walker.planner.costs

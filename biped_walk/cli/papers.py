@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 
 from biped_core.errors import BipedError, suggest
 from biped_core.profile import load_profile
+from biped_walk.papers import PAPERS
 from biped_walk.papers.study import Row, Study
 from biped_walk.picture import check_picture
-from gait_planner.planner import METHODS
 
 _WIDTH = 120  # characters in a line
 _QUANTITY, _NUMBER = 48, 10  # characters in those columns
@@ -24,12 +24,12 @@ _PLOTS = (12.0, 4.0)  # [in] of one paper
 def run(arguments: Namespace) -> int:
     """Compute each study that is asked for, print it as soon as it is known, and draw them all."""
     for name in arguments.names:
-        if name not in METHODS:
-            raise BipedError(f"there is no paper {name!r}; {suggest(name, METHODS)}")
+        if name not in PAPERS:
+            raise BipedError(f"there is no paper {name!r}; {suggest(name, PAPERS)}")
     profile = load_profile(arguments.robot)
     check_picture(arguments.picture)
     studies: dict[str, Study] = {}
-    for name in dict.fromkeys(arguments.names or METHODS):
+    for name in dict.fromkeys(arguments.names or PAPERS):
         studies[name] = importlib.import_module(f"biped_walk.papers.{name}").study(profile)
         if not arguments.json:
             print(_as_text(studies[name]), end="\n\n", flush=True)

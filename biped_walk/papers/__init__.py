@@ -1,1 +1,3 @@
-"""The papers' numbers beside ours. Each paper's module has a `study(profile)`."""
+"""The papers' numbers beside ours. Each of PAPERS is a module here, with a `study(profile)`."""
+
+PAPERS = ("takenaka", "morisawa", "nishiwaki", "kang", "ugurlu")

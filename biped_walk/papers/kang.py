@@ -14,8 +14,8 @@ from gait_planner.kang import example
 from gait_planner.kang.dae import System
 from gait_planner.kang.linkage import Linkage, paper_linkage
 
-_NUDGE = 1e-6  # [m]
-_STEPS = 3
+_NUDGE = 1e-6  # [m] of x1, whose growth is shown
+_STEPS = 3  # that are integrated
 _ROUTE = (((0.3, 0.0, 0.0), 2.0), ((0.0, 0.0, 0.0), 1.5))
 
 _UNREPRODUCIBLE = [
@@ -29,11 +29,8 @@ _UNREPRODUCIBLE = [
 
 def study(profile: Profile) -> Study:
     """Return the paper's figures beside ours."""
-    system, start, times = (
-        System(paper_linkage()),
-        example.periodic_start(),
-        example.step_times(_STEPS),
-    )
+    system, start = System(paper_linkage()), example.periodic_start()
+    times = example.step_times(_STEPS)
     periodic = system.integrate(start, example.walking, times)[:, 0]
     nudged = system.integrate(start + (_NUDGE, 0.0), example.walking, times)[:, 0]
     solved = example.collocate(example.step_times(_STEPS + 2), start[0])[: len(times), 0]

@@ -1,27 +1,22 @@
 """Morisawa 2007: the changed foot place of Fig. 4, Table II, and the cost of a plan."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from biped_core.plan import dcm_at
 from biped_core.profile import Profile
-from biped_core.reach import stance_soles
 from biped_core.record import Floats
-from biped_core.records import PLAN, STAND, Estimate
-from biped_core.robot import Robot, build_robot
+from biped_core.robot import build_robot
 from biped_core.spatial import GRAVITY
+from biped_walk.papers.cost import rehearsed_costs
 from biped_walk.papers.rehearsal import plans, rehearse
 from biped_walk.papers.study import Row, Study
 from gait_planner.morisawa.change import peak_fluctuation, time_adjustment
 from gait_planner.morisawa.preview import PERIOD, PreviewController
 from gait_planner.morisawa.system import Solution, flat_dcm, solve, system_matrix
-from gait_planner.planner import GaitPlanner
-from step_planner.planner import StepPlanner
 
 # The paper gives only the 0.8 s of a step. The height and the split are those that fit Table II.
 OMEGA = math.sqrt(GRAVITY / 0.814)  # [1/s]
@@ -42,7 +37,8 @@ TABLE_II = np.array(  # [s] added; a row for each length after the change, a col
 )
 _TABLE_I = {0.1: 11.0, 0.2: 26.0, 0.3: 40.0}  # [mm] of ZMP error, by the length of steady steps
 _LIMITS = (-0.2, 0.35)  # [s] of the time adjustment
-_WIDTH = 0.2  # [m]
+_WIDTH = 0.2  # [m] between the feet
+_TO_AND_FRO = (((0.4, 0.0, 0.2), 2.0), ((-0.4, 0.0, 0.2), 2.0))  # the route that is timed
 _UNREPRODUCIBLE = [
     "Three cells of Table II. Each disagrees with its mirror image, which a linear model cannot.",
     "The 26 mm of Fig. 4: it depends on the split of a step into single and double support.",
@@ -121,7 +117,7 @@ def study(profile: Profile) -> Study:
             "CPU time of a plan, 99th percentile",
             "ms",
             0.9,
-            1e3 * np.percentile(_plan_times(robot), 99),
+            1e-3 * np.percentile(rehearsed_costs(robot, "morisawa", _TO_AND_FRO), 99),
             "this computer against a Pentium III; 2 unknowns are left, not 20",
         ),
     ]
@@ -141,12 +137,13 @@ def study(profile: Profile) -> Study:
 
 
 def _zmps(steps: Sequence[float]) -> Floats:
+    """Return the ZMP [m] at both ends of each single support of those steps [m]."""
     return np.repeat(np.cumsum([0.0, *steps]), 2)
 
 
 def _time_rows(times: Floats) -> list[Row]:
     rows, equal = [], np.isclose(times, TABLE_II)
-    cells = [(5, 4), (6, 4), (6, 5), (5, 6), *zip(*np.nonzero(~equal), strict=True)]
+    cells = [(5, 4), (6, 4), (6, 5), (5, 6), *np.argwhere(~equal)]  # a few, and all that differ
     for row, column in cells:
         new, old = LENGTHS[row], LENGTHS[column]
         mirror = f"its mirror image is printed as {TABLE_II[-1 - row, -1 - column]}"
@@ -182,23 +179,6 @@ def _error_rows(profile: Profile) -> list[Row]:
     return rows
 
 
-def _plan_times(robot: Robot) -> list[float]:
-    """Return the CPU time [s] of each plan of a walk that is reversed again and again."""
-    steps, gait, estimate = StepPlanner(robot), GaitPlanner(robot, "morisawa"), Estimate.zeros()
-    estimate.ready, estimate.playing, estimate.stand.height = True, STAND, robot.masses.height
-    stance_soles(robot, estimate.stand.soles)
-    times = []
-    for cycle in range(2000):
-        steps.set_velocity(0.4 * (-1) ** (cycle // 400), 0.0, 0.2)
-        before = time.thread_time()
-        gait.update(estimate, steps.footsteps)
-        times.append(time.thread_time() - before)
-        steps.update(gait.progress)
-        estimate.playing, estimate.time = PLAN, estimate.time + robot.gait.period
-        estimate.dcm = dcm_at(gait.plan, robot.masses.omega, estimate.time)
-    return times
-
-
 def _draw_change(axes: Any) -> None:
     t = np.linspace(0.0, 2.0, 401)
     for added, colour in ((0.0, "tab:red"), (0.31, "tab:blue")):
@@ -213,7 +193,7 @@ def _draw_table(axes: Any, times: Floats) -> None:
     axes.imshow(times, cmap="coolwarm", vmin=-0.6, vmax=0.6, aspect="auto")
     for (row, column), ours in np.ndenumerate(times):
         printed = TABLE_II[row, column]
-        text = f"{ours + 0.0:.3g}" + f"\n({printed})" * (not np.isclose(ours, printed))
+        text = f"{ours:z.3g}" if np.isclose(ours, printed) else f"{ours:z.3g}\n({printed})"
         axes.text(column, row, text, ha="center", va="center", fontsize="small")
     axes.set_xticks(range(len(LENGTHS)), LENGTHS)
     axes.set_yticks(range(len(LENGTHS)), LENGTHS)

@@ -1,23 +1,17 @@
 """Nishiwaki's two mixed steps, repeated on this robot and judged by Pinocchio's model."""
 
-import math
-import time
 from typing import Any
 
 import numpy as np
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.plan import Plan, pendulum_at, plan_stand
+from biped_core.plan import Plan, pendulum_at
 from biped_core.profile import Profile, with_settings
-from biped_core.reach import stance_step
-from biped_core.record import as_words
-from biped_core.records import Estimate, Footsteps, Progress, Stand
 from biped_core.robot import Robot, build_robot
-from biped_walk.papers.rehearsal import Rehearsal, rehearse
+from biped_walk.papers.cost import rehearsed_costs
+from biped_walk.papers.rehearsal import Rehearsal, copy_of, rehearse
 from biped_walk.papers.study import Row, Study
 from gait_planner.nishiwaki.cache import load_library
 from gait_planner.nishiwaki.construction import plan_alone
-from gait_planner.nishiwaki.generator import NishiwakiGenerator
 from gait_planner.nishiwaki.library import Entry, Place, catalogue, ends_of, mix
 from gait_planner.nishiwaki.mixture import FORWARD, weight
 from gait_planner.nishiwaki.pattern import NORMAL, Pattern
@@ -31,8 +25,16 @@ AS_PRINTED = {
     "nishiwaki.curvature": 0.0,
 }
 _BEHIND, _AHEAD, _ASIDE = -0.06, 0.09, 0.1  # [m] the mixed step of section 5
-_RANDOM_STEPS = 20
+_RANDOM_STEPS, _TIMED_STEPS = 20, 3
 _OTHER_ROBOT = "another robot, and stored steps that follow their ZMP more closely than its 1 mm"
+_ROWS = {"D3": 1, "D4": 0, "D5": 2, "D6": 3}  # of FORWARD, by the paper's names
+_UNREPRODUCIBLE = [
+    "The errors of 0.6 and 0.4 mm on H6 itself: its links' masses and inertias, and its stored "
+    "steps, are not given.",
+    "The boundary rules: K_x, K_y, V_y and x_T are not given. Ours are fitted.",
+    "The turning walks: their strides and the area that they start from are only drawn.",
+    "The joystick experiment: it is reported in photographs.",
+]
 
 
 class Mixer:
@@ -57,8 +59,7 @@ class Mixer:
         copies = []
         for now in np.arange(0.0, plan.pieces[plan.piece_count - 1].start, robot.gait.period):
             plan.time = float(now)
-            as_words(copy := Plan.zeros())[:] = as_words(plan)
-            copies.append(copy)
+            copies.append(copy_of(plan))
         return copies
 
     def rehearse(self, step: Entry) -> Rehearsal:
@@ -67,7 +68,7 @@ class Mixer:
 
     def error(self, step: Entry) -> float:
         """Return their mean distance [mm]."""
-        return 1000.0 * float(np.abs(self.rehearse(step).error).mean())
+        return 1e3 * float(np.abs(self.rehearse(step).error).mean())
 
 
 def random_steps(count: int) -> list[Entry]:
@@ -82,10 +83,10 @@ def study(profile: Profile) -> Study:
     plain = Mixer(with_settings(profile, {"nishiwaki.curvature": 0.0}))
     typical = [entry for entry in catalogue() if entry.is_typical]
     anywhere = [ours.error(step) for step in random_steps(_RANDOM_STEPS)]
-    step, longer = printed.printed_step(), f"X = {1000 * ours.library.stride:.0f} mm"
+    step, longer = printed.printed_step(), f"X = {1e3 * ours.library.stride:.0f} mm"
 
     rows = [Row("Stored steps of Table 1", "", 21, len(typical))]
-    for name, row in (("D3", 1), ("D4", 0), ("D5", 2), ("D6", 3)):
+    for name, row in _ROWS.items():
         share = weight(FORWARD, row, step.start.forward, step.end.forward)
         rows.append(Row(f"Weight of {name}, from 60 mm behind to 90 mm ahead", "", None, share))
     worst = max(printed.error(entry) for entry in typical)
@@ -107,49 +108,28 @@ def study(profile: Profile) -> Study:
             "Time to generate 1 s of pattern",
             "µs",
             3.8,
-            1e6 * _cost(ours.robot),
+            _cost(ours.robot),
             "measured on this computer; for one of 2001 the printed unit is probably ms",
         ),
     ]
-    return Study(
-        "Nishiwaki 2001: online mixture and connection of basic motions",
-        rows,
-        [
-            "The errors of 0.6 and 0.4 mm on H6 itself: its links' masses and inertias, and its "
-            "stored steps, are not given.",
-            "The boundary rules: K_x, K_y, V_y and x_T are not given. Ours are fitted.",
-            "The turning walks: their strides and the area that they start from are only drawn.",
-            "The joystick experiment: it is reported in photographs.",
-        ],
-        lambda figure: _draw(figure, printed, plain, ours),
-    )
+    title = "Nishiwaki 2001: online mixture and connection of basic motions"
+    return Study(title, rows, _UNREPRODUCIBLE, lambda figure: _draw(figure, printed, plain, ours))
 
 
 def _cost(robot: Robot) -> float:
-    """Return the least time [s] that a first step and its stop take to plan, per second of them."""
-    generator, stand, plan = NishiwakiGenerator(robot), Stand.zeros(), Plan.zeros()
-    estimate, footsteps, progress = Estimate.zeros(), Footsteps.zeros(), Progress.zeros()
-    estimate.ready, footsteps.count, stand.soles[LEFT].xy = True, 2, 1j * robot.stance.width
-    for side in (LEFT, RIGHT):
-        stance_step(robot, footsteps.steps[side], side)
-    footsteps.steps[LEFT].offset.xy += _AHEAD
-    least = math.inf
-    for _ in range(50):
-        generator.begin()
-        plan_stand(robot, stand, plan)
-        began = time.perf_counter()
-        generator.replan(estimate, footsteps, plan, progress)
-        least = min(least, time.perf_counter() - began)
-    return float(least / (plan.pieces[plan.piece_count - 1].start - plan.pieces[1].start))
+    """Return the CPU time [us] of the plan that mixes a step and its stop, per second of them."""
+    own = robot.nishiwaki
+    route = [((_AHEAD / own.step_time, 0.0, 0.0), _TIMED_STEPS * own.step_time)]
+    mixing = rehearsed_costs(robot, "nishiwaki", route).max()  # the others mix nothing
+    return float(mixing / (2.0 * own.step_time + own.rest_time))
 
 
 def _draw(figure: Any, printed: Mixer, plain: Mixer, ours: Mixer) -> None:
     torso, above, errors = figure.subplots(1, 3)
-    ends = {"D3": (-1, 0), "D4": (0, 0), "D5": (0, 1), "D6": (-1, 1)}
-    steps = {name: Entry(NORMAL, Place(a), Place(b)) for name, (a, b) in ends.items()}
+    steps = {name: Entry(NORMAL, *map(Place, FORWARD[row])) for name, row in _ROWS.items()}
     for name, step in (steps | {"mixed": printed.printed_step()}).items():
         plans, omega = printed.plans(step), printed.robot.masses.omega
-        x = [1000.0 * pendulum_at(plan, omega, plan.time)[0].real for plan in plans]
+        x = [1e3 * pendulum_at(plan, omega, plan.time)[0].real for plan in plans]
         torso.plot([plan.time for plan in plans], x, "k" if name == "mixed" else "--", label=name)
     torso.set(title="Four stored steps and their mixture", xlabel="time [s]", ylabel="torso x [mm]")
 
@@ -158,14 +138,14 @@ def _draw(figure: Any, printed: Mixer, plain: Mixer, ours: Mixer) -> None:
         (played.zmp, "-", "full model"),
         (played.planned_zmp, ":k", "desired"),
     ):
-        above.plot(1000.0 * points.real, 1000.0 * points.imag, style, label=f"ZMP, {name}")
-    above.plot(*(1000.0 * played.com[:, :2].T), label="CoM")
+        above.plot(1e3 * points.real, 1e3 * points.imag, style, label=f"ZMP, {name}")
+    above.plot(*(1e3 * played.com[:, :2].T), label="CoM")
     above.set(title="Mixed at a right angle", xlabel="x [mm]", ylabel="y [mm]")
 
     for mixer, name in ((printed, "as printed"), (plain, "longer X"), (ours, "as walked")):
         played = mixer.rehearse(mixer.printed_step(_ASIDE))
         phase = played.time / mixer.robot.nishiwaki.step_time
-        errors.plot(phase, 1000.0 * np.abs(played.error), label=name)
+        errors.plot(phase, 1e3 * np.abs(played.error), label=name)
     errors.set(title="Its ZMP error", xlabel="share of the step", ylabel="[mm]")
     for axes in (torso, above, errors):
         axes.legend()

@@ -1,7 +1,7 @@
 """A method's motion on a robot that follows it perfectly, and the ZMP of its full model."""
 
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pinocchio as pin
@@ -19,7 +19,7 @@ from biped_core.spatial import GRAVITY, vec
 from gait_planner.planner import GaitPlanner
 from step_planner.planner import StepPlanner
 
-Route = Iterable[tuple[tuple[float, float, float], float]]  # each velocity, and for how long [s]
+Route = Sequence[tuple[tuple[float, float, float], float]]  # each velocity, and for how long [s]
 
 _LOADED = 0.2  # [of the weight] under which the ground's force is too small to have a ZMP
 
@@ -39,8 +39,13 @@ class Rehearsal(NamedTuple):
 
 
 def plans(robot: Robot, method: str, route: Route) -> Iterator[Plan]:
-    """Yield a copy of each plan, from a stand at time 0."""
-    steps, gait, estimate = StepPlanner(robot), GaitPlanner(robot, method), Estimate.zeros()
+    """Yield a copy of each plan of that method, from a stand at time 0."""
+    return plans_of(robot, GaitPlanner(robot, method), route)
+
+
+def plans_of(robot: Robot, gait: GaitPlanner, route: Route) -> Iterator[Plan]:
+    """Yield the same for a new planner."""
+    steps, estimate = StepPlanner(robot), Estimate.zeros()
     estimate.ready, estimate.contact = True, [True, True]
     estimate.playing, estimate.stand.height = STAND, robot.masses.height
     stance_soles(robot, estimate.stand.soles)
@@ -54,8 +59,14 @@ def plans(robot: Robot, method: str, route: Route) -> Iterator[Plan]:
             estimate.zmp = zmp_at(gait.plan, estimate.time)
             gait.update(estimate, steps.footsteps)
             steps.update(gait.progress)
-            as_words(plan := Plan.zeros())[:] = as_words(gait.plan)
-            yield plan
+            yield copy_of(gait.plan)
+
+
+def copy_of(plan: Plan) -> Plan:
+    """Return a plan that stays as `plan` is now."""
+    copy = Plan.zeros()
+    as_words(copy)[:] = as_words(plan)
+    return copy
 
 
 def rehearse(profile: Profile, played: Iterable[Plan]) -> Rehearsal:
@@ -65,10 +76,8 @@ def rehearse(profile: Profile, played: Iterable[Plan]) -> Rehearsal:
     ZMP = c_xy - (c_z F_xy + (L'_y, -L'_x)) / F_z.
     """
     robot, model, posture = build_robot(profile), build_model(profile), Posture.zeros()
-    data, places = (
-        model.createData(),
-        [model.idx_qs[model.getJointId(n)] for n in profile.joint_names],
-    )
+    data = model.createData()
+    places = [model.idx_qs[model.getJointId(name)] for name in profile.joint_names]
     start_posture(robot, posture, 0.0)
     times, planned, poses = [], [], []
     for plan in played:
@@ -81,7 +90,7 @@ def rehearse(profile: Profile, played: Iterable[Plan]) -> Rehearsal:
         planned.append(zmp_at(plan, plan.time))
         poses.append(q)
 
-    dt, rows = times[1] - times[0], list[Any]()
+    dt, rows = times[1] - times[0], []
     for before, q, after in zip(poses, poses[1:], poses[2:], strict=False):
         back, ahead = pin.difference(model, q, before), pin.difference(model, q, after)
         rate = pin.computeCentroidalMomentumTimeVariation(

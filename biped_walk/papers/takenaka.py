@@ -22,9 +22,10 @@ from gait_planner.takenaka.divergent import ramp_response, step_response
 OMEGA = math.sqrt(GRAVITY / 1.0)  # [1/s] of the pendulum of Fig. 9
 CORNERS = (0.0, 0.05, 0.15, 0.20, 0.30, 0.35)  # [s] of its ZMP; the ramps' 50 ms are a fit
 
-_DISPLACEMENT = 0.1  # [m]
+_DISPLACEMENT = 0.1  # [m] of that pendulum, at rest
 _KMH = 3.6  # [km/h] in 1 m/s
 _SLOW, _FAST, _FASTEST = (0.25, 0.9), (0.45, 0.54), (0.45, 0.4)  # [m, s] of a step
+_SLOW_VELOCITY, _FAST_VELOCITY = ((length / time, 0.0, 0.0) for length, time in (_SLOW, _FAST))
 _UNREPRODUCIBLE = [
     "The 179 and 574 mm to the last digit: the corners of the trapezoids are not given.",
     "The trapezoid of -32.22 mm: it needs the masses, the height and the ZMP's shape of ASIMO.",
@@ -78,11 +79,9 @@ def zmp_to_rest() -> Floats:
 def switch_gaits(profile: Profile) -> Switch:
     """Go from 1 to 3 km/h, as told just after the second lift-off."""
     robot = build_robot(_switching(profile))
-    slow, fast = ((length / duration, 0.0, 0.0) for length, duration in (_SLOW, _FAST))
-    swings = (
-        plan.swings[1] for plan in plans(robot, "takenaka", [(slow, 1.0)]) if plan.swing_count
-    )
-    told = next(swings).lift_time + 2 * robot.gait.period
+    slow, fast = _SLOW_VELOCITY, _FAST_VELOCITY
+    first = next(plan for plan in plans(robot, "takenaka", [(slow, 1.0)]) if plan.swing_count)
+    told = first.swings[1].lift_time + 2 * robot.gait.period
     played = list(plans(robot, "takenaka", [(slow, told), (fast, 2.0)]))
     index = round(told / robot.gait.period)
     before, after = played[index - 1], played[index + 2]
@@ -120,6 +119,7 @@ def study(profile: Profile) -> Study:
     """Return the paper's figures, and its two experiments on the robot of `profile`."""
     diverging, rest = zmp_to_stop_diverging(), zmp_to_rest()
     switch, errors = switch_gaits(profile), model_errors(profile)
+    three_masses, one_mass = np.nanstd(errors.three_masses), np.nanstd(errors.one_mass)
     ramps = "the trapezoids' ramps are not given; 50 ms are assumed"
     swapped = "another robot; the text gives the two figures the other way round, against its claim"
     rows = [
@@ -133,14 +133,8 @@ def study(profile: Profile) -> Study:
             "another robot; the step in the air is kept, and later steps share the correction",
         ),
         _simulated_switch(profile),
-        Row(
-            "ZMP error (s.d.), three masses",
-            "mm",
-            29.3,
-            1e3 * np.nanstd(errors.three_masses),
-            swapped,
-        ),
-        Row("ZMP error (s.d.), one mass", "mm", 53.5, 1e3 * np.nanstd(errors.one_mass), swapped),
+        Row("ZMP error (s.d.), three masses", "mm", 29.3, 1e3 * three_masses, swapped),
+        Row("ZMP error (s.d.), one mass", "mm", 53.5, 1e3 * one_mass, swapped),
     ]
 
     def draw(figure: Any) -> None:
@@ -163,7 +157,7 @@ def study(profile: Profile) -> Study:
 
 def _switching(profile: Profile) -> Profile:
     """Return the profile whose steps are the paper's at both speeds, and change at once."""
-    slow, fast = (length / duration for length, duration in (_SLOW, _FAST))
+    slow, fast = _SLOW_VELOCITY[0], _FAST_VELOCITY[0]
     in_place = _SLOW[1] + (_SLOW[1] - _FAST[1]) * slow / (fast - slow)
     timing = {"slow_step_time": in_place, "fast_step_time": _FAST[1]}
     steps = replace(profile.steps, max_forward=fast, acceleration=fast / _FAST[1], **timing)
@@ -171,7 +165,7 @@ def _switching(profile: Profile) -> Profile:
 
 
 def _simulated_switch(profile: Profile) -> Row:
-    slow, fast = ((length / duration, 0.0, 0.0) for length, duration in (_SLOW, _FAST))
+    slow, fast = _SLOW_VELOCITY, _FAST_VELOCITY
     scenario = Scenario(duration=6.5, commands=(Command(0.0, slow), Command(2.0, fast)))
     trace = run_scenario(_switching(profile), scenario).trace
     speed = math.nan if trace.fell else _KMH * trace.velocity(4.0, 6.5)[0]

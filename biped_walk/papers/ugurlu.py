@@ -18,7 +18,8 @@ from gait_planner.ugurlu.euler import periodic_run
 from gait_planner.ugurlu.vertical import flight_rise, lift_off
 
 _FLIGHT = 0.12  # [s] the paper's
-_HOPS = Scenario(duration=7.0, commands=(Command(0.0, hop=("left", 3, _FLIGHT)),))
+_HOP_COUNT = 3
+_HOPS = Scenario(duration=7.0, commands=(Command(0.0, hop=("left", _HOP_COUNT, _FLIGHT)),))
 _PACE = (1.0, 0.0, 0.0)
 _RUN = Scenario(duration=6.0, commands=(Command(0.0, _PACE),))
 _CLEAR = 5e-4  # [m] of a sole's lowest corner, above which it is in the air
@@ -43,7 +44,7 @@ class _Trial(NamedTuple):
 def study(profile: Profile) -> Study:
     """Return the paper's figures beside ours."""
     trials = {"heeded": _trial(profile, 1.0), "ignored": _trial(profile, 0.0)}
-    x, speed = periodic_run(40.0, 1.3, 0.6, (0.3, _FLIGHT), 0.25)
+    x, speed = periodic_run(mass=40.0, inertia=1.3, height=0.6, times=(0.3, _FLIGHT), stride=0.25)
     rows = [
         Row("Lift-off speed for 0.12 s of flight", "m/s", None, lift_off(0.0, _FLIGHT)[1]),
         Row("Rise in that flight", "mm", None, 1e3 * flight_rise(_FLIGHT)),
@@ -51,21 +52,20 @@ def study(profile: Profile) -> Study:
         Row("The same, x'", "m/s", None, speed),
     ]
     for name, (rehearsal, run, hops) in trials.items():
-        error, fell = 1e3 * float(np.median(np.abs(rehearsal.error))), "it fell" * run.fell
-        tilt = float(
-            np.sqrt(np.mean(np.degrees(np.arccos(run.trunk.rows[:, 11].clip(-1, 1))) ** 2))
-        )
+        error = 1e3 * float(np.median(np.abs(rehearsal.error)))
+        tilts = np.degrees(np.arccos(_trunk_up(run)[:, 2].clip(-1.0, 1.0)))
+        tilt, fell = float(np.sqrt(np.mean(tilts**2))), "it fell" if run.fell else ""
         rows.append(Row(f"Run, momentum {name}: median ZMP error", "mm", None, error))
         rows.append(Row(f"Run, momentum {name}: trunk's tilt (r.m.s.)", "deg", None, tilt, fell))
         if hops:
             printed = 3.7 if name == "heeded" else 7.7
             reason = "it fell" if hops.fell else "another robot, with feedback on the DCM"
-            drift = -100.0 * hops.end_pose[0] / 3.0
+            drift = -100.0 * hops.end_pose[0] / _HOP_COUNT
             rows.append(Row(f"Hop, momentum {name}: drift back", "cm", printed, drift, reason))
     if hops := trials["heeded"].hops:
         flown = np.count_nonzero(_clearance(hops) > _CLEAR) * (hops.time[1] - hops.time[0])
         reason = "both were told 0.12 s; MARI-3's is a measurement of hardware"
-        rows.append(Row("Flight of one hop", "s", _FLIGHT + 0.02, flown / 3.0, reason))
+        rows.append(Row("Flight of one hop", "s", _FLIGHT + 0.02, flown / _HOP_COUNT, reason))
 
     def draw(figure: Any) -> None:
         zmp, height, pitch = figure.subplots(1, 3)
@@ -73,7 +73,7 @@ def study(profile: Profile) -> Study:
             zmp.plot(run.time, 1e3 * (run.zmp - run.planned_zmp).real, label=f"momentum {name}")
             if hops:
                 height.plot(hops.time, 1e3 * _clearance(hops))
-                pitch.plot(hops.time, np.degrees(np.arcsin(hops.trunk.rows[:, 5])))
+                pitch.plot(hops.time, np.degrees(np.arcsin(_trunk_up(hops)[:, 0])))
         zmp.set(title="Run: full model's ZMP error", ylabel="forward [mm]")
         zmp.set(xlim=(3.0, 4.0), ylim=(-300.0, 300.0), xlabel="time [s]")
         zmp.legend()
@@ -91,6 +91,11 @@ def _trial(profile: Profile, momentum: float) -> _Trial:
         return _Trial(rehearsal, run, run_scenario(profile, _HOPS, method="ugurlu").trace)
     except CommandError:
         return _Trial(rehearsal, run, None)
+
+
+def _trunk_up(trace: Trace) -> Floats:
+    """Return the trunk's z axis in the world, over time."""
+    return trace.trunk.rows[:, 3:].reshape(-1, 3, 3)[:, :, 2]
 
 
 def _clearance(trace: Trace) -> Floats:
