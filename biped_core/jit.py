@@ -5,20 +5,20 @@ compiled into them, and stays an ordinary function when called from Python.
 """
 
 import functools
-import hashlib
 import inspect
-import os
+import pickle
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import config
+from numba.core import caching, compiler, serialize
 from numba.extending import register_jitable
+
+from biped_core.cache import cache_file, read_cached, write_cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_CORE = Path(__file__).parent
 # Without Numba's runtime, `_nrt`, code that allocates does not compile, and the rest does sooner.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _WITH_KERNELS: set[str] = set()  # packages
@@ -47,18 +47,41 @@ def compiled(function: Function) -> Function:
         forwarder.__qualname__ = function.__qualname__
         return forwarder
 
-    entry = forward(kernel(function), "[0]")
-    called = {_package(each) for each in function.__globals__.values() if inspect.isfunction(each)}
-    packages = {_package(function)} | (called & _WITH_KERNELS) - {_CORE.name}
-    from_arrays = _cached(entry, frozenset(packages))
+    from_arrays: Any = numba.njit(**_OPTIONS)(forward(kernel(function), "[0]"))
+    from_arrays._cache = _MachineCode(function)
     return cast(Function, functools.wraps(function)(forward(from_arrays, ".base")))
 
 
-def cache_folder(packages: frozenset[str]) -> Path:
-    """Return where to keep what is made from the source of `packages` and of this one."""
-    settings: Any = config
-    cache_home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(settings.CACHE_DIR or cache_home, "biped_walk", _fingerprint(packages))
+class _MachineCode(caching.NullCache):
+    """Takes the place of Numba's cache for one function.
+
+    That one misses a change in what the function calls, cannot be read without being written, and
+    loads the whole compiler, with SciPy, just to read a file.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        used = filter(inspect.isfunction, function.__globals__.values())
+        self._packages = {_package(each) for each in used} & _WITH_KERNELS - {"biped_core"}
+        self._packages |= {_package(function)}
+        self._function = function
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Return the function as compiled for the argument types `sig`, or None."""
+        if content := read_cached(self._file(sig, target_context)):
+            results: Any = compiler.CompileResult
+            return results._rebuild(target_context, *pickle.loads(content))
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        """Keep the compiled result `cres`, unless it holds addresses of this process."""
+        if not cres.library.has_dynamic_globals:
+            write_cached(self._file(sig, cres.target_context), serialize.dumps(cres._reduce()))
+
+    def _file(self, sig: Any, target_context: Any) -> Path:
+        source = Path(inspect.getfile(self._function)).read_bytes()  # it may be in no package
+        cpu = target_context.codegen().magic_tuple()
+        inputs = source + repr((sig, cpu)).encode()
+        return cache_file(self._function.__name__, self._packages, inputs)
 
 
 def _package(function: Callable[..., Any]) -> str:
@@ -67,26 +90,3 @@ def _package(function: Callable[..., Any]) -> str:
 
 def _parameter_types(function: Callable[..., Any]) -> list[Any]:
     return [parameter.annotation for parameter in inspect.signature(function).parameters.values()]
-
-
-def _cached(entry: Any, packages: frozenset[str]) -> Any:
-    """Numba notices a change only in the file of the function itself, not in what it calls.
-
-    So the cache folder is named after all the source that the function can reach.
-    """
-    settings: Any = config
-    user_folder = settings.CACHE_DIR
-    settings.CACHE_DIR = str(cache_folder(packages))
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(entry)
-    finally:
-        settings.CACHE_DIR = user_folder
-
-
-@functools.cache
-def _fingerprint(packages: frozenset[str]) -> str:
-    digest = hashlib.sha256()
-    sources = [path for package in packages for path in (_CORE.parent / package).rglob("*.py")]
-    for path in sorted({*_CORE.glob("*.py"), *sources}):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
