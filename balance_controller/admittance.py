@@ -10,6 +10,7 @@ from biped_core.planar import clip, clip_length, dot
 from biped_core.record import Record
 from biped_core.robot import Robot
 from biped_core.spatial import GRAVITY, flat
+from biped_core.support import Sharing
 
 
 class Give(Record):
@@ -41,9 +42,9 @@ def as_gripping(gives: list[Give], feet: tuple[Foot, Foot]) -> tuple[Foot, Foot]
     """Return the planned feet, but with no load on one that has yet to find the ground."""
     if gives[LEFT].grip + gives[RIGHT].grip < 1.0:
         return feet
-    return _limit_load(feet[LEFT], gives[LEFT], gives[RIGHT]), _limit_load(
-        feet[RIGHT], gives[RIGHT], gives[LEFT]
-    )
+    left = _limit_load(feet[LEFT], gives[LEFT], gives[RIGHT])
+    right = _limit_load(feet[RIGHT], gives[RIGHT], gives[LEFT])
+    return left, right
 
 
 @kernel
@@ -58,11 +59,11 @@ def give_way(
     gives: list[Give],
     feet: tuple[Foot, Foot],
     seen: Seen,
-    wanted: tuple[float, complex, complex],
+    wanted: Sharing,
     planned_load: float,
     dt: float,
 ) -> None:
-    """Advance both soles by `dt` [s]. `wanted` is what `share_zmp` returns.
+    """Advance both soles by `dt` [s].
 
     On the ground:  tilt' = -foot_damping * load * (measured CoP - wanted CoP)
     On both feet:   rise' = load_damping * (load - wanted share * total load)
@@ -73,7 +74,7 @@ def give_way(
     shock = seen.loads[LEFT] + seen.loads[RIGHT] - planned_load
     # The ground's tilt as the leaning body finds it, a little ahead to make up for the servos.
     ground = seen.slope - seen.lean + 1j * flat(seen.spin) * settings.lean_lead
-    shares, centres = (wanted[0], 1.0 - wanted[0]), (wanted[1], wanted[2])
+    shares, centres = wanted
     for side in range(2):
         give, foot, load = gives[side], feet[side], seen.loads[side]
         give.stood = give.stood + dt if give.contact else 0.0

@@ -70,9 +70,8 @@ class Balancer:
             return False
         self._next_report = max(self._next_report, clock.now - dt) + self._period
         self.feed.keep_up()
-        estimate.halted = halted = bool(
-            self._fault or (control.observer.placed and not self.enabled)
-        )
+        disabled = not self.enabled and control.observer.placed
+        estimate.halted = halted = bool(self._fault or disabled)
         estimate.ready = control.mode == BALANCING and (not halted or self.feed.is_stepping)
         return True
 

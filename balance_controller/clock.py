@@ -39,9 +39,8 @@ class SensorClock:
         if step > self._max_gap and self._strays > 1:
             self._learn(self._max_gap)
         if abs(ahead) > self._max_gap and 0.0 < step <= self._max_gap:
-            self.fault = (
-                f"the stamps jumped by {ahead - step - self.period:+.3g} s, or samples stalled"
-            )
+            jump = ahead - step - self.period
+            self.fault = f"the stamps jumped by {jump:+.3g} s, or samples stalled"
             self._strays, dt = 0, step
         elif self._strays * self.period > self._timeout:
             self.fault, dt = "the stamps stand still or go back", self.period

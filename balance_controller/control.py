@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from balance_controller.admittance import Give, as_gripping, give_way, start_giving
-from balance_controller.estimator import Observer, observe, observe_at_rest
+from balance_controller.estimator import observe
 from balance_controller.guards import (
     RUNAWAY,
     Guards,
@@ -12,6 +12,8 @@ from balance_controller.guards import (
     runs_away,
     watch_joints,
 )
+from balance_controller.leg_odometry import observe_at_rest
+from balance_controller.observer import Observer
 from balance_controller.posture import Attitude, Sole, Sums, measure
 from balance_controller.sensing import Sensing, note_free_foot, screen
 from balance_controller.stand_ins import Asked, felt_soles, find_attitude
@@ -135,8 +137,8 @@ def _balance(
     correction = robot.balance.dcm_gain * (estimate.dcm - dcm_at(plan, robot.masses.omega, now))
     left, right = as_gripping(control.gives, feet)
     wanted = share_zmp(robot, left, right, zmp_at(plan, now) + correction)
-    control.asked.shares[LEFT], control.asked.centres[LEFT], control.asked.centres[RIGHT] = wanted
-    control.asked.shares[RIGHT] = 1.0 - wanted[0]
+    control.asked.shares[LEFT], control.asked.shares[RIGHT] = wanted.shares
+    control.asked.centres[LEFT], control.asked.centres[RIGHT] = wanted.centres
     ahead = now + robot.balance.lead
     feet = feet_at(robot, plan, ahead)
     give_way(robot, control.gives, feet, seen, wanted, load, dt)

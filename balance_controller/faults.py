@@ -8,9 +8,8 @@ from balance_controller.sensing import Sensing
 from biped_core.robot import Robot
 
 SENSORS = ("joint encoders", "IMU", "left foot sensor", "right foot sensor")
-HOPELESS = (
-    FALLEN | LIFTED | RUNAWAY | LOOSE
-)  # feedback would only do harm, so the joints hold still
+# After these alarms feedback would only do harm, so the joints hold still.
+HOPELESS = FALLEN | LIFTED | RUNAWAY | LOOSE
 
 
 def describe_alarm(robot: Robot, control: Control, alarms: int, joints: Sequence[str]) -> str:

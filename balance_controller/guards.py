@@ -72,9 +72,8 @@ def watch_joints(robot: Robot, guards: Guards, sensing: Sensing, dt: float) -> i
         if error > worst:
             worst, guards.stuck_joint = error, joint
     guards.stuck = guards.stuck + dt if worst > robot.safety.max_joint_error else 0.0
-    return STUCK * (guards.stuck > robot.safety.sensor_timeout) + LOOSE * (
-        guards.stuck > _LOOSE_TIME
-    )
+    stuck, loose = guards.stuck > robot.safety.sensor_timeout, guards.stuck > _LOOSE_TIME
+    return STUCK * stuck + LOOSE * loose
 
 
 @kernel

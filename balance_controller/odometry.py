@@ -9,7 +9,7 @@ from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
-from balance_controller.estimator import Observer
+from balance_controller.observer import Observer
 from biped_core.body import link_to_sensor, trunk_to_root
 from biped_core.profile import Profile
 from biped_core.robot import Robot

@@ -40,9 +40,8 @@ class PlanFeed:
         """Play `plan`, unless it is of an earlier walk, or comes after a silence with a jump."""
         estimate = self._estimate
         whole = 0 < plan.piece_count <= MAX_PIECES and 0 <= plan.swing_count <= MAX_SWINGS
-        if estimate.playing == NOTHING or not (
-            whole and self.plan.time <= plan.time <= estimate.time
-        ):
+        timely = self.plan.time <= plan.time <= estimate.time
+        if estimate.playing == NOTHING or not (whole and timely):
             return
         if self.is_silent and estimate.playing == PLAN and not self._refusing:
             self._refusing = self._jump(plan) > self._robot.balance.max_plan_jump

@@ -126,9 +126,8 @@ def _screen_joints(robot: Robot, raw: Readings, dt: float, sensing: Sensing) -> 
         if stuck or channel.age > 0.0 or not abs(velocity) < _ABSURD:
             change, lag = good.joint_positions[joint] - before, max(lag, _DIFFERENCE_TIME)
         if dt > 0.0:
-            good.joint_velocities[joint] = (good.joint_velocities[joint] * lag + change) / (
-                lag + dt
-            )
+            remembered = good.joint_velocities[joint] * lag
+            good.joint_velocities[joint] = (remembered + change) / (lag + dt)
 
 
 @kernel

@@ -2,7 +2,8 @@
 
 from typing import Annotated
 
-from balance_controller.estimator import Observer, heading_of
+from balance_controller.leg_odometry import heading_of
+from balance_controller.observer import Observer
 from balance_controller.posture import Attitude, Sole
 from biped_core.body import Triple
 from biped_core.jit import kernel

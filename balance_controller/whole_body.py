@@ -4,25 +4,12 @@ from balance_controller.admittance import Give, as_gripping
 from balance_controller.estimator import Seen
 from balance_controller.targets import Targets
 from biped_core.body import KNEE, LEFT, RIGHT
-from biped_core.inverse_kinematics import Posture, place_body
+from biped_core.inverse_kinematics import Posture, com_and_yaw, place_body
 from biped_core.jit import kernel
 from biped_core.kinematics import Chain, Frame
 from biped_core.plan import Foot, Plan, height_at, pendulum_at, with_feet, zmp_at
-from biped_core.reach import trunk_yaw
 from biped_core.robot import Robot
-from biped_core.spatial import (
-    GRAVITY,
-    UP,
-    ZERO,
-    Vec,
-    about,
-    cross,
-    flat,
-    inner,
-    raised,
-    tilted,
-    vec,
-)
+from biped_core.spatial import GRAVITY, UP, ZERO, Vec, about, cross, inner, raised, tilted, vec
 from biped_core.support import share_zmp
 
 
@@ -42,25 +29,19 @@ def solve_joints(
     left, right = as_gripping(gives, feet)
     x, _, x_acceleration = pendulum_at(plan, robot.masses.omega, time)
     height, _, rise = height_at(plan, time)
-    over_sole = UP * robot.masses.foot_height
     pendulum, acceleration = raised(x - seen.bias, height), raised(x_acceleration, rise)
-    com = with_feet(robot, pendulum, left.position + over_sole, right.position + over_sole)
+    com, yaw = com_and_yaw(robot, pendulum, left, right)
     soles = (_given_way(left, gives[LEFT]), _given_way(right, gives[RIGHT]))
-    yaw = trunk_yaw(robot, flat(left.position - right.position), 0.5 * (left.yaw + right.yaw))
     place_body(robot, posture, com, about(UP, yaw), soles)
 
-    share, on_left, on_right = share_zmp(robot, left, right, zmp_at(plan, time) + correction)
+    shares, centres = share_zmp(robot, left, right, zmp_at(plan, time) + correction)
     com_acceleration = with_feet(robot, acceleration, left.acceleration, right.acceleration)
     force = (com_acceleration + UP * GRAVITY) * robot.body.mass
-    shares = (share, 1.0 - share)
-    contacts = (
-        (soles[LEFT].position + raised(on_left, 0.0), force * share),
-        (soles[RIGHT].position + raised(on_right, 0.0), force * (1.0 - share)),
-    )
     for side in range(2):
         chain, accelerations = posture.chains[side], (acceleration, feet[side].acceleration)
+        contact = soles[side].position + raised(centres[side], 0.0), force * shares[side]
         for index in range(6):
-            torque = joint_torque(robot, chain, side, index, contacts[side], accelerations)
+            torque = joint_torque(robot, chain, side, index, contact, accelerations)
             sag = torque / robot.body.legs[side].joints[index].stiffness
             sag *= robot.balance.sag_compensation
             angle = chain.links[index].angle + sag
@@ -90,11 +71,8 @@ def joint_torque(
     `contact` is the ground's point of action [m] and force [N]. `accelerations` [m/s^2] are the
     trunk's and the sole's; a link's lies between them, by its share in the sole's motion.
     """
-    pivot, (point, force), (of_trunk, of_sole) = (
-        vec(chain.links[joint].origin),
-        contact,
-        accelerations,
-    )
+    (point, force), (of_trunk, of_sole) = contact, accelerations
+    pivot = vec(chain.links[joint].origin)
     moment = ZERO - cross(point - pivot, force)
     for index in range(joint, 6):
         acceleration = of_trunk + (of_sole - of_trunk) * robot.masses.leg_shares[index]

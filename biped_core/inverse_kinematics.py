@@ -5,13 +5,14 @@ from typing import Annotated
 from biped_core.body import Triple
 from biped_core.jit import kernel
 from biped_core.kinematics import Chain, Frame, approach, first_moment, place_leg
-from biped_core.plan import Plan, feet_at, height_at, pendulum_at, with_feet
+from biped_core.plan import Foot, Plan, feet_at, height_at, pendulum_at, with_feet
 from biped_core.reach import trunk_yaw
 from biped_core.record import Record
 from biped_core.robot import Robot
 from biped_core.spatial import UP, Mat, Vec, about, flat, put, raised, vec
 
 _ITERATIONS = 3  # from the last tick's solution, each cuts the miss at least tenfold
+_FAR_ROUNDS = 4  # of those iterations, from a solution that is many ticks old
 
 
 class Posture(Record):
@@ -29,6 +30,14 @@ def start_posture(robot: Robot, posture: Posture, yaw: float) -> None:
     put(posture.trunk_from_com, about(UP, yaw) @ (vec(robot.stance_trunk) - com))
     for index in range(12):
         posture.chains[index // 6].links[index % 6].angle = robot.stance_angles[index]
+
+
+@kernel
+def com_and_yaw(robot: Robot, pendulum: Vec, left: Foot, right: Foot) -> tuple[Vec, float]:
+    """Return the CoM [m] and the trunk's yaw [rad] that go with the pendulum and the feet."""
+    over_sole = UP * robot.masses.foot_height
+    com = with_feet(robot, pendulum, left.position + over_sole, right.position + over_sole)
+    return com, trunk_yaw(robot, flat(left.position - right.position), 0.5 * (left.yaw + right.yaw))
 
 
 @kernel
@@ -60,10 +69,8 @@ def pose_at(robot: Robot, plan: Plan, time: float, posture: Posture) -> tuple[fl
     """Solve `posture` as the plan asks at `time` [s]; return the trunk's yaw and the CoM."""
     left, right = feet_at(robot, plan, time)
     pendulum = raised(pendulum_at(plan, robot.masses.omega, time)[0], height_at(plan, time)[0])
-    over_sole = UP * robot.masses.foot_height
-    com = with_feet(robot, pendulum, left.position + over_sole, right.position + over_sole)
-    yaw = trunk_yaw(robot, flat(left.position - right.position), 0.5 * (left.yaw + right.yaw))
+    com, yaw = com_and_yaw(robot, pendulum, left, right)
     soles = Frame(left.position, about(UP, left.yaw)), Frame(right.position, about(UP, right.yaw))
-    for _ in range(4):
+    for _ in range(_FAR_ROUNDS):
         place_body(robot, posture, com, about(UP, yaw), soles)
     return yaw, com

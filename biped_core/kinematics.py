@@ -7,17 +7,7 @@ from biped_core.body import Leg, Triple
 from biped_core.jit import kernel
 from biped_core.planar import clip
 from biped_core.record import Record
-from biped_core.spatial import (
-    ZERO,
-    Mat,
-    Vec,
-    about,
-    cross,
-    inner,
-    put,
-    rotation_between,
-    vec,
-)
+from biped_core.spatial import ZERO, Mat, Vec, about, cross, inner, put, rotation_between, vec
 
 _DAMPING = 0.01  # [of the leg's length] bounds the step at a singularity, slows none elsewhere
 _MAX_STEP = 0.3  # [rad] over which the linearisation is trusted
@@ -94,7 +84,7 @@ def approach(leg: Leg, chain: Chain, sole: Frame, target: Frame, extension: floa
             system[row, column] = inner(axis, other_axis) + inner(swept, other_swept)
         system[row, row] += _DAMPING**2
         system[row, 6] = inner(axis, turn) + inner(swept, miss)
-    largest = _solve(chain)
+    largest = _solve_in_place(chain)
     for index in range(6):
         joint, link = leg.joints[index], chain.links[index]
         step = system[index, 6] * _MAX_STEP / max(largest, _MAX_STEP)
@@ -110,7 +100,7 @@ def _column(leg: Leg, chain: Chain, index: int) -> tuple[Vec, Vec]:
 
 
 @kernel
-def _solve(chain: Chain) -> float:
+def _solve_in_place(chain: Chain) -> float:
     """Solve the symmetric system, given by its upper half, into its last column.
 
     Returns the largest magnitude in the solution. LAPACK's overhead alone would cost more.

@@ -1,5 +1,7 @@
 """Where the ZMP can be, and which foot bears how much to put it there."""
 
+from typing import NamedTuple
+
 from biped_core.jit import kernel
 from biped_core.plan import Foot
 from biped_core.planar import clip, clip_to_box, dot, heading
@@ -7,14 +9,18 @@ from biped_core.robot import Robot
 from biped_core.spatial import flat
 
 
-@kernel
-def share_zmp(
-    robot: Robot, left: Foot, right: Foot, zmp: complex
-) -> tuple[float, complex, complex]:
-    """Return the left foot's share of the load, and each centre of pressure from its sole's centre.
+class Sharing(NamedTuple):
+    """How the left and the right sole bear the load."""
 
-    Together they give `zmp` [m], or a point near it if the soles cannot. The share is the one that
-    keeps the pressure most central, counted in sole lengths along the foot and widths across it.
+    shares: tuple[float, float]  # of the load; their sum is 1
+    centres: tuple[complex, complex]  # [m] of pressure, from each sole's centre
+
+
+@kernel
+def share_zmp(robot: Robot, left: Foot, right: Foot, zmp: complex) -> Sharing:
+    """Return the sharing that gives `zmp` [m], or a point near it if the soles cannot.
+
+    It keeps the pressure most central, counted in sole lengths along the foot and widths across it.
     """
     corner = robot.body.sole_corner * robot.balance.zmp_area
     p_right, span = flat(right.position), flat(left.position - right.position)
@@ -26,14 +32,16 @@ def share_zmp(
     if left.max_load + right.max_load < 1.0:  # in or near a flight
         share = (left.max_load + 1e-9) / (left.max_load + right.max_load + 2e-9)
     rest = zmp - p_right - span * share
-    return share, _on_sole(rest, left.yaw, corner), _on_sole(rest, right.yaw, corner)
+    centres = _on_sole(rest, left.yaw, corner), _on_sole(rest, right.yaw, corner)
+    return Sharing((share, 1.0 - share), centres)
 
 
 @kernel
 def nearest_zmp(robot: Robot, left: Foot, right: Foot, zmp: complex) -> complex:
     """Return the ZMP [m] that the soles give when asked for `zmp`."""
-    share, on_left, on_right = share_zmp(robot, left, right, zmp)
-    return (flat(left.position) + on_left) * share + (flat(right.position) + on_right) * (1 - share)
+    shares, centres = share_zmp(robot, left, right, zmp)
+    on_left, on_right = flat(left.position) + centres[0], flat(right.position) + centres[1]
+    return on_left * shares[0] + on_right * shares[1]
 
 
 @kernel

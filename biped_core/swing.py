@@ -14,7 +14,7 @@ from biped_core.records import Pose
 
 _PEAK = 10.0 / 3.0**0.5  # acceleration of a quintic that goes 1 m in 1 s, from rest to rest
 
-State = Annotated[list[float], 3]  # a value and its first two derivatives
+Derivatives = Annotated[list[float], 3]  # a value and its first two derivatives
 
 
 class Swing(Record):
@@ -27,9 +27,9 @@ class Swing(Record):
     leave_time: float  # xy and yaw move only from this time...
     arrive_time: float  # ...to this one, so that the foot clears an edge
     xy: Annotated[list[complex], 3]
-    z: State
-    yaw: State
-    height: State  # of the pendulum's mass
+    z: Derivatives
+    yaw: Derivatives
+    height: Derivatives  # of the pendulum's mass
     target: Pose
     target_height: float  # [m]
     clearance: float  # [m] added to z in mid-swing

@@ -1,1 +1,10 @@
-"""A velocity, a goal or a footstep list to footsteps that the legs can reach."""
+"""A velocity, a goal or a footstep list to footsteps that the legs can reach.
+
+`planner.py` is the stage: it decides which command counts.
+
+    commands.py  a velocity and the gamepad, which both run out
+    velocity.py  the steps for a velocity; `trim.py` corrects their aim
+    task.py      a command with an end: `goal.py`, `footstep_list.py` or `leap.py`
+
+`node.py` runs the stage under ROS, and `messages.py` reads the tasks for it.
+"""

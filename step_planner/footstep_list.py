@@ -126,9 +126,8 @@ def _out_of_reach(
         limits.append(("changes level by {} m", pose.z - origin.z, "max_rise"))
     if support is not None:
         relate(support, pose, offset)
-        drop = offset.z * (
-            offset.z * offset.xy.real < 0.0 and abs(offset.xy.real) > robot.body.sole_corner.real
-        )
+        beyond = abs(offset.xy.real) > robot.body.sole_corner.real
+        drop = offset.z if beyond and offset.z * offset.xy.real < 0.0 else 0.0
         limits += [
             ("is {} m above or below the other foot", offset.z, "max_rise"),
             ("has the front foot {} m below the rear one", drop, "max_drop"),

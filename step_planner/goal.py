@@ -13,6 +13,9 @@ from biped_core.robot import Robot
 from step_planner.task import TaskStatus, require_finite
 from step_planner.velocity import accelerate, first_side, limit_velocity, step_time, stride
 
+_SIDLING = 0.75  # [of steps.max_sideways] at which it nears a goal, so that it can also turn
+_LAST_STEP = 1.5  # [of the speed that one step brakes] from which a foot may go to its final place
+
 
 class Approach(Record):
     """A goal in odom, and the soles on their way to it."""
@@ -97,7 +100,7 @@ def _step_there(robot: Robot, approach: Approach, side: int, linear: complex, st
     slow = settings.acceleration * settings.slow_step_time
     return (
         step.offset.xy == clip_to_box(step.offset.xy, low, high)
-        and abs(linear) < 1.5 * slow
+        and abs(linear) < _LAST_STEP * slow
         and abs(step.offset.xy - beside) < slow * settings.slow_step_time
         and abs(step.offset.yaw) < settings.max_turn * settings.slow_step_time
     )
@@ -114,13 +117,12 @@ def _steer(robot: Robot, approach: Approach, support: int) -> tuple[complex, flo
     if abs(way) > settings.goal_radius:
         bearing = cmath.phase(way)
         back = wrap(bearing + math.pi)
-        # Backward is slower, so it has to save half a turn.
-        backward = abs(back) + abs(wrap(turn - back)) + math.pi < abs(bearing) + abs(
-            wrap(turn - bearing)
-        )
+        turns_backward = abs(back) + abs(wrap(turn - back))
+        turns_forward = abs(bearing) + abs(wrap(turn - bearing))
+        backward = turns_backward + math.pi < turns_forward  # it is slower, so it must save that
         turn = back if backward and abs(way) < 2.0 * settings.goal_radius else bearing
         linear = complex(linear.real * max(math.cos(turn), 0.0), 0.0)
-    linear *= min(1.0, 0.75 * settings.max_sideways / max(abs(linear.imag), 1e-9))
+    linear *= min(1.0, _SIDLING * settings.max_sideways / max(abs(linear.imag), 1e-9))
     spin = _braking_speed(abs(turn), settings.turn_acceleration, duration, settings.max_turn)
     return limit_velocity(robot, linear, math.copysign(spin, turn))
 

@@ -1,4 +1,4 @@
-"""A task is a command with an end: a goal, or a footstep list."""
+"""A task is a command with an end: a goal, a footstep list, a jump or some hops."""
 
 import math
 from dataclasses import dataclass
@@ -7,14 +7,12 @@ from typing import Any, Literal, Protocol
 from biped_core.errors import CommandError
 from biped_core.records import Footsteps, Progress
 
-State = Literal["none", "active", "done", "cancelled", "refused"]
-
 
 @dataclass(frozen=True)
 class TaskStatus:
     """How a task is going."""
 
-    state: State = "none"
+    state: Literal["none", "active", "done", "cancelled", "refused"] = "none"
     steps: int = 0  # taken for it so far
     distance: float = 0.0  # [m] from the last foothold to the task's end, in a straight line
     reason: str = ""  # why it was cancelled or refused

@@ -61,12 +61,8 @@ class Loop:
         elif timeout:
             time.sleep(timeout)
         for subscription in self._subscriptions:
-            take, kind, raw = (
-                subscription.handle.take_message,
-                subscription.msg_type,
-                subscription.raw,
-            )
-            while taken := take(kind, raw):
+            take = subscription.handle.take_message
+            while taken := take(subscription.msg_type, subscription.raw):
                 subscription.callback(*taken)
 
     def answer(self, client: Any, call: Any) -> Any:

@@ -46,10 +46,9 @@ def measure_recording(profile: Profile, robot: str) -> dict[str, float | list[fl
     priority = _PRIORITY if set_priority(_ROBOT) and set_priority(0) else 0
     with _cpus_awake(), tempfile.TemporaryDirectory() as folder:
         for number in range(_ROUNDS):
+            bag = Path(folder, str(number))
             times["alone"] += _time_balancer(profile, robot, priority)[0]
-            times["recorded"] += _time_balancer(
-                profile, robot, priority, Path(folder, f"{number}")
-            )[0]
+            times["recorded"] += _time_balancer(profile, robot, priority, bag)[0]
     figures = {key: np.percentile(each, (50, 99, 100)) for key, each in times.items()}
     return {f"{key}_50_99_100_us": each.round().tolist() for key, each in figures.items()} | {
         "p99_over_alone": float(figures["recorded"][1] / figures["alone"][1]),

@@ -3,15 +3,15 @@
 import math
 from typing import Annotated
 
-from balance_controller.estimator import (
-    Observer,
+from balance_controller.dcm import measure_dcm
+from balance_controller.leg_odometry import (
     coast,
     fuse_velocity,
     heading_of,
-    measure_dcm,
     observe_at_rest,
     track_trunk,
 )
+from balance_controller.observer import Observer
 from balance_controller.posture import Attitude, Sole, measure, read_imu
 from balance_controller.sensing import IMU, JOINTS, Sensing, note_free_foot, screen
 from balance_controller.whole_body import joint_torque

@@ -14,6 +14,7 @@ FORMAT = 1
 PUSH_TIME = 0.1  # [s]
 
 Triple = tuple[float, float, float]
+Foothold = tuple[str, float, float, float, float]  # side, x, y, z [m], yaw [rad]
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,7 @@ class Command:
     at: float = number()  # [s]
     velocity: Triple | None = None  # vx, vy [m/s], wz [rad/s]
     goal: Triple | None = None  # x, y [m], yaw [rad]
-    footsteps: tuple[tuple[str, float, float, float, float], ...] | None = (
-        None  # side, x, y, z, yaw
-    )
+    footsteps: tuple[Foothold, ...] | None = None
     jump: float | None = None  # [s] of flight
     hop: tuple[str, int, float] | None = None  # side, count, flight [s]
 

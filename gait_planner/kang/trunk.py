@@ -15,7 +15,7 @@ from biped_core.record import Record
 from biped_core.robot import Robot
 from biped_core.spatial import UP, ZERO, flat, raised
 from biped_core.support import share_zmp
-from biped_core.swing import State, swing_yaw
+from biped_core.swing import Derivatives, swing_yaw
 from gait_planner.kang.collocation import Node, linearise, sweep_back, sweep_on, trace_influence
 from gait_planner.kang.desired_zmp import Knots
 from gait_planner.kang.linkage import Linkage
@@ -31,7 +31,7 @@ class Problem(Record):
     """The trunk's motion from now to a stand."""
 
     nodes: Annotated[list[Node], _MAX_NODES]
-    heights: Annotated[list[State], _MAX_NODES]  # [m] of the pendulum, with two derivatives
+    heights: Annotated[list[Derivatives], _MAX_NODES]  # [m] of the pendulum, with two derivatives
     count: int
     start: complex  # [m] the trunk's place at the first node...
     velocity: complex  # [m/s] ...and its velocity
@@ -80,7 +80,7 @@ def _set_instant(robot: Robot, plan: Plan, time: float, zmp: complex, instant: I
         if swing.lift_time <= time < swing.land_time:
             _, rate, acceleration = swing_yaw(swing, time)
             instant.turn[0], instant.turn[1] = 0.5 * rate, 0.5 * acceleration
-    share = share_zmp(robot, feet[LEFT], feet[RIGHT], zmp)[0]
+    share = share_zmp(robot, feet[LEFT], feet[RIGHT], zmp).shares[LEFT]
     instant.zmp = zmp
     instant.ground = share * feet[LEFT].position.z + (1.0 - share) * feet[RIGHT].position.z
 

@@ -17,7 +17,7 @@ def foot(x, y, yaw=0.0, max_load=1.0):
 @given(small, small, small, small, st.floats(0.0, 1.0))
 def test_each_pressure_stays_on_its_sole_and_within_its_load(robot, x, yaw, zx, zy, max_load):
     left, right = foot(x, 0.1, yaw, max_load), foot(0.0, -0.1)
-    share, on_left, on_right = share_zmp(robot, left, right, complex(zx, zy))
+    (share, _), (on_left, on_right) = share_zmp(robot, left, right, complex(zx, zy))
     assert 0.0 <= share <= max_load
     for point in (on_left * heading(-yaw), on_right):
         assert abs(point.real) <= robot.body.sole_corner.real

@@ -1,0 +1,72 @@
+"""The DCM: measured from the whole body's motion, then filtered by the pendulum's own law."""
+
+import math
+
+from balance_controller.observer import Observer
+from balance_controller.posture import Sole, Sums
+from biped_core.jit import kernel
+from biped_core.plan import Plan, pendulum_at, zmp_at
+from biped_core.planar import clip_length
+from biped_core.records import Estimate
+from biped_core.robot import Robot
+from biped_core.spatial import (
+    UP,
+    Vec,
+    cross,
+    flat,
+)
+
+
+@kernel
+def measure_dcm(
+    robot: Robot, sums: Sums, soles: tuple[Sole, Sole], trunk_velocity: Vec, ground: float
+) -> complex:
+    """Return the DCM [m] of the pendulum that, with the two foot masses, stands for the robot.
+
+    Its mass lies where the three masses have the robot's CoM, and moves so that they have its
+    angular momentum about the ground. Unlike the CoM's velocity, that hardly notices a touchdown
+    or a rocking trunk.
+    """
+    masses = robot.masses
+    moment, momentum, spin = sums
+    for sole in soles:
+        position = sole.frame.position + UP * masses.foot_height
+        moment = moment - position * masses.foot_mass
+        momentum = momentum - sole.velocity * masses.foot_mass
+        spin = spin - cross(position, sole.velocity) * masses.foot_mass
+    pendulum = moment * (1.0 / masses.pendulum_mass)
+    own_spin = spin - cross(pendulum, momentum)
+    drift = flat(momentum) - 1j * flat(own_spin) * (1.0 / max(pendulum.z - ground, 0.1))
+    velocity = flat(trunk_velocity) + drift * (1.0 / masses.pendulum_mass)
+    return flat(pendulum) + velocity * (1.0 / masses.omega)
+
+
+@kernel
+def filter_dcm(
+    robot: Robot,
+    observer: Observer,
+    plan: Plan,
+    measured: complex,
+    facing: complex,
+    dt: float,
+    estimate: Estimate,
+) -> None:
+    """Predict the DCM from the measured ZMP, correct it toward `measured`, and learn the bias.
+
+    If the CoM is off by b, the correction settles at omega * dcm_filter * b. A push looks the
+    same for a moment, so the bias may only change slowly.
+    """
+    if dt == 0.0:
+        estimate.dcm = measured
+        return
+    settings, omega = robot.balance, robot.masses.omega
+    position, _, acceleration = pendulum_at(plan, omega, estimate.time)
+    zmp_error = estimate.zmp - zmp_at(plan, estimate.time)
+    mu = robot.body.mass / robot.masses.pendulum_mass
+    pivot = position - acceleration * (1.0 / omega**2) + mu * zmp_error
+    estimate.dcm += omega * dt * (estimate.dcm - pivot)
+    correction = (measured - estimate.dcm) * -math.expm1(-dt / settings.dcm_filter)
+    estimate.dcm += correction
+    learnt = correction * (1.0 / (omega * settings.bias_time))
+    observer.bias += clip_length(learnt, settings.bias_speed * dt) * facing.conjugate()
+    observer.bias = clip_length(observer.bias, robot.body.sole_corner.real)

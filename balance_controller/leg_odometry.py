@@ -1,0 +1,79 @@
+"""Where the trunk is in `odom`, by the loaded sole, and its velocity, with the accelerometer."""
+
+import math
+
+from balance_controller.observer import Observer
+from balance_controller.posture import Attitude, Sole
+from biped_core.body import LEFT, RIGHT
+from biped_core.jit import kernel
+from biped_core.planar import clip, wrap
+from biped_core.robot import Robot
+from biped_core.spatial import (
+    GRAVITY,
+    UP,
+    ZERO,
+    cross,
+    flat,
+    put,
+    vec,
+    yaw_of,
+)
+
+
+@kernel
+def observe_at_rest(observer: Observer, soles: tuple[Sole, Sole]) -> None:
+    """Keep the midpoint of the soles where it is in odom, and take their tilt for the ground's."""
+    left, right = soles[LEFT].frame, soles[RIGHT].frame
+    middle = (vec(observer.anchors[LEFT]) + vec(observer.anchors[RIGHT])) * 0.5
+    put(observer.anchors[LEFT], middle + (left.position - right.position) * 0.5)
+    track_trunk(observer, soles, LEFT)
+    put(observer.imu_velocity, ZERO)
+    put(observer.trunk_velocity, ZERO)
+    observer.slope, observer.bias = flat(left.rotation.z + right.rotation.z) * 0.5, 0j
+
+
+@kernel
+def heading_of(soles: tuple[Sole, Sole]) -> float:
+    """Return the mean yaw [rad] of the soles."""
+    left = yaw_of(soles[LEFT].frame.rotation)
+    return left + 0.5 * wrap(yaw_of(soles[RIGHT].frame.rotation) - left)
+
+
+@kernel
+def track_trunk(observer: Observer, soles: tuple[Sole, Sole], support: int) -> None:
+    """Leg odometry: the `support` sole places the trunk, and the trunk places the other sole."""
+    position = vec(observer.anchors[support]) - soles[support].frame.position
+    put(observer.trunk_position, position)
+    put(observer.anchors[1 - support], position + soles[1 - support].frame.position)
+
+
+@kernel
+def coast(observer: Observer, soles: tuple[Sole, Sole], dt: float) -> None:
+    """In flight the trunk goes on at its velocity, and places both soles."""
+    position = vec(observer.trunk_position) + vec(observer.trunk_velocity) * dt
+    put(observer.trunk_position, position)
+    for side in range(2):
+        put(observer.anchors[side], position + soles[side].frame.position)
+
+
+@kernel
+def fuse_velocity(
+    robot: Robot,
+    observer: Observer,
+    attitude: Attitude,
+    soles: tuple[Sole, Sole],
+    shares: tuple[float, float],
+    dt: float,
+) -> None:
+    """Take the trunk's velocity from the accelerometer at first, and from the legs in the end."""
+    swept = cross(attitude.spin, attitude.rotation @ vec(robot.body.imu.position))
+    by_legs = swept
+    for side in range(2):
+        by_legs = by_legs - soles[side].contact_velocity * shares[side]
+    velocity = vec(observer.imu_velocity) + (attitude.support - UP * GRAVITY) * dt
+    # A sole with little load on it may slip or lift.
+    load = (soles[0].load * shares[0] + soles[1].load * shares[1]) / (robot.body.mass * GRAVITY)
+    trust = clip(load / robot.balance.firm_load, 0.0, 1.0) / robot.balance.velocity_filter
+    velocity = velocity + (by_legs - velocity) * -math.expm1(-dt * trust)
+    put(observer.imu_velocity, velocity)
+    put(observer.trunk_velocity, velocity - swept)
