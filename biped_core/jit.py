@@ -52,7 +52,7 @@ def compiled(function: Function) -> Function:
     return cast(Function, functools.wraps(function)(forward(from_arrays, ".base")))
 
 
-class _MachineCode(caching.NullCache):
+class _MachineCode(caching.NullCache):  # type: ignore[misc]
     """Takes the place of Numba's cache for one function.
 
     That one misses a change in what the function calls, cannot be read without being written, and

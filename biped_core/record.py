@@ -6,7 +6,6 @@ compiled code updates it in place and never allocates.
 
 import dataclasses
 import functools
-from operator import itemgetter
 from typing import Annotated, Any, Self, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -24,7 +23,20 @@ class Record:
     @classmethod
     def zeros(cls) -> Self:
         """Return a new record with every field at zero."""
-        return cast(Self, np.zeros(1, dtype_of(cls))[0])
+        array = np.zeros(1, dtype_of(cls))
+        record = array[0]
+        record._views = {name: array[name] for name in array.dtype.names or ()}
+        return cast(Self, record)
+
+
+class _Instance(np.void):  # type: ignore[misc]
+    """What Python holds of a record, or of a record within one."""
+
+    _views: dict[str, NDArray[Any]] | None = None  # of each field, if it is a whole record
+
+    @functools.cached_property
+    def _words(self) -> Floats:
+        return np.frombuffer(cast(Any, self).base, np.float64)
 
 
 def dtype_of(kind: Any) -> np.dtype[Any]:
@@ -45,13 +57,24 @@ def _layout(kind: Any) -> np.dtype[Any]:
     if get_origin(kind) is tuple:
         return np.dtype((np.float64, len(get_args(kind))))
     hints = get_type_hints(kind, include_extras=True)
-    scalar = type(kind.__name__, (np.void,), {name: _field(name) for name in hints})
+    scalar = type(kind.__name__, (_Instance,), {name: _field(name) for name in hints})
     return np.dtype((scalar, [(name, dtype_of(hint)) for name, hint in hints.items()]))
 
 
 def _field(name: str) -> property:
-    """Make `record.name` stand for `record[name]`. `np.record` takes ten times as long for it."""
-    return property(itemgetter(name), lambda record, value: record.__setitem__(name, value))
+    """Make `record.name` stand for `record[name]`, without the view that NumPy builds each time."""
+
+    def read(record: _Instance) -> Any:
+        views = record._views
+        return views[name][0] if views else record[name]
+
+    def write(record: _Instance, value: Any) -> None:
+        if views := record._views:
+            views[name][0] = value
+        else:
+            record[name] = value
+
+    return property(read, write)
 
 
 def as_row(settings: Any) -> tuple[Any, ...]:
@@ -61,4 +84,4 @@ def as_row(settings: Any) -> tuple[Any, ...]:
 
 def as_words(record: Record) -> Floats:
     """Return the record's own memory as 8-byte words, for fast copies."""
-    return np.frombuffer(cast(Any, record).base, np.float64)
+    return cast(_Instance, record)._words

@@ -1,6 +1,7 @@
 """One sample of a robot's sensors."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,6 +34,7 @@ _SIZES = {
     "left_wrench": 6,
     "right_wrench": 6,
 }
+_NO_VELOCITIES = np.full(12, np.nan)
 
 
 class SensorWriter:
@@ -42,9 +44,22 @@ class SensorWriter:
         self._words = words
         parts = np.split(words[1:], np.cumsum(list(_SIZES.values()))[:-1])
         self._fields = list(zip(_SIZES, _SIZES.values(), parts, strict=True))
+        self._views: list[Any] = [part.data for part in (words, *parts)]
 
     def write(self, sensors: Sensors) -> None:
         """Copy one sample, or raise `SensorError` if a field has the wrong shape."""
+        words, angles, speeds, quaternion, gyro, accel, left, right = self._views
+        velocities = sensors.joint_velocities
+        try:  # a memoryview takes only an array of doubles of its own length, but takes it quickly
+            words[0], angles[:] = sensors.time, sensors.joint_positions
+            speeds[:] = _NO_VELOCITIES if velocities is None else velocities
+            quaternion[:] = sensors.imu_quaternion
+            gyro[:], accel[:] = sensors.imu_gyro, sensors.imu_accel
+            left[:], right[:] = sensors.left_wrench, sensors.right_wrench
+        except (TypeError, ValueError):
+            self._convert(sensors)
+
+    def _convert(self, sensors: Sensors) -> None:
         try:
             self._words[0] = sensors.time
         except (TypeError, ValueError):
@@ -53,8 +68,8 @@ class SensorWriter:
             values = getattr(sensors, name)
             try:
                 if values is None and name == "joint_velocities":
-                    values = np.nan
-                elif len(values) != size:
+                    values = _NO_VELOCITIES
+                if len(values) != size:
                     raise ValueError
                 part[:] = values
             except (TypeError, ValueError):

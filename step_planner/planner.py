@@ -43,8 +43,8 @@ class StepPlanner:
         self._block = ""  # why it may not
         self._cause = ""  # of the last stop
         self._joined: float | None = None  # as in the last progress, if that was ready
-        self._progress = progress = Progress.zeros()
-        self._progress_words = as_words(progress)  # a copy, so that only `update` changes it
+        self._progress = progress = Progress.zeros()  # a copy, so that only `update` changes it
+        self._limit_words, self._limits = as_words(progress.limits), b""  # to notice a change
         progress.standing = True
         stance_soles(robot, progress.soles)
         # Plans that are thrown away, so that all compiling is done before the robot moves.
@@ -103,8 +103,10 @@ class StepPlanner:
 
     def update(self, progress: Progress) -> None:
         """Plan the steps after those that `progress` reports as taken."""
-        self._progress_words[:], self.footsteps.time = as_words(progress), progress.time
-        self.set_limits(progress.limits)
+        as_words(self._progress)[:], self.footsteps.time = as_words(progress), progress.time
+        if (limits := self._limit_words.tobytes()) != self._limits:
+            self._limits = limits
+            self.set_limits(progress.limits)
         self._end_commands(progress)
         self.footsteps.leap.until = 0
         if self._task is not None:
