@@ -1,13 +1,14 @@
 import subprocess
 import sys
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numba.core.event
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from biped_walk import BipedError, Footstep
+from biped_walk import BipedError, Footstep, Sensors
+from biped_walk.sensors import SensorWriter
 
 
 def test_it_needs_neither_ros_nor_mujoco():
@@ -37,11 +38,39 @@ def test_nothing_is_compiled_after_loading(walk):
 
 
 @pytest.mark.parametrize(
-    ("field", "value"), [("joint_positions", [0.0] * 11), ("imu_gyro", 0.0), ("left_wrench", None)]
+    ("field", "value"),
+    [
+        ("joint_positions", [0.0] * 11),
+        ("joint_velocities", np.zeros(13)),
+        ("imu_gyro", 0.0),
+        ("imu_accel", np.zeros(1)),
+        ("left_wrench", None),
+        ("right_wrench", np.zeros((2, 3))),
+    ],
 )
 def test_a_field_of_the_wrong_size_is_named(walk, field, value):
-    with pytest.raises(BipedError, match=rf"Sensors\.{field} is .* needs \d+ numbers"):
+    with pytest.raises(BipedError, match=rf"(?s)Sensors\.{field} is .* needs \d+ numbers"):
         walk.walker.tick(replace(walk.simulator.sense(), **{field: value}))
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        np.array,
+        list,
+        np.float32,
+        np.int64,
+        lambda values: np.repeat(values, 2)[::2],
+        lambda values: values.astype(">f8"),
+        lambda values: np.frombuffer(b"head" + values.tobytes(), offset=4),
+    ],
+)
+def test_any_sequence_of_numbers_gives_the_same_readings(form):
+    names = [field.name for field in fields(Sensors)][1:]
+    parts = np.split(np.arange(1.0, 47.0), [12, 24, 28, 31, 34, 40])
+    sensors = Sensors(time=0, **{name: form(part) for name, part in zip(names, parts, strict=True)})
+    SensorWriter(words := np.full(47, np.nan)).write(sensors)
+    assert list(words) == list(range(47))
 
 
 def test_it_walks_on_epoch_stamps_any_imu_heading_and_no_joint_velocities(walk):
