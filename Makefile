@@ -16,8 +16,14 @@ lint: .venv/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/has-all
-	@$(BIN)/biped bench
+bench: .venv/has-all .venv/placo/has-placo
+	@$(BIN)/biped bench $(PARTS)
+
+# PlaCo pins a Pinocchio of its own, so it cannot share our environment.
+.venv/placo/has-placo:
+	$(PYTHON) -m venv .venv/placo
+	.venv/placo/bin/python -I -m pip install --quiet --disable-pip-version-check placo==0.10.2
+	@touch $@
 
 clean:
 	rm -rf .venv build *.egg-info

@@ -1,1 +1,1 @@
-"""The measurements behind the figures of the docs."""
+"""The measurements behind the figures of the docs. `cli/bench.py` lists them, and prints them."""

@@ -2,8 +2,11 @@
 
 import cmath
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -11,13 +14,45 @@ from biped_core.profile import Profile
 from biped_core.robot import build_robot
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.scenario import Command, Push, Scenario, Speed
-from biped_walk.sim.trial import run_scenario
+from biped_walk.sim.trial import in_parallel, run_scenario
 
 PUSHED_SPEED = 0.3  # [m/s]
 SLOPE_SPEED = 0.4  # [m/s]
 
 _STOP = (0.0, 0.0, 0.0)
 _MOST_GRAINS = 60
+_DELAYS = (0, 5, 10, 20, 50)  # [ms]
+_DIRECTIONS = range(0, 360, 45)  # [deg]
+_PHASES = 10
+
+
+def measure_speed(profile: Profile) -> dict[str, float]:
+    """Return the top speed [m/s]."""
+    return {"forward": top_speed(profile, Conditions().delay)}
+
+
+def measure_slope(profile: Profile) -> dict[str, float]:
+    """Return the steepest slopes [deg]."""
+    slopes = in_parallel(partial(steepest_slope, profile), (1.0, -1.0))
+    return dict(zip(("up", "down"), slopes, strict=True))
+
+
+def measure_delay(profile: Profile) -> dict[str, float]:
+    """Return the top speed [m/s] by the delay of the commands."""
+    speeds = in_parallel(partial(top_speed, profile), [delay / 1000 for delay in _DELAYS])
+    return {f"{delay}_ms": speed for delay, speed in zip(_DELAYS, speeds, strict=True)}
+
+
+def measure_pushes(profile: Profile) -> dict[str, list[float]]:
+    """Return the directions, then the largest push [N s] toward each: standing, and by phase."""
+    times = [None, *cycle_times(profile, _PHASES)]
+    jobs = [(math.radians(direction), at) for at in times for direction in _DIRECTIONS]
+    impulses = in_parallel(partial(hardest_push, profile), jobs)
+    rows = {"direction_deg": [float(direction) for direction in _DIRECTIONS]}
+    for index, name in enumerate(["standing", *(f"phase_{k / _PHASES}" for k in range(_PHASES))]):
+        rows[name] = list(islice(impulses, len(_DIRECTIONS)))
+        print(f"  [{index + 1}/{len(times)}]", end="\r", file=sys.stderr, flush=True)
+    return rows
 
 
 def top_speed(profile: Profile, delay: float) -> float:

@@ -52,23 +52,16 @@ def run_scenario(
     """
     walker, real = Walker(profile, method), replace(profile, servos=servos or profile.servos)
     simulator = Simulator(real, walker.stance, scenario.conditions, scenario.seed)
-    commands = sorted(scenario.commands, key=lambda command: command.at)[::-1]
-    forces = _forces(scenario)
     rows: list[Floats] = []
     targets = []
-    for tick in range(_ticks(scenario.duration) + 1):
-        while commands and _ticks(commands[-1].at) <= tick:
-            _give(walker, commands.pop())
-        if tick in forces:
-            simulator.push(*forces[tick])
-        targets.append(walker.tick(simulator.sense()))
-        if tick % TRACE_TICKS == 0:
+    for latest in play(scenario, walker, simulator):
+        targets.append(latest)
+        if simulator.ticks % TRACE_TICKS == 0:
             rows.append(simulator.truth())
             if watch:
                 watch(*inside(walker))
             if has_fallen(rows[-1], rows[0]):
                 break
-        simulator.step(targets[-1])
 
     trace = Trace(rows, profile.sole.size)
     failures = trace.failures() + _past_limits(profile, np.array(targets))
@@ -79,6 +72,19 @@ def run_scenario(
     if walker.task.state == "refused":
         failures.append(walker.task.reason)
     return Outcome(trace, failures, walker.task)
+
+
+def play(scenario: Scenario, walker: Walker, simulator: Simulator) -> Iterator[Floats]:
+    """Give the scenario's commands and pushes. Yield each tick's targets before they are sent."""
+    commands = sorted(scenario.commands, key=lambda command: command.at)[::-1]
+    forces = _forces(scenario)
+    for tick in range(_ticks(scenario.duration) + 1):
+        while commands and _ticks(commands[-1].at) <= tick:
+            _give(walker, commands.pop())
+        if tick in forces:
+            simulator.push(*forces[tick])
+        yield (targets := walker.tick(simulator.sense()))
+        simulator.step(targets)
 
 
 def compile_first(profile: Profile, method: str = DEFAULT_METHOD) -> None:

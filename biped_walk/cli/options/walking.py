@@ -1,5 +1,6 @@
 """The options of the subcommands that walk a robot."""
 
+import sys
 from pathlib import Path
 
 from biped_walk.cli.options.bags import add_record
@@ -20,7 +21,7 @@ def add_walking_commands(commands: Commands) -> None:
             "sim": "serve a simulated robot on the topics of ros2_control" + _ROS,
             "pad": "publish joy from a gamepad, or else the keyboard" + _ROS,
             "scenario": "run scenarios in the simulator, on every core",
-            "bench": "measure the cost of a tick, and search for the limits of the walk",
+            "bench": "time a tick, also beside PlaCo's, and search for the limits of the walk",
         }.items()
     )
     add_robot(run, default=None)
@@ -43,8 +44,15 @@ def add_walking_commands(commands: Commands) -> None:
     bench.add_argument(
         "parts",
         nargs="*",
-        help="tick, latency, odometry, speed, slope, delay, push (default: those); "
-        "causes, memory, methods, recording, report, robots",
+        help="tick, placo, deadlines, load, latency, odometry, speed, slope, delay, push "
+        "(default: those); causes, memory, methods, recording, report, robots",
+    )
+    bench.add_argument(
+        "--placo",
+        type=Path,
+        default=Path(sys.prefix, "placo"),
+        metavar="DIR",
+        help="a virtual environment with PlaCo (default: the one that `make bench` makes)",
     )
     bench.add_argument(
         "--picture", type=Path, default=Path("biped_pushes.png"), help="(default: %(default)s)"
