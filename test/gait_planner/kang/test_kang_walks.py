@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from biped_core.plan import feet_at, pendulum_at, zmp_at
 from biped_core.profile import load_profile
 from biped_core.robot import build_robot
-from biped_core.spatial import flat
 from biped_core.support import nearest_zmp
 from biped_walk.papers.rehearsal import plans, rehearse
 from biped_walk.sim.scenario import Command, Push, Scenario, Speed, load_scenario
@@ -24,7 +23,9 @@ commands = st.lists(st.tuples(command, st.floats(0.1, 1.2)), min_size=2, max_siz
 
 @settings(max_examples=6)
 @given(commands)
-def test_each_plan_continues_the_last_on_the_soles_and_ends_at_rest(robot, route):
+def test_each_plan_continues_the_last_on_the_soles_and_ends_at_rest(
+    robot, assert_ends_at_rest, route
+):
     omega = robot.masses.omega
     for old, new in pairwise(plans(robot, "kang", route)):
         now, zmp = new.time, zmp_at(new, new.time)
@@ -35,10 +36,7 @@ def test_each_plan_continues_the_last_on_the_soles_and_ends_at_rest(robot, route
         feet = feet_at(robot, new, now)
         if max(foot.phase for foot in feet) >= 0.0:
             assert abs(nearest_zmp(robot, *feet, zmp) - zmp) < 1e-9
-        left, right = feet_at(robot, new, now + 10.0)
-        end = pendulum_at(new, omega, now + 10.0)[0]
-        assert left.max_load == right.max_load == 1.0
-        assert abs(end - flat(left.position + right.position) / 2) < 1e-6
+        assert_ends_at_rest(new)
 
 
 @pytest.mark.parametrize("name", ["jvrc1", "g1", "talos"])

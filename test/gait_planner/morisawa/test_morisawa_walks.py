@@ -56,7 +56,9 @@ def swings(played):
 
 @settings(max_examples=6)
 @given(commands)
-def test_each_plan_continues_the_last_keeps_to_the_sole_and_ends_at_rest(robot, route):
+def test_each_plan_continues_the_last_keeps_to_the_sole_and_ends_at_rest(
+    robot, assert_ends_at_rest, route
+):
     omega, area = robot.masses.omega, 1.05 * robot.morisawa.zmp_area * robot.body.sole_corner
     for old, new in pairwise(plans(robot, "morisawa", route)):
         before, after = (pendulum_at(plan, omega, new.time)[:2] for plan in (old, new))
@@ -65,10 +67,7 @@ def test_each_plan_continues_the_last_keeps_to_the_sole_and_ends_at_rest(robot, 
         zmp = off_support(robot, new)
         assert abs(zmp.real) < area.real
         assert abs(zmp.imag) < area.imag
-        left, right = feet_at(robot, new, new.time + 5.0)
-        position, speed, _ = pendulum_at(new, omega, new.time + 5.0)
-        assert left.max_load == right.max_load == 1.0
-        assert abs(position - flat(left.position + right.position) / 2) + abs(speed) < 1e-6
+        assert_ends_at_rest(new, after=5.0)
 
 
 def test_the_pieces_of_a_plan_join_without_a_jump(robot):

@@ -12,7 +12,6 @@ from biped_core.plan import Plan, feet_at, height_at, pendulum_at, zmp_at
 from biped_core.profile import with_settings
 from biped_core.records import PLAN, STAND, Estimate
 from biped_core.robot import build_robot
-from biped_core.spatial import flat
 from biped_core.support import nearest_zmp
 from biped_walk import Footstep, Walker
 from biped_walk.papers.rehearsal import plans, rehearse
@@ -44,16 +43,14 @@ def walk(profile, duration, commands, **expected):
 
 @settings(max_examples=6)
 @given(routes)
-def test_each_plan_continues_the_last_on_the_soles_and_ends_in_a_stand(robot, route):
+def test_each_plan_continues_the_last_on_the_soles_and_ends_in_a_stand(
+    robot, assert_ends_at_rest, route
+):
     for old, new in pairwise(list(plans(robot, "nishiwaki", route))[::5]):
         assert state(robot, new, new.time) == pytest.approx(state(robot, old, new.time), abs=1e-9)
         zmp = zmp_at(new, new.time)
         assert nearest_zmp(robot, *feet_at(robot, new, new.time), zmp) == pytest.approx(zmp)
-        left, right = feet_at(robot, new, new.time + 2.5)
-        middle = flat(left.position + right.position) / 2
-        torso = pendulum_at(new, robot.masses.omega, new.time + 2.5)
-        assert torso == pytest.approx((middle, 0.0, 0.0), abs=1e-9)
-        assert left.max_load == right.max_load == 1.0
+        assert_ends_at_rest(new, after=2.5, tolerance=1e-9)
 
 
 def test_the_multibody_zmp_follows_the_planned_one(profile, robot):

@@ -41,21 +41,15 @@ def assert_zmp_on_the_sole(robot, plan):
         assert abs(on_sole.imag) < robot.body.sole_corner.imag
 
 
-def assert_ends_at_rest(robot, plan):
-    left, right = feet_at(robot, plan, plan.time + 10.0)
-    position, velocity, _ = pendulum_at(plan, robot.masses.omega, plan.time + 10.0)
-    assert left.max_load == right.max_load == 1.0
-    assert position == pytest.approx(flat(left.position + right.position) / 2, abs=1e-6)
-    assert abs(velocity) < 1e-6
-
-
 @settings(max_examples=12)
 @given(commands)
-def test_each_plan_continues_the_last_keeps_to_the_sole_and_ends_at_rest(robot, route):
+def test_each_plan_continues_the_last_keeps_to_the_sole_and_ends_at_rest(
+    robot, assert_ends_at_rest, route
+):
     for old, new in pairwise(plans(robot, route)):
         assert_continues(robot, old, new)
         assert_zmp_on_the_sole(robot, new)
-        assert_ends_at_rest(robot, new)
+        assert_ends_at_rest(new)
 
 
 @pytest.mark.parametrize("velocity", [(0.83, 0.0, 0.0), (0.3, 0.1, 0.4)])

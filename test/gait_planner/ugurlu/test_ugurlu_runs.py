@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from biped_core.plan import MAX_PIECES, feet_at, height_at, in_flight, load_at, pendulum_at
 from biped_core.profile import load_profile
 from biped_core.robot import build_robot
-from biped_core.spatial import flat
 from biped_walk import BipedError, Walker
 from biped_walk.papers.rehearsal import plans, rehearse
 from biped_walk.sim.scenario import Command, Scenario
@@ -49,7 +48,9 @@ def assert_stands(walk, trace):
 
 @settings(max_examples=6)
 @given(commands)
-def test_each_plan_continues_the_last_is_ballistic_in_flight_and_ends_at_rest(robot, route):
+def test_each_plan_continues_the_last_is_ballistic_in_flight_and_ends_at_rest(
+    robot, assert_ends_at_rest, route
+):
     omega, weight = robot.masses.omega, 9.81 * robot.body.mass
     for old, new in pairwise(plans(robot, "ugurlu", [((0.3, 0.0, 0.0), 0.7), *route])):
         now, feet = new.time, feet_at(robot, new, new.time)
@@ -58,10 +59,7 @@ def test_each_plan_continues_the_last_is_ballistic_in_flight_and_ends_at_rest(ro
         assert height_at(new, now)[0] == pytest.approx(height_at(old, now)[0], abs=2e-4)
         load = load_at(robot, new, feet, now) / weight
         assert load == pytest.approx(0.0, abs=1e-6) if in_flight(feet) else load > -1e-6
-        left, right = feet_at(robot, new, now + 10.0)
-        end = pendulum_at(new, omega, now + 10.0)[0]
-        assert left.max_load == right.max_load == 1.0
-        assert abs(end - flat(left.position + right.position) / 2) < 1e-6
+        assert_ends_at_rest(new)
 
 
 def test_the_full_models_zmp_follows_the_planned_one_only_with_the_angular_momentum(profile):
