@@ -109,7 +109,7 @@ def study(profile: Profile) -> Study:
             "µs",
             3.8,
             _cost(ours.robot),
-            "measured on this computer; for one of 2001 the printed unit is probably ms",
+            "a walk's costliest plan, on this computer; for one of 2001 the unit is probably ms",
         ),
     ]
     title = "Nishiwaki 2001: online mixture and connection of basic motions"
