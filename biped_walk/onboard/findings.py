@@ -86,8 +86,8 @@ def unmirrored_limits(body: Body, joint_names: Sequence[str]) -> list[str]:
         return []
     left, right = lefts[worst], rights[worst]
     return [
-        f"the limits of {count} of the 6 joints are no mirror images between the legs, so they may "
-        f"be wrong: {joint_names[worst]} has {left.lower:.2f} to {left.upper:.2f} rad, and "
+        f"the limits of {count} of the 6 joints do not match between the legs, so they may be "
+        f"wrong: {joint_names[worst]} has {left.lower:.2f} to {left.upper:.2f} rad, and "
         f"{joint_names[worst + 6]} {right.lower:.2f} to {right.upper:.2f}"
     ]
 

@@ -143,7 +143,7 @@ def test_legs_that_cannot_stand_are_refused_with_the_joint(profile, tmp_path):
     biped = with_limits(scaled_biped(profile, 1.0), "L_ANKLE_P", lower=0.0, upper=0.5)
     with pytest.raises(ModelError, match=r"widen those of 'L_ANKLE_P', 0\.00 to 0\.50") as refusal:
         onboard(biped, tmp_path)
-    assert refusal.match("1 of the 6 joints are no mirror images .* L_ANKLE_P has .* R_ANKLE_P")
+    assert refusal.match("1 of the 6 joints do not match .* L_ANKLE_P has .* R_ANKLE_P")
 
 
 def test_a_profile_that_lacks_its_scale_is_told_so(profile, tmp_path):
