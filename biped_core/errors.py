@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterable
 
 _LISTED = 40  # names at most in a message
+_NEAREST = 10  # names that are given of more than that
 _QUOTED = 100  # characters at most
 
 
@@ -45,5 +46,5 @@ def suggest(given: str, valid: Iterable[str]) -> str:
         return f"did you mean {' or '.join(map(repr, near))}?"
     if len(names) <= _LISTED:
         return f"valid are {', '.join(names)}"
-    nearest = difflib.get_close_matches(given, by_case, _LISTED, cutoff=0.0)
+    nearest = difflib.get_close_matches(given, by_case, _NEAREST, cutoff=0.0)
     return f"the nearest of {len(names)} are {', '.join(by_case[name] for name in nearest)}"

@@ -18,6 +18,7 @@ _MAX_DEPTH = 30
 _MAX_LENGTH = 4096  # [characters] of a value; the longest path
 _CAUSES = {  # of PyYAML's problems, by a part of their text
     "'\\t'": "it is indented with a tab; use spaces",
+    "character '`'": "a ` begins nothing in YAML; remove the fence of a block copied from Markdown",
     "could not find expected ':'": "expected `key: value`, with a space after the colon",
     "mapping values are not allowed": "check its indent, and the `key: value` of the line before",
     "found '<block": "its indent matches none of the lines before it",

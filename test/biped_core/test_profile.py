@@ -95,6 +95,7 @@ def test_a_setting_overrides_its_default_alone(edited_profile, profile):
         ("0.084]", "0.084", "", "not valid YAML: .* begins in line 12"),
         ("imu_frame: ", "imu_frame:", "", "line 7: .* a space after the colon"),
         ("  at:", " at:", "", "line 13: .* its indent matches none"),
+        ("# JVRC", "```yaml\n# JVRC", "```\n", "line 1: .* Markdown"),
         ("  at:", "\tat:", "", "line 13: .* indented with a tab"),
         ("[lfsensor, rfsensor]", "\n- lfsensor\n- rfsenser", "", "line 10: .* mean 'rfsensor'"),
         (URDF, "robot.yaml", "", "is not valid XML"),
