@@ -11,8 +11,9 @@ from biped_core.errors import BipedError
 from biped_core.profile import config_folder
 
 _PROFILE_FILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
+_RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 _DISCOVERY_SETTINGS = (
-    "ROS_AUTOMATIC_DISCOVERY_RANGE",
+    _RANGE,
     "ROS_LOCALHOST_ONLY",
     "ROS_STATIC_PEERS",
     "ROS_DISCOVERY_SERVER",
@@ -26,7 +27,21 @@ _FIRST_PORT, _PORTS_PER_DOMAIN = 7400, 250  # of the DDS wire protocol
 def default_to_localhost() -> None:
     """Discover on this computer only, unless the user has a setting for discovery."""
     if not any(os.environ.get(name) for name in _DISCOVERY_SETTINGS):
-        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+        os.environ[_RANGE] = "LOCALHOST"
+
+
+def limit_discovery(subnet: bool) -> None:
+    """Keep a launched simulator's joint commands from a robot on the same network.
+
+    Discover on this computer only, unless `subnet` or a setting of the user's says otherwise.
+    """
+    if subnet:
+        os.environ[_RANGE] = "SUBNET"
+        return
+    # The setup.bash of a ROS install exports SUBNET by itself, so there that is nobody's choice.
+    if os.environ.get("ROS_DISTRO") and os.environ.get(_RANGE) == "SUBNET":
+        del os.environ[_RANGE]
+    default_to_localhost()
 
 
 def avoid_shared_memory() -> None:

@@ -1,6 +1,6 @@
 """Run the recorder beside a command."""
 
-import importlib.util
+import importlib
 import os
 import sys
 import time
@@ -11,6 +11,7 @@ from pathlib import Path
 from biped_core.errors import BipedError
 from biped_walk.processes import companion, ended
 
+_RECORDER = "biped_walk.bag.recorder"
 _POLL = 0.02  # [s] between looks for the bag's file
 
 
@@ -20,9 +21,10 @@ def recorder(folder: Path | None, robot: str, ros_args: Sequence[str] = ()) -> I
     if folder is None:
         yield
         return
+    check_recording()
     folder = new_bag_folder(folder)
     parameters = {"robot": robot, "folder": str(folder)}
-    with companion("recorder", "biped_walk.bag.recorder", parameters, ros_args) as process:
+    with companion("recorder", _RECORDER, parameters, ros_args) as process:
         while not any(folder.glob("*.mcap")):
             if ended(process):
                 raise BipedError(f"the recorder could not begin {folder}")
@@ -32,11 +34,13 @@ def recorder(folder: Path | None, robot: str, ros_args: Sequence[str] = ()) -> I
             print(f"biped: the recorder ended early, so {folder} lacks the end", file=sys.stderr)
 
 
+def check_recording() -> None:
+    """Raise here the `ImportError` that would end the recorder in its own process."""
+    importlib.import_module(_RECORDER)
+
+
 def new_bag_folder(folder: Path) -> Path:
     """Return the absolute path, unless it exists or no bag could be made there."""
-    for module in ("mcap", "rosbags"):
-        if importlib.util.find_spec(module) is None:
-            raise BipedError(f"recording needs the module {module}; run: pip install mcap rosbags")
     path = Path(os.path.expanduser(folder)).absolute()
     if os.path.lexists(path):
         raise BipedError(f"{path} exists, and a bag never overwrites; give a new folder")

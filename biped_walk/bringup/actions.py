@@ -25,9 +25,9 @@ from biped_walk.bringup.arguments import (
     Values,
     read_arguments,
 )
-from biped_walk.bringup.discovery import limit_discovery
 from biped_walk.bringup.programs import (
     BALANCER,
+    MANAGER,
     PACKAGE,
     Program,
     Remappings,
@@ -36,7 +36,7 @@ from biped_walk.bringup.programs import (
     sim_programs,
     tf_remappings,
 )
-from biped_walk.network import avoid_shared_memory
+from biped_walk.network import avoid_shared_memory, limit_discovery
 from biped_walk.view.topics import REPLAY
 
 _RESPAWN_DELAY = 2.0  # [s]
@@ -111,7 +111,7 @@ def _actions(
             arguments=program.arguments,
             parameters=program.parameter_files(folder),
             # The manager warns of any remapping, and neither it nor a spawner uses TF.
-            remappings=tf if program.package != "controller_manager" else [],
+            remappings=tf if program.package != MANAGER else [],
             respawn=program.respawn,
             respawn_delay=_RESPAWN_DELAY,
             respawn_max_retries=_RESPAWNS,
@@ -140,10 +140,8 @@ def _is_installed(program: Program) -> bool:
     except PackageNotFoundError:
         lack = f"the ROS package {program.package} is not installed"
         if not program.optional:
-            advice = "install it with rosdep" + f", or add {program.instead}" * bool(
-                program.instead
-            )
-            raise BipedError(f"{lack}; {advice}") from None
+            other_way = f", or add {program.instead}" if program.instead else ""
+            raise BipedError(f"{lack}; install it with rosdep{other_way}") from None
         get_logger(PACKAGE).warning(f"{lack}, so {program.executable} is left out")
         return False
     return True

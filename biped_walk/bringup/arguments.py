@@ -71,9 +71,8 @@ def _file(text: str) -> Path:
 def _parameter_file(text: str) -> Path:
     path = _file(text)
     try:
-        remove_ros_args(
-            ["node", "--ros-args", "--params-file", str(path)]
-        )  # parses, as a node does
+        # This parses the file, as a node does.
+        remove_ros_args(["node", "--ros-args", "--params-file", str(path)])
     except RuntimeError as error:
         reason = str(error).partition("Error: ")[2].partition(", at ")[0] or error
         form = "a node's name or /**, then ros__parameters, then the parameters"

@@ -12,13 +12,16 @@ from biped_core.errors import BipedError
 from biped_core.profile import Profile, config_folder, load_profile
 from biped_core.robot import build_robot
 from biped_core.yaml_nodes import errors_at_line
+from biped_walk.bag.beside import check_recording
 from biped_walk.bringup.arguments import Values
 from biped_walk.bringup.controllers import CONTROLLERS, controller_parameters, write_parameters
 from biped_walk.bringup.description import check_hardware, read_description, weld_all_but_legs
+from biped_walk.install_advice import explain_import_error
 from biped_walk.view.topics import REPLAY_JOINTS
 
 PACKAGE = "biped_walk"
 BALANCER = "balance_controller"
+MANAGER = "controller_manager"  # the package of the manager and its spawner
 
 Remappings = Sequence[tuple[str, str]]
 
@@ -62,20 +65,22 @@ def robot_programs(values: Values, remappings: Remappings, folder: Path) -> list
         check_hardware(description, profile, controllers)
         clock = _given(values, "use_sim_time")
         # It gets no name, because every controller in its process would take that name too.
-        programs.append(Program("controller_manager", "ros2_control_node", None, [], path, clock))
+        programs.append(Program(MANAGER, "ros2_control_node", params_file=path, parameters=clock))
     if mode != "none":
         write_parameters(controllers, path)
         options = ["--param-file", str(path)]
         options += [f"--controller-ros-args=-r {old}:={new}" for old, new in remappings]
         # One each: a spawner gives up at a controller that a running manager already has active.
         for name in CONTROLLERS:
-            programs.append(Program("controller_manager", "spawner", arguments=[name, *options]))
+            programs.append(Program(MANAGER, "spawner", arguments=[name, *options]))
     programs += _recorder(values) + _four_nodes(values)
     return programs + _gamepad_driver(values, profile) + _rviz(values)
 
 
 def sim_programs(values: Values) -> list[Program]:
     """Return the programs for the simulator."""
+    with _needing("sim", "sim.launch.py"):  # or else the nodes would wait for a dead simulator
+        importlib.import_module("mujoco")
     profile = _checked_profile(values)
     description = read_description(profile)
     weld_all_but_legs(description, profile)
@@ -87,7 +92,7 @@ def sim_programs(values: Values) -> list[Program]:
 
 def replay_programs(values: Values) -> list[Program]:
     """Return the programs that show a bag. None of them publishes a command or a sensor's topic."""
-    with _needing_bags("replay.launch.py"):
+    with _needing("bags", "replay.launch.py"):
         from biped_walk.bag.reading import open_recording
         from biped_walk.view.playback import check_playing
 
@@ -127,7 +132,9 @@ def _four_nodes(values: Values) -> list[Program]:
     def stage(name: str, *names: str, **others: Any) -> Program:
         file, parameters = values["params_file"], _given(values, "robot", *names, **others)
         # A new balancer would take over a robot in an unknown state, with nobody asking it to.
-        return Program(PACKAGE, name, name, [], file, parameters, respawn=name != BALANCER)
+        return Program(
+            PACKAGE, name, name, params_file=file, parameters=parameters, respawn=name != BALANCER
+        )
 
     prefix, lower = values["frame_prefix"] or "", values["priority"] and values["priority"] - 1
     real_time = "priority", "cpus", "lock_memory"
@@ -142,27 +149,27 @@ def _four_nodes(values: Values) -> list[Program]:
 def _recorder(values: Values) -> list[Program]:
     if not values["record"]:
         return []
-    with _needing_bags("record"):  # or else the robot would walk, and the recorder be dead
-        importlib.import_module("biped_walk.bag.recorder")
+    with _needing("bags", "record"):  # or else the robot would walk, and the recorder be dead
+        check_recording()
     parameters = _given(values, "robot", folder=str(values["record"]))
     # It keeps its own name, by which the balancer tells it from a joint controller.
-    return [Program(PACKAGE, "recorder", None, [], values["params_file"], parameters)]
+    return [Program(PACKAGE, "recorder", params_file=values["params_file"], parameters=parameters)]
 
 
 @contextmanager
-def _needing_bags(user: str) -> Iterator[None]:
+def _needing(extra: str, user: str) -> Iterator[None]:
+    """Turn a failed import into advice, before any process has started."""
     try:
         yield
-    except ModuleNotFoundError as error:
-        advice = 'run in the project\'s folder: pip install ".[bags]"'
-        raise BipedError(f"{user} needs the module {error.name}; {advice}") from None
+    except ImportError as error:
+        raise BipedError(explain_import_error(user, error, [extra])) from None
 
 
 def _state_publisher(values: Values, description: ET.Element) -> Program:
     text, prefix = ET.tostring(description, encoding="unicode"), values["frame_prefix"] or ""
     parameters = _given(values, "use_sim_time", robot_description=text, frame_prefix=prefix)
     name = "robot_state_publisher"
-    return Program(name, name, name, [], values["params_file"], parameters)
+    return Program(name, name, name, params_file=values["params_file"], parameters=parameters)
 
 
 def _gamepad_driver(values: Values, profile: Profile) -> list[Program]:

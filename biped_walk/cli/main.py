@@ -3,14 +3,36 @@
 import importlib
 import signal
 import sys
+from argparse import Namespace
 
 from biped_core.errors import BipedError
 from biped_core.yaml_nodes import errors_at_line
 from biped_walk.cli.options import make_parser
+from biped_walk.install_advice import explain_import_error
+
+_EXTRAS_OF_COMMANDS = {
+    "animate": ["sim", "view"],
+    "bench": ["sim"],
+    "demo": ["sim"],
+    "pad": ["ros", "pad"],
+    "papers": ["sim"],
+    "replay": ["bags"],
+    "report": ["bags"],
+    "run": ["ros"],
+    "scenario": ["sim"],
+    "sim": ["sim", "ros"],
+}
+_EXTRAS_OF_OPTIONS = {
+    "bag": ["bags"],
+    "live": ["ros"],
+    "record": ["bags"],
+    "rviz": ["ros"],
+    "view": ["view", "ros"],
+}
 
 
 def main() -> None:
-    """Exit with 0 on success, 1 if a walk failed, and 2 on bad input."""
+    """Exit with 0 on success, 1 if a walk failed, and 2 on bad input or a missing extra."""
     words = sys.argv[1:]
     split = words.index("--ros-args") if "--ros-args" in words else len(words)
     parser = make_parser()
@@ -27,8 +49,19 @@ def main() -> None:
             sys.exit(command.run(arguments))
     except BipedError as error:
         parser.exit(2, f"biped: {error}\n")
-    except ModuleNotFoundError as error:
-        advice = 'without a ROS install, run in the project\'s folder: pip install ".[all]"'
-        parser.exit(2, f"biped: {arguments.command} needs the module {error.name}; {advice}\n")
+    except ImportError as error:
+        message = explain_import_error(arguments.command, error, _extras(arguments))
+        parser.exit(2, f"biped: {message}\n")
     except KeyboardInterrupt:
         parser.exit(128 + signal.SIGINT, "\n")
+
+
+def _extras(arguments: Namespace) -> list[str]:
+    """Return the extras that this command line needs, so that one install brings them all."""
+    extras = list(_EXTRAS_OF_COMMANDS.get(arguments.command, []))
+    for option, more in _EXTRAS_OF_OPTIONS.items():
+        if getattr(arguments, option, None):
+            extras += more
+    if arguments.command == "view" and not arguments.rviz:
+        extras += ["view"] if arguments.bag else ["view", "ros"]
+    return list(dict.fromkeys(extras))

@@ -35,7 +35,7 @@ def test_bench_finds_a_slope_beyond_5_degrees(tmp_path):
         (["bench", "sped"], "did you mean 'speed'"),
     ],
 )
-def test_bad_input_gets_one_line_and_no_traceback(tmp_path, arguments, message):
-    result = biped(*arguments, cwd=tmp_path)
-    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
-    assert message in result.stderr
+def test_bad_input_gets_one_line_and_no_traceback(command, arguments, message):
+    status, out, errors = command(*arguments)
+    assert (status, out, errors.count("\n")) == (2, "", 1)
+    assert message in errors

@@ -4,7 +4,7 @@ import pytest
 
 from biped_core.errors import BipedError
 from biped_walk.bringup.arguments import ROBOT_ARGUMENTS, SIM_ARGUMENTS, read_arguments
-from biped_walk.bringup.discovery import limit_discovery
+from biped_walk.network import limit_discovery
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 

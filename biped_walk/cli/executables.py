@@ -1,0 +1,22 @@
+"""The executables of the nodes. Without ROS they say what to install, as `biped` does."""
+
+import importlib
+import sys
+from functools import partial
+
+from biped_walk.install_advice import explain_import_error
+
+
+def _run(name: str, module: str, *extras: str) -> None:
+    try:
+        node = importlib.import_module(module)
+    except ImportError as error:
+        sys.exit(explain_import_error(name, error, extras))
+    node.main()
+
+
+joystick_teleop = partial(_run, "joystick_teleop", "joystick_teleop.node", "ros")
+step_planner = partial(_run, "step_planner", "step_planner.node", "ros")
+gait_planner = partial(_run, "gait_planner", "gait_planner.node", "ros")
+balance_controller = partial(_run, "balance_controller", "balance_controller.node", "ros")
+recorder = partial(_run, "recorder", "biped_walk.bag.recorder", "ros", "bags")

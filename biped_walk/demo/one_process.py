@@ -1,0 +1,51 @@
+"""The demo's robot without ROS: the gamepad's mapping and `Walker`, in this process."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from biped_core.errors import BipedError
+from biped_core.plan import Plan
+from biped_core.profile import Profile
+from biped_core.records import Estimate
+from biped_walk.bag.beside import new_bag_folder
+from biped_walk.demo.drive import DrivenRobot, say
+from biped_walk.pad.controls import Controls, axes_and_buttons
+from biped_walk.sim.simulator import Simulator
+from biped_walk.walker import Walker, inside
+from joystick_teleop.mapping import PadReader
+
+
+@contextmanager
+def in_one_process(
+    arguments: Namespace, profile: Profile, simulator: Simulator
+) -> Iterator[DrivenRobot]:
+    """Give the robot, which writes a bag as it goes if `--record` asks for one."""
+    if arguments.host is not None or arguments.port is not None:
+        raise BipedError("--host and --port are those of the view; add --view")
+    folder = arguments.record and new_bag_folder(arguments.record)
+    say("Starting the controller. The first run compiles it, for about half a minute.")
+    if folder:
+        from biped_walk.bench.tape import TapedWalker  # only this needs the extra for bags
+
+        with closing(TapedWalker(profile, folder, arguments.method)) as walker:
+            yield _WalkerRobot(walker, profile, simulator)
+    else:
+        yield _WalkerRobot(Walker(profile, arguments.method), profile, simulator)
+
+
+class _WalkerRobot(DrivenRobot):
+    def __init__(self, walker: Walker, profile: Profile, simulator: Simulator) -> None:
+        self.simulator, self._walker = simulator, walker
+        self._places, self._reader = profile.gamepad.places, PadReader(profile.gamepad)
+
+    def hold(self, controls: Controls) -> None:
+        command, _ = self._reader.read(*axes_and_buttons(self._places, controls))
+        linear = command.velocity.linear
+        self._walker.set_velocity(linear.real, linear.imag, command.velocity.turn)
+
+    def advance(self) -> None:
+        self.simulator.step(self._walker.tick(self.simulator.sense()))
+
+    def look_inside(self) -> tuple[Estimate, Plan]:
+        return inside(self._walker)
