@@ -14,7 +14,7 @@ _EXTRAS_OF_COMMANDS = {
     "animate": ["sim", "view"],
     "bench": ["sim"],
     "demo": ["sim"],
-    "pad": ["ros", "pad"],
+    "pad": ["ros"],
     "papers": ["sim"],
     "replay": ["bags"],
     "report": ["bags"],
@@ -62,6 +62,8 @@ def _extras(arguments: Namespace) -> list[str]:
     for option, more in _EXTRAS_OF_OPTIONS.items():
         if getattr(arguments, option, None):
             extras += more
+    if arguments.command == "pad" and not arguments.keyboard:
+        extras += ["pad"]
     if arguments.command == "view" and not arguments.rviz:
         extras += ["view"] if arguments.bag else ["view", "ros"]
     return list(dict.fromkeys(extras))

@@ -46,7 +46,7 @@ def with_nodes(
         four_nodes(parameters, sim_time=True, ros_args=QUIET) as processes,
         ros_node("simulator", ["simulator", "--ros-args", *QUIET]) as node,
     ):
-        say("Starting the four nodes. The first run compiles them, for about half a minute.")
+        say("Starting the four nodes.")
         robot = _ServedRobot(Loop(node), profile, simulator, processes, arguments.view)
         robot.begin()
         yield robot

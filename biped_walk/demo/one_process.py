@@ -9,7 +9,7 @@ from biped_core.plan import Plan
 from biped_core.profile import Profile
 from biped_core.records import Estimate
 from biped_walk.bag.beside import new_bag_folder
-from biped_walk.demo.drive import DrivenRobot, say
+from biped_walk.demo.drive import DrivenRobot
 from biped_walk.pad.controls import Controls, axes_and_buttons
 from biped_walk.sim.simulator import Simulator
 from biped_walk.walker import Walker, inside
@@ -24,7 +24,6 @@ def in_one_process(
     if arguments.host is not None or arguments.port is not None:
         raise BipedError("--host and --port are those of the view; add --view")
     folder = arguments.record and new_bag_folder(arguments.record)
-    say("Starting the controller. The first run compiles it, for about half a minute.")
     if folder:
         from biped_walk.bench.tape import TapedWalker  # only this needs the extra for bags
 

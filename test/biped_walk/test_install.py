@@ -72,6 +72,7 @@ def test_on_a_bare_install_each_command_names_all_that_it_lacks(tmp_path):
         "run --robot jvrc1 --record bag": {"ros", "bags"},
         "sim --view": {"sim", "ros", "view"},
         "pad": {"ros", "pad"},
+        "pad --keyboard": {"ros"},
         "scenario turn": {"sim"},
         "robot check jvrc1 --json": {"sim"},
         "robot check jvrc1 --live --json": {"ros"},
