@@ -6,12 +6,16 @@
 _MESSAGES = ("diagnostic", "geometry", "nav", "sensor", "std", "visualization")
 
 EXTRAS = {
-    "sim": {"mujoco": "mujoco>=3.3", "matplotlib": "matplotlib>=3.6", "scipy": "scipy>=1.11"},
+    "sim": {
+        "matplotlib": "matplotlib>=3.6",
+        "mujoco": "mujoco>=4",  # 3.10 misplaces the masses of fused links; in 3.12 the robot falls
+        "scipy": "scipy>=1.11",
+    },
     "bags": {
         "lz4": "lz4",
         "mcap": "mcap>=1.6",
         "plotly": "plotly>=6",
-        "rosbags": "rosbags>=0.10",
+        "rosbags": "rosbags>=0.10.11",
         "tqdm": "tqdm",
         "zstandard": "zstandard",
     },

@@ -20,7 +20,8 @@ ROOT = Path(__file__).parents[2]
 
 # Runs command lines of `biped` without some modules, and prints the status and streams of each.
 WITHOUT = """
-import contextlib, io, json, sys
+import contextlib, io, json, logging, sys
+logging.getLogger("biped_walk").disabled = True  # its line on a cold cache
 modules, lines = json.loads(sys.argv[1])
 sys.modules.update(dict.fromkeys(modules))
 from biped_walk.cli.main import main
@@ -94,7 +95,7 @@ def test_on_a_bare_install_each_command_names_all_that_it_lacks(tmp_path):
 def test_the_advice_installs_only_what_is_missing_into_this_python(x86_linux):
     words = shlex.split(explain_import_error("x", absent("mujoco"), ["sim"]).partition("run: ")[2])
     held = ["numpy<2"] if np.__version__ < "2" else []
-    assert (words[-1 - len(held) :], sys.executable in words) == ([*held, "mujoco>=3.3"], True)
+    assert (words[-1 - len(held) :], sys.executable in words) == ([*held, "mujoco>=4"], True)
 
 
 def test_the_systems_python_keeps_its_numpy(monkeypatch):
