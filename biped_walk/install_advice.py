@@ -24,15 +24,16 @@ def explain_import_error(user: str, error: ImportError, extras: Collection[str])
     if not lacking:
         broken_ros = "ros" in extras and ros_import_error() is not None
         advice = _mend_ros() if broken_ros else "install that library anew"
-        return f"{user} cannot load a library ({first_line(error)}); {advice}"
-    names = " and ".join(f"[{extra}]" for extra in lacking)
+        return f"{user} cannot load a library ({_first_line(error)}); {advice}"
+    *others, last = (f"[{extra}]" for extra in lacking)
+    names = f"extras {', '.join(others)} and {last}" if others else f"extra {last}"
     steps = []
     if "ros" in lacking and (step := _get_ros_without_wheels()):
         steps.append(step)
         del lacking["ros"]
     if requirements := dict.fromkeys(each for some in lacking.values() for each in some):
         steps.append(f"run: {_pip_command(requirements)}")
-    return f"{user} needs the extra {names} ({first_line(error)}); {'; then '.join(steps)}"
+    return f"{user} needs the {names} ({_first_line(error)}); {'; then '.join(steps)}"
 
 
 def ros_import_error() -> ImportError | None:
@@ -45,7 +46,7 @@ def ros_import_error() -> ImportError | None:
     return None
 
 
-def first_line(error: ImportError) -> str:
+def _first_line(error: ImportError) -> str:
     """Return the error's message without the paragraphs that some libraries add."""
     return str(error).strip().partition("\n")[0]
 

@@ -60,8 +60,8 @@ def _start(
 
         return with_nodes(arguments, profile, simulator)
     if arguments.view:
-        advice = explain_import_error("--view", no_ros, ["ros", "view"])
-        raise BipedError(f"without ROS, use --record DIR and then biped view DIR. {advice}")
+        user = "--view, unlike --record DIR and then biped view DIR,"
+        raise BipedError(explain_import_error(user, no_ros, ["ros", "view"]))
     advice = explain_import_error("A demo with the four nodes", no_ros, ["ros"])
     stream = sys.stderr if arguments.json else sys.stdout
     print("This demo runs in one process, without ROS.", advice, sep="\n", file=stream, flush=True)
