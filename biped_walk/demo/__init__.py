@@ -1,1 +1,4 @@
-"""The demo: `drive` takes a simulated robot along the route, with `nodes` or in `one_process`."""
+"""The demo: `drive` takes a simulated robot along the route, with `nodes` or in `one_process`.
+
+In one process, `--record` takes its bag from the walker of `journalled`.
+"""

@@ -25,9 +25,9 @@ def in_one_process(
         raise BipedError("--host and --port are those of the view; add --view")
     folder = arguments.record and new_bag_folder(arguments.record)
     if folder:
-        from biped_walk.bench.tape import TapedWalker  # only this needs the extra for bags
+        from biped_walk.demo.journalled import JournalledWalker  # only this needs the extra
 
-        with closing(TapedWalker(profile, folder, arguments.method)) as walker:
+        with closing(JournalledWalker(profile, folder, arguments.method)) as walker:
             yield _WalkerRobot(walker, profile, simulator)
     else:
         yield _WalkerRobot(Walker(profile, arguments.method), profile, simulator)

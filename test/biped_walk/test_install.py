@@ -63,7 +63,9 @@ def test_without_ros_the_demo_walks_in_one_process_and_its_bag_replays(tmp_path)
     assert summary["distance"] > 3.0
     assert (tmp_path / summary["picture"]).read_bytes().startswith(b"\x89PNG")
     assert "in one process" in demo[2]
-    assert (replay[0], json.loads(replay[1])["max_joint_error"]) == (0, 0.0)
+    replayed = json.loads(replay[1])
+    assert (replay[0], replayed["max_joint_error"], replayed["warnings"]) == (0, 0.0, [])
+    assert replayed["commands"] > 19_000
     assert (view[0], "biped view DIR" in view[2]) == (2, True)
 
 
