@@ -14,7 +14,7 @@ EXTRAS = {
     "bags": {
         "lz4": "lz4",
         "mcap": "mcap>=1.6",
-        "plotly": "plotly>=6",
+        "plotly": "plotly>=6.3",
         "rosbags": "rosbags>=0.10.11",
         "tqdm": "tqdm",
         "zstandard": "zstandard",
