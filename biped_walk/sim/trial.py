@@ -10,6 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from biped_core.errors import BipedError
 from biped_core.plan import Plan
 from biped_core.planar import wrap
 from biped_core.profile import Profile, Servos
@@ -94,9 +95,21 @@ def compile_first(profile: Profile, method: str = DEFAULT_METHOD) -> None:
 
 def in_parallel(work: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
     """Yield `work(job)` for each job in order, computed on every core."""
-    context = multiprocessing.get_context("fork")
+    context, others = multiprocessing.get_context("fork"), multiprocessing.active_children()
     with context.Pool(len(os.sched_getaffinity(0)), _leave_signals_to_parent) as pool:
-        yield from pool.imap(work, jobs)
+        workers = [child for child in multiprocessing.active_children() if child not in others]
+        results = pool.imap(work, jobs)
+        while not (deaths := [worker.exitcode for worker in workers if worker.exitcode]):
+            try:
+                yield results.next(timeout=1.0)  # a pool waits for ever for a worker that died
+            except multiprocessing.TimeoutError:
+                continue
+            except StopIteration:
+                return
+    raise BipedError(
+        f"a simulating process died with the status {deaths[0]}; "
+        "-9 is usually a lack of memory, and -11 a crash in a library such as MuJoCo"
+    )
 
 
 def _leave_signals_to_parent() -> None:

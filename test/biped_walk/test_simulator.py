@@ -1,17 +1,18 @@
 """The judge is tested too: a simulator that cannot topple the robot would pass everything."""
 
+import os
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from biped_core.errors import ProfileError
+from biped_core.errors import BipedError, ProfileError
 from biped_walk.bench.limits import largest, pushed_walk
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.scenario import Ending, Speed, load_scenario
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import Trace
-from biped_walk.sim.trial import run_scenario
+from biped_walk.sim.trial import in_parallel, run_scenario
 
 
 def test_a_standing_robot_reads_its_weight_and_g_with_the_reference_noise(profile, robot):
@@ -74,3 +75,9 @@ def test_a_bad_scenario_is_refused_with_its_cause(tmp_path, text, message):
 @pytest.mark.parametrize("limit", [0, 5, 35, 40])
 def test_the_search_for_a_limit_ignores_lucky_passes_beyond_it(limit):
     assert largest(lambda value: value <= limit or value == 60, 5) == limit
+
+
+def test_parallel_jobs_come_in_order_and_a_worker_that_dies_is_an_error():
+    assert list(in_parallel(abs, range(0, -9, -1))) == list(range(9))
+    with pytest.raises(BipedError, match="died with the status 3"):
+        list(in_parallel(os._exit, [3]))
