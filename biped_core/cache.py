@@ -77,4 +77,4 @@ def _fingerprint(packages: frozenset[str]) -> str:
 
 @functools.cache
 def _say_once(message: str) -> None:
-    logging.getLogger("biped_walk").warning("biped_walk: %s", message)
+    logging.getLogger("biped_walk").warning(message)

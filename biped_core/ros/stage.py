@@ -5,6 +5,7 @@ before it, so the balancer's first plan tells it that all four are there.
 """
 
 import gc
+import logging
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -76,6 +77,7 @@ def frame_prefix(node: Node) -> str:
 
 def run_stage(name: str, make: Callable[[Loop, Profile], Stage]) -> None:
     """Be the process of one stage."""
+    logging.basicConfig(format=f"{name}: %(message)s")  # the cache speaks through it
     signals: list[int] = []
     try:
         with ros_node(name, sys.argv) as node:

@@ -16,7 +16,7 @@ def add_walking_commands(commands: Commands) -> None:
     demo, run, sim, pad, scenario, bench = (
         add_command(commands, name, text)
         for name, text in {
-            "demo": "walk a scripted gamepad route in the simulator, through the four nodes",
+            "demo": "walk a scripted gamepad route in the simulator; with ROS, through the nodes",
             "run": "run the four nodes" + _ROS,
             "sim": "serve a simulated robot on the topics of ros2_control" + _ROS,
             "pad": "publish joy from a gamepad, or else the keyboard" + _ROS,
