@@ -78,16 +78,17 @@ _PARTS = _USUAL | {
 
 def run(arguments: Namespace) -> int:
     """Measure each part that is asked for, and print it as soon as it is known."""
-    names = arguments.parts or _usual_parts(arguments)
+    names = arguments.parts or list(_USUAL)
     for name in names:
         if name not in _PARTS:
             raise BipedError(f"bench has no part {name!r}; {suggest(name, _PARTS)}")
     profile = load_profile(arguments.robot)
     if "push" in names:
         check_picture(arguments.picture)
-    if "placo" in names:
+    if "placo" in arguments.parts:
         find_placo(arguments.placo)
     compile_first(profile)
+    names = arguments.parts or _usual_parts(arguments)
     results = {}
     for name in names:
         print(_PARTS[name].title, file=sys.stderr if arguments.json else sys.stdout, flush=True)
