@@ -109,7 +109,7 @@ class StockRobot:
             self.step(0.05)
 
     def start(self, *publishers):
-        self.wait(lambda: len(self.commands) > 1)
+        self.wait(lambda: len(self.commands) > 1 and self.states and self.tasks)
         self.wait(lambda: all(publisher.get_subscription_count() for publisher in publishers))
 
     def run(self, seconds, *repeated):

@@ -12,6 +12,7 @@ from sensor_msgs.msg import Joy
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool, Trigger
 
+from biped_core.ros.qos import RESEND_TIME
 from biped_walk.bag.reading import open_recording
 
 RUN = ("run", "--robot", "jvrc1", "--sim-time", "--enable")
@@ -44,7 +45,9 @@ def test_an_eventful_walk_replays_exactly(node, biped, stock, command, copy_bag,
         stock.run(1.0, forward)
     finally:
         os.kill(child(run, "recorder"), signal.SIGCONT)
+    resent = time.monotonic() + RESEND_TIME  # until then, a killed node takes entries with it
     stock.run(1.0, (joy, Joy(axes=[0.5, 0.6, 0.0], buttons=[0] * 9 + [1])))
+    time.sleep(max(resent - time.monotonic(), 0.0))
     with subprocess.Popen(run.kill_node("step_planner")) as restarted:
         try:
             stock.wait(lambda: "step planner is silent" in stock.states[-1])
