@@ -1,12 +1,16 @@
 """`Walker.tick` beside PlaCo's, on the same robot and route, in alternating runs."""
 
+import io
 import json
+import os
 import shlex
 import subprocess
 import tempfile
 import xml.etree.ElementTree as ET
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, cast
 
 import numpy as np
 
@@ -15,8 +19,8 @@ from biped_core.errors import BipedError
 from biped_core.profile import Profile
 from biped_core.robot import build_robot
 from biped_core.urdf import read_urdf
-from biped_walk.bench.tick import LEG_TICKS, ROUTE, summarize, time_replay, time_walk
-from biped_walk.sim.world import TIME_STEP
+from biped_walk.bench.tick import ROUTE, Velocity, summarize, time_replay, time_walk
+from biped_walk.sensors import Sensors
 from biped_walk.walker import Walker
 from step_planner.velocity import step_time
 
@@ -40,19 +44,32 @@ def find_placo(folder: Path) -> Path:
 def measure_placo(profile: Profile, folder: Path) -> dict[str, list[float]]:
     """Return each figure's median, least and greatest value over the rounds.
 
-    PlaCo runs with nothing between its ticks. So does ours in the figures called `alone`; in the
-    others the simulator runs between them, which makes them dearer. A ratio is of one round.
+    All share one CPU. PlaCo runs with nothing between its ticks. So does ours in the figures called
+    `alone`; in the others the simulator runs between them, which makes them dearer.
     """
-    rounds = [_round(profile, find_placo(folder)) for _ in range(_ROUNDS)]
+    cpus = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cpus)})
+    try:
+        rounds = [_round(profile, find_placo(folder)) for _ in range(_ROUNDS)]
+    finally:
+        os.sched_setaffinity(0, cpus)
     columns = {name: [figures[name] for figures in rounds] for name in rounds[0]}
     return {name: [float(np.median(all_)), min(all_), max(all_)] for name, all_ in columns.items()}
 
 
 def _round(profile: Profile, python: Path) -> dict[str, float]:
-    walk = time_walk(profile, Walker(profile))
-    peer = _run_placo(profile, python)
-    ours, theirs = summarize(walk.ticks), summarize(np.array(peer["costs"]) / 1e3)
-    alone = summarize(time_replay(Walker(profile), walk.samples))
+    """Take turns after each stretch, since a shared machine changes its speed within seconds."""
+    replayer, answers = Walker(profile), []
+    replayed: list[float] = []
+    with _placo(profile, python) as walk_placo:
+
+        def others(velocity: Velocity, samples: list[Sensors]) -> None:
+            answers.append(walk_placo(velocity, len(samples)))
+            replayed.extend(time_replay(replayer, velocity, samples))
+
+        walk = time_walk(profile, Walker(profile), others)
+    ours, alone = summarize(walk.ticks), summarize(np.array(replayed))
+    theirs = summarize(np.concatenate([answer["costs"] for answer in answers]))
     return {
         **{f"placo_{name}_us": value for name, value in theirs.items()},
         **{f"{name}_us": value for name, value in ours.items()},
@@ -60,30 +77,49 @@ def _round(profile: Profile, python: Path) -> dict[str, float]:
         **{f"alone_{name}_us": value for name, value in alone.items()},
         **{f"alone_{name}_ratio": value / theirs[name] for name, value in alone.items()},
         "way_m": walk.way,
-        "placo_way_m": peer["way"],
-        "placo_com_error_mm": 1e3 * peer["com_error"],
+        "placo_way_m": answers[-1]["way"],
+        "placo_com_error_mm": 1e3 * answers[-1]["com_error"],
     }
 
 
-def _run_placo(profile: Profile, python: Path) -> Any:
+@contextmanager
+def _placo(profile: Profile, python: Path) -> Iterator[Callable[[Velocity, int], Any]]:
+    """Start PlaCo's process, and give the function that has it walk for so many ticks."""
+    command, pipe, merged = [str(python), "-I", str(_SCRIPT)], subprocess.PIPE, subprocess.STDOUT
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen(command, bufsize=0, stdin=pipe, stdout=pipe, stderr=merged) as peer,
+    ):
+        questions, answers = cast(IO[bytes], peer.stdin), io.TextIOWrapper(cast(Any, peer.stdout))
+
+        def tell(message: Any) -> None:
+            with suppress(BrokenPipeError):  # its last words say why
+                questions.write(json.dumps(message).encode() + b"\n")
+
+        def walk(velocity: Velocity, ticks: int) -> Any:
+            tell((velocity, ticks))
+            line = ""
+            for line in answers:
+                if line.startswith("{"):
+                    return json.loads(line)
+            raise BipedError(f"PlaCo failed in {python}, which needs {REQUIREMENT}: {line.strip()}")
+
+        tell({"folder": folder, **_describe(profile)})
+        yield walk
+
+
+def _describe(profile: Profile) -> dict[str, Any]:
+    """Return the robot, and how our walk begins, for `placo_walk.PlacoWalk`."""
     robot = build_robot(profile)
-    with tempfile.TemporaryDirectory() as folder:
-        given = {
-            "folder": folder,
-            "urdf": _urdf_with_placo_frames(profile),
-            "stance": dict(zip(profile.joint_names, map(float, robot.stance_angles), strict=True)),
-            "step_time": float(step_time(robot, ROUTE[0][0])),
-            "sole_size": profile.sole.size,
-            "width": float(robot.stance.width),
-            "lift": float(robot.gait.lift),
-            "route": [(velocity, LEG_TICKS * TIME_STEP) for velocity in ROUTE],
-        }
-        command = [str(python), "-I", str(_SCRIPT)]
-        done = subprocess.run(command, input=json.dumps(given), capture_output=True, text=True)
-    if done.returncode:
-        reason = done.stderr.strip().rpartition("\n")[2]
-        raise BipedError(f"PlaCo's walk failed in {python}, which needs {REQUIREMENT}: {reason}")
-    return json.loads(done.stdout.splitlines()[-1])
+    return {
+        "urdf": _urdf_with_placo_frames(profile),
+        "stance": dict(zip(profile.joint_names, map(float, robot.stance_angles), strict=True)),
+        "velocity": ROUTE[0],
+        "step_time": float(step_time(robot, ROUTE[0][0])),
+        "sole_size": profile.sole.size,
+        "width": float(robot.stance.width),
+        "lift": float(robot.gait.lift),
+    }
 
 
 def _urdf_with_placo_frames(profile: Profile) -> str:

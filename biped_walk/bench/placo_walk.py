@@ -1,7 +1,8 @@
 """PlaCo's walk, timed tick by tick. It runs in PlaCo's own environment, so it imports nothing here.
 
-It reads the robot and the route as JSON, and prints JSON. A tick is what PlaCo needs for one set of
-joint targets: a new plan when one is due, the tasks from the plan, and the whole-body IK.
+It reads lines of JSON: the robot, and then stretches to walk, each of which it answers. A tick is
+what PlaCo needs for one set of joint targets: a new plan when one is due, the tasks from the plan,
+and the whole-body IK.
 """
 
 import json
@@ -50,12 +51,12 @@ class PlacoWalk:
         self._parameters = parameters  # the planners keep only a reference
         self._steps = placo.FootstepsPlannerRepetitive(parameters)
         self._generator = placo.WalkPatternGenerator(robot, parameters)
-        self.steer(*given["route"][0][0])
+        self.steer(*given["velocity"])
         soles = map(placo.flatten_on_floor, (robot.get_T_world_left(), robot.get_T_world_right()))
         footsteps = self._steps.plan(placo.HumanoidRobot_Side.left, *soles)
         supports = placo.FootstepsPlanner.make_supports(footsteps, 0.0, True, True, True)
         self._plan = self._generator.plan(supports, robot.com_world(), 0.0)
-        self.ticks = self._planned = self.plans = 0
+        self.ticks = self._planned = 0
 
     def steer(self, vx: float, vy: float, wz: float) -> None:
         """Take a velocity [m/s, rad/s]. Only every second step goes sideways."""
@@ -70,7 +71,7 @@ class PlacoWalk:
             last = self._planned * _TICK
             supports = generator.replan_supports(self._steps, self._plan, now, last)
             self._plan = generator.replan(supports, self._plan, now)
-            self._planned, self.plans = self.ticks, self.plans + 1
+            self._planned = self.ticks
         self._tasks.update_tasks_from_trajectory(self._plan, now)
         self.robot.update_kinematics()
         self._solver.solve(True)
@@ -83,19 +84,19 @@ class PlacoWalk:
 
 
 def main() -> None:
-    """Print each tick's CPU time [ns], and what shows that it really walked."""
-    given = json.load(sys.stdin)
-    walk, costs, error = PlacoWalk(given), [], 0.0
+    """Print each tick's CPU time [us], and what shows that it really walked."""
+    walk, error = PlacoWalk(json.loads(sys.stdin.readline())), 0.0
     start = walk.robot.com_world()
-    for velocity, duration in given["route"]:
+    for velocity, ticks in map(json.loads, sys.stdin):
         walk.steer(*velocity)
-        for _ in range(round(duration / _TICK)):
+        costs = []
+        for _ in range(ticks):
             before = time.thread_time_ns()
             walk.tick()
-            costs.append(time.thread_time_ns() - before)
+            costs.append((time.thread_time_ns() - before) / 1e3)
             error = max(error, walk.com_error())
-    way = float(np.linalg.norm((walk.robot.com_world() - start)[:2]))
-    print(json.dumps({"costs": costs, "way": way, "com_error": error, "plans": walk.plans}))
+        way = float(np.linalg.norm((walk.robot.com_world() - start)[:2]))
+        print(json.dumps({"costs": costs, "way": way, "com_error": error}), flush=True)
 
 
 if __name__ == "__main__":

@@ -15,9 +15,12 @@ from biped_walk.sim.simulator import Simulator
 from biped_walk.walker import Walker
 from gait_planner.planner import DEFAULT_METHOD
 
-# A steered walk at 0.2 m/s: each velocity [m/s, rad/s] is held for LEG_TICKS.
-ROUTE = ((0.2, 0.0, 0.0), (0.2, 0.0, 0.2), (0.2, 0.04, 0.0), (0.2, 0.0, -0.2))
-LEG_TICKS = 5000
+Velocity = tuple[float, float, float]  # [m/s, m/s, rad/s]
+
+# A steered walk at 0.2 m/s, with a velocity for each stretch of STRETCH_TICKS.
+_LEGS = ((0.2, 0.0, 0.0), (0.2, 0.0, 0.2), (0.2, 0.04, 0.0), (0.2, 0.0, -0.2))
+ROUTE = [velocity for velocity in _LEGS for _ in range(5)]
+STRETCH_TICKS = 1000
 
 STAGES = ("sensors", "balancer", "gait_planner", "step_planner")
 _COLUMNS = len(STAGES) + 1
@@ -28,7 +31,6 @@ class TimedWalk(NamedTuple):
 
     ticks: Floats  # [us] of each `Walker.tick`
     steps: Floats  # [us] of each step of the simulator
-    samples: list[Sensors]
     way: float  # [m] from where the CoM truly began to where it ended
 
 
@@ -88,30 +90,35 @@ def summarize(costs: Floats) -> dict[str, float]:
     return dict(zip(("median", "mean", "p99.9"), map(float, values), strict=True))
 
 
-def time_walk(profile: Profile, walker: Walker) -> TimedWalk:
+def time_walk(
+    profile: Profile,
+    walker: Walker,
+    after_stretch: Callable[[Velocity, list[Sensors]], None] = lambda *_: None,
+) -> TimedWalk:
     """Walk ROUTE in the simulator, which between two ticks takes the CPU's caches for itself."""
     simulator = Simulator(profile, walker.stance, Conditions())
-    ticks, steps, samples, start = [], [], [], simulator.truth()[1:3]
+    ticks, steps, start = [], [], simulator.truth()[1:3]
     for velocity in ROUTE:
         walker.set_velocity(*velocity)
-        for _ in range(LEG_TICKS):
+        samples = []
+        for _ in range(STRETCH_TICKS):
             sensors, before = simulator.sense(), time.thread_time_ns()
             targets, between = walker.tick(sensors), time.thread_time_ns()
             simulator.step(targets)
             steps.append(time.thread_time_ns() - between)
             ticks.append(between - before)
             samples.append(sensors)
+        after_stretch(velocity, samples)
     way = float(np.linalg.norm(simulator.truth()[1:3] - start))
-    return TimedWalk(np.array(ticks) / 1e3, np.array(steps) / 1e3, samples, way)
+    return TimedWalk(np.divide(ticks, 1e3), np.divide(steps, 1e3), way)
 
 
-def time_replay(walker: Walker, samples: list[Sensors]) -> Floats:
-    """Return the cost [us] of the ticks of a `TimedWalk` again, with nothing run between them."""
+def time_replay(walker: Walker, velocity: Velocity, samples: list[Sensors]) -> list[float]:
+    """Return the cost [us] of each tick of a stretch again, with nothing run between them."""
+    walker.set_velocity(*velocity)
     ticks = []
-    for index, sensors in enumerate(samples):
-        if index % LEG_TICKS == 0:
-            walker.set_velocity(*ROUTE[index // LEG_TICKS])
+    for sensors in samples:
         before = time.thread_time_ns()
         walker.tick(sensors)
-        ticks.append(time.thread_time_ns() - before)
-    return np.divide(ticks, 1e3)
+        ticks.append((time.thread_time_ns() - before) / 1e3)
+    return ticks

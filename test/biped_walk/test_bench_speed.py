@@ -4,22 +4,23 @@ import inspect
 import json
 import pkgutil
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pinocchio as pin
 import pytest
 
-from biped_walk import Walker
+from biped_core.record import as_words
 from biped_walk.bench import beside_placo, deadlines, tick
 from biped_walk.cli import bench
 from biped_walk.sim.scenario import Push, Scenario
+from biped_walk.walker import Walker, inside
 
 
 @pytest.fixture
 def short_route(monkeypatch):
-    for module in (tick, beside_placo):
-        monkeypatch.setattr(module, "LEG_TICKS", 500)
+    monkeypatch.setattr(tick, "STRETCH_TICKS", 100)
     monkeypatch.setattr(beside_placo, "_ROUNDS", 1)
 
 
@@ -42,10 +43,9 @@ def test_each_part_names_a_function_that_takes_its_arguments(name):
 
 def test_timing_and_replaying_a_walk_leave_it_the_same(profile, short_route):
     timer, replayed = tick.StageTimer(profile), Walker(profile)
-    walk = tick.time_walk(profile, timer)
-    tick.time_replay(replayed, walk.samples)
+    walk = tick.time_walk(profile, timer, partial(tick.time_replay, replayed))
     assert walk.way > 0.05
-    assert timer.tick(walk.samples[-1]).tobytes() == replayed.tick(walk.samples[-1]).tobytes()
+    assert as_words(inside(timer)[1]).tobytes() == as_words(inside(replayed)[1]).tobytes()
 
 
 def test_the_planners_are_counted_in_every_fifth_tick_and_a_fall_is_told(profile):
@@ -70,8 +70,8 @@ def test_placo_gets_our_robot_with_frames_at_its_soles(profile, robot):
 
 
 def test_a_ratio_is_ours_over_the_peers(command, short_route, tmp_path):
-    answer = json.dumps({"costs": [1000, 2000, 6000], "way": 1.0, "com_error": 0.0})
-    peer = environment(tmp_path, f"cat >/dev/null; echo '{answer}'")
+    answer = json.dumps({"costs": [1, 2, 6], "way": 1.0, "com_error": 0.0})
+    peer = environment(tmp_path, f"read robot; while read stretch; do echo '{answer}'; done")
     status, result, _ = command("bench", "placo", "--placo", peer, "--json")
     figures = {name: values[0] for name, values in result["placo"].items()}
     assert (status, figures["placo_median_us"], figures["placo_mean_us"]) == (0, 2.0, 3.0)
