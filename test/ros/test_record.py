@@ -12,6 +12,7 @@ from sensor_msgs.msg import Joy
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool, Trigger
 
+from biped_core import journal
 from biped_core.ros.qos import RESEND_TIME
 from biped_walk.bag.reading import open_recording
 
@@ -20,6 +21,18 @@ RUN = ("run", "--robot", "jvrc1", "--sim-time", "--enable")
 
 def child(run, name):
     return next(pid for pid, line in run.children().items() if name in line)
+
+
+def wait_until_recorded(stock, bag, stage, starts):
+    """DDS may take seconds to show a new node to the recorder."""
+    for _ in range(60):
+        with open_recording(bag) as recording:
+            entries = journal.entries(bytes(recording.streams.journals[stage]))
+            if sum(entry.kind == journal.START for entry in entries) == starts:
+                return
+        stock.run(0.02)  # a node sends its journal only when it has work
+        time.sleep(0.5)
+    pytest.fail(f"the recorder never heard {stage} start")
 
 
 def test_an_eventful_walk_replays_exactly(node, biped, stock, command, copy_bag, tmp_path):
@@ -52,6 +65,7 @@ def test_an_eventful_walk_replays_exactly(node, biped, stock, command, copy_bag,
         try:
             stock.wait(lambda: "step planner is silent" in stock.states[-1])
             stock.wait(lambda: "silent" not in stock.states[-1])
+            wait_until_recorded(stock, bag, "step_planner", starts=2)
             reset.call_async(Trigger.Request())
             stock.run(1.0, forward)
             enable.call_async(SetBool.Request(data=False))
