@@ -8,6 +8,6 @@ Its files, by subject:
     geometry            planar.py, spatial.py, polynomial.py
     legs and soles      kinematics.py, inverse_kinematics.py, reach.py, swing.py, support.py
     compiling           jit.py, cache.py
-    users' files        text_file.py, yaml_file.py, xml_file.py, xacro_file.py; errors.py
+    users' files        text_file.py, yaml_file.py, xml_file.py, xacro_file.py; drafts.py, errors.py
     bags and ROS        journal.py, provenance.py, cdr.py, sensor_layouts.py, and ros/
 """

@@ -9,12 +9,13 @@ import hashlib
 import logging
 import os
 import platform
-import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
 import numba
 import numpy as np
+
+from biped_core.drafts import draft_of
 
 _CORE = Path(__file__).parent
 _SEAL_SIZE = 32  # [bytes] of a SHA-256
@@ -50,11 +51,8 @@ def read_cached(path: Path) -> bytes | None:
 def write_cached(path: Path, content: bytes) -> None:
     """Put the file in place at once, so that no reader or other writer meets half of it."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            draft = Path(folder, path.name)
+        with draft_of(path) as draft:
             draft.write_bytes(_sealed(path, content))
-            os.replace(draft, path)
     except OSError as error:
         _say_once(
             f"the cache in {cache_folder()} cannot be written ({error.strerror}), so every start "

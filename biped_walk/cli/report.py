@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from biped_core.drafts import draft_of
 from biped_core.errors import BipedError
 from biped_walk.bag.reading import open_recording
-from biped_walk.drafts import draft_of
 from biped_walk.report.evidence import find_signs
 from biped_walk.report.export import write_csv
 from biped_walk.report.figures import Figures

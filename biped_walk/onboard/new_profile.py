@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 from typing import Any, cast
 
+from biped_core.drafts import draft_of
 from biped_core.errors import BipedError, ModelError, ProfileError
 from biped_core.packages import find_mesh
 from biped_core.profile import FORMAT, Profile, Servos, load_profile
 from biped_core.robot import build_robot
 from biped_core.urdf_tree import Tree
-from biped_walk.drafts import draft_of
 from biped_walk.onboard.derive import derive
 from biped_walk.onboard.facing import face_forward
 from biped_walk.onboard.frames import guess_imu_frame, guess_wrench_frames
