@@ -29,6 +29,12 @@ def profile_values(profile: Profile) -> dict[str, Any]:
     return values | {"urdf": Path(profile.urdf).name}
 
 
+def journal_start(profile: Profile, **options: Any) -> bytes:
+    """Return the payload of a journal's START, for a stage that was made with those `options`."""
+    start = {"version": version(), "profile": profile_values(profile), "options": options}
+    return json.dumps(start).encode()
+
+
 def setup_text(profile: Profile) -> str:
     """Return the JSON of `walk/setup`."""
     urdf = ET.tostring(whole_urdf(profile), encoding="unicode")

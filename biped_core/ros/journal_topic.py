@@ -1,7 +1,6 @@
 """A stage's journal on its topic, as std_msgs/UInt8MultiArray with whole entries in each."""
 
 import array
-import json
 import time
 from collections import deque
 from typing import Any
@@ -12,7 +11,7 @@ from std_msgs.msg import MultiArrayDimension, UInt8MultiArray
 
 from biped_core import journal
 from biped_core.profile import Profile
-from biped_core.provenance import profile_values, version
+from biped_core.provenance import journal_start
 from biped_core.ros import qos, topics
 
 _HOLD = 20.0  # [s] for which the first entries are kept, for a recorder that starts with the nodes
@@ -33,8 +32,7 @@ class JournalTopic:
         )
         self._message = UInt8MultiArray()
         self._message.layout.dim = [MultiArrayDimension(label=journal.LABEL)]
-        start = {"version": version(), "profile": profile_values(profile), "options": options}
-        self.write(journal.START, json.dumps(start).encode())
+        self.write(journal.START, journal_start(profile, **options))
 
     def write(self, kind: int, payload: bytes = b"") -> None:
         """Add an entry."""

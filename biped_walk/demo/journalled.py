@@ -1,13 +1,12 @@
 """A walker whose bag replays exactly, as one of the nodes does."""
 
-import json
 from pathlib import Path
 
 import numpy as np
 
 from biped_core import journal
 from biped_core.profile import Profile
-from biped_core.provenance import profile_values, version
+from biped_core.provenance import journal_start
 from biped_core.record import Floats
 from biped_core.ros import topics
 from biped_walk.bench.tape import TapedWalker
@@ -26,11 +25,10 @@ class JournalledWalker(TapedWalker):
         self._counts = dict.fromkeys(topics.STAGES, 0)  # of each journal's entries
         self._unsent = dict.fromkeys((_TELEOP, _STEPS, _GAIT), b"")
         self._last_tick = 0  # the number of its entry
-        options = {"method": method, "sway": False}
-        start = {"version": version(), "profile": profile_values(profile), "options": options}
+        start = journal_start(profile, method=method, sway=False)
         for stage in self._unsent:
-            self._note_for(stage, journal.START, json.dumps(start).encode())
-        self._note(journal.START, json.dumps(start).encode())
+            self._note_for(stage, journal.START, start)
+        self._note(journal.START, start)
         self._note(journal.ENABLE, journal.pack(True))
 
     def set_velocity(self, vx: float, vy: float, wz: float) -> None:

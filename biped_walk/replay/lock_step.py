@@ -4,7 +4,6 @@ The user's commands are placed by when they were recorded, so such a replay is o
 """
 
 import itertools
-import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
@@ -14,7 +13,7 @@ from rosbags.serde import SerdeError
 from biped_core import journal
 from biped_core.errors import CommandError
 from biped_core.journal import Entry
-from biped_core.provenance import profile_values
+from biped_core.provenance import journal_start
 from biped_core.ros import topics
 from biped_walk.bag.message_types import message_types
 from biped_walk.bag.reading import Recording
@@ -44,9 +43,8 @@ def first_commanded(recording: Recording) -> int:
 
 def lock_step_journals(recording: Recording) -> list[Iterable[Entry]]:
     """Return the entries of each stage."""
-    options = {"method": DEFAULT_METHOD, "sway": False}
-    text = json.dumps({"profile": profile_values(recording.profile), "options": options})
-    start = Entry(_number(-1, _PLAN), journal.START, text.encode())
+    payload = journal_start(recording.profile, method=DEFAULT_METHOD, sway=False)
+    start = Entry(_number(-1, _PLAN), journal.START, payload)
     count, commands = len(recording.samples), _commands(recording)
     journals = (
         _teleop(commands),
