@@ -4,7 +4,6 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from biped_core.errors import BipedError
 from biped_core.plan import Plan
 from biped_core.profile import Profile
 from biped_core.records import Estimate
@@ -12,6 +11,7 @@ from biped_walk.bag.beside import new_bag_folder
 from biped_walk.demo.drive import DrivenRobot
 from biped_walk.pad.controls import Controls, axes_and_buttons
 from biped_walk.sim.simulator import Simulator
+from biped_walk.view.options import check_view_options
 from biped_walk.walker import Walker, inside
 from joystick_teleop.mapping import PadReader
 
@@ -21,8 +21,7 @@ def in_one_process(
     arguments: Namespace, profile: Profile, simulator: Simulator
 ) -> Iterator[DrivenRobot]:
     """Give the robot, which writes a bag as it goes if `--record` asks for one."""
-    if arguments.host is not None or arguments.port is not None:
-        raise BipedError("--host and --port are those of the view; add --view")
+    check_view_options(arguments)
     folder = arguments.record and new_bag_folder(arguments.record)
     if folder:
         from biped_walk.demo.journalled import JournalledWalker  # only this needs the extra

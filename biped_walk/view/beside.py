@@ -8,10 +8,10 @@ from contextlib import AbstractContextManager, nullcontext
 from geometry_msgs.msg import Twist
 from std_msgs.msg import Int32, String
 
-from biped_core.errors import BipedError
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_walk.processes import Processes, companion
+from biped_walk.view.options import check_view_options
 from biped_walk.view.topics import NOTE, PAGES
 
 _RELOAD_TIME = 4.0  # [s] for which a page that has closed still counts
@@ -19,9 +19,8 @@ _RELOAD_TIME = 4.0  # [s] for which a page that has closed still counts
 
 def viewer(arguments: Namespace, ros_args: Sequence[str]) -> AbstractContextManager[Processes]:
     """Check the options of `add_view` now, and run the viewer if they ask for it."""
+    check_view_options(arguments)
     if not arguments.view:
-        if arguments.host is not None or arguments.port is not None:
-            raise BipedError("--host and --port are those of the view; add --view")
         return nullcontext({})
     from biped_walk.view import node, server  # only this needs the extra
 
