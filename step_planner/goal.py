@@ -13,7 +13,7 @@ from biped_core.robot import Robot
 from step_planner.task import TaskStatus, require_finite
 from step_planner.velocity import accelerate, first_side, limit_velocity, step_time, stride
 
-_SIDLING = 0.75  # [of steps.max_sideways] at which it nears a goal, so that it can also turn
+_SIDLING = 0.75  # [of steps.max_sideways] at which it sidles to a goal, at most
 _LAST_STEP = 1.5  # [of the speed that one step brakes] from which a foot may go to its final place
 
 
