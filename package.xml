@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>biped_walk</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>A real-time walking stack for position-controlled humanoids</description>
   <maintainer email="maintainers@biped-walk.invalid">The biped_walk developers</maintainer>
   <license>Apache-2.0</license>

@@ -2,7 +2,7 @@
 
 import math
 
-from biped_core.settings import SafetySettings
+from biped_core.safety_settings import SafetySettings
 
 _USUAL_PERIOD = 0.001  # [s] until one is measured
 _MEMORY = 50  # samples over which the period is averaged

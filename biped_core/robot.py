@@ -12,11 +12,11 @@ from biped_core.method_settings.nishiwaki import NishiwakiSettings
 from biped_core.method_settings.ugurlu import UgurluSettings
 from biped_core.profile import METHOD_SECTIONS, Profile
 from biped_core.record import Record, as_row
+from biped_core.safety_settings import SafetySettings
 from biped_core.sensor_settings import SensorSettings
 from biped_core.settings import (
     BalanceSettings,
     GaitSettings,
-    SafetySettings,
     StanceSettings,
     StepSettings,
 )
