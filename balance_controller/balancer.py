@@ -18,19 +18,39 @@ from balance_controller.control import (
     has_risen,
     tick,
 )
-from balance_controller.faults import HOPELESS, describe_alarm, describe_dead
-from balance_controller.guards import LOOSE, RUNAWAY
+from balance_controller.faults import HOPELESS, describe_alarm, describe_dead, describe_loss
+from balance_controller.guards import (
+    DEAD,
+    FALLEN,
+    LIFTED,
+    OFF,
+    OFFSET,
+    RUNAWAY,
+    STUCK,
+    SWAPPED,
+    TURNED,
+    UNHEARD,
+)
 from balance_controller.plan_feed import PlanFeed
-from balance_controller.sensing import JOINTS, start_sensing
+from balance_controller.sensing.encoders import distrust
+from balance_controller.sensing.health import (
+    CONTRADICTED,
+    JUMPED,
+    is_confirmed,
+    start_sensing,
+)
+from balance_controller.slack import Slack
 from balance_controller.start_up import StartUp
+from balance_controller.wiring import Wiring
 from biped_core.errors import CommandError
 from biped_core.plan import Plan
 from biped_core.record import Floats
-from biped_core.records import Estimate, Readings
+from biped_core.records import Estimate, Readings, Wrench
 from biped_core.robot import Robot
 from biped_core.state import State
 
 _HALTING, _HALTED = State("stopping", "disabled"), State("disabled", "keeping the balance")
+_TOGETHER = 3  # joints astray at once: encoders slip one by one, so these have really moved
 
 
 class Balancer:
@@ -46,12 +66,15 @@ class Balancer:
         self.commanding = False  # set by the caller once `targets` have gone to the robot
         self.veto = ""  # a reason from outside not to begin
         self._robot, self._joint_names = robot, joint_names
-        self._start_up = StartUp(robot, self.control, self.clock, sway)
+        self._start_up = StartUp(robot, joint_names, self.control, self.clock, sway)
+        self._slack: Slack | None = None  # once joints have failed to follow, until a reset
         self._fault = ""  # until reset
         self._alarms = 0  # that have been raised since then
         self._period, self._next_report = float(robot.gait.period), 0.0  # [s]
+        self._max_loss = float(robot.safety.max_loss)
         start_sensing(robot, self.control.sensing)
-        tick(robot, Control.zeros(), Readings.zeros(), Plan.zeros(), Estimate.zeros(), 0.0, 0.0)
+        records = Control.zeros(), Readings.zeros(), Plan.zeros(), Estimate.zeros()
+        tick(robot, *records, 0.0, 0.0, 0.0)
 
     def update(self, readings: Readings) -> bool:
         """Take one sample, and return whether `estimate` is due at the gait planner."""
@@ -59,11 +82,14 @@ class Balancer:
         dt = clock.advance(float(readings.time))
         if dt is None:
             return False
-        alarms = tick(self._robot, control, readings, self.feed.plan, estimate, clock.now, dt)
+        plan = self.feed.plan
+        alarms = tick(self._robot, control, readings, plan, estimate, clock.now, dt, clock.gap)
         if alarms:
             self._on_alarms(alarms)
         if clock.fault and not self._fault and self.balancing:
             self.fail(f"the sensors' clock is wrong: {clock.fault}")
+        if clock.loss > self._max_loss and not self._fault and self.balancing:
+            self.fail(describe_loss(clock.loss))
         if control.mode != BALANCING:
             self._come_up(dt)
         if clock.now + 0.25 * dt < self._next_report:
@@ -91,10 +117,17 @@ class Balancer:
         """Leave a fault for `disabled`. Without a fault, nothing changes."""
         if not self._fault:
             return
-        dead = describe_dead(self._robot, self.control.sensing) or self.clock.fault
+        sensing, clock, gyro = self.control.sensing, self.clock, self.control.sensing.imu[1]
+        if self.balancing and gyro.flaw == CONTRADICTED and not self.feed.is_stepping:
+            self._end_feedback()  # only the checks of a new start can clear it
+        dead = describe_dead(self._robot, sensing, self._joint_names) or clock.fault
+        dead = dead or describe_loss(clock.loss) * (clock.loss > self._max_loss)
         if self.balancing and (dead or self.feed.is_stepping):
             raise CommandError(f"the reset is refused: {dead or 'the robot has yet to stand'}")
-        self._fault, self._alarms, self.enabled = "", 0, False
+        offset = self._alarms & OFFSET or not self.balancing
+        self._fault, self._alarms, self.enabled, self._slack = "", 0, False, None
+        if offset:
+            sensing.zeros = [Wrench.zeros()] * 2  # they are measured anew in the next swings
         if not self.balancing:
             self._start_up.take_over()
 
@@ -105,8 +138,8 @@ class Balancer:
 
     @property
     def knows_joints(self) -> bool:
-        """Whether the latest sample has the joints' angles, so that `targets` can begin there."""
-        return bool(self.control.sensing.ages[JOINTS] == 0.0)
+        """Whether the latest samples agree on the joints' angles, so `targets` can begin there."""
+        return is_confirmed(self.control.sensing)
 
     @property
     def balancing(self) -> bool:
@@ -135,16 +168,30 @@ class Balancer:
         return intent if stepping else State("standing", intent.reason)
 
     def _on_alarms(self, alarms: int) -> None:
-        new = alarms & ~self._alarms
+        if alarms & UNHEARD:
+            self.clock.count_as_lost(self.clock.period)
+        new = alarms & ~self._alarms & ~UNHEARD
         if new and (self.balancing or (self.enabled and not self._fault)):
             self._alarms |= new
-            self.fail(describe_alarm(self._robot, self.control, new, self._joint_names))
-        if alarms & HOPELESS and self.balancing:
+            reason = describe_alarm(self._robot, self.control, new, self._joint_names)
+            if reason not in self._fault:
+                self.fail(reason)
+        if alarms & STUCK and self.balancing and not any(self.control.tracking.deaf):
+            distrust(self.control.sensing, int(self.control.guards.stuck_joint))
+        if self.balancing and (alarms & HOPELESS or self._has_lost_its_joints(alarms)):
             self._end_feedback()
-        if new == RUNAWAY:
-            self._start_up.retreat()
-        if alarms & LOOSE:  # or they would leap to stale targets when their controller is back
-            self.control.targets.wanted = self.control.sensing.readings.joint_positions
+            if alarms & (SWAPPED | TURNED | RUNAWAY) and not alarms & (FALLEN | LIFTED):
+                self._start_up.retreat()
+        if alarms & (OFF | STUCK) and self._fault and not self.balancing:
+            self._slack = self._slack or Slack(self._robot, self.control)
+            self._slack.take_up(np.asarray(self.control.tracking.deaf) | bool(new & OFF))
+
+    def _has_lost_its_joints(self, alarms: int) -> bool:
+        """Return whether the robot stands, with joints that feedback cannot count on."""
+        if not alarms & (STUCK | DEAD) or self.feed.is_stepping:
+            return False
+        flaws = np.asarray(self.control.sensing.joints)["flaw"]
+        return any(self.control.tracking.deaf) or np.count_nonzero(flaws >= JUMPED) >= _TOGETHER
 
     def _come_up(self, dt: float) -> None:
         """Pass from holding still to feedback, and from there to being ready to step."""
@@ -154,10 +201,12 @@ class Balancer:
             if has_risen(self._robot, control, self.estimate) and not start_up.checks.weight():
                 control.mode = BALANCING
         elif start_up.update(dt, self.commanding, self.enabled and not (self._fault or self.veto)):
-            control.mode = STARTING
+            control.mode, control.wiring = STARTING, Wiring.zeros()
             self.feed.begin()
         elif start_up.verdict and not self._fault:
             self.fail(start_up.verdict)
+        elif self._slack:
+            self._slack.update(dt)
 
     def _end_feedback(self) -> None:
         self.control.mode, self.control.targets.wanted = OPEN_LOOP, self.control.targets.sent

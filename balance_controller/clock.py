@@ -1,4 +1,4 @@
-"""The controller's time: the sensors' stamps, made safe against jumps and stalls."""
+"""The controller's time: the sensors' stamps, made safe against jumps, stalls and lost samples."""
 
 import math
 
@@ -6,51 +6,79 @@ from biped_core.safety_settings import SafetySettings
 
 _USUAL_PERIOD = 0.001  # [s] until one is measured
 _MEMORY = 50  # samples over which the period is averaged
+_LOSS_TIME = 0.5  # [s] over which the loss is averaged
+_SLOW = 3  # gaps in a row, from which they are taken for the period
 
 
 class SensorClock:
-    """Counts from the first sample. It follows the stamps, but never jumps and never stands."""
+    """Counts from the first sample. It follows the stamps, but never jumps and never stands.
+
+    A gap is a wait that the slowest allowed sensor would not cause. It may be a stray stamp, so it
+    counts as one period. If the next stamp confirms it, `now` runs fast until it has caught up.
+    """
 
     def __init__(self, safety: SafetySettings) -> None:
         self.now = 0.0  # [s]
-        self.period = _USUAL_PERIOD  # [s] between samples, on average
+        self.gap = 0.0  # [s] between the stamps of the last two samples that counted
+        self.period = _USUAL_PERIOD  # [s] between samples, on average and without the gaps
         self.samples = 0  # that went into that average
+        self.loss = 0.0  # share of the recent time that was in gaps
         self.fault = ""  # what was wrong with the latest stamp, if it had to be overruled
         self._max_gap, self._timeout = float(safety.max_gap), float(safety.sensor_timeout)
-        self._origin = self._stamp = math.nan
+        self._max_lag, self._catch_up = float(safety.max_lag), float(safety.catch_up)
+        self._slowest = 1.0 / float(safety.min_rate)
+        self._origin = self._stamp = self._counted = math.nan
         self._strays = 0  # samples in a row whose stamp was of no use
+        self._gaps = 0  # in a row
 
     def advance(self, stamp: float) -> float | None:
-        """Return the time [s] since the last sample that counted, or None if this one does not.
+        """Return the time [s] that this sample counts for, or None if it does not count.
 
         A stamp that is a little late is jitter, and one far off may be a glitch. But two in a row
         that agree with each other show that the clock has been set.
         """
         step, self._stamp = stamp - self._stamp, stamp
-        ahead = stamp - self._origin - self.now
-        if 0.0 < ahead <= self._max_gap:
-            self._learn(ahead / (self._strays + 1))
-            self.now, self._strays, self.fault = stamp - self._origin, 0, ""
-            return ahead
+        ahead, gap = stamp - self._origin - self.now, stamp - self._counted
         if math.isnan(self._origin):
-            self._origin = stamp if math.isfinite(stamp) else math.nan
+            self._origin = self._counted = stamp if math.isfinite(stamp) else math.nan
             return 0.0 if math.isfinite(stamp) else None
+        longest = max(self._slowest, 1.5 * self.period)
+        self._learn(step, longest)
+        if gap < -longest and ahead > 0.0 and step != 0.0:  # the last stamp was a stray one
+            self.loss, gap = max(self.loss + gap / _LOSS_TIME, 0.0), self.period
+        if ahead > 0.0 and 0.0 < gap <= self._max_gap:
+            self._strays, self.fault, self._counted, self.gap = 0, "", stamp, gap
+            self.loss -= self.loss * gap / _LOSS_TIME
+            if gap > longest:
+                self.count_as_lost(gap - self.period)
+                self.now += min(ahead, self.period)
+                return self.period
+            self._origin += max(ahead - gap - self._max_lag, 0.0)
+            self.now = min(stamp - self._origin, self.now + self._catch_up * min(gap, self.period))
+            return gap
+
         self._strays += 1
-        if step > self._max_gap and self._strays > 1:
-            self._learn(self._max_gap)
-        if abs(ahead) > self._max_gap and 0.0 < step <= self._max_gap:
-            jump = ahead - step - self.period
+        if abs(gap) > self._max_gap and 0.0 < step <= self._max_gap:
+            jump = gap - step - self.period
             self.fault = f"the stamps jumped by {jump:+.3g} s, or samples stalled"
-            self._strays, dt = 0, step
+            self._strays, self.gap = 0, self._max_gap
         elif self._strays * self.period > self._timeout:
-            self.fault, dt = "the stamps stand still or go back", self.period
+            self.fault, self.gap = "the stamps stand still or go back", self.period
         else:
             return None
-        self.now += dt
+        self.now += self.period
         if math.isfinite(stamp):
-            self._origin = stamp - self.now
-        return dt
+            self._origin, self._counted = stamp - self.now, stamp
+        return self.period
 
-    def _learn(self, period: float) -> None:
-        self.samples += 1
-        self.period += (period - self.period) / min(self.samples, _MEMORY)
+    def count_as_lost(self, dt: float) -> None:
+        """Add to the loss `dt` [s] without the joints' angles."""
+        self.loss += dt / _LOSS_TIME
+
+    def _learn(self, step: float, longest: float) -> None:
+        self._gaps = self._gaps + 1 if step > longest else 0
+        if 0.0 < abs(step) <= longest or self._gaps >= _SLOW:
+            self.samples += 1
+            step = min(step, self._max_gap)
+            self.period += (step - self.period) / min(self.samples, _MEMORY)
+            self.period = max(self.period, 0.1 * _USUAL_PERIOD)

@@ -5,12 +5,18 @@ from typing import Annotated
 from balance_controller.admittance import Give, as_gripping, give_way, start_giving
 from balance_controller.estimator import observe
 from balance_controller.guards import (
+    OFF,
     RUNAWAY,
+    STUCK,
+    SWAPPED,
+    TURNED,
     Guards,
     clear_guards,
     find_alarms,
+    is_stuck,
+    note_upset,
     runs_away,
-    watch_joints,
+    shakes,
 )
 from balance_controller.leg_odometry import observe_at_rest
 from balance_controller.observer import Observer
@@ -18,8 +24,11 @@ from balance_controller.posture import Attitude, Sole, Sums, measure
 from balance_controller.sensing import Sensing, note_free_foot, screen
 from balance_controller.stand_ins import Asked, felt_soles, find_attitude
 from balance_controller.survey import Survey, find_stand, take_survey
+from balance_controller.tare import Tares, tare_foot
 from balance_controller.targets import Targets, begin_rise, ease, expect_joints, limit_targets
+from balance_controller.tracking import Tracking, hold_back, joints_are_off
 from balance_controller.whole_body import solve_joints
+from balance_controller.wiring import Wiring, feet_are_swapped, imu_yaw, weigh_wiring
 from biped_core.body import LEFT, RIGHT
 from biped_core.inverse_kinematics import Posture, start_posture
 from biped_core.jit import compiled, kernel
@@ -33,7 +42,6 @@ from biped_core.support import share_zmp
 OPEN_LOOP, STARTING, RISING, BALANCING = range(4)
 
 _EARLY = 0.8  # [of settle_time] that a robot skips rather than tip over
-_LONGEST_TICK = 0.02  # [s] after a longer gap, filters and joints move as if it were this long
 
 
 class Control(Record):
@@ -46,6 +54,9 @@ class Control(Record):
     survey: Survey  # until BALANCING
     observer: Observer
     guards: Guards
+    tracking: Tracking
+    wiring: Wiring
+    tares: Tares
     asked: Asked
     gives: Annotated[list[Give], 2]
     posture: Posture
@@ -60,36 +71,47 @@ def tick(
     plan: Plan,
     estimate: Estimate,
     now: float,
+    dt: float,
     gap: float,
 ) -> int:
-    """Update the targets and `estimate` to `now`, `gap` [s] after the last tick; return alarms."""
-    sensing, targets, dt = control.sensing, control.targets, min(gap, _LONGEST_TICK)
-    estimate.time = now
+    """Update the targets and `estimate` to `now` [s], and return the alarms.
+
+    The sample counts for `dt` [s], and its stamp is `gap` [s] after the last.
+    """
+    sensing, targets, guards = control.sensing, control.targets, control.guards
+    estimate.time, balancing = now, control.mode != OPEN_LOOP
     feet = feet_at(robot, plan, now)
     for side in range(2):
         free = control.asked.shares[side] < robot.balance.contact_load or feet[side].phase >= 0.0
         if control.mode >= RISING and free:
             note_free_foot(raw, side, feet[side].phase, sensing)
-    screen(robot, raw, gap, sensing)
+    sensing.strict = balancing
+    screen(robot, raw, dt, gap, sensing)
 
-    balancing = control.mode != OPEN_LOOP
     attitude = find_attitude(
         robot, control.observer, sensing, control.chain, plan, feet, balancing, estimate, dt
     )
     sums, soles = measure(robot, sensing.readings, control.chain, attitude)
     if control.mode != BALANCING:
         take_survey(attitude, soles, control.survey)
-    alarms, fade = watch_joints(robot, control.guards, sensing, dt), 0.0
+    alarms, fade = OFF * joints_are_off(robot, control.tracking, sensing, dt), 0.0
+    alarms += STUCK * is_stuck(robot, guards, control.tracking, sensing, dt)
     if not balancing:
         _rest(robot, control, soles, estimate)
     else:
+        for side in range(2):
+            tare_foot(robot, control.tares[side], side, feet[side], soles, dt, sensing)
+        if not control.wiring.closed:
+            alarms += _check_wiring(robot, control, attitude, (sums, soles), feet, dt)
         soles = felt_soles(robot, sensing, soles, feet, control.asked, estimate)
-        alarms += find_alarms(robot, control.guards, sensing, attitude, soles, feet, dt)
+        alarms += find_alarms(robot, guards, sensing, attitude, soles, feet, dt)
         _balance(robot, control, attitude, (sums, soles), plan, feet, estimate, dt)
+        hold_back(robot, control.tracking, targets)
         fade = 1.0 - ease((now - control.began) / targets.rise_time)
+        error = abs(estimate.dcm - dcm_at(plan, robot.masses.omega, now))
+        note_upset(robot, guards, soles, error, dt)
         if now < control.began + robot.balance.settle_time:
-            error = abs(estimate.dcm - dcm_at(plan, robot.masses.omega, now))
-            alarms += RUNAWAY * runs_away(robot, control.guards, error)
+            alarms |= RUNAWAY * runs_away(robot, guards, error)
     limit_targets(robot, targets, fade, dt)
     expect_joints(robot, targets, dt, sensing)
     return alarms
@@ -101,6 +123,27 @@ def has_risen(robot: Robot, control: Control, estimate: Estimate) -> bool:
     centre = 0.5 * (estimate.stand.soles[LEFT].xy + estimate.stand.soles[RIGHT].xy)
     tipping = abs(estimate.dcm - centre) > robot.body.sole_corner.real
     return bool(left <= (_EARLY * robot.balance.settle_time if tipping else 0.0))
+
+
+@kernel
+def _check_wiring(
+    robot: Robot,
+    control: Control,
+    attitude: Attitude,
+    body: tuple[Sums, tuple[Sole, Sole]],
+    feet: tuple[Foot, Foot],
+    dt: float,
+) -> int:
+    """Return the alarms for sensors that contradict each other, until a foot first lifts."""
+    wiring = control.wiring
+    wiring.closed = feet[LEFT].phase >= 0.0 or feet[RIGHT].phase >= 0.0
+    for sensor in range(4):
+        if control.sensing.ages[sensor] > robot.safety.sensor_timeout:
+            wiring.time = 0.0
+            return 0
+    weigh_wiring(robot, wiring, control.sensing, attitude, body, dt)
+    alarms = SWAPPED * feet_are_swapped(robot, wiring) + TURNED * (imu_yaw(wiring) != 0.0)
+    return alarms + RUNAWAY * shakes(control.guards, attitude, dt)
 
 
 @kernel

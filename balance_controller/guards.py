@@ -3,17 +3,26 @@
 import math
 
 from balance_controller.posture import Attitude, Sole
-from balance_controller.sensing import Sensing
+from balance_controller.sensing.health import JOINTS, MISSING, Sensing
+from balance_controller.tare import offset_size
+from balance_controller.tracking import Tracking
 from biped_core.jit import kernel
 from biped_core.plan import Foot
+from biped_core.planar import dot
 from biped_core.record import Record
 from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY
+from biped_core.spatial import GRAVITY, flat, vec
 
-FALLEN, LIFTED, RUNAWAY, STUCK, LOOSE, DEAD = (1 << bit for bit in range(6))  # alarms
+# The alarms, gravest first.
+FALLEN, LIFTED, SWAPPED, TURNED, RUNAWAY, OFF, DEAD, OFFSET, STUCK = (1 << bit for bit in range(9))
+UNHEARD = 1 << 9  # no fault by itself: this sample lacked the joints
 
-_LOOSE_TIME = 0.5  # [s] stuck, after which the joints are taken not to be ours to command
 _RUNAWAY = 0.3  # [of the sole's half-length] of DCM error that sound feedback never adds
+_SHAKE = 0.15  # [g] of the trunk, to and fro...
+_REVERSALS, _HALF_PERIOD = 8, 0.15  # ...this often, and at most this far apart on average [s]
+_BLOW = 2.5  # [weights] on one foot, or...
+_BLOW_ASIDE = 0.5  # ...across it, that can force a sound joint off its target
+_UPSET_TIME = 1.0  # [s] after a blow or a loss of balance, in which no joint is blamed
 
 
 class Guards(Record):
@@ -21,15 +30,20 @@ class Guards(Record):
 
     hanging: float  # [s]
     stuck: float  # [s]
-    stuck_joint: int  # the one furthest from where it should be
+    stuck_joint: int  # one that is deaf, or else the one furthest from where it should be
+    upset: float  # [s] that are left of _UPSET_TIME
+    excused: bool  # the joints began to stray in that time
     first_error: float  # [m] of the DCM when feedback began
+    shove: complex  # [m/s^2] the trunk's last large acceleration
+    reversals: int  # of that, in quick succession
+    shaken: float  # [s] since the first of them
 
 
 @kernel
 def clear_guards(guards: Guards) -> None:
     """Forget the signs that belong to one run of the feedback."""
-    guards.hanging = 0.0
-    guards.first_error = math.nan
+    guards.hanging = guards.upset = 0.0
+    guards.first_error, guards.reversals = math.nan, 0
 
 
 @kernel
@@ -47,10 +61,10 @@ def find_alarms(
     The robot has been lifted if something holds it up, as the accelerometer shows, and its feet do
     not. In a stumble both are gone together.
     """
-    safety = robot.safety
+    safety, weight = robot.safety, robot.body.mass * GRAVITY
     alarms = FALLEN * (attitude.rotation.z.z < math.cos(robot.balance.fall_tilt))
 
-    unloaded = soles[0].load + soles[1].load < safety.lift_load * robot.body.mass * GRAVITY
+    unloaded = soles[0].load + soles[1].load < safety.lift_load * weight
     if not unloaded or feet[0].max_load + feet[1].max_load == 0.0:
         guards.hanging = 0.0
     else:
@@ -60,20 +74,43 @@ def find_alarms(
     for sensor in range(4):
         if sensing.ages[sensor] > safety.dead_time:
             alarms |= DEAD
+    alarms |= UNHEARD * (sensing.joints[0].flaw == MISSING)
+    if sensing.ages[JOINTS] > safety.sensor_timeout:
+        for joint in range(12):  # lost samples may come back, but a slipped encoder does not
+            channel = sensing.joints[joint]
+            alarms |= DEAD * (channel.flaw > MISSING and channel.age > safety.sensor_timeout)
+    for side in range(2):
+        zero = sensing.zeros[side]
+        offset = offset_size(robot, side, vec(zero.force), vec(zero.torque))
+        alarms |= OFFSET * (offset > safety.max_foot_offset * weight)
     return alarms
 
 
 @kernel
-def watch_joints(robot: Robot, guards: Guards, sensing: Sensing, dt: float) -> int:
-    """Return the alarms for a joint that is not where it was told to go."""
-    worst = 0.0
+def note_upset(
+    robot: Robot, guards: Guards, soles: tuple[Sole, Sole], error: float, dt: float
+) -> None:
+    """Remember a blow on a foot, and a DCM `error` [m] that no sole can hold."""
+    weight, upset = robot.body.mass * GRAVITY, error > robot.body.sole_corner.real
+    for sole in soles:
+        upset |= sole.load > _BLOW * weight or abs(sole.shear) > _BLOW_ASIDE * weight
+    guards.upset = _UPSET_TIME if upset else max(guards.upset - dt, 0.0)
+
+
+@kernel
+def is_stuck(robot: Robot, guards: Guards, tracking: Tracking, sensing: Sensing, dt: float) -> bool:
+    """Return whether a joint is not where it was told to go, and no upset explains that."""
+    worst, limit = 0.0, robot.safety.max_joint_error
     for joint in range(12):
         error = abs(sensing.readings.joint_positions[joint] - sensing.expected[joint])
+        error += limit * tracking.deaf[joint]
         if error > worst:
             worst, guards.stuck_joint = error, joint
-    guards.stuck = guards.stuck + dt if worst > robot.safety.max_joint_error else 0.0
-    stuck, loose = guards.stuck > robot.safety.sensor_timeout, guards.stuck > _LOOSE_TIME
-    return STUCK * stuck + LOOSE * loose
+    if worst < limit / 3.0 or guards.upset == 0.0:
+        guards.excused = guards.upset > 0.0
+    guards.stuck = guards.stuck + dt if worst > limit else 0.0
+    deaf = tracking.deaf[guards.stuck_joint]
+    return (deaf or guards.stuck > robot.safety.sensor_timeout) and not guards.excused
 
 
 @kernel
@@ -86,3 +123,15 @@ def runs_away(robot: Robot, guards: Guards, error: float) -> bool:
         guards.first_error = error
     margin = _RUNAWAY * robot.body.sole_corner.real
     return guards.first_error < margin < error - guards.first_error
+
+
+@kernel
+def shakes(guards: Guards, attitude: Attitude, dt: float) -> bool:
+    """Return whether the trunk is thrown to and fro more often than a push would do it."""
+    guards.shaken += dt
+    if guards.shaken > _HALF_PERIOD * guards.reversals:
+        guards.reversals, guards.shaken = 0, 0.0
+    level = flat(attitude.support)
+    if abs(level) > _SHAKE * GRAVITY and (guards.reversals == 0 or dot(level, guards.shove) < 0.0):
+        guards.shove, guards.reversals = level, guards.reversals + 1
+    return guards.reversals > _REVERSALS

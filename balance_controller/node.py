@@ -118,7 +118,7 @@ class BalancerNode(Stage):
             self._asked = clock.now
         if not bridged:
             observer = balancer.control.observer
-            self._reports.timing.add(latency, clock.now - before, clock.period)
+            self._reports.timing.add(latency, clock.gap * (clock.now > before), clock.period)
             if observer.placed or not observer.blind:
                 self._odometer.publish(observer, clock.now, sensors.stamp)
 

@@ -116,7 +116,7 @@ def _measure_leg(
         angular_momentum = angular_momentum + cross(vec(link.com), carried)
     velocity = velocity + cross(spin, frame.position - origin)
 
-    force, torque = _wrench_on_sole(leg, readings.wrenches[side])
+    force, torque = wrench_on_sole(leg, readings.wrenches[side])
     corner = robot.body.sole_corner
     point = clip_to_box(1j * flat(torque) * (1.0 / max(force.z, 1.0)), -corner, corner)
     contact_velocity = velocity + cross(spin, frame.rotation @ raised(point, 0.0))
@@ -126,7 +126,7 @@ def _measure_leg(
 
 
 @kernel
-def _wrench_on_sole(leg: Leg, wrench: Wrench) -> tuple[Vec, Vec]:
+def wrench_on_sole(leg: Leg, wrench: Wrench) -> tuple[Vec, Vec]:
     """Return the force [N] and torque [N m] at the centre of the sole, in its axes."""
     R_sole_sensor = mat(leg.sensor.rotation)
     force = R_sole_sensor @ vec(wrench.force)

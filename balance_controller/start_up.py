@@ -1,14 +1,17 @@
 """From enabling to the first feedback: hold still, check the sensors, and sway if asked to."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from balance_controller.checks import Checks
 from balance_controller.clock import SensorClock
 from balance_controller.control import Control
-from balance_controller.faults import describe_dead
-from balance_controller.sensing import JOINTS
+from balance_controller.faults import describe_dead, describe_loss
+from balance_controller.sensing.health import is_confirmed
 from balance_controller.sway import Sway
 from balance_controller.targets import ease, rise_time
+from balance_controller.tracking import Tracking
 from biped_core.record import Floats
 from biped_core.robot import Robot
 
@@ -24,12 +27,14 @@ _RETREATING = "back to where it began"
 class StartUp:
     """Sets the wanted angles while there is no feedback."""
 
-    def __init__(self, robot: Robot, control: Control, clock: SensorClock, sway: bool) -> None:
+    def __init__(
+        self, robot: Robot, joints: Sequence[str], control: Control, clock: SensorClock, sway: bool
+    ) -> None:
         self.checks = Checks(robot, control.survey)
         self.problem = _CHECKING  # the first check that fails, as of the last report
         self.motion = ""  # what the legs are doing, if they move
         self.verdict = ""  # what the sway has shown to be wrong
-        self._robot, self._control, self._clock = robot, control, clock
+        self._robot, self._joints, self._control, self._clock = robot, joints, control, clock
         self._sway = Sway(robot) if sway else None  # until it has passed
         self._stance = np.array(robot.stance_angles)
         self._held = self._goal = self._stance  # [rad] the two ends of a motion
@@ -56,18 +61,19 @@ class StartUp:
         `commanding` says that targets have gone to the robot, and `go` that it may move.
         """
         control, checks = self._control, self.checks
-        if (self._take_over or not commanding) and control.sensing.ages[JOINTS] == 0.0:
-            measured, self._take_over = np.array(control.sensing.readings.joint_positions), False
+        if self._take_over or not commanding:  # until the angles are confirmed, they may change
+            measured = np.array(control.sensing.readings.joint_positions)
+            self._take_over = not is_confirmed(control.sensing)
             astray = np.abs(measured - control.targets.sent).max()
             if astray > self._robot.safety.max_takeover or not commanding:
                 self._set_targets(measured)
 
-        blind = describe_dead(self._robot, control.sensing)
+        blind = describe_dead(self._robot, control.sensing, self._joints)
         if blind:
             checks.forget()
         else:
             checks.add(dt)
-        unfit = blind or self._check_rate() or checks.imu()
+        unfit = blind or self._check_rate() or _CHECKING * self._take_over or checks.imu()
         problem = unfit or checks.stand()
         self._report(problem, dt)
         if (self.motion == _RISING and not go) or (self.motion == _SWAYING and (blind or not go)):
@@ -101,6 +107,8 @@ class StartUp:
                 f"the joint states come at a rate of only {1.0 / clock.period:.0f} Hz; set the "
                 f"controller manager's update_rate to 1000 (safety.min_rate is {least:g} Hz)"
             )
+        if clock.loss > self._robot.safety.max_loss:
+            return describe_loss(clock.loss)
         return clock.fault or (_CHECKING if clock.samples < _RATE_SAMPLES else "")
 
     def _begin(self, motion: str, goal: Floats, duration: float) -> None:
@@ -122,3 +130,4 @@ class StartUp:
     def _set_targets(self, angles: Floats) -> None:
         targets, sensing = self._control.targets, self._control.sensing
         targets.sent = targets.wanted = sensing.expected = np.clip(angles, *self._limits)
+        self._control.tracking = Tracking.zeros()

@@ -8,7 +8,9 @@ import math
 
 import numpy as np
 
+from balance_controller.faults import SWAP_CURE, describe_yaw
 from balance_controller.survey import Survey
+from balance_controller.wiring import YAWED
 from biped_core.body import LEFT, RIGHT, SIDES
 from biped_core.kinematics import Chain, Frame, approach, place_leg
 from biped_core.reach import outward
@@ -17,7 +19,6 @@ from biped_core.robot import Robot
 from biped_core.spatial import GRAVITY, UP, Vec, about, tilted, vec
 
 _WAYS = (1j, 1.0 + 0j)  # sideways first, because a robot rocks on for longer forward and back
-_YAWED = 0.45  # [rad] between a lean and a sensor's account of it
 _GAINS = (0.2, 12.0)  # of that account; on soft servos the robot leans further than it is told
 _LEAN, _RATE, _LEFT_PRESSURE, _RIGHT_PRESSURE, _LEFT_SURPLUS = range(5)
 
@@ -52,22 +53,19 @@ class Sway:
         if max(abs(ahead[_LEAN]), abs(aside[_LEAN]), abs(ahead[_RATE])) < _GAINS[0]:
             return "the robot did not sway; activate the joints' controller, and free the robot"
         for gain in (ahead[_LEAN], aside[_LEAN]):
-            if abs(cmath.phase(gain)) > _YAWED:
+            if abs(cmath.phase(gain)) > YAWED:
                 return _yawed("the IMU", gain, "sensors.imu.rotation")
         for gain in (ahead[_RATE] / ahead[_LEAN], aside[_RATE] / aside[_LEAN]):
-            if abs(cmath.phase(gain)) > _YAWED or not _GAINS[0] < abs(gain) < _GAINS[1]:
+            if abs(cmath.phase(gain)) > YAWED or not _GAINS[0] < abs(gain) < _GAINS[1]:
                 return (
                     f"the gyro reads {gain.real:.2g} times the turn of the IMU's orientation; it "
                     "must be in rad/s and in the same frame, or flip sensors.imu.gyro_sign"
                 )
         if self._sums[0, _LEFT_SURPLUS].real < 0.0:
-            return (
-                "the foot sensors are swapped: leaning left loads the right one; swap the "
-                "sensor_name of the two foot broadcasters, or remap their topics"
-            )
+            return f"the foot sensors are swapped: leaning left loads the right one; {SWAP_CURE}"
         for side, gain in zip(SIDES, ahead[_LEFT_PRESSURE:_LEFT_SURPLUS], strict=True):
             key = f"sensors.{side}_foot"
-            if abs(cmath.phase(gain)) > _YAWED:
+            if abs(cmath.phase(gain)) > YAWED:
                 cure = f"{key}.rotation, or at 180 degrees flip {key}.torque_sign"
                 return _yawed(f"the {side} foot sensor", gain, cure)
             if not _GAINS[0] < abs(gain) / self._moment < _GAINS[1]:
@@ -79,11 +77,7 @@ class Sway:
 
 
 def _yawed(sensor: str, gain: complex, cure: str) -> str:
-    angle = -cmath.phase(gain)
-    return (
-        f"{sensor} is yawed by {math.degrees(angle):.0f} degrees ({angle:.2f} rad); "
-        f"add that turn about the vertical to {cure}"
-    )
+    return describe_yaw(sensor, -cmath.phase(gain), cure)
 
 
 def _wave(phase: float) -> tuple[float, float]:

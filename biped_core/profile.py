@@ -14,8 +14,8 @@ from biped_core.method_settings.kang import KangSettings
 from biped_core.method_settings.morisawa import MorisawaSettings
 from biped_core.method_settings.nishiwaki import NishiwakiSettings
 from biped_core.method_settings.ugurlu import UgurluSettings
-from biped_core.scaling import Scale, scale_defaults, within_ranges
 from biped_core.safety_settings import SafetySettings
+from biped_core.scaling import Scale, scale_defaults, within_ranges
 from biped_core.sensor_settings import SensorSettings
 from biped_core.settings import (
     BalanceSettings,

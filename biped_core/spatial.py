@@ -117,6 +117,12 @@ def inner(a: Vec, b: Vec) -> float:
 
 
 @kernel
+def norm(a: Vec) -> float:
+    """Return the length."""
+    return math.sqrt(inner(a, a))
+
+
+@kernel
 def cross(a: Vec, b: Vec) -> Vec:
     """Return the vector product."""
     return Vec(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)

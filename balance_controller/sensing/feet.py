@@ -1,0 +1,90 @@
+"""Screen a foot's wrench: the ground only pushes, under the sole, and the trunk feels it."""
+
+from balance_controller.sensing.health import (
+    JUMPED,
+    LEFT_FOOT,
+    MISSING,
+    OUT_OF_RANGE,
+    SOUND,
+    Sensing,
+    is_zero,
+    low_pass,
+    watch,
+)
+from biped_core.body import LEFT
+from biped_core.jit import kernel
+from biped_core.records import Readings
+from biped_core.robot import Robot
+from biped_core.spatial import GRAVITY, Vec, mat, norm, vec
+
+UNKNOWN, NOISY, SILENT = range(3)  # how a foot sensor reads in the air
+
+_SHOCK = 3.0  # [weights] beyond that many times the trunk's acceleration: no foot feels more
+_DROP = 0.5  # [weights] in one sample
+
+
+@kernel
+def screen_foot(
+    robot: Robot, raw: Readings, side: int, motion: float, dt: float, gap: float, sensing: Sensing
+) -> None:
+    """Take one foot's part of a sample. `motion` [rad] is that of the fastest joint."""
+    foot = robot.sensors.left_foot if side == LEFT else robot.sensors.right_foot
+    given, kept, zero = raw.wrenches[side], sensing.readings.wrenches[side], sensing.zeros[side]
+    force = vec(given.force) * foot.force_sign - vec(zero.force)
+    torque = vec(given.torque) * foot.torque_sign - vec(zero.torque)
+    flaw, sensor = SOUND, LEFT_FOOT + side
+    if is_zero(given.force[:]) and is_zero(given.torque[:]):
+        flaw, motion = SOUND if sensing.in_air[side] == SILENT else MISSING, 0.0
+    elif sensing.strict and _is_impossible(robot, side, force, torque, sensing):
+        flaw = OUT_OF_RANGE
+    if sensing.strict and _has_dropped(robot, side, force, gap, sensing) and flaw == SOUND:
+        flaw = JUMPED
+    if watch(robot, sensing, sensor, sensing.feet[2 * side], given.force[:], flaw, motion, dt):
+        low_pass(force, foot.filter, dt, kept.force)
+    if watch(robot, sensing, sensor, sensing.feet[2 * side + 1], given.torque[:], flaw, motion, dt):
+        low_pass(torque, foot.filter, dt, kept.torque)
+
+
+@kernel
+def _is_impossible(robot: Robot, side: int, force: Vec, torque: Vec, sensing: Sensing) -> bool:
+    """Allow for twice the offset that a sensor may have; the rest is the foot's own inertia."""
+    body, mount = robot.body, robot.body.legs[side].sensor
+    slack = 2.0 * robot.safety.max_foot_offset * body.mass * GRAVITY
+    arm = norm(vec(mount.position)) + abs(body.sole_corner)
+    shock = _SHOCK * body.mass * (GRAVITY + norm(vec(sensing.readings.imu_accel)))
+    return (
+        norm(force) > shock
+        or (mat(mount.rotation) @ force).z < -slack
+        or norm(torque) > arm * norm(force) + slack * body.sole_corner.real
+    )
+
+
+@kernel
+def _has_dropped(robot: Robot, side: int, force: Vec, gap: float, sensing: Sensing) -> bool:
+    """Return whether the load fell in one sample, and the trunk is held up as if it had not.
+
+    A harness takes the weight more slowly, and in a bounce the trunk drops too.
+    """
+    channel, legs, kept = sensing.feet[2 * side], robot.body.legs, sensing.readings.wrenches
+    load = (mat(legs[side].sensor.rotation) @ force).z
+    drop = (mat(legs[side].sensor.rotation) @ vec(kept[side].force)).z - load
+    sudden = channel.flaw == SOUND and gap * robot.safety.min_rate < 1.0
+    if sudden and drop > _DROP * robot.body.mass * GRAVITY:
+        channel.jump = min(drop, robot.body.mass * GRAVITY)
+    load += (mat(legs[1 - side].sensor.rotation) @ vec(kept[1 - side].force)).z
+    if load > robot.body.mass * norm(vec(sensing.readings.imu_accel)) - 0.4 * channel.jump:
+        channel.jump = 0.0
+    return channel.jump > 0.0
+
+
+@kernel
+def note_free_foot(raw: Readings, side: int, phase: float, sensing: Sensing) -> None:
+    """Learn from a foot that is to bear nothing whether its exact zeros are honest.
+
+    They are in a simulator that sums contact forces without noise. `phase` is that of its swing.
+    """
+    if sensing.in_air[side] == UNKNOWN:
+        if is_zero(raw.wrenches[side].force[:]):
+            sensing.in_air[side] = SILENT
+        elif 0.4 < phase < 0.6:
+            sensing.in_air[side] = NOISY
