@@ -2,18 +2,21 @@
 
 import os
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from biped_core.errors import ModelError
-from biped_core.profile import package_folders
+from biped_core.profile import package_folders, share_folders
 
 _SIBLING_LEVELS = 4  # of folders above a file, in which another package may lie
+
+_Installed = Callable[[str], list[Path]]  # gives the folders in which a package may be installed
 
 
 def find_package(package: str, near: Path) -> Path:
     """Return the folder of a package that is installed, or that lies around the file `near`."""
-    for folder in _folders(package, near):
+    for folder in _folders(package, near, package_folders):
         return folder
     raise ModelError(
         f"the package {package!r} was not found; source its workspace, or put it beside the "
@@ -22,22 +25,38 @@ def find_package(package: str, near: Path) -> Path:
 
 
 def find_mesh(filename: str, urdf: Path) -> Path | None:
-    """Return the file that a <mesh> of that URDF names, if it is there."""
+    """Return the file that a <mesh> of that URDF names, if it is there.
+
+    The URDF may be a bag's, so this only looks into folders, and asks no import hook.
+    """
+    return _find_file(filename, urdf, _folders_on_disk)
+
+
+def find_urdf(address: str) -> Path | None:
+    """Return the file of a package://NAME/PATH that the user has typed, if it is there."""
+    return _find_file(address, Path.cwd() / "any.urdf", package_folders)
+
+
+def _find_file(filename: str, urdf: Path, installed: _Installed) -> Path | None:
     scheme, _, rest = filename.rpartition("://")
     if scheme in ("package", "model"):
         package, _, inside = rest.partition("/")
-        folders = [*_folders(package, urdf), urdf.parent, urdf.parent.parent]
+        folders = [*_folders(package, urdf, installed), urdf.parent, urdf.parent.parent]
         candidates = [folder / inside for folder in folders]
     else:
         candidates = [urdf.parent / rest, urdf.parent.parent / rest]
     return next(filter(os.path.isfile, candidates), None)
 
 
-def _folders(package: str, near: Path) -> Iterator[Path]:
+def _folders_on_disk(package: str) -> list[Path]:
+    return share_folders(package) + [Path(folder, package) for folder in sys.path]
+
+
+def _folders(package: str, near: Path, installed: _Installed) -> Iterator[Path]:
     above = near.absolute().parents
     yield from (folder for folder in above if _package_name(folder) == package)
     others = [folder / package for folder in above[:_SIBLING_LEVELS]]
-    yield from filter(os.path.isdir, package_folders(package) + others)
+    yield from filter(os.path.isdir, installed(package) + others)
 
 
 def _package_name(folder: Path) -> str:

@@ -14,8 +14,8 @@ from biped_core.method_settings.kang import KangSettings
 from biped_core.method_settings.morisawa import MorisawaSettings
 from biped_core.method_settings.nishiwaki import NishiwakiSettings
 from biped_core.method_settings.ugurlu import UgurluSettings
-from biped_core.scaling import Scale, scale_defaults, within_ranges
 from biped_core.safety_settings import SafetySettings
+from biped_core.scaling import Scale, scale_defaults, within_ranges
 from biped_core.sensor_settings import SensorSettings
 from biped_core.settings import (
     BalanceSettings,
@@ -124,17 +124,32 @@ def config_folder() -> Path:
     return next((folder for folder in shares if folder.is_dir()), root / "config")
 
 
+def share_folders(package: str) -> list[Path]:
+    """Return where a ROS install, or a cmeel wheel such as example-robot-data, would have it."""
+    prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
+    prefixes += [os.path.join(folder, "cmeel.prefix") for folder in sys.path]
+    return [Path(prefix, "share", package) for prefix in prefixes if os.path.isdir(prefix)]
+
+
 def package_folders(package: str) -> list[Path]:
     """Return the folders, best first, that `package://NAME` may stand for. Some may not exist.
 
-    They are those of a ROS install, of a cmeel wheel such as example-robot-data, and of a Python
-    package.
+    This asks Python's import hooks, which run code, so the name must be the user's own.
     """
-    prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
-    prefixes += [os.path.join(folder, "cmeel.prefix") for folder in sys.path]
-    folders = [Path(prefix, "share", package) for prefix in prefixes if os.path.isdir(prefix)]
     spec = importlib.util.find_spec(package) if package.isidentifier() else None
-    return folders + [Path(folder) for folder in (spec and spec.submodule_search_locations) or []]
+    imported = (spec and spec.submodule_search_locations) or []
+    return share_folders(package) + [Path(folder) for folder in imported]
+
+
+def is_xacro(path: Path) -> bool:
+    """Return whether the file is to be run as a xacro. Its name says so, and never its content."""
+    return path.suffix.lower() == ".xacro"
+
+
+def resolve_urdf(path: Path) -> Path:
+    """Return the path without links, but for one whose name decides whether it is a xacro."""
+    target = path.resolve()
+    return target if is_xacro(target) == is_xacro(path) else path.parent.resolve() / path.name
 
 
 def _find_urdf(given: str, profile_path: Path) -> Path:
@@ -149,5 +164,5 @@ def _find_urdf(given: str, profile_path: Path) -> Path:
         advice = "give a file's path, from the profile's folder, or package://NAME/PATH"
     for path in candidates:
         if os.path.isfile(path):
-            return path.resolve()
+            return resolve_urdf(path)
     raise ModelError(f"{profile_path}: urdf {given!r} was not found; {advice}")

@@ -19,6 +19,7 @@ from xml.dom import minidom
 
 from biped_core.errors import ModelError
 from biped_core.packages import find_package
+from biped_core.profile import is_xacro
 from biped_core.text_file import read_text
 
 MAX_BYTES = 10_000_000  # of a URDF or a xacro
@@ -27,13 +28,18 @@ _CPU_TIME = 5  # [s]
 _WALL_TIME = 60.0  # [s]
 _MEMORY = 2**30  # [bytes]
 _TOO_MUCH = "it is too large, or its macros or includes never end"
+_PLACEHOLDER = "biped_walk_plain_urdf"  # the tag that xacro sees of such a file
 
 # By request: the files that were read, their contents then, and the URDF.
 _expanded: dict[str, tuple[list[str], list[int], str]] = {}
 
 
 def expand_xacro(path: Path, arguments: Mapping[str, str]) -> str:
-    """Return the URDF's text. It is made anew only if one of its files has changed."""
+    """Return the URDF's text. It is made anew only if one of its files has changed.
+
+    If it includes the file of the argument `urdf`, and that is no .xacro, the file is not run: its
+    elements are copied in afterwards.
+    """
     request = json.dumps([str(path.absolute()), dict(arguments)])
     files, digests, urdf = _expanded.get(request, ([], [], ""))
     if not files or digests != _digests(files):
@@ -77,9 +83,17 @@ def _expand(path: str, arguments: dict[str, str]) -> dict[str, Any]:
     import xacro
     import xacro.substitution_args
 
+    given, plain = Path(arguments.get("urdf", path)), ""
+
     def parse(_: None, name: str) -> minidom.Document:
+        nonlocal plain
         text = read_text(Path(name), MAX_BYTES, ModelError)
-        return minidom.parseString(without_preamble(text))
+        document = minidom.parseString(without_preamble(text))
+        if name == path or is_xacro(given) or Path(name).resolve() != given.resolve():
+            return document
+        robot: Any = document.documentElement
+        plain = "".join(node.toxml() for node in robot.childNodes)
+        return minidom.parseString(f"<robot><{_PLACEHOLDER}/></robot>")
 
     xacro.parse = parse
     xacro.substitution_args._eval_find = lambda package: str(find_package(package, Path(path)))
@@ -95,6 +109,7 @@ def _expand(path: str, arguments: dict[str, str]) -> dict[str, Any]:
         text = str(cause if isinstance(cause, ModelError) else error)
         advice = "; give its <xacro:arg> a default" * ("Undefined substitution arg" in text)
         return {"error": " ".join(text.split())[:500] + inside + advice}
+    urdf = urdf.replace(f"<{_PLACEHOLDER}/>", plain)
     if len(urdf) > MAX_BYTES:
         return {"error": _TOO_MUCH}
     return {"files": [path, *xacro.all_includes], "urdf": urdf}

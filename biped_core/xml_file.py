@@ -1,6 +1,7 @@
 """Read a URDF or a xacro, as people really save it, into elements that know their line."""
 
 import re
+import shlex
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from biped_core.errors import ModelError
+from biped_core.profile import is_xacro
 from biped_core.text_file import read_text
 from biped_core.xacro_file import MAX_BYTES, expand_xacro, without_preamble
 
@@ -25,10 +27,16 @@ class Element(ET.Element):
 
 
 def read_robot(path: Path, xacro_args: Mapping[str, str] | None = None) -> ET.Element:
-    """Return the <robot> of a URDF, or of a xacro, which is expanded with `xacro_args`."""
+    """Return the <robot> of a URDF, or of a .xacro, which is expanded with `xacro_args`."""
     robot = _Parser(path, numbered=True).parse(read_text(path, MAX_BYTES, ModelError))
-    if path.suffix.lower() == ".xacro" or _needs_xacro(robot):
+    if is_xacro(path):
         robot = _Parser(path, numbered=False).parse(expand_xacro(path, xacro_args or {}))
+    elif _needs_xacro(robot):
+        link = shlex.join(["ln", "-s", str(path.absolute()), f"{path.absolute()}.xacro"])
+        raise ModelError(
+            f"urdf {path}: it is a xacro, which is a program; one is run only if its name ends in "
+            f".xacro. If you trust it, rename it or run `{link}`, and give the new name"
+        )
     if robot.tag != "robot":
         other = _OTHER_FORMATS.get(robot.tag, "")
         raise ModelError(f"urdf {path} holds <{robot.tag}>{other}; expected a URDF's <robot>")
@@ -49,14 +57,15 @@ class _Parser:
     def __init__(self, path: Path, numbered: bool) -> None:
         self._path, self._numbered = path, numbered
         self._builder = ET.TreeBuilder(element_factory=Element)
-        self._count = self._depth = 0
+        self._count = self._depth = self._references = 0
         self._prefixes: set[str] = set()
         self._expat = parser = expat.ParserCreate()
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler, parser.buffer_text = self._builder.data, True
-        parser.EntityDeclHandler = self._entity
+        parser.EntityDeclHandler, parser.AttlistDeclHandler = self._entity, self._attribute
 
     def parse(self, text: str) -> ET.Element:
+        self._references = text.count("&")
         try:
             self._expat.Parse(without_preamble(text), True)
         except expat.ExpatError as error:
@@ -85,6 +94,13 @@ class _Parser:
     def _entity(self, name: str, _: bool, value: str | None, *__: object) -> None:
         if value is None or len(value) > _MAX_ENTITY or re.search(r"&[^#]", value):
             self._fail(f"the entity {name!r} is external, nested or too large; write its text out")
+        if len(value) * self._references > MAX_BYTES:
+            self._fail(f"the entity {name!r} may make it too large, at over {MAX_BYTES} bytes")
+
+    def _attribute(self, tag: str, name: str, _: str, default: str | None, __: int) -> None:
+        """A default is copied into every such element, and ROS's own parser would ignore it."""
+        if default is not None:
+            self._fail(f"its DOCTYPE gives <{tag}> a default for {name!r}; write it in each one")
 
     def _fail(self, problem: str) -> NoReturn:
         line = f", line {self._expat.CurrentLineNumber}" * self._numbered

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from biped_core.errors import ModelError, suggest
-from biped_core.profile import Profile, config_folder, package_folders
+from biped_core.packages import find_mesh
+from biped_core.profile import Profile, config_folder
 from biped_core.urdf_tree import Tree
 from biped_walk.bringup.controllers import FEET, IMU, Sections
 
@@ -28,7 +29,7 @@ def read_description(
     if missing := [name for name in profile.joint_names if name not in joints]:
         raise ModelError(f"the description {path} lacks the profile's joints {', '.join(missing)}")
     for mesh in robot.iter("mesh"):
-        mesh.set("filename", _findable(mesh.get("filename", "")))
+        mesh.set("filename", _findable(mesh.get("filename", ""), Path(profile.urdf)))
     return robot
 
 
@@ -67,12 +68,11 @@ def weld_all_but_legs(robot: ET.Element, profile: Profile) -> None:
                 joint.remove(mimic)
 
 
-def _findable(uri: str) -> str:
+def _findable(uri: str, urdf: Path) -> str:
     """Return a mesh of a Python package by its path, because RViz knows only ROS packages."""
-    package, _, inside = uri.removeprefix("package://").partition("/")
+    inside = uri.removeprefix("package://")
     ros = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
-    for folder in package_folders(package) if uri.startswith("package://") else []:
-        if os.path.isfile(folder / inside):
-            known = any(folder == Path(prefix, "share", package) for prefix in ros)
-            return uri if known else (folder / inside).absolute().as_uri()
-    return uri
+    if inside == uri or any(os.path.isfile(f"{prefix}/share/{inside}") for prefix in ros if prefix):
+        return uri
+    path = find_mesh(uri, urdf)
+    return path.absolute().as_uri() if path else uri

@@ -6,8 +6,8 @@ from typing import Any, cast
 
 from biped_core.drafts import draft_of
 from biped_core.errors import BipedError, ModelError, ProfileError
-from biped_core.packages import find_mesh
-from biped_core.profile import FORMAT, Profile, Servos, load_profile
+from biped_core.packages import find_urdf
+from biped_core.profile import FORMAT, Profile, Servos, load_profile, resolve_urdf
 from biped_core.robot import build_robot
 from biped_core.urdf_tree import Tree
 from biped_walk.onboard.derive import derive
@@ -69,13 +69,10 @@ def write_profile(urdf: str, size: Numbers | None, at: Numbers | None, path: Pat
 
 
 def _locate(urdf: str) -> Path:
-    if urdf.startswith("package://"):
-        path = find_mesh(urdf, Path.cwd() / "any.urdf")  # as a URDF in this folder would find it
-    else:
-        path = Path(os.path.expanduser(urdf))
+    path = find_urdf(urdf) if urdf.startswith("package://") else Path(os.path.expanduser(urdf))
     if path is None or not os.path.isfile(path):
         raise ModelError(f"urdf {urdf!r} is no file; give a file's path, or package://NAME/PATH")
-    return path.resolve()
+    return resolve_urdf(path)
 
 
 def _way_to(urdf: Path, profile: Path) -> str:

@@ -178,7 +178,7 @@ def workspace(text, saved):
     return lambda name: saved(main, f"src/clone/urdf/{name}")
 
 
-@pytest.mark.parametrize("name", ["robot.urdf.xacro", "robot.urdf"])
+@pytest.mark.parametrize("name", ["robot.urdf.xacro", "robot.XACRO"])
 def test_a_xacro_is_expanded_and_follows_its_files(workspace, text, saved, tmp_path, name):
     expected = lambda kg: read_urdf(saved(added(text, part("pack", "fixed", "gsensor", kg))))  # noqa: E731
     profile = workspace(name)
