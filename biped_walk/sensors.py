@@ -35,23 +35,24 @@ _SIZES = {
     "right_wrench": 6,
 }
 _NO_VELOCITIES = np.full(12, np.nan)
+_NUMBERS = "biufO"  # NumPy's kinds of real numbers, and of objects such as a Fraction
 
 
 class SensorWriter:
     """Copies `Sensors` into the words of a `Readings` record."""
 
     def __init__(self, words: Floats) -> None:
-        self._words = words
         parts = np.split(words[1:], np.cumsum(list(_SIZES.values()))[:-1])
         self._fields = list(zip(_SIZES, _SIZES.values(), parts, strict=True))
         self._views: list[Any] = [part.data for part in (words, *parts)]
 
     def write(self, sensors: Sensors) -> None:
-        """Copy one sample, or raise `SensorError` if a field has the wrong shape."""
+        """Copy one sample, or raise `SensorError` if a field is not the numbers that it needs."""
         words, angles, speeds, quaternion, gyro, accel, left, right = self._views
-        velocities = sensors.joint_velocities
+        time, velocities = sensors.time, sensors.joint_velocities
+        words[0] = time if isinstance(time, float) else _seconds(time)
         try:  # a memoryview takes only an array of doubles of its own length, but takes it quickly
-            words[0], angles[:] = sensors.time, sensors.joint_positions
+            angles[:] = sensors.joint_positions
             speeds[:] = _NO_VELOCITIES if velocities is None else velocities
             quaternion[:] = sensors.imu_quaternion
             gyro[:], accel[:] = sensors.imu_gyro, sensors.imu_accel
@@ -60,19 +61,28 @@ class SensorWriter:
             self._convert(sensors)
 
     def _convert(self, sensors: Sensors) -> None:
-        try:
-            self._words[0] = sensors.time
-        except (TypeError, ValueError):
-            raise SensorError(f"Sensors.time is {sensors.time!r}; it needs a number") from None
         for name, size, part in self._fields:
             values = getattr(sensors, name)
             try:
                 if values is None and name == "joint_velocities":
                     values = _NO_VELOCITIES
-                if len(values) != size:
-                    raise ValueError
-                part[:] = values
-            except (TypeError, ValueError):
+                part[:] = _numbers(values, (size,))
+            except (TypeError, ValueError, OverflowError):
                 raise SensorError(
                     f"Sensors.{name} is {values!r}; it needs {size} numbers"
                 ) from None
+
+
+def _seconds(time: Any) -> float:
+    try:
+        return float(_numbers(time, ()).item())
+    except (TypeError, ValueError, OverflowError):
+        raise SensorError(f"Sensors.time is {time!r}; it needs a number of seconds") from None
+
+
+def _numbers(values: Any, shape: tuple[int, ...]) -> Any:
+    """Return an array of that shape. NumPy alone would also take text that spells a number."""
+    array = np.asarray(values)
+    if array.shape != shape or array.dtype.kind not in _NUMBERS:
+        raise ValueError
+    return array
