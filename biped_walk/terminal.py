@@ -3,9 +3,13 @@
 import sys
 from collections.abc import Iterable
 
+_LONGEST = 4000  # [characters] of a line; a longer one loses its middle
+
 
 def printable(text: str) -> str:
     """Return `text` with each control character spelt out, so that none can steer the terminal."""
+    if len(text) > _LONGEST:
+        text = f"{text[: _LONGEST // 2]} ... {text[-_LONGEST // 2 :]}"
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
 
 

@@ -7,7 +7,7 @@ from tqdm import tqdm
 from biped_core.profile import load_profile
 from biped_core.robot import build_robot
 from biped_walk.picture import check_picture
-from biped_walk.terminal import print_warnings
+from biped_walk.terminal import print_lines, print_warnings
 from biped_walk.view.figure import Figure
 from biped_walk.view.film import Studio, save_gif
 from biped_walk.view.storyboard import simulate_frames
@@ -24,5 +24,5 @@ def run(arguments: Namespace) -> int:
     studio = Studio(figure, frames)
     images = [studio.draw(frame) for frame in tqdm(frames, "Drawing", leave=False, disable=None)]
     save_gif(images, arguments.output)
-    print(f"{arguments.output}: {'; '.join(failures) or 'no fall, and it stands still'}.")
+    print_lines([f"{arguments.output}: {'; '.join(failures) or 'no fall, and it stands still'}."])
     return int(bool(failures))

@@ -9,6 +9,7 @@ from biped_core.errors import BipedError
 from biped_core.yaml_nodes import errors_at_line
 from biped_walk.cli.options import make_parser
 from biped_walk.install_advice import explain_import_error
+from biped_walk.terminal import printable
 
 _EXTRAS_OF_COMMANDS = {
     "animate": ["sim", "view"],
@@ -48,7 +49,7 @@ def main() -> None:
         with errors_at_line(getattr(arguments, "robot", None) or ""):
             sys.exit(command.run(arguments))
     except BipedError as error:
-        parser.exit(2, f"biped: {error}\n")
+        parser.exit(2, f"biped: {printable(str(error))}\n")
     except ImportError as error:
         message = explain_import_error(arguments.command, error, _extras(arguments))
         parser.exit(2, f"biped: {message}\n")

@@ -13,6 +13,7 @@ from biped_core.yaml_nodes import errors_at_line
 from biped_walk.onboard.checklist import Checklist
 from biped_walk.onboard.findings import effort_warnings
 from biped_walk.onboard.new_profile import write_profile
+from biped_walk.terminal import print_lines
 
 _VERDICTS = {  # by whether the robot is live, and whether it passed
     (False, True): "it walks in the simulator. Before a real robot moves, check it with --live.",
@@ -40,7 +41,7 @@ def _init(arguments: Namespace) -> int:
         print(json.dumps({"profile": str(path), "warnings": warnings}))
         return 0
     length, width = profile.sole.size
-    print(
+    lines = [
         f"Left leg:      {', '.join(profile.left_leg)}",
         f"Right leg:     {', '.join(profile.right_leg)}",
         f"Sole:          {length:g} by {width:g} m, at {list(profile.sole.at)}",
@@ -48,8 +49,8 @@ def _init(arguments: Namespace) -> int:
         f"Foot sensors:  {', '.join(profile.wrench_frames)} (guessed)",
         *(f"Warning: {warning}" for warning in warnings),
         f"Wrote {path}. Next: biped robot check {_as_argument(path)}",
-        sep="\n",
-    )
+    ]
+    print_lines(lines)
     return 0
 
 

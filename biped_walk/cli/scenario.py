@@ -11,6 +11,7 @@ from biped_core.robot import build_robot
 from biped_walk.picture import Signals, check_picture, draw_walk
 from biped_walk.sim.scenario import Scenario, built_in_scenarios, load_scenario
 from biped_walk.sim.trial import compile_first, in_parallel, run_scenario
+from biped_walk.terminal import printable
 
 
 def run(arguments: Namespace) -> int:
@@ -26,7 +27,7 @@ def run(arguments: Namespace) -> int:
         results[name] = {"passed": not failures, "failures": failures}
         if not arguments.json:
             verdict = f"FAILED: {'; '.join(failures)}" if failures else "passed"
-            print(f"{name:{width}}  {verdict}", flush=True)
+            print(printable(f"{name:{width}}  {verdict}"), flush=True)
     if arguments.json:
         print(json.dumps(results))
     return int(not all(result["passed"] for result in results.values()))

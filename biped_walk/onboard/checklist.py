@@ -9,6 +9,7 @@ from biped_core.profile import Profile
 from biped_core.robot import build_robot
 from biped_core.urdf import urdf_repairs
 from biped_walk.onboard.findings import binding_limits, com_heights, effort_warnings
+from biped_walk.terminal import printable
 
 _WRAPPER = textwrap.TextWrapper(
     width=100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
@@ -61,7 +62,7 @@ class Checklist:
         """Print each on a line of its own."""
         if not self._quiet:
             for sentence in sentences:
-                print(_WRAPPER.fill(sentence), flush=True)
+                print(_WRAPPER.fill(printable(sentence)), flush=True)
 
     def _warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:

@@ -1,8 +1,9 @@
 """The signals of a report as a CSV file."""
 
-import csv
+import re
 from collections.abc import Sequence
 from pathlib import Path
+from urllib.parse import quote
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from biped_walk.report.motion import Motion
 from biped_walk.report.series import Series
 
 _SENSORS = ("joints", "imu", "left_foot", "right_foot")
+# What may end a cell, and what begins a formula in a sheet that is split at spaces; and % itself.
+_ACTIVE = re.compile(r"""[,;|"%]|(?<= )['=+@-]""")
 
 
 def write_csv(motion: Motion, path: Path) -> None:
@@ -20,13 +23,22 @@ def write_csv(motion: Motion, path: Path) -> None:
     signals, count = _named_signals(motion), len(motion.time)
     row = ",".join(["%.6f"] + ["%.7g"] * (len(signals) - 1)) + "\n"  # faster than `csv`
     with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerow(signals)
+        file.write(",".join(map(_as_text, signals)) + "\n")
         with progress_bar("Exporting", count, " rows") as bar:
             for start in range(0, count, BLOCK):
                 block = np.array([each[start : start + BLOCK] for each in signals.values()]).T
                 block[np.isinf(block)] = np.nan
                 file.write("".join(row % tuple(each) for each in block.tolist()).replace("nan", ""))
                 bar.update(len(block))
+
+
+def _as_text(name: str) -> str:
+    """Percent-encode what a spreadsheet would act on. Quotes would hold for one separator only.
+
+    A name begins with one of our words, so it is no formula as long as it stays in one cell.
+    """
+    name = _ACTIVE.sub(lambda found: f"%{ord(found[0]):02X}", name)
+    return "".join(each if each.isprintable() else quote(each) for each in name)
 
 
 def _named_signals(motion: Motion) -> dict[str, Series]:
