@@ -1,13 +1,17 @@
 """Which topics a bag holds, and which of them are one robot's."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
+
+import zstandard
 
 from biped_core.errors import BagError
 from biped_core.ros import topics
+from biped_walk.bag.limits import JSON_VALUES, MESSAGE, TOPICS, Allowance, json_values
 from biped_walk.bag.message import Topic
 from biped_walk.bag.message_types import KINDS, TICKS, TWISTS
-from biped_walk.bag.storage import Storage
+from biped_walk.bag.storage import Storage, unpacked
 
 _NAMED = 12  # topics at most in a message
 
@@ -25,10 +29,15 @@ class Contents:
 def survey(storage: Storage, namespace: str | None, warnings: list[str]) -> Contents:
     """Find the robot's topics, or raise an error that says which are missing."""
     counts: Counter[Topic] = Counter()
-    setups = {}
-    for topic, _, data in storage.messages("Surveying"):
+    setups: dict[Topic, bytes] = {}
+    allowance = Allowance(storage.path)
+    for topic, _, data in storage.messages("Surveying", allowance):
         counts[topic] += 1
-        if topic.kind == KINDS[topics.SETUP]:
+        if len(counts) > TOPICS.most:
+            allowance.check(TOPICS, len(counts))
+        if topic.kind == KINDS[topics.SETUP] and topic.name.endswith(topics.SETUP):
+            allowance.check(MESSAGE, len(data))
+            allowance.keep(len(data) - len(setups.get(topic, b"")), objects=0)
             setups[topic] = data
     if not counts:
         raise BagError("; ".join([f"{storage.path} holds no messages", *warnings]))
@@ -41,8 +50,11 @@ def survey(storage: Storage, namespace: str | None, warnings: list[str]) -> Cont
         if len(has) > _NAMED:
             has[_NAMED:] = ["..."]
         raise BagError(f"{storage.path} lacks {lacks}; it has {', '.join(has)}")
-    setup = [setups[topic] for topic, role in roles.items() if role == topics.SETUP]
-    return Contents(counts, prefix, roles, setup[-1] if setup else b"")
+    setup = [b"", *(setups[topic] for topic, role in roles.items() if role == topics.SETUP)][-1]
+    with suppress(zstandard.ZstdError):  # it is then refused as any other that is spoilt
+        setup = unpacked(setup, allowance)
+    allowance.check(JSON_VALUES, json_values(setup))
+    return Contents(counts, prefix, roles, setup)
 
 
 def _role(topic: Topic, prefix: str) -> str:

@@ -6,12 +6,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import numpy as np
+
 from biped_core import cdr
 from biped_core.errors import BagError
 from biped_core.ros import topics
 from biped_core.state import State
 from biped_walk.bag.contents import survey
 from biped_walk.bag.gaps import describe_gaps, find_gaps
+from biped_walk.bag.limits import SAMPLES, Allowance
 from biped_walk.bag.recorded_robot import RecordedRobot
 from biped_walk.bag.samples import Samples
 from biped_walk.bag.storage import Storage
@@ -35,9 +38,12 @@ class Recording:
         self.contents = survey(storage, namespace, self.warnings)
         self.robot = RecordedRobot(self.contents.setup, folder, robot, changes)
         self.profile = self.robot.profile
-        self.streams = Streams(folder, self.profile)
+        allowance = Allowance(self.path)
+        self.streams = Streams(folder, self.profile, allowance)
         self.streams.read(storage, self.contents, self.warnings)
         self.samples = Samples(self.streams)
+        allowance.check(SAMPLES, len(self.samples))
+        allowance.check_duration(self.samples.time[-1], len(self.samples))
         self.gaps = find_gaps(self.streams, self.samples)
         self.warnings += describe_gaps(self.gaps)
         self.states = self._journalled_states() or self._published_states()
@@ -69,12 +75,24 @@ def open_recording(
 
     `robot` stands in for the bag's own profile, and `changes` such as `gait.lift=0.1` alter it.
     """
-    with tempfile.TemporaryDirectory(prefix="biped_") as folder:
+    with tempfile.TemporaryDirectory(prefix="biped_") as folder, _in_memory(path):
         try:
-            recording = Recording(path, Path(folder), robot, namespace, changes)
+            with np.errstate(all="ignore"):  # a stamp may be any number
+                recording = Recording(path, Path(folder), robot, namespace, changes)
         except OSError as error:
             raise BagError(
                 f"cannot unpack the bag into {folder}: {error.strerror}; set TMPDIR to a folder "
                 "with room"
             ) from None
         yield recording
+
+
+@contextmanager
+def _in_memory(path: Path) -> Iterator[None]:
+    """Turn the end of the stack or of the memory into a message."""
+    try:
+        yield
+    except RecursionError:
+        raise BagError(f"{path} holds data that is nested too deeply") from None
+    except MemoryError:
+        raise BagError(f"{path} is too large for the free memory; give a shorter bag") from None

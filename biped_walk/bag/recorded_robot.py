@@ -1,4 +1,7 @@
-"""The robot that a bag was recorded with, from `walk/setup`. No file outside the bag is read."""
+"""The robot that a bag was recorded with, from `walk/setup`. No file outside the bag is read.
+
+The bag gives the texts, but never a file's name. So its URDF is never a .xacro, and is never run.
+"""
 
 import copy
 import json
@@ -10,12 +13,12 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-import zstandard
 
 from biped_core import cdr, provenance
-from biped_core.errors import BagError, ProfileError
+from biped_core.errors import BagError, ModelError, ProfileError, brief
 from biped_core.profile import Profile, load_profile
-from biped_walk.bag.storage import unpacked
+from biped_core.urdf_tree import Tree
+from biped_walk.bag.limits import NAME
 
 _URDF = "robot.urdf"  # its file in the folder
 _UNUSABLE = "the bag's walk/setup does not hold a profile and a plain URDF"
@@ -29,12 +32,15 @@ class RecordedRobot:
     ) -> None:
         """`folder` takes the files that this needs. Each change is a text KEY=VALUE."""
         setup = _read_setup(message) if message else {}
-        self.version = str(setup["version"]) if setup else None  # of the release that recorded it
+        self.version = str(setup["version"])[:NAME] if setup else None  # of the recording release
         self._folder, self._changes = folder, changes
         self._given = None if robot is None else load_profile(robot)
         if not (setup or self._given):
             raise BagError("the bag holds no profile (walk/setup); name its robot with --robot")
-        (folder / _URDF).write_text(setup.get("urdf", ""), encoding="utf-8")
+        # With the byte order mark, a declaration in the text cannot name a codec to be imported.
+        (folder / _URDF).write_text(setup.get("urdf", ""), "utf-8-sig", errors="replace")
+        if not self._given:
+            _check_urdf(folder / _URDF)
         self.profile = self.profile_for(setup.get("profile", {}))
         if setup:
             theirs = {*setup["profile"]["left_leg"], *setup["profile"]["right_leg"]}
@@ -53,7 +59,8 @@ class RecordedRobot:
             _change(values, change)
         path = self._folder / "profile.yaml"
         text = json.dumps(values | {"urdf": _URDF}, ensure_ascii=False, separators=(",", ":"))
-        path.write_text(text.replace(" ", r"\x20"), "utf-8")  # so that a name keeps its spaces
+        text = text.replace(" ", r"\x20")  # so that a name keeps its spaces
+        path.write_text(text, "utf-8", errors="replace")
         try:
             profile = load_profile(path)
         except ProfileError as error:
@@ -66,14 +73,14 @@ class RecordedRobot:
 def _read_setup(message: bytes) -> dict[str, Any]:
     """Return what `provenance.setup_text` wrote. Of another format, nothing else is expected."""
     try:
-        setup: dict[str, Any] = json.loads(cdr.text(unpacked(message)))
+        setup: dict[str, Any] = json.loads(cdr.text(message))
         written, release = setup["format"], setup["version"]
-    except (ValueError, LookupError, TypeError, struct.error, zstandard.ZstdError):
+    except (ValueError, LookupError, TypeError, struct.error):
         raise BagError(_UNUSABLE) from None
     if written != provenance.FORMAT:
         raise BagError(
-            f"the bag has the format {written}, of release {release}; this release reads "
-            f"{provenance.FORMAT}, so upgrade it"
+            f"the bag has the format {str(written)[:NAME]}, of release {brief(str(release))}; this "
+            f"release reads {provenance.FORMAT}, so upgrade it"
         )
     if not _holds_a_robot(setup):
         raise BagError(_UNUSABLE)
@@ -81,12 +88,21 @@ def _read_setup(message: bytes) -> dict[str, Any]:
 
 
 def _holds_a_robot(setup: dict[str, Any]) -> bool:
-    """A xacro does not count: it is a program, and none is run for a bag."""
     try:
-        has_legs = setup["profile"]["left_leg"][0] and setup["profile"]["right_leg"][0]
-        return bool(has_legs and setup["urdf"].strip() and "<xacro:" not in setup["urdf"])
+        legs = setup["profile"]["left_leg"], setup["profile"]["right_leg"]
+        has_legs = all(leg and all(isinstance(name, str) for name in leg) for leg in legs)
+        return has_legs and bool(setup["urdf"].strip())
     except (LookupError, TypeError, AttributeError):
         return False
+
+
+def _check_urdf(path: Path) -> None:
+    """Refuse a bad one in the bag's name, and without the advice on how to mend a file."""
+    try:
+        Tree(path)
+    except ModelError as error:
+        problem = str(error).removeprefix("urdf ").replace(str(path), "its URDF").partition(";")[0]
+        raise BagError(f"{_UNUSABLE}: {problem}; name its robot with --robot") from None
 
 
 def _change(values: dict[str, Any], change: str) -> None:

@@ -4,22 +4,24 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-import yaml
 import zstandard
 
 from biped_core.errors import BagError
 from biped_walk.bag import mcap_file, sqlite_file
+from biped_walk.bag.limits import FILES, MESSAGE, Allowance
 from biped_walk.bag.message import Message, Warn
+from biped_walk.bag.metadata import listed_files
 from biped_walk.progress import progress_bar
 
 _ZSTD = b"\x28\xb5\x2f\xfd"  # the magic bytes of what it has compressed
 _FILE = re.compile(r"[^.].*\.(mcap|db3)(\.zstd?)?", re.DOTALL)
 _EXPECTED = "give a rosbag2 folder, or its .mcap or .db3 file"
+_NAMED = 10  # missing files at most in the warnings
 _UNPACKER = zstandard.ZstdDecompressor()
 
 
@@ -38,12 +40,12 @@ class Storage:
         except OSError as error:
             raise BagError(f"cannot read {error.filename}: {error.strerror}") from None
 
-    def messages(self, title: str) -> Iterator[Message]:
+    def messages(self, title: str, allowance: Allowance) -> Iterator[Message]:
         """Yield every message, and show the progress under that title."""
         with progress_bar(title, self._size, "B") as bar:
             for path in self._files:
                 try:
-                    yield from self._read(path, bar)
+                    yield from self._read(path, bar, allowance)
                 except OSError as error:
                     raise BagError(f"cannot read {path}: {error.strerror}") from None
 
@@ -51,25 +53,27 @@ class Storage:
         names = {file.name for file in self.path.iterdir() if _FILE.fullmatch(file.name)}
         if not names:
             raise BagError(f"{self.path} holds no .mcap or .db3 file; {_EXPECTED}")
+        Allowance(self.path).check(FILES, len(names))
         listed = self._listed_files()
-        for name in sorted(listed - names):
+        missing = sorted(listed - names)
+        for name in missing[:_NAMED]:
             self._warnings.append(f"{name} is listed in metadata.yaml, but is missing")
+        if missing[_NAMED:]:
+            self._warnings.append(f"so are {len(missing) - _NAMED} more")
         names = (names & listed) or names
         names -= {f"{name}.zstd" for name in names}  # it was being compressed
         return [self.path / name for name in sorted(names, key=_by_number)]
 
     def _listed_files(self) -> set[str]:
-        try:
-            metadata = yaml.safe_load((self.path / "metadata.yaml").read_bytes())
-            files = metadata["rosbag2_bagfile_information"]["relative_file_paths"]
-            return {Path(file).name for file in files}
-        except FileNotFoundError:
+        path = self.path / "metadata.yaml"
+        names = listed_files(path)
+        if not path.exists():
             self._warnings.append("metadata.yaml is missing, so the recorder did not end cleanly")
-        except (yaml.YAMLError, LookupError, TypeError, ValueError, RecursionError):
+        elif names is None:
             self._warnings.append("metadata.yaml cannot be read, and was passed over")
-        return set()
+        return names or set()
 
-    def _read(self, path: Path, bar: Any) -> Iterator[Message]:
+    def _read(self, path: Path, bar: Any, allowance: Allowance) -> Iterator[Message]:
         def warn(problem: str) -> None:
             if (warning := f"{path.name} {problem}") not in self._warnings:
                 self._warnings.append(warning)
@@ -78,50 +82,65 @@ class Storage:
             raise BagError(f"{path} is no ordinary file; {_EXPECTED}")
         with path.open("rb") as file:
             packed = file.peek(len(_ZSTD)).startswith(_ZSTD)
-            stream: IO[bytes] = _Counted(file, bar)  # type: ignore[assignment]
+            stream: Any = _Counted(file, bar.update, allowance.earn)
             if packed:
                 stream = zstandard.ZstdDecompressor().stream_reader(stream, read_across_frames=True)
+                stream = _Counted(stream, allowance.unpack)
             magic = _ZSTD  # if it cannot be unpacked
             with suppress(zstandard.ZstdError):
                 magic = stream.read(len(mcap_file.MAGIC))
             if magic == mcap_file.MAGIC:
-                yield from mcap_file.mcap_messages(stream, warn)
+                yield from mcap_file.mcap_messages(stream, warn, allowance)
             elif magic == sqlite_file.MAGIC and packed:
-                yield from _packed_sqlite(stream, warn)
+                yield from _packed_sqlite(stream, warn, allowance)
             elif magic == sqlite_file.MAGIC:
-                yield from sqlite_file.sqlite_messages(path, warn, bar.update)
+                allowance.earn(_stored_size(path) + _stored_size(Path(f"{path}-wal")))
+                yield from sqlite_file.sqlite_messages(path, warn, bar.update, allowance)
             elif len(self._files) > 1:
                 warn(f"{_no_bag(magic)}, and was left out")
             else:
                 raise BagError(f"{path} {_no_bag(magic)}; {_EXPECTED}")
 
 
-def unpacked(data: bytes) -> bytes:
+def unpacked(data: bytes, allowance: Allowance) -> bytes:
     """Return a message as it was published, even if it was compressed on its own."""
     if data.startswith(_ZSTD):
-        return _UNPACKER.decompressobj().decompress(data)
+        declared = zstandard.frame_content_size(data)  # -1 if it does not say; it may also lie
+        size = declared if 0 <= declared <= MESSAGE.most else int(MESSAGE.most) + 1
+        try:
+            data = _UNPACKER.stream_reader(data).read(size)
+            size = len(data)
+        finally:  # what fails at its very end has cost as much
+            allowance.unpack(size)
+    if len(data) > MESSAGE.most:
+        allowance.check(MESSAGE, len(data))
     return data
 
 
 class _Counted:
-    """A file that moves a progress bar."""
+    """A file that tells the `counters` how many bytes it gives."""
 
-    def __init__(self, file: IO[bytes], bar: Any) -> None:
-        self._file, self._bar = file, bar
+    def __init__(self, file: IO[bytes], *counters: Callable[[int], object]) -> None:
+        self._file, self._counters = file, counters
 
     def read(self, size: int) -> bytes:
         data = self._file.read(size)
-        self._bar.update(len(data))
+        for count in self._counters:
+            count(len(data))
         return data
 
 
-def _packed_sqlite(stream: IO[bytes], warn: Warn) -> Iterator[Message]:
+def _stored_size(path: Path) -> int:
+    return path.stat().st_size if path.is_file() else 0
+
+
+def _packed_sqlite(stream: IO[bytes], warn: Warn, allowance: Allowance) -> Iterator[Message]:
     with tempfile.NamedTemporaryFile() as copy:
         copy.write(sqlite_file.MAGIC)
         with suppress(zstandard.ZstdError):
             shutil.copyfileobj(stream, copy)
         copy.flush()
-        yield from sqlite_file.sqlite_messages(Path(copy.name), warn, lambda _: None)
+        yield from sqlite_file.sqlite_messages(Path(copy.name), warn, lambda _: None, allowance)
 
 
 def _no_bag(magic: bytes) -> str:

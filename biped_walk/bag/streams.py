@@ -11,13 +11,14 @@ import numpy as np
 import zstandard
 
 from biped_core import cdr, journal
-from biped_core.errors import BagError
+from biped_core.errors import BagError, brief
 from biped_core.journal import Outlook, Tick
 from biped_core.profile import Profile
 from biped_core.record import dtype_of
 from biped_core.ros import topics
 from biped_core.sensor_layouts import IMU_PLACES, WORDS, WRENCH_PLACES, JointReader, StampedReader
 from biped_walk.bag.contents import Contents
+from biped_walk.bag.limits import JSON_VALUES, STARTS, Allowance, json_values
 from biped_walk.bag.storage import Storage, unpacked
 from biped_walk.bag.table import Table
 
@@ -55,27 +56,31 @@ class Streams:
     entry's number and a `Tick`. One of `outlooks` is the row of its tick and an `Outlook`.
     """
 
-    def __init__(self, folder: Path, profile: Profile) -> None:
+    def __init__(self, folder: Path, profile: Profile, allowance: Allowance) -> None:
+        def table(name: str, width: int) -> Table:
+            return Table(folder / name, width, allowance)
+
         widths = [1 + part.stop - part.start for part in WORDS]
-        self.sensors = [Table(folder / f"sensor_{k}", width) for k, width in enumerate(widths)]
-        self.commands = Table(folder / "commands", len(profile.joint_names))
-        self.ticks = Table(folder / "ticks", 1 + _TICK_SIZE // WORD)
-        self.outlooks = Table(folder / "outlooks", 1 + _OUTLOOK_SIZE // WORD)
+        self.sensors = [table(f"sensor_{k}", width) for k, width in enumerate(widths)]
+        self.commands = table("commands", len(profile.joint_names))
+        self.ticks = table("ticks", 1 + _TICK_SIZE // WORD)
+        self.outlooks = table("outlooks", 1 + _OUTLOOK_SIZE // WORD)
         self.journals = {stage: bytearray() for stage in topics.STAGES}  # their other entries
         self.states: list[tuple[int, str]] = []  # each after that many ticks
         self._numbers = dict.fromkeys(topics.STAGES, 0)  # of each journal's latest entry
         self.holes: list[Hole] = []
         self.events: list[Event] = []
         self._joints = JointReader(profile.joint_names)
+        self._allowance, self._starts = allowance, 0
 
     def read(self, storage: Storage, contents: Contents, warnings: list[str]) -> None:
         """Read the bag."""
         takers = {topic: self._taker(role, topic.kind) for topic, role in contents.roles.items()}
         spoilt: Counter[str] = Counter()
-        for topic, logged, data in storage.messages("Reading"):
+        for topic, logged, data in storage.messages("Reading", self._allowance):
             if take := takers.get(topic):
                 try:
-                    take(logged, unpacked(data))
+                    take(logged, unpacked(data, self._allowance))
                 except (struct.error, IndexError, OverflowError, zstandard.ZstdError):
                     spoilt[topic.name] += 1
         warnings += [f"{count} messages on {name} cannot be read" for name, count in spoilt.items()]
@@ -98,7 +103,7 @@ class Streams:
         if role in _STAGE_OF:
             return partial(self._take_entries, _STAGE_OF[role])
         if role in _EVENTS:
-            return lambda logged, data: self.events.append(Event(1e-9 * logged, role, kind, data))
+            return partial(self._take_event, role, kind)
         return None
 
     def _sensor_taker(self, role: str, read: cdr.Picker) -> Take:
@@ -111,6 +116,10 @@ class Streams:
 
         return take
 
+    def _take_event(self, role: str, kind: str, logged: int, data: bytes) -> None:
+        self._allowance.keep(len(data))
+        self.events.append(Event(1e-9 * logged, role, kind, data))
+
     def _take_command(self, logged: int, data: bytes) -> None:
         _, row = cdr.multi_array(data, WORD)
         if len(row) != WORD * self.commands.width:
@@ -121,12 +130,19 @@ class Streams:
     def _take_entries(self, stage: str, logged: int, data: bytes) -> None:
         label, batch = cdr.multi_array(data, 1)
         if label != journal.LABEL:
-            raise BagError(f"the bag has a {label!r}; this release reads {journal.LABEL}")
+            raise BagError(f"the bag has a {brief(label)}; this release reads {journal.LABEL}")
+        allowance = self._allowance
         for number, kind, payload in journal.entries(batch):
+            allowance.count_record()
+            if kind == journal.START:
+                self._starts += 1
+                allowance.check(STARTS, self._starts)
+                allowance.check(JSON_VALUES, json_values(payload))
             last = 0 if kind == journal.START else self._numbers[stage]
             if number <= last:
                 continue  # a second copy
             if last and number > last + 1:
+                allowance.keep(0, objects=4)  # with its gap, in words and as JSON
                 self.holes.append(Hole(stage, 1e-9 * logged, len(self.ticks)))
             self._numbers[stage] = number
             if kind == journal.TICK and len(payload) == _TICK_SIZE:
@@ -134,6 +150,9 @@ class Streams:
             elif kind == journal.OUTLOOK and len(payload) == _OUTLOOK_SIZE:
                 self.outlooks.add(logged, journal.pack(len(self.ticks) - 1) + payload)
             elif kind == journal.STATE:
+                allowance.keep(len(payload), objects=2)
                 self.states.append((len(self.ticks), payload.decode(errors="replace")))
             else:
-                self.journals[stage] += journal.entry(number, kind, payload)
+                entry = journal.entry(number, kind, payload)
+                allowance.keep(len(entry), objects=0)
+                self.journals[stage] += entry

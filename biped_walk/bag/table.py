@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from biped_core.record import Floats
+from biped_walk.bag.limits import SAMPLES, Allowance
 
 Indices = NDArray[np.signedinteger[Any]]
 
@@ -17,10 +18,10 @@ BLOCK = 8192  # rows that are in memory at a time
 class Table:
     """Add rows with `add`; then `finish`; then read."""
 
-    def __init__(self, path: Path, width: int) -> None:
+    def __init__(self, path: Path, width: int, allowance: Allowance) -> None:
         self.logged = array.array("d")  # [s] when each row's message was recorded
         self.width = width  # doubles in a row
-        self._path = path
+        self._path, self._allowance = path, allowance
         self._rows = bytearray()  # that are not yet on disk
 
     def __len__(self) -> int:
@@ -35,6 +36,7 @@ class Table:
 
     def finish(self) -> None:
         """Write what is still in memory."""
+        self._allowance.check(SAMPLES, len(self))
         with self._path.open("ab") as file:
             file.write(self._rows)
         self._rows.clear()

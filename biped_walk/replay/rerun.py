@@ -21,6 +21,8 @@ from biped_walk.replay.lock_step import first_commanded, lock_step_journals, tic
 from biped_walk.replay.players import connect
 
 _RAGGED_END = 1.0  # [s] by which the journals of a bag that was cut off may differ in length
+# What the players raise at entries that no node would have written, or in an order that none would.
+_DAMAGE = (ValueError, LookupError, TypeError, ArithmeticError, AttributeError, struct.error)
 _GUESSED = (
     "the bag lacks the start of the journals (walk/journal/*), so the order of the inputs is "
     "guessed, and the commands may not match; record with --record"
@@ -61,7 +63,7 @@ def rerun(recording: Recording) -> Rerun:
             errors[sample] = error
     except BipedError:
         raise
-    except (ValueError, LookupError, TypeError, struct.error) as error:
+    except _DAMAGE as error:
         raise BagError(f"a journal of the bag is damaged: {error!r}") from None
     compared = ~np.isnan(errors).all(axis=1)
     return Rerun(journalled, time[compared], errors[compared], warnings)

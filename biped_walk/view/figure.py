@@ -16,6 +16,8 @@ from biped_walk.view.snapshot import Snapshot, pose
 _TRUNK = 1  # Pinocchio's joint of the URDF's root link
 _FEET = 6, 12  # among the parts
 _STICK = 0.035  # [of the leg's length] radius of the rods that stand in for a mesh
+_MAX_VISUALS = 2000  # of a URDF, which may be a bag's and name one large mesh again and again
+_MAX_TRIANGLES = 5_000_000
 
 
 class Figure:
@@ -52,8 +54,8 @@ class Figure:
 
     def _add_links(self, profile: Profile) -> list[str]:
         """Add every link's shapes, and return the names of those that rods stand in for."""
-        urdf, bare = whole_urdf(profile), []
-        has_visuals = urdf.find("link/visual") is not None
+        urdf, bare, room = whole_urdf(profile), [], _MAX_TRIANGLES
+        has_visuals = 0 < len(urdf.findall("link/visual")) <= _MAX_VISUALS
         ends: dict[str | None, list[Floats]] = {}
         for joint in urdf.findall("joint"):
             for parent in joint.findall("parent"):
@@ -62,10 +64,12 @@ class Figure:
             name = link.get("name", "")
             if not self._model.existBodyName(name):  # such as one that is called "world"
                 continue
-            meshes = link_shapes(urdf, link, Path(profile.urdf)) if has_visuals else None
+            drawn = has_visuals and room > 0
+            meshes = link_shapes(urdf, link, Path(profile.urdf), room) if drawn else None
             if meshes is None:
                 bare.append(name)
                 meshes = stick_shapes(ends.get(name, []), _STICK * self.leg_length)
+            room -= sum(len(mesh.faces) for mesh in meshes)
             frame = self._model.frames[self._model.getFrameId(name, pin.FrameType.BODY)]
             self.parts[self._joints.index(frame.parentJoint)] += [
                 mesh.apply_transform(frame.placement.homogeneous) for mesh in meshes

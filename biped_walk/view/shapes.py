@@ -19,14 +19,20 @@ from biped_walk.view.snapshot import pose
 Mesh = Any  # a trimesh.Trimesh whose material has a colour, and may have a texture
 
 _GREY, _DARK = (0.75, 0.77, 0.8), (0.3, 0.32, 0.36)
+_MESH_FILES = (".dae", ".glb", ".gltf", ".obj", ".off", ".ply", ".stl")  # and no archives
 
 
-def link_shapes(urdf: ET.Element, link: ET.Element, urdf_path: Path) -> list[Mesh] | None:
-    """Return the link's visuals, or None if one cannot be read."""
+def link_shapes(
+    urdf: ET.Element, link: ET.Element, urdf_path: Path, room: int
+) -> list[Mesh] | None:
+    """Return the link's visuals until they have `room` triangles, or None if one is unreadable."""
     meshes = []
     try:
         for visual in link.findall("visual"):
+            if room <= 0:
+                break
             for mesh in _geometry(visual.findall("geometry/*")[0], urdf_path):
+                room -= len(mesh.faces)
                 mesh.apply_transform(origin(visual))
                 meshes.append(_painted(mesh, _colour(urdf, visual)))
     except Exception:  # a mesh file's reader may raise anything
@@ -65,7 +71,7 @@ def _geometry(shape: ET.Element, urdf_path: Path) -> list[Mesh]:
     if shape.tag == "cylinder":
         return [creation.cylinder(*_numbers(shape, "radius"), *_numbers(shape, "length"))]
     path = find_mesh(shape.get("filename", ""), urdf_path)
-    if path is None:
+    if path is None or path.suffix.lower() not in _MESH_FILES:
         raise FileNotFoundError(shape.get("filename"))
     scene = trimesh.load_scene(os.fspath(path))
     if scene.units:
@@ -78,7 +84,7 @@ def _geometry(shape: ET.Element, urdf_path: Path) -> list[Mesh]:
 
 def _colour(urdf: ET.Element, visual: ET.Element) -> tuple[float, ...]:
     """Return that of the visual's material, which may be defined anywhere by its name."""
-    own = visual.findall("material")
+    own = visual.findall("material")[:1]
     named = [m for each in own for m in urdf.iter("material") if m.get("name") == each.get("name")]
     colours = [colour for material in own + named for colour in material.findall("color")]
     return tuple(_numbers(colours[0], "rgba")[:3]) if colours else _GREY
