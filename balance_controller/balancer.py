@@ -127,7 +127,7 @@ class Balancer:
         offset = self._alarms & OFFSET or not self.balancing
         self._fault, self._alarms, self.enabled, self._slack = "", 0, False, None
         if offset:
-            sensing.zeros = [Wrench.zeros()] * 2  # they are measured anew in the next swings
+            sensing.offsets = [Wrench.zeros()] * 2  # they are measured anew in the next swings
         if not self.balancing:
             self._start_up.take_over()
 
@@ -191,7 +191,7 @@ class Balancer:
         if not alarms & (STUCK | DEAD) or self.feed.is_stepping:
             return False
         flaws = np.asarray(self.control.sensing.joints)["flaw"]
-        return any(self.control.tracking.deaf) or np.count_nonzero(flaws >= JUMPED) >= _TOGETHER
+        return any(self.control.tracking.deaf) or int(sum(flaws >= JUMPED)) >= _TOGETHER
 
     def _come_up(self, dt: float) -> None:
         """Pass from holding still to feedback, and from there to being ready to step."""

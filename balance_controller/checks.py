@@ -14,8 +14,6 @@ _MEAN_TIME = 0.03  # [s] over which the survey is averaged
 _GRAVITY_RANGE = (0.6, 1.4)  # [g] that an accelerometer may read while the robot is set down
 _ASKEW = 0.5  # [rad] between the vertical and a force that should be along it
 _AT_REST = 0.2  # [rad/s] of the trunk
-_CALM, _CALM_TIME = 0.02, 0.4  # [rad/s] of a trunk that has stopped rocking, and for how long [s]
-_TELLING = 0.15  # [of the weight] from which a force has a direction and a centre of pressure
 _LEAST_SHARE = 0.02  # [of the weight] on a foot that stands on the ground
 
 
@@ -26,8 +24,6 @@ class Checks:
         self._mean = Survey.zeros()
         self._new, self._words = as_words(survey), as_words(self._mean)
         self._time = 0.0  # [s] that the mean covers
-        self._on_edge = 0.0  # [s] left in which a sole counts as having been on its edge
-        self._calm = 0.0  # [s] for which the trunk has not tilted
         self._robot, self._weight = robot, float(robot.body.mass) * GRAVITY
 
     def add(self, dt: float) -> None:
@@ -37,8 +33,6 @@ class Checks:
             self._words += (self._new - self._words) * (dt / self._time)
         else:
             self._words[:] = self._new
-        self._on_edge = _CALM_TIME if self._is_on_edge() else self._on_edge - dt
-        self._calm = self._calm + dt if abs(self._mean.lean_rate) < _CALM else 0.0
 
     def forget(self) -> None:
         """Start the mean anew."""
@@ -64,7 +58,7 @@ class Checks:
         if askew > math.pi - _ASKEW and mean.upright > 0.0:
             return "the accelerometer reads gravity downward; flip sensors.imu.accel_sign"
         if askew > _ASKEW:
-            return self._misoriented(askew)
+            return _misoriented(askew)
         if mean.upright < math.cos(self._robot.balance.fall_tilt):
             return self._turned("the trunk", math.atan2(abs(mean.lean), mean.upright), mean.lean)
         return ""
@@ -74,8 +68,8 @@ class Checks:
         mean, weight = self._mean, self._weight
         for side, load, shear in zip(SIDES, mean.loads, mean.shears, strict=True):
             key = f"sensors.{side}_foot"
-            if math.hypot(load, abs(shear)) < _TELLING * weight:
-                continue
+            if math.hypot(load, abs(shear)) < 0.15 * weight:
+                continue  # too little to tell its direction
             askew = math.atan2(abs(shear), load)
             if askew > math.pi - _ASKEW:
                 return (
@@ -102,8 +96,6 @@ class Checks:
                 f"the {side} foot bears no weight; stand the robot on both feet, and check "
                 f"that sensor's zero and sensors.{side}_foot"
             )
-        if self._on_edge > 0.0 and self._calm < _CALM_TIME:
-            return "the robot rocks on the edge of a sole; steady it"
         return ""
 
     def weight(self) -> str:
@@ -122,37 +114,29 @@ class Checks:
             "the foot sensors' scale, or raise safety.weight_tolerance"
         )
 
-    def _misoriented(self, askew: float) -> str:
-        """At rest, a quaternion in another order may look just like one in a z-down world."""
-        seen = (
-            f"the IMU's orientation and its accelerometer disagree by {_degrees(askew)} on which "
-            "way is up"
-        )
-        if askew > math.pi - _ASKEW:
-            return (
-                f"{seen}; first check that the quaternion's order is x, y, z, w, and not w, x, y, "
-                "z. Only if it is, and the IMU's world is z-down, flip sensors.imu.world_sign"
-            )
-        return (
-            f"{seen}; its driver must give both in the same frame, as REP 145 says, and the "
-            "quaternion in the order x, y, z, w"
-        )
-
-    def _is_on_edge(self) -> bool:
-        """A sole that tips would be taken for a slope, and gives the feedback nothing to push on."""
-        corner, mean = self._robot.body.sole_corner * self._robot.balance.zmp_area, self._mean
-        return any(
-            load > _TELLING * self._weight
-            and (abs(pressure.real) > load * corner.real or abs(pressure.imag) > load * corner.imag)
-            for load, pressure in zip(mean.loads, mean.pressures, strict=True)
-        )
-
     def _turned(self, what: str, angle: float, toward: complex) -> str:
         axis = "pitch" if abs(toward.real) > abs(toward.imag) else "roll"
         return (
             f"by the IMU, {what} is tilted {_degrees(angle)} in {axis}; if it is not, the IMU is "
             "turned: correct imu_frame or sensors.imu.rotation"
         )
+
+
+def _misoriented(askew: float) -> str:
+    """At rest, a quaternion in another order may look just like one in a z-down world."""
+    seen = (
+        f"the IMU's orientation and its accelerometer disagree by {_degrees(askew)} on which way "
+        "is up"
+    )
+    if askew > math.pi - _ASKEW:
+        return (
+            f"{seen}; first check that the quaternion's order is x, y, z, w, and not w, x, y, z. "
+            "Only if it is, and the IMU's world is z-down, flip sensors.imu.world_sign"
+        )
+    return (
+        f"{seen}; its driver must give both in the same frame, as REP 145 says, and the quaternion "
+        "in the order x, y, z, w"
+    )
 
 
 def _degrees(angle: float) -> str:

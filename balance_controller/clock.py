@@ -7,6 +7,7 @@ from biped_core.safety_settings import SafetySettings
 _USUAL_PERIOD = 0.001  # [s] until one is measured
 _MEMORY = 50  # samples over which the period is averaged
 _LOSS_TIME = 0.5  # [s] over which the loss is averaged
+_BRAKING_TIME = 0.02  # [s] in which the joints lose their speed, in a gap past the sensors' timeout
 _SLOW = 3  # gaps in a row, from which they are taken for the period
 
 
@@ -15,6 +16,7 @@ class SensorClock:
 
     A gap is a wait that the slowest allowed sensor would not cause. It may be a stray stamp, so it
     counts as one period. If the next stamp confirms it, `now` runs fast until it has caught up.
+    After a long one the joints have stopped, so `now` gathers pace from rest.
     """
 
     def __init__(self, safety: SafetySettings) -> None:
@@ -27,6 +29,7 @@ class SensorClock:
         self._max_gap, self._timeout = float(safety.max_gap), float(safety.sensor_timeout)
         self._max_lag, self._catch_up = float(safety.max_lag), float(safety.catch_up)
         self._slowest = 1.0 / float(safety.min_rate)
+        self._pace, self._resume_time = self._catch_up, float(safety.resume_time)  # most, for `now`
         self._origin = self._stamp = self._counted = math.nan
         self._strays = 0  # samples in a row whose stamp was of no use
         self._gaps = 0  # in a row
@@ -45,16 +48,20 @@ class SensorClock:
         longest = max(self._slowest, 1.5 * self.period)
         self._learn(step, longest)
         if gap < -longest and ahead > 0.0 and step != 0.0:  # the last stamp was a stray one
-            self.loss, gap = max(self.loss + gap / _LOSS_TIME, 0.0), self.period
+            self.loss = max(self.loss + gap / _LOSS_TIME, 0.0)
+            self._pace, gap = self._catch_up, self.period
         if ahead > 0.0 and 0.0 < gap <= self._max_gap:
             self._strays, self.fault, self._counted, self.gap = 0, "", stamp, gap
             self.loss -= self.loss * gap / _LOSS_TIME
             if gap > longest:
                 self.count_as_lost(gap - self.period)
+                self._pace *= math.exp(-max(gap - self.period - self._timeout, 0.0) / _BRAKING_TIME)
                 self.now += min(ahead, self.period)
                 return self.period
+            if self._pace < self._catch_up:
+                self._pace = min(self._pace + gap / self._resume_time, self._catch_up)
             self._origin += max(ahead - gap - self._max_lag, 0.0)
-            self.now = min(stamp - self._origin, self.now + self._catch_up * min(gap, self.period))
+            self.now = min(stamp - self._origin, self.now + self._pace * min(gap, 2 * self.period))
             return gap
 
         self._strays += 1

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from balance_controller.admittance import Give, as_gripping, give_way, start_giving
+from balance_controller.dcm import bridge_gap
 from balance_controller.estimator import observe
 from balance_controller.guards import (
     OFF,
@@ -79,6 +80,7 @@ def tick(
     The sample counts for `dt` [s], and its stamp is `gap` [s] after the last.
     """
     sensing, targets, guards = control.sensing, control.targets, control.guards
+    bridge_gap(robot, control.observer, plan, now, dt, gap, estimate)
     estimate.time, balancing = now, control.mode != OPEN_LOOP
     feet = feet_at(robot, plan, now)
     for side in range(2):
@@ -95,7 +97,7 @@ def tick(
     if control.mode != BALANCING:
         take_survey(attitude, soles, control.survey)
     alarms, fade = OFF * joints_are_off(robot, control.tracking, sensing, dt), 0.0
-    alarms += STUCK * is_stuck(robot, guards, control.tracking, sensing, dt)
+    alarms += STUCK * is_stuck(robot, guards, control.tracking, sensing, targets, dt)
     if not balancing:
         _rest(robot, control, soles, estimate)
     else:

@@ -5,8 +5,8 @@ import math
 from balance_controller.observer import Observer
 from balance_controller.posture import Sole, Sums
 from biped_core.jit import kernel
-from biped_core.plan import Plan, pendulum_at, zmp_at
-from biped_core.planar import clip_length
+from biped_core.plan import Plan, dcm_at, pendulum_at, zmp_at
+from biped_core.planar import clip_length, heading
 from biped_core.records import Estimate
 from biped_core.robot import Robot
 from biped_core.spatial import (
@@ -14,6 +14,9 @@ from biped_core.spatial import (
     Vec,
     cross,
     flat,
+    put,
+    raised,
+    vec,
 )
 
 
@@ -42,6 +45,23 @@ def measure_dcm(
 
 
 @kernel
+def bridge_gap(
+    robot: Robot,
+    observer: Observer,
+    plan: Plan,
+    now: float,
+    dt: float,
+    gap: float,
+    estimate: Estimate,
+) -> None:
+    """Keep the DCM's error over the time up to `now` [s] that the sample's `dt` does not cover."""
+    omega, covered = robot.masses.omega, estimate.time + dt
+    observer.after_gap = gap > dt
+    if now > covered + 1e-9:
+        estimate.dcm += dcm_at(plan, omega, now) - dcm_at(plan, omega, covered)
+
+
+@kernel
 def filter_dcm(
     robot: Robot,
     observer: Observer,
@@ -55,6 +75,9 @@ def filter_dcm(
 
     If the CoM is off by b, the correction settles at omega * dcm_filter * b. A push looks the
     same for a moment, so the bias may only change slowly.
+
+    In a gap the servos jerk the trunk, unseen by the accelerometer, but hardly move the DCM. So
+    after one it is the trunk's velocity that is corrected, to the one that gives the predicted DCM.
     """
     if dt == 0.0:
         estimate.dcm = measured
@@ -65,6 +88,10 @@ def filter_dcm(
     mu = robot.body.mass / robot.masses.pendulum_mass
     pivot = position - acceleration * (1.0 / omega**2) + mu * zmp_error
     estimate.dcm += omega * dt * (estimate.dcm - pivot)
+    if observer.after_gap:
+        change = (estimate.dcm - measured) * omega * heading(estimate.T_odom_plan.yaw)
+        put(observer.imu_velocity, vec(observer.imu_velocity) + raised(change, 0.0))
+        return
     correction = (measured - estimate.dcm) * -math.expm1(-dt / settings.dcm_filter)
     estimate.dcm += correction
     learnt = correction * (1.0 / (omega * settings.bias_time))

@@ -27,7 +27,7 @@ HOPELESS = FALLEN | LIFTED | SWAPPED | TURNED | RUNAWAY | OFF
 SWAP_CURE = "swap the sensor_name of the two foot broadcasters, or remap their topics"
 
 _SHAKING = 2  # reversals of the trunk's acceleration, past which it does not just lean
-_LEAST_TURN = 0.01  # [rad/s] that shows a gyro's sign
+_LEAST_TURN = 0.003  # [rad/s] that shows a gyro's sign
 _IMPOSSIBLE = {  # by the channel, and its flaw
     (0, JUMPED): "the IMU's orientation jumped, and its gyro showed no such turn",
     (1, JUMPED): "the IMU's gyro jumped, and its orientation showed no such turn",
@@ -43,8 +43,8 @@ _IMPOSSIBLE_ANGLES = {
     CONTRADICTED: "reads an angle at which the two soles cannot lie on one ground",
 }
 _ASTRAY = (
-    "reads more than safety.max_joint_error off its target; it is blocked or too weak, or its "
-    "encoder is off"
+    "reads further off its target than safety.max_joint_error allows; it is blocked or too weak, "
+    "or its encoder is off"
 )
 
 
@@ -121,7 +121,7 @@ def _gravity(channel: Channel) -> tuple[float, int]:
 
 
 def _describe_offset(robot: Robot, sensing: Sensing) -> str:
-    zeros = sensing.zeros
+    zeros = sensing.offsets
     sizes = [offset_size(robot, s, vec(zeros[s].force), vec(zeros[s].torque)) for s in range(2)]
     side = sizes.index(max(sizes))
     return (

@@ -5,6 +5,7 @@ import math
 from balance_controller.posture import Attitude, Sole
 from balance_controller.sensing.health import JOINTS, MISSING, Sensing
 from balance_controller.tare import offset_size
+from balance_controller.targets import Targets
 from balance_controller.tracking import Tracking
 from biped_core.jit import kernel
 from biped_core.plan import Foot
@@ -20,6 +21,8 @@ UNHEARD = 1 << 9  # no fault by itself: this sample lacked the joints
 _RUNAWAY = 0.3  # [of the sole's half-length] of DCM error that sound feedback never adds
 _SHAKE = 0.15  # [g] of the trunk, to and fro...
 _REVERSALS, _HALF_PERIOD = 8, 0.15  # ...this often, and at most this far apart on average [s]
+_IDLE = 0.3  # [of safety.max_joint_error] that a joint at rest and without load may be off
+_SOFTEST, _LATEST = 20.0, 0.05  # times its sag, and [s] of its motion, that it may be off as well
 _BLOW = 2.5  # [weights] on one foot, or...
 _BLOW_ASIDE = 0.5  # ...across it, that can force a sound joint off its target
 _UPSET_TIME = 1.0  # [s] after a blow or a loss of balance, in which no joint is blamed
@@ -80,7 +83,7 @@ def find_alarms(
             channel = sensing.joints[joint]
             alarms |= DEAD * (channel.flaw > MISSING and channel.age > safety.sensor_timeout)
     for side in range(2):
-        zero = sensing.zeros[side]
+        zero = sensing.offsets[side]
         offset = offset_size(robot, side, vec(zero.force), vec(zero.torque))
         alarms |= OFFSET * (offset > safety.max_foot_offset * weight)
     return alarms
@@ -98,19 +101,26 @@ def note_upset(
 
 
 @kernel
-def is_stuck(robot: Robot, guards: Guards, tracking: Tracking, sensing: Sensing, dt: float) -> bool:
-    """Return whether a joint is not where it was told to go, and no upset explains that."""
+def is_stuck(
+    robot: Robot, guards: Guards, tracking: Tracking, sensing: Sensing, targets: Targets, dt: float
+) -> bool:
+    """Return whether a joint is not where it was told to go, and no upset explains that.
+
+    A joint that is slow and bears little has no cause to be far off, so less is allowed of it.
+    """
     worst, limit = 0.0, robot.safety.max_joint_error
     for joint in range(12):
+        speed = abs(sensing.moves[joint]) / dt if dt > 0.0 else 0.0
+        allowed = _IDLE * limit + _SOFTEST * abs(targets.sag[joint]) + _LATEST * speed
         error = abs(sensing.readings.joint_positions[joint] - sensing.expected[joint])
-        error += limit * tracking.deaf[joint]
+        error = error / (min(allowed, limit) if sensing.strict else limit) + tracking.deaf[joint]
         if error > worst:
             worst, guards.stuck_joint = error, joint
-    if worst < limit / 3.0 or guards.upset == 0.0:
+    if worst < 0.5 or guards.upset == 0.0:
         guards.excused = guards.upset > 0.0
-    guards.stuck = guards.stuck + dt if worst > limit else 0.0
+    guards.stuck = guards.stuck + dt if worst > 1.0 else 0.0
     deaf = tracking.deaf[guards.stuck_joint]
-    return (deaf or guards.stuck > robot.safety.sensor_timeout) and not guards.excused
+    return (deaf or guards.stuck > robot.safety.dead_time) and not guards.excused
 
 
 @kernel

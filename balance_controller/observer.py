@@ -11,6 +11,7 @@ class Observer(Record):
 
     placed: bool  # the robot has begun to balance once, which settles odom's heading
     blind: bool  # the last attitude was not the IMU's
+    after_gap: bool  # samples were lost before this one
     imu_yaw: float  # [rad] of odom's x axis in the IMU's world
     imu_velocity: Triple  # [m/s] in odom
     anchors: Annotated[list[float], 2, 3]  # [m] of the soles in odom; a loaded one stays put

@@ -6,6 +6,7 @@ one that moves along does obey, and gets its old target back.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from balance_controller.control import Control
 from balance_controller.sensing.health import FROZEN
@@ -25,11 +26,11 @@ class Slack:
         self._creeping = np.zeros(12, bool)
         self._target, self._angle = np.zeros(12), np.zeros(12)  # [rad] before the creep
 
-    def take_up(self, joints: np.ndarray) -> None:
+    def take_up(self, joints: NDArray[np.bool_]) -> None:
         """Send those targets to their joints at once: these are known not to follow."""
         control = self._control
         angles = np.asarray(control.sensing.joints)["last"][:, 0]
-        control.targets.wanted = np.where(joints, angles, control.targets.wanted)
+        control.targets.wanted = list(np.where(joints, angles, control.targets.wanted))
 
     def update(self, dt: float) -> None:
         """Advance by `dt` [s]."""
@@ -48,5 +49,5 @@ class Slack:
         self._obeys |= answers
         self._creeping &= ~(answers | deaf)
         wanted += self._creeping * way * self._speed * dt
-        control.targets.wanted = np.where(answers, self._target, wanted)
+        control.targets.wanted = list(np.where(answers, self._target, wanted))
         self.take_up(deaf)

@@ -8,7 +8,7 @@ from balance_controller.checks import Checks
 from balance_controller.clock import SensorClock
 from balance_controller.control import Control
 from balance_controller.faults import describe_dead, describe_loss
-from balance_controller.sensing.health import is_confirmed
+from balance_controller.sensing.health import SOUND, is_confirmed
 from balance_controller.sway import Sway
 from balance_controller.targets import ease, rise_time
 from balance_controller.tracking import Tracking
@@ -42,13 +42,15 @@ class StartUp:
         self._hanging = 0.0  # [s]
         self._until_report = _SETTLING  # [s]
         self._take_over = True
-        joints = [joint for leg in robot.body.legs for joint in leg.joints]
-        self._limits = np.array([(joint.lower, joint.upper) for joint in joints]).T
+        self._seen = np.zeros(12, bool)  # each joint's angle, since the take-over began
+        hinges = [joint for leg in robot.body.legs for joint in leg.joints]
+        self._limits = np.array([(joint.lower, joint.upper) for joint in hinges]).T
         self._set_targets(self._held)
 
     def take_over(self) -> None:
         """End any motion, and hold the measured angles as soon as there are any."""
         self.motion, self.verdict, self._hanging, self._take_over = "", "", 0.0, True
+        self._seen[:] = False
         self._control.targets.wanted = self._control.targets.sent
 
     def retreat(self) -> None:
@@ -61,12 +63,8 @@ class StartUp:
         `commanding` says that targets have gone to the robot, and `go` that it may move.
         """
         control, checks = self._control, self.checks
-        if self._take_over or not commanding:  # until the angles are confirmed, they may change
-            measured = np.array(control.sensing.readings.joint_positions)
-            self._take_over = not is_confirmed(control.sensing)
-            astray = np.abs(measured - control.targets.sent).max()
-            if astray > self._robot.safety.max_takeover or not commanding:
-                self._set_targets(measured)
+        if self._take_over or not commanding:
+            self._hold_measured(commanding)
 
         blind = describe_dead(self._robot, control.sensing, self._joints)
         if blind:
@@ -91,6 +89,21 @@ class StartUp:
                 return True
             self._begin(_SWAYING, self._held, self._sway.duration)
         return False
+
+    def _hold_measured(self, commanding: bool) -> None:
+        """Until the angles are confirmed, a first one that was sent may turn out to be a spike.
+
+        Of two that disagree, the one nearer the stance is held.
+        """
+        sensing, sent = self._control.sensing, np.array(self._control.targets.sent)
+        measured = np.array(sensing.readings.joint_positions)
+        if commanding:
+            further = np.abs(measured - self._stance) > np.abs(sent - self._stance)
+            measured = np.where(self._seen & further, sent, measured)
+        self._seen |= np.asarray(sensing.joints)["flaw"] == SOUND
+        self._take_over = not is_confirmed(sensing)
+        if np.abs(measured - sent).max() > self._robot.safety.max_takeover or not commanding:
+            self._set_targets(measured)
 
     def _report(self, problem: str, dt: float) -> None:
         """Pass on a problem only if it lasts, and its figures only now and then."""

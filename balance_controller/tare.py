@@ -67,7 +67,7 @@ def tare_foot(
     at_middle, at_end = tare.phase < _MIDDLE <= foot.phase, tare.phase < _END <= foot.phase
     tare.phase = foot.phase
     if (at_middle or at_end) and tare.time >= _LEAST_TIME:
-        _move_zero(robot, tare, side, normal, at_end, sensing.zeros[side])
+        _move_zero(robot, tare, side, normal, at_end, sensing.offsets[side])
 
 
 @kernel

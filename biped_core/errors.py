@@ -25,7 +25,7 @@ class CommandError(BipedError):
 
 
 class SensorError(BipedError):
-    """A reading has the wrong shape, so the caller is wired wrongly."""
+    """A reading has the wrong shape or is no number, so the caller is wired wrongly."""
 
 
 class BagError(BipedError):

@@ -18,16 +18,15 @@ class SafetySettings:
     sensor_timeout: float = number(0.04, 0.005)  # [s] missing or frozen, then a guess stands in
     dead_time: float = number(0.12, 0.005)  # [s] missing or frozen, then it is a fault
     frozen_travel: float = number(0.02, 0.001)  # [rad] of motion that no working sensor misses
-    max_overtravel: float = number(0.2)  # [rad] past a joint's limit: more is a dead encoder
+    max_overtravel: float = number(0.15)  # [rad] past a joint's limit: more is a dead encoder
     max_angle_jump: float = number(0.04, 0.005)  # [rad] of an encoder or the IMU, beyond its speed
     max_gyro_jump: float = number(0.6, 0.05)  # [rad/s] in a sample, unless the orientation shows it
     max_imu_discord: float = number(0.08, 0.01)  # [rad] between gyro and orientation, in 0.3 s
     max_foot_offset: float = number(0.27, 0.05)  # [of the weight] read in the air; more is a fault
     max_loss: float = number(0.25, 0.05, 1.0)  # [of the last 0.5 s] in gaps; more is a fault
-    max_lag: float = number(0.03)  # [s] of a gap that the plan catches up on; the rest is skipped
-    catch_up: float = number(
-        2.0, 1.1, 10.0
-    )  # the plan's pace meanwhile; higher moves more abruptly
+    max_lag: float = number(0.03)  # [s] of lost time that the plan makes up; the rest is skipped
+    catch_up: float = number(1.3, 1.05, 3.0)  # its pace meanwhile; higher jerks the feet loose
+    resume_time: float = number(0.08, 0.001)  # [s] to regain its pace after a stall; shorter too
     max_gap: float = number(0.1, 0.03)  # [s] between two stamps; more is a jump of the clock
     node_timeout: float = number(0.5, 0.2)  # [s] of silence from the step planner or gamepad node
     max_joint_error: float = number(0.3, 0.02)  # [rad] off its target, a joint is taken to be stuck

@@ -29,7 +29,7 @@ def screen_foot(
 ) -> None:
     """Take one foot's part of a sample. `motion` [rad] is that of the fastest joint."""
     foot = robot.sensors.left_foot if side == LEFT else robot.sensors.right_foot
-    given, kept, zero = raw.wrenches[side], sensing.readings.wrenches[side], sensing.zeros[side]
+    given, kept, zero = raw.wrenches[side], sensing.readings.wrenches[side], sensing.offsets[side]
     force = vec(given.force) * foot.force_sign - vec(zero.force)
     torque = vec(given.torque) * foot.torque_sign - vec(zero.torque)
     flaw, sensor = SOUND, LEFT_FOOT + side
@@ -72,7 +72,8 @@ def _has_dropped(robot: Robot, side: int, force: Vec, gap: float, sensing: Sensi
     if sudden and drop > _DROP * robot.body.mass * GRAVITY:
         channel.jump = min(drop, robot.body.mass * GRAVITY)
     load += (mat(legs[1 - side].sensor.rotation) @ vec(kept[1 - side].force)).z
-    if load > robot.body.mass * norm(vec(sensing.readings.imu_accel)) - 0.4 * channel.jump:
+    support = (mat(robot.body.imu.rotation) @ vec(sensing.readings.imu_accel)).z
+    if support < _DROP * GRAVITY or load > robot.body.mass * support - 0.4 * channel.jump:
         channel.jump = 0.0
     return channel.jump > 0.0
 

@@ -47,7 +47,7 @@ class Sensing(Record):
     turn_rate: Triple  # [rad/s] of the orientation, by its differences
     discord: Triple  # [rad] of its recent turns that the gyro did not show
     in_air: Annotated[list[int], 2]  # how each foot sensor reads there
-    zeros: Annotated[list[Wrench], 2]  # what each reads with no load, which is taken off
+    offsets: Annotated[list[Wrench], 2]  # what each reads with no load, which is taken off
     joints: Annotated[list[Channel], 12]
     imu: Annotated[list[Channel], 3]  # orientation, gyro, accelerometer
     feet: Annotated[list[Channel], 4]  # left force and torque, then right

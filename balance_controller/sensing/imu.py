@@ -106,7 +106,7 @@ def _screen_orientation(
 def _turn_to(quaternion: Any, axis: Vec, w: float) -> Vec:
     """Return 2 sin(angle / 2) times the axis of the turn to (axis, w), in the turning frame."""
     own = vec(quaternion)
-    turn = axis * quaternion[3] - own * w - cross(own, axis)
+    turn: Vec = axis * quaternion[3] - own * w - cross(own, axis)
     return turn * (2.0 if inner(own, axis) + quaternion[3] * w >= 0.0 else -2.0)
 
 

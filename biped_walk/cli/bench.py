@@ -73,6 +73,11 @@ _PARTS = _USUAL | {
         "Other robots: least speed limit [m/s], the same in sqrt(g L), walks, passes (minutes)",
         (),
     ),
+    "soak": _Part(
+        "soak:measure_soak",
+        "One fault in each episode: episodes, falls, those after a push, leaps (minutes)",
+        ("profile", "hours", "seed"),
+    ),
 }
 
 

@@ -45,8 +45,12 @@ def add_walking_commands(commands: Commands) -> None:
         "parts",
         nargs="*",
         help="tick, placo, deadlines, load, latency, odometry, speed, slope, delay, push "
-        "(default: those); causes, memory, methods, recording, report, robots",
+        "(default: those); causes, memory, methods, recording, report, robots, soak",
     )
+    bench.add_argument(
+        "--hours", type=float, default=1.0, help="simulated in the soak (default: 1)"
+    )
+    bench.add_argument("--seed", type=int, default=0, help="of its first episode (default: 0)")
     bench.add_argument(
         "--placo",
         type=Path,
