@@ -38,11 +38,11 @@ from biped_core.plan import Foot, Plan, dcm_at, feet_at, load_at, zmp_at
 from biped_core.record import Record
 from biped_core.records import Estimate, Readings
 from biped_core.robot import Robot
-from biped_core.support import share_zmp
+from biped_core.support import nearest_zmp, share_zmp
 
 OPEN_LOOP, STARTING, RISING, BALANCING = range(4)
 
-_EARLY = 0.8  # [of settle_time] that a robot skips rather than tip over
+_EARLIEST = 0.2  # [of settle_time] after which a robot steps rather than tip over
 
 
 class Control(Record):
@@ -50,6 +50,7 @@ class Control(Record):
 
     mode: int  # OPEN_LOOP, in which `targets.wanted` is given; STARTING for one tick; and so on
     began: float  # [s] when it last was STARTING
+    tipping: bool  # while RISING: the DCM is over no sole, nor between the two
     sensing: Sensing
     chain: Chain
     survey: Survey  # until BALANCING
@@ -112,6 +113,9 @@ def tick(
         fade = 1.0 - ease((now - control.began) / targets.rise_time)
         error = abs(estimate.dcm - dcm_at(plan, robot.masses.omega, now))
         note_upset(robot, guards, soles, error, dt)
+        if control.mode == RISING:
+            outside = estimate.dcm - nearest_zmp(robot, feet[LEFT], feet[RIGHT], estimate.dcm)
+            control.tipping = abs(outside) > 0.5 * robot.gait.step_threshold
         if now < control.began + robot.balance.settle_time:
             alarms |= RUNAWAY * runs_away(robot, guards, error)
     limit_targets(robot, targets, fade, dt)
@@ -120,11 +124,9 @@ def tick(
 
 
 def has_risen(robot: Robot, control: Control, estimate: Estimate) -> bool:
-    """Return whether the robot has reached its stance, or is near it and needs a step at once."""
-    left = control.began + control.targets.rise_time - estimate.time
-    centre = 0.5 * (estimate.stand.soles[LEFT].xy + estimate.stand.soles[RIGHT].xy)
-    tipping = abs(estimate.dcm - centre) > robot.body.sole_corner.real
-    return bool(left <= (_EARLY * robot.balance.settle_time if tipping else 0.0))
+    """Return whether the robot has reached its stance, or is tipping and needs a step at once."""
+    wait = _EARLIEST * robot.balance.settle_time if control.tipping else control.targets.rise_time
+    return bool(estimate.time >= control.began + wait)
 
 
 @kernel

@@ -1,6 +1,5 @@
 """The balancer's alarms, in words. Each says what was seen, and advises only what that shows."""
 
-import cmath
 import math
 from collections.abc import Sequence
 
@@ -16,7 +15,7 @@ from balance_controller.sensing.health import (
     Sensing,
 )
 from balance_controller.tare import offset_size
-from balance_controller.wiring import YAWED, gain, imu_yaw, moments_balance
+from balance_controller.wiring import imu_yaw, moments_balance
 from biped_core.body import SIDES
 from biped_core.robot import Robot
 from biped_core.spatial import GRAVITY, vec
@@ -27,7 +26,6 @@ HOPELESS = FALLEN | LIFTED | SWAPPED | TURNED | RUNAWAY | OFF
 SWAP_CURE = "swap the sensor_name of the two foot broadcasters, or remap their topics"
 
 _SHAKING = 2  # reversals of the trunk's acceleration, past which it does not just lean
-_LEAST_TURN = 0.003  # [rad/s] that shows a gyro's sign
 _IMPOSSIBLE = {  # by the channel, and its flaw
     (0, JUMPED): "the IMU's orientation jumped, and its gyro showed no such turn",
     (1, JUMPED): "the IMU's gyro jumped, and its orientation showed no such turn",
@@ -138,8 +136,6 @@ def _describe_runaway(control: Control) -> str:
     if shook := guards.reversals > _SHAKING:
         frequency = 0.5 * (guards.reversals - 1) / guards.shaken
         seen = f"feedback made the robot shake at about {frequency:.0f} Hz"
-    if abs(cmath.phase(gain(wiring.turns, _LEAST_TURN))) > YAWED:
-        return f"{seen}, and the gyro contradicts the orientation; the sway check tells how"
     if shook and moments_balance(wiring):
         return (
             f"{seen}, as a delay or a soft mount makes it do; shorten the delay of the commands, "

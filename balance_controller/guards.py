@@ -20,7 +20,7 @@ UNHEARD = 1 << 9  # no fault by itself: this sample lacked the joints
 
 _RUNAWAY = 0.3  # [of the sole's half-length] of DCM error that sound feedback never adds
 _SHAKE = 0.15  # [g] of the trunk, to and fro...
-_REVERSALS, _HALF_PERIOD = 8, 0.15  # ...this often, and at most this far apart on average [s]
+_HALF_PERIOD, _SHAKE_TIME = 0.12, 0.35  # [s] ...at most this far apart, and for this long
 _IDLE = 0.3  # [of safety.max_joint_error] that a joint at rest and without load may be off
 _SOFTEST, _LATEST = 20.0, 0.05  # times its sag, and [s] of its motion, that it may be off as well
 _BLOW = 2.5  # [weights] on one foot, or...
@@ -39,13 +39,14 @@ class Guards(Record):
     first_error: float  # [m] of the DCM when feedback began
     shove: complex  # [m/s^2] the trunk's last large acceleration
     reversals: int  # of that, in quick succession
-    shaken: float  # [s] since the first of them
+    shaken: float  # [s] from the first of them to the last
+    unshaken: float  # [s] since
 
 
 @kernel
 def clear_guards(guards: Guards) -> None:
     """Forget the signs that belong to one run of the feedback."""
-    guards.hanging = guards.upset = 0.0
+    guards.hanging = guards.upset = guards.shaken = 0.0
     guards.first_error, guards.reversals = math.nan, 0
 
 
@@ -138,10 +139,10 @@ def runs_away(robot: Robot, guards: Guards, error: float) -> bool:
 @kernel
 def shakes(guards: Guards, attitude: Attitude, dt: float) -> bool:
     """Return whether the trunk is thrown to and fro more often than a push would do it."""
-    guards.shaken += dt
-    if guards.shaken > _HALF_PERIOD * guards.reversals:
-        guards.reversals, guards.shaken = 0, 0.0
-    level = flat(attitude.support)
+    level, guards.unshaken = flat(attitude.support), guards.unshaken + dt
+    if guards.unshaken > _HALF_PERIOD:
+        guards.reversals, guards.shaken, guards.unshaken = 0, 0.0, 0.0
     if abs(level) > _SHAKE * GRAVITY and (guards.reversals == 0 or dot(level, guards.shove) < 0.0):
-        guards.shove, guards.reversals = level, guards.reversals + 1
-    return guards.reversals > _REVERSALS
+        guards.shaken += guards.unshaken * (guards.reversals > 0)
+        guards.shove, guards.reversals, guards.unshaken = level, guards.reversals + 1, 0.0
+    return guards.shaken > _SHAKE_TIME

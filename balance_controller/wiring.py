@@ -4,7 +4,6 @@ At rest, swapped foot sensors and a yawed IMU read just like good ones. In motio
 
     the ground's moment about the CoM is the rate of the angular momentum about it
     the accelerometer reads what the legs make the trunk do, and the ground's shear over the mass
-    the gyro reads the rate of the orientation
 
 Each signal is band-passed, so that offsets and noise drop out. All are level vectors, x + iy.
 """
@@ -22,14 +21,14 @@ from biped_core.planar import dot
 from biped_core.record import Record
 from biped_core.records import Wrench
 from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, Vec, cross, flat, mat, vec
+from biped_core.spatial import GRAVITY, Vec, cross, flat, vec
 
 YAWED = 0.45  # [rad] between two accounts of one motion
 
 _FAST, _SLOW = 0.03, 0.3  # [s] the band; the means are over the latter
 _WARM_UP = 3.0 * _FAST  # [s]
 _LEAST_MOMENT = 0.1  # [of the weight times a sole's half-width] that proves anything
-_LEAST_ACCELERATION = 0.008  # [g] likewise
+_LEAST_ACCELERATION = 0.008 * GRAVITY  # [m/s^2] likewise
 _BETTER = 0.3  # [of the mean square miss] that is left if the feet are taken to be swapped
 _COHERENT = 0.8  # correlation from which two signals show the same motion
 # The miss of the moments as wired and if swapped, the ground's, and what the loads' sum could add.
@@ -55,12 +54,11 @@ class Wiring(Record):
 
     time: float  # [s] that it covers
     closed: bool  # a foot has lifted
-    bands: Annotated[list[Band], 9]
+    bands: Annotated[list[Band], 7]
     momentum: complex  # [kg m^2/s] about the CoM, in the last sample
     moments: Annotated[list[float], 4]  # [N^2 m^2] mean squares: _WIRED and so on
     by_legs: Pair  # the acceleration by the legs, and by the accelerometer
     by_shear: Pair  # by the feet's shear, and by the accelerometer
-    turns: Pair  # the rate of the orientation, and the gyro's
 
 
 @kernel
@@ -83,9 +81,6 @@ def weigh_wiring(
     shear = _band_pass(bands[1], (soles[0].shear + soles[1].shear) * (1.0 / robot.body.mass), step)
     _correlate(wiring.by_legs, _band_pass(bands[2], velocity, step)[1], felt, share)
     _correlate(wiring.by_shear, shear[0], felt, share)
-    R_odom_imu = attitude.rotation @ mat(robot.body.imu.rotation)
-    turn_rate = _band_pass(bands[3], flat(R_odom_imu @ vec(sensing.turn_rate)), step)[0]
-    _correlate(wiring.turns, turn_rate, _band_pass(bands[4], flat(attitude.spin), step)[0], share)
 
 
 @kernel
@@ -111,7 +106,7 @@ def _weigh_moments(
     unfelt = soles[0].load + soles[1].load - mass * attitude.support.z
     signals = wired - rate, swapped - rate, wired, unfelt * robot.stance.width * 0.5 + 0j
     for index in range(4):
-        band = wiring.bands[5 + index]
+        band = wiring.bands[3 + index]
         if wiring.time < _WARM_UP:  # the first sample is no offset if the robot is already moving
             band.slow = band.fast
         value = _band_pass(band, signals[index], dt)[0]
@@ -147,17 +142,16 @@ def imu_yaw(wiring: Wiring) -> float:
 
     A push misleads the feet, and a sole that tips misleads the legs.
     """
-    least = _LEAST_ACCELERATION * GRAVITY
-    legs, shear = gain(wiring.by_legs, least), gain(wiring.by_shear, least)
+    legs, shear = _gain(wiring.by_legs), _gain(wiring.by_shear)
     turned = min(abs(cmath.phase(legs)), abs(cmath.phase(shear))) > YAWED
     return -cmath.phase(shear) if turned and abs(cmath.phase(legs / shear)) < YAWED else 0.0
 
 
 @kernel
-def gain(pair: Pair, least: float) -> complex:
-    """Return b / a if both are over `least` and show the same motion; or else 1."""
+def _gain(pair: Pair) -> complex:
+    """Return b / a if both are large enough and show the same motion; or else 1."""
     a, b = pair.squares[0], pair.squares[1]
-    if min(a, b) > least**2 and dot(pair.cross, pair.cross) > _COHERENT**2 * a * b:
+    if min(a, b) > _LEAST_ACCELERATION**2 and dot(pair.cross, pair.cross) > _COHERENT**2 * a * b:
         return pair.cross * (1.0 / a)
     return 1.0 + 0j
 

@@ -1,4 +1,4 @@
-"""The soak: seeded episodes of random commands and pushes, each with one fault at a random moment."""
+"""The soak: seeded episodes of random commands and pushes, each with one random fault."""
 
 import cmath
 import math
@@ -136,8 +136,8 @@ def _run_job(profile: Profile, job: tuple[str, int]) -> Episode:
     return run_episode(profile, *job)
 
 
-def run_episode(profile: Profile, kind: str, seed: int) -> Episode:
-    """Walk one episode.
+def run_episode(profile: Profile, kind: str, seed: int, duration: float = _DURATION) -> Episode:
+    """Walk one episode of at most `duration` [s].
 
     The controller is switched off only at a stand, and then nothing pushes: no controller could
     save a robot whose joints ignore it. Nor is a robot pushed that has said it cannot go on.
@@ -145,7 +145,7 @@ def run_episode(profile: Profile, kind: str, seed: int) -> Episode:
     random, walker = np.random.default_rng(seed), Walker(profile)
     simulator = Simulator(profile, walker.stance, Conditions(), seed)
     mass, fault, off = simulator.model.body_mass.sum(), KINDS[kind], kind == "controller_off"
-    start = 0.0 if fault.at_start else round(random.uniform(0.0, _DURATION - _AFTERMATH), 3)
+    start = 0.0 if fault.at_start else round(random.uniform(0.0, duration - _AFTERMATH), 3)
     lasts = round(random.uniform(*fault.lasts), 3)
     spoil = faults.during(start, lasts, fault.make(random, mass * GRAVITY))
     standing, stopped, pushed, fell = simulator.truth(), math.inf, -math.inf, False
@@ -157,9 +157,10 @@ def run_episode(profile: Profile, kind: str, seed: int) -> Episode:
             able = walker.state.name in ("standing", "walking", "stopping")
             stopped = math.inf if able else min(stopped, now)
             fell = has_fallen(simulator.truth(), standing)
-            if fell or now >= min(_DURATION, stopped + _AFTERMATH):
+            if fell or now >= min(duration, stopped + _AFTERMATH):
                 break
-            if random.random() < PUSH_TIME / _COMMAND_TIME and not (off and now < start + 0.1):
+            due = random.random() < PUSH_TIME / _COMMAND_TIME or tick == 0
+            if due and not (off and now < start + PUSH_TIME):
                 _command(profile, walker, random)
             simulator.push(0j)
             if random.random() < PUSH_TIME / _PUSH_INTERVAL and able and not off:
@@ -194,7 +195,7 @@ def _command(profile: Profile, walker: Walker, random: Random) -> None:
     if choice < 0.15:
         walker.set_velocity(0.0, 0.0, 0.0)
     elif choice < 0.3:
-        walker.walk_to(*random.uniform(-2.0, 2.0, 2), random.uniform(-math.pi, math.pi))
+        walker.walk_to(*random.uniform(-1.0, 1.0, 3) * (2.0, 2.0, math.pi))
     else:
         low = -steps.max_backward, -steps.max_sideways, -steps.max_turn
         high = steps.max_forward, steps.max_sideways, steps.max_turn

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from biped_core.plan import Plan, plan_stand
 from biped_core.record import as_words
 from biped_walk import Sensors, Walker
+from biped_walk.sim import faults
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.world import joint_limits
@@ -39,18 +40,46 @@ def test_the_first_targets_are_the_measured_angles(profile, sample):
     assert targets == pytest.approx(measured, abs=1e-12)
 
 
-@given(st.lists(st.tuples(st.sampled_from(FIELDS), st.floats()), min_size=1, max_size=6))
-def test_no_reading_drives_a_target_out_of_its_limits(profile, sample, faults):
-    walker, (lower, upper, max_speed) = Walker(profile), joint_limits(profile).T
-    walker.set_velocity(0.3, 0.0, 0.0)
-    last = walker.tick(sample)
-    for tick in range(1, 120 * len(faults)):
-        field, value = faults[tick // 120]
-        spoilt = {field: np.full(len(getattr(sample, field)), value)}
-        targets = walker.tick(replace(sample, time=0.002 * tick, **spoilt))
-        assert ((lower <= targets) & (targets <= upper)).all()
-        assert (np.abs(targets - last) <= 0.002 * max_speed).all()
-        last = targets
+@pytest.fixture(scope="module")
+def sound_walk(profile):
+    """Return the targets of a walk at 0.4 m/s, with `spoil` applied to its samples."""
+
+    def walk(spoil):
+        walker = Walker(profile)
+        simulator = Simulator(profile, walker.stance, Conditions())
+        walker.set_velocity(0.4, 0.0, 0.0)
+        targets = []
+        for tick in range(1900):
+            if tick == 1000:
+                assert (walker.state.name, walker._balancer.balancing) == ("walking", True)
+            targets.append(walker.tick(spoil(simulator.sense())))
+            simulator.step(targets[-1])
+        assert walker._balancer.balancing
+        return np.array(targets)
+
+    return walk, walk(lambda sensors: sensors)
+
+
+@settings(max_examples=30)
+@given(
+    field=st.sampled_from([*FIELDS, "time"]),
+    index=st.integers(0, 11),
+    size=st.floats() | st.floats(-7.0, 7.0) | st.floats(-3000.0, 3000.0),
+    start=st.integers(1000, 1800),
+    ticks=st.integers(1, 20),
+)
+def test_no_spoilt_reading_makes_a_target_leap(
+    profile, sample, sound_walk, field, index, size, start, ticks
+):
+    (walk, sound), (lower, upper, max_speed) = sound_walk, joint_limits(profile).T
+    if field == "time":
+        spoil, ticks = faults.stamped(size), 1
+    else:
+        spoil = faults.offset(field, index % len(getattr(sample, field)), size)
+    targets = walk(faults.during(start / 1000, ticks / 1000, spoil))
+    assert ((lower <= targets) & (targets <= upper)).all()
+    assert (np.abs(np.diff(targets, axis=0)) <= 0.001 * max_speed).all()
+    assert np.abs(targets - sound)[: start + ticks + 50].max() < 0.05
 
 
 @pytest.mark.parametrize("time", [math.nan, math.inf, -5.0])
