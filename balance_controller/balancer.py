@@ -88,7 +88,7 @@ class Balancer:
             self._on_alarms(alarms)
         if clock.fault and not self._fault and self.balancing:
             self.fail(f"the sensors' clock is wrong: {clock.fault}")
-        if clock.loss > self._max_loss and not self._fault and self.balancing:
+        if clock.loss > self._max_loss and not (self._fault or alarms) and self.balancing:
             self.fail(describe_loss(clock.loss))
         if control.mode != BALANCING:
             self._come_up(dt)

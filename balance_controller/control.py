@@ -43,6 +43,7 @@ from biped_core.support import nearest_zmp, share_zmp
 OPEN_LOOP, STARTING, RISING, BALANCING = range(4)
 
 _EARLIEST = 0.2  # [of settle_time] after which a robot steps rather than tip over
+_TRIAL_TIME = 3.0  # [s] of feedback, after which it is not what shakes a standing robot
 
 
 class Control(Record):
@@ -147,7 +148,7 @@ def _check_wiring(
             return 0
     weigh_wiring(robot, wiring, control.sensing, attitude, body, dt)
     alarms = SWAPPED * feet_are_swapped(robot, wiring) + TURNED * (imu_yaw(wiring) != 0.0)
-    return alarms + RUNAWAY * shakes(control.guards, attitude, dt)
+    return alarms + RUNAWAY * (wiring.time < _TRIAL_TIME and shakes(control.guards, attitude, dt))
 
 
 @kernel

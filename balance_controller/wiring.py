@@ -31,8 +31,10 @@ _LEAST_MOMENT = 0.1  # [of the weight times a sole's half-width] that proves any
 _LEAST_ACCELERATION = 0.008 * GRAVITY  # [m/s^2] likewise
 _BETTER = 0.3  # [of the mean square miss] that is left if the feet are taken to be swapped
 _COHERENT = 0.8  # correlation from which two signals show the same motion
-# The miss of the moments as wired and if swapped, the ground's, and what the loads' sum could add.
-_WIRED, _SWAPPED, _GROUND, _UNFELT = range(4)
+_PUSH_ARM = 0.5  # [of the CoM's height] from the CoM to a push, at which it is allowed for
+# The miss of the moments as wired and if swapped; the ground's moment; and the moments of the level
+# and the upward force that the feet do not account for.
+_WIRED, _SWAPPED, _GROUND, _PUSH, _UNFELT = range(5)
 
 
 class Band(Record):
@@ -54,9 +56,10 @@ class Wiring(Record):
 
     time: float  # [s] that it covers
     closed: bool  # a foot has lifted
-    bands: Annotated[list[Band], 7]
-    momentum: complex  # [kg m^2/s] about the CoM, in the last sample
-    moments: Annotated[list[float], 4]  # [N^2 m^2] mean squares: _WIRED and so on
+    bands: Annotated[list[Band], 8]
+    angular: complex  # [kg m^2/s] momentum about the CoM, in the last sample
+    linear: complex  # [kg m/s] momentum relative to the IMU, likewise
+    moments: Annotated[list[float], 5]  # [N^2 m^2] mean squares: _WIRED and so on
     by_legs: Pair  # the acceleration by the legs, and by the accelerometer
     by_shear: Pair  # by the feet's shear, and by the accelerometer
 
@@ -94,18 +97,24 @@ def _weigh_moments(
 ) -> None:
     (sums, soles), mass = body, robot.body.mass
     com = sums.moment * (1.0 / mass)
-    momentum = flat(sums.angular_momentum - cross(com, sums.momentum))
+    swept = cross(attitude.spin, attitude.rotation @ vec(robot.body.imu.position))
+    angular = flat(sums.angular_momentum - cross(com, sums.momentum))
+    linear = flat(sums.momentum - swept * mass)
     if math.isinf(dt):
-        wiring.momentum = momentum
-    rate, wiring.momentum = (momentum - wiring.momentum) * (1.0 / dt), momentum
+        wiring.angular, wiring.linear = angular, linear
+    rate = (angular - wiring.angular) * (1.0 / dt)
+    pushed = (linear - wiring.linear) * (1.0 / dt) + mass * flat(attitude.support)
+    pushed -= soles[0].shear + soles[1].shear
+    wiring.angular, wiring.linear = angular, linear
     wired = swapped = 0j
     for side in range(2):
         leg, frame, wrenches = robot.body.legs[side], soles[side].frame, sensing.readings.wrenches
         wired += _moment(leg, frame, wrenches[side], com)
         swapped += _moment(leg, frame, wrenches[1 - side], com)
     unfelt = soles[0].load + soles[1].load - mass * attitude.support.z
-    signals = wired - rate, swapped - rate, wired, unfelt * robot.stance.width * 0.5 + 0j
-    for index in range(4):
+    aside, upward = pushed * _PUSH_ARM * robot.masses.height, unfelt * 0.5 * robot.stance.width
+    signals = wired - rate, swapped - rate, wired, aside, complex(upward, 0.0)
+    for index in range(5):
         band = wiring.bands[3 + index]
         if wiring.time < _WARM_UP:  # the first sample is no offset if the robot is already moving
             band.slow = band.fast
@@ -124,11 +133,12 @@ def _moment(leg: Leg, sole: Frame, wrench: Wrench, point: Vec) -> complex:
 def feet_are_swapped(robot: Robot, wiring: Wiring) -> bool:
     """Return whether the moments balance far better with each sensor taken for the other.
 
-    A sudden offset upsets them too, but shows in the sum of the loads.
+    A push or a sudden offset upsets them too, but also the balance of the forces.
     """
     least = _LEAST_MOMENT * robot.body.mass * GRAVITY * robot.body.sole_corner.imag
     moments = wiring.moments
-    return moments[_WIRED] > max(least**2, moments[_SWAPPED] / _BETTER, moments[_UNFELT] / _BETTER)
+    other = max(moments[_SWAPPED], moments[_PUSH], moments[_UNFELT])
+    return moments[_WIRED] > max(least**2, other / _BETTER)
 
 
 def moments_balance(wiring: Wiring) -> bool:

@@ -20,7 +20,7 @@ from biped_core.spatial import GRAVITY, Vec, mat, norm, vec
 UNKNOWN, NOISY, SILENT = range(3)  # how a foot sensor reads in the air
 
 _SHOCK = 3.0  # [weights] beyond that many times the trunk's acceleration: no foot feels more
-_DROP = 0.5  # [weights] in one sample
+_DROP = 0.55  # [weights] in one sample, or below zero
 
 
 @kernel
@@ -52,11 +52,7 @@ def _is_impossible(robot: Robot, side: int, force: Vec, torque: Vec, sensing: Se
     slack = 2.0 * robot.safety.max_foot_offset * body.mass * GRAVITY
     arm = norm(vec(mount.position)) + abs(body.sole_corner)
     shock = _SHOCK * body.mass * (GRAVITY + norm(vec(sensing.readings.imu_accel)))
-    return (
-        norm(force) > shock
-        or (mat(mount.rotation) @ force).z < -slack
-        or norm(torque) > arm * norm(force) + slack * body.sole_corner.real
-    )
+    return norm(force) > shock or norm(torque) > arm * norm(force) + slack * body.sole_corner.real
 
 
 @kernel
@@ -66,14 +62,16 @@ def _has_dropped(robot: Robot, side: int, force: Vec, gap: float, sensing: Sensi
     A harness takes the weight more slowly, and in a bounce the trunk drops too.
     """
     channel, legs, kept = sensing.feet[2 * side], robot.body.legs, sensing.readings.wrenches
-    load = (mat(legs[side].sensor.rotation) @ force).z
-    drop = (mat(legs[side].sensor.rotation) @ vec(kept[side].force)).z - load
-    sudden = channel.flaw == SOUND and gap * robot.safety.min_rate < 1.0
-    if sudden and drop > _DROP * robot.body.mass * GRAVITY:
-        channel.jump = min(drop, robot.body.mass * GRAVITY)
+    load, weight = (mat(legs[side].sensor.rotation) @ force).z, robot.body.mass * GRAVITY
+    drop = -load  # a pull is a drop too, however it came about
+    if channel.flaw == SOUND and gap * robot.safety.min_rate < 1.0:
+        drop += max((mat(legs[side].sensor.rotation) @ vec(kept[side].force)).z, 0.0)
+    if drop > _DROP * weight:
+        channel.jump = min(drop, weight)
     load += (mat(legs[1 - side].sensor.rotation) @ vec(kept[1 - side].force)).z
-    support = (mat(robot.body.imu.rotation) @ vec(sensing.readings.imu_accel)).z
-    if support < _DROP * GRAVITY or load > robot.body.mass * support - 0.4 * channel.jump:
+    support = (mat(robot.body.imu.rotation) @ vec(sensing.readings.imu_accel)).z * robot.body.mass
+    bounces = support < _DROP * weight and channel.age < robot.safety.dead_time
+    if bounces or load > max(support, _DROP * weight) - 0.4 * channel.jump:
         channel.jump = 0.0
     return channel.jump > 0.0
 

@@ -36,7 +36,7 @@ def dead_sensor(motion: Motion) -> Sign:
         names = " and the ".join(SENSORS[sensor] for sensor in dead)
         if len(dead) == len(SENSORS):
             names = "sensors all"
-        return side, f"the {names} gave nothing new for {ages[span].max():.2f} s"
+        return side, f"the {names} gave nothing usable for {ages[span].max():.2f} s"
 
     level = ages.max(axis=1) / dead_time
     return Sign("dead_sensor", "the age of a reading", time, level, explain, dead_time)

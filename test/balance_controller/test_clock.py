@@ -48,6 +48,6 @@ def test_a_stall_is_made_up_for_as_far_as_max_lag(stall):
 
 @pytest.mark.parametrize("period", [0.001, 0.002, 0.005])
 def test_the_loss_is_the_share_of_the_time_in_gaps(period):
-    ticks = np.arange(round(4.0 / period))
-    clock, _ = run(period * ticks[ticks * period % 0.05 < 0.03 - 1e-9])
+    milliseconds = np.arange(0, 4000, round(1000 * period))
+    clock, _ = run(0.001 * milliseconds[milliseconds % 50 < 30])
     assert (clock.period, clock.loss) == pytest.approx((period, 0.4), rel=0.15)

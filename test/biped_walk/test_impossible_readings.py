@@ -128,7 +128,7 @@ def test_with_half_the_samples_lost_it_stops_and_keeps_the_reason(walk, seed):
     walk_into(walk, bursts(0.5, 0.04, random), 4.0, speed=0.7, at=2.3 + random.uniform(0.0, 0.8))
     with pytest.raises(BipedError, match="samples are lost"):
         walk.walker.reset()
-    assert walk.run(1.5).failures() == []
+    assert walk.run(2.5).failures() == []
     assert str(walk.walker.state).startswith("fault: too many samples are lost")
     walk.walker.reset()
 
