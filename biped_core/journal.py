@@ -36,6 +36,8 @@ OUTLOOK = 13  # an Outlook, as of the tick before it
 STATE = 14  # the text of walk/state
 JUMP = 15  # step_planner: the flight time
 HOP = 16  # side, count, flight time
+REFUSAL = 17  # step_planner: a task was refused, which used up an id
+REMINDER = 18  # joystick_teleop: it sent a PadCommand that only repeats its latch
 
 _HEAD = struct.Struct("<qII")
 

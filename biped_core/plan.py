@@ -11,7 +11,7 @@ from biped_core.jit import kernel
 from biped_core.planar import clip
 from biped_core.polynomial import evaluate, set_constant
 from biped_core.record import Record
-from biped_core.records import LOOKAHEAD, Pose, Stand
+from biped_core.records import LOOKAHEAD, Memory, Pose, Stand
 from biped_core.robot import Robot
 from biped_core.spatial import GRAVITY, UP, ZERO, Vec, raised
 from biped_core.swing import (
@@ -56,6 +56,7 @@ class Plan(Record):
     piece_count: int
     swings: Annotated[list[Swing], MAX_SWINGS]
     pieces: Annotated[list[Piece], MAX_PIECES]
+    memory: Memory  # the step planner's, for the balancer to keep
 
 
 class Motion(NamedTuple):

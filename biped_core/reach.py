@@ -20,7 +20,7 @@ def step_box(robot: Robot, side: int, turn: float) -> tuple[complex, complex]:
     """Return the low and high corner [m] of where a foot may land, in the other sole's frame.
 
     At the inner edge, the sole turned by `turn` [rad] stays `foot_gap` clear of the line along the
-    other sole's side. The box is convex, so a straight swing between two steps stays clear too.
+    other sole's side. The box is convex, so a straight swing from inside it stays clear too.
     """
     stance, corner = robot.stance, robot.body.sole_corner
     half_width = corner.real * abs(math.sin(turn)) + corner.imag * abs(math.cos(turn))
@@ -28,6 +28,20 @@ def step_box(robot: Robot, side: int, turn: float) -> tuple[complex, complex]:
     far = max(near, stance.max_width)
     low, high = (near, far) if side == LEFT else (-far, -near)
     return complex(-stance.max_length, low), complex(stance.max_length, high)
+
+
+@kernel
+def sole_gap(corner: complex, xy: complex, yaw: float) -> float:
+    """Return the gap [m] between two soles seen from above; below 0 they overlap.
+
+    One is at `xy` [m] and `yaw` [rad] in the frame of the other, and each has a `corner` [m]. By
+    the separating axis theorem, it is the widest gap along any of their edges.
+    """
+    turn = heading(yaw)
+    cos, sin, seen_back = abs(turn.real), abs(turn.imag), xy * turn.conjugate()
+    along = max(abs(xy.real), abs(seen_back.real)) - corner.real * (1.0 + cos) - corner.imag * sin
+    across = max(abs(xy.imag), abs(seen_back.imag)) - corner.imag * (1.0 + cos) - corner.real * sin
+    return max(along, across)
 
 
 @kernel
@@ -69,4 +83,4 @@ def stance_step(robot: Robot, step: Step, side: int) -> None:
     step.transfer_time = robot.steps.slow_step_time * robot.steps.double_support
     step.swing_time = robot.steps.slow_step_time - step.transfer_time
     step.velocity.linear, step.velocity.turn = 0j, 0.0
-    step.fixed = False
+    step.fixed, step.yields, step.number = False, False, 0

@@ -54,6 +54,19 @@ class PadCommand(Record):
     velocity: Velocity
     stop: bool  # the stop button is held
     jump: float  # [s] of flight, while the jump button is held with enable; else 0
+    refused: bool  # the message was refused, and enable may still be held
+    latched: bool  # stop has been pressed, and enable not pressed anew since
+    reminder: bool  # the pad has sent nothing new, so only `latched` counts
+
+
+class Memory(Record):
+    """What a restarted step planner must still know. The later stages hand a copy back to it."""
+
+    known: bool  # the rest has been filled in
+    stopped: bool  # by the stop button, until enable is pressed anew
+    held_through: bool  # enable has not been released since a stop or a halt
+    overridden: bool  # `cmd_vel` has streamed without a pause since enable was last seen held
+    task_id: int  # the latest that was given out
 
 
 class Step(Record):
@@ -64,7 +77,9 @@ class Step(Record):
     transfer_time: float  # [s] of double support before it
     swing_time: float  # [s]
     velocity: Velocity  # that it was planned for
-    fixed: bool  # it must land just there, even after a push
+    fixed: bool  # it must land just there, even after a push...
+    yields: bool  # ...unless this lets the gait planner give up the foothold to catch one
+    number: int  # of its foothold in a list, from 1; 0 for any other step
 
 
 class Leap(Record):
@@ -83,6 +98,7 @@ class Footsteps(Record):
     count: int
     steps: Annotated[list[Step], LOOKAHEAD]
     leap: Leap
+    memory: Memory
 
 
 class Limits(Record):
@@ -108,7 +124,9 @@ class Progress(Record):
     next_side: int  # the foot that goes next; either may while it is standing
     soles: Annotated[list[Pose], 2]  # in odom: where each foot has landed, or is about to
     leaps: int  # flights on the spot that have been pushed off since it joined
+    still: bool  # it is standing, and by the sensors it has come to rest on both feet
     limits: Limits
+    memory: Memory
 
 
 class Stand(Record):
@@ -133,6 +151,7 @@ class Estimate(Record):
     com: complex  # [m]
     contact: Annotated[list[bool], 2]  # the foot has found the ground
     T_odom_plan: Pose
+    memory: Memory  # as in the last plan that had one
 
 
 class Wrench(Record):

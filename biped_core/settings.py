@@ -55,6 +55,16 @@ class StepSettings:
     max_list_turn: float = number(0.6, 0.0, 1.5)  # [rad] between the feet of a listed step
     max_rise: float = length(0.2, 0.001)  # [m] that a listed foot may climb or descend
     max_drop: float = number(1.0, 0.001)  # [m] of it with the front foot lower; ankles bind there
+    list_clearance: float = length(0.005)  # [m] least room between the soles in a listed swing
+    list_tolerance: float = length(0.03, 0.005)  # [m] off a last foothold: step there again
+    step_off: int = number(0, 0, 1)  # 1 lets a list's footholds be left to catch a push
+    leap_tolerance: float = length(0.15, 0.01)  # [m] off its spot, a jump or a hop has failed
+    still_sway: float = length(0.004, 0.0005)  # [m] a CoM that stays within this is at rest...
+    still_time: float = time(0.3, 0.05)  # [s] ...after this long; longer reports `done` later
+    patience: float = time(15.0, 1.0)  # [s] plus a full turn's: a task with no headway has failed
+    recovery_time: float = time(3.0, 1.0)  # [s] of steps that no command explains: it says so
+    max_miss: float = length(0.05, 0.005)  # [m] of a stride; a larger miss is not explained
+    max_stray: float = length(0.5, 0.01)  # [m] sum of such misses, past which it gives up
     trim_gain: float = number(0.3, 0.0, 1.0)  # [of a landing's miss] made up for in later steps
     max_trim: float = length(0.04)  # [m, and rad] that a step is corrected by for such misses
     command_timeout: float = number(0.4, 0.01)  # [s] of silence on `cmd_vel` that stops the robot

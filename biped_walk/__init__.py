@@ -7,7 +7,7 @@ from biped_core.errors import BipedError
 from biped_core.state import State
 from biped_walk.sensors import Sensors
 from biped_walk.walker import Walker
-from step_planner.footstep_list import Footstep
+from step_planner.footholds import Footstep
 from step_planner.task import TaskStatus
 
 __all__ = ["BipedError", "Footstep", "Sensors", "State", "TaskStatus", "Walker"]

@@ -16,7 +16,7 @@ from biped_core.state import State
 from biped_core.yaml_nodes import errors_at_line
 from biped_walk.sensors import Sensors, SensorWriter
 from gait_planner.planner import DEFAULT_METHOD, GaitPlanner
-from step_planner.footstep_list import Footstep
+from step_planner.footholds import Footstep
 from step_planner.planner import StepPlanner
 from step_planner.task import TaskStatus
 
@@ -58,9 +58,13 @@ class Walker:
         """Walk forward and left [m/s] and turn left [rad/s], within the profile's limits."""
         self._steps.set_velocity(vx, vy, wz)
 
-    def follow(self, footsteps: Iterable[Footstep]) -> None:
-        """Stop, then step on exactly these footholds. A list that cannot be walked is refused."""
-        self._steps.follow(footsteps)
+    def follow(self, footsteps: Iterable[Footstep], *, step_off: bool | None = None) -> None:
+        """Stop, then step on exactly these footholds. A list that cannot be walked is refused.
+
+        With `step_off` it leaves them to catch a push, and then rejoins the list. The default is
+        the profile's `steps.step_off`.
+        """
+        self._steps.follow(footsteps, step_off)
 
     def walk_to(self, x: float, y: float, yaw: float) -> None:
         """Walk until the midpoint of the soles stands at that pose in `odom` [m, rad]."""

@@ -12,5 +12,6 @@
     pieces.py        from a ZMP to the pendulum's motion in a plan's pieces
     narrowing.py     a method's own limits on commands
 
-`node.py` runs the stage under ROS. `footing.py` and `markers.py` show its plans.
+`rest.py` tells when the robot has come to rest. `node.py` runs the stage under ROS.
+`footing.py` and `markers.py` show its plans.
 """

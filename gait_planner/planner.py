@@ -10,6 +10,7 @@ from biped_core.robot import Robot
 from gait_planner.kang.generator import KangGenerator
 from gait_planner.morisawa.generator import MorisawaGenerator
 from gait_planner.nishiwaki.generator import NishiwakiGenerator
+from gait_planner.rest import Rest, report_rest
 from gait_planner.takenaka.generator import TakenakaGenerator
 from gait_planner.ugurlu.generator import UgurluGenerator
 
@@ -66,7 +67,7 @@ class GaitPlanner:
         self.progress = Progress.zeros()
         self._robot, self._generator = robot, find_method(method)(robot)
         self._begun = False
-        self._no_steps = Footsteps.zeros()
+        self._no_steps, self._rest = Footsteps.zeros(), Rest.zeros()
         limits = self.progress.limits
         limits.known, limits.steps, limits.places_feet = True, robot.steps, True
         self._generator.narrow(limits)
@@ -74,11 +75,16 @@ class GaitPlanner:
         plan_stand(robot, Stand.zeros(), plan := Plan.zeros())
         self._generator.begin()
         self._generator.replan(Estimate.zeros(), self._no_steps, plan, Progress.zeros())
+        report_rest(robot, Rest.zeros(), Estimate.zeros(), Progress.zeros())
 
     def update(self, estimate: Estimate, footsteps: Footsteps) -> bool:
         """Plan anew from the time of `estimate`, and return whether there is a new plan."""
         now, playing, progress = estimate.time, estimate.playing, self.progress
         progress.time, progress.halted = now, estimate.halted
+        if footsteps.memory.known:
+            self.plan.memory = progress.memory = footsteps.memory
+        elif not progress.memory.known:  # both planners have been restarted
+            self.plan.memory = progress.memory = estimate.memory
         if playing == NOTHING:
             self._begun = False
         elif playing == STAND:
@@ -87,6 +93,7 @@ class GaitPlanner:
             plan_stand(self._robot, estimate.stand, self.plan)
         if not self._begun:
             progress.ready, progress.standing, progress.soles = False, True, estimate.stand.soles
+            progress.still = False
             return False
         if progress.joined <= (heard := footsteps.time) <= now:
             self.plan.heard = heard
@@ -94,4 +101,5 @@ class GaitPlanner:
             footsteps = self._no_steps  # these belong to an earlier walk
         progress.ready = estimate.ready
         self._generator.replan(estimate, footsteps, self.plan, progress)
+        report_rest(self._robot, self._rest, estimate, progress)
         return True

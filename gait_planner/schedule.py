@@ -33,6 +33,7 @@ class Schedule(Record):
     taken: int  # steps that have lifted off
     last: Step  # the latest of them
     step_until: int  # go on until this many are taken, asked or not, to regain the balance
+    off_list: bool  # it has given up a list's footholds, and takes no others until it stands
 
 
 @kernel
@@ -123,12 +124,14 @@ def take_steps(robot: Robot, schedule: Schedule, footsteps: Footsteps, now: floa
     """Fill the slots that have not lifted off from the list, then from the balance's needs."""
     known, due_side = schedule.count, next_side(schedule)
     schedule.count, schedule.endless = int(schedule.airborne), False
+    schedule.off_list = schedule.off_list and known > 0
 
     start = schedule.taken - footsteps.first
     if 0 <= start < footsteps.count:
         first = footsteps.steps[start]
         # A list for the wrong foot was made before the robot stepped of its own accord.
-        if known == 0 or first.side == due_side or first.fixed:
+        fits = known == 0 or first.side == due_side or first.fixed
+        if fits and not (first.fixed and schedule.off_list):
             for index in range(start, min(footsteps.count, start + LOOKAHEAD - schedule.count)):
                 slot = _claim(schedule, known, footsteps.steps[index].side)
                 slot.step = footsteps.steps[index]
@@ -164,6 +167,22 @@ def _ends_astride(robot: Robot, schedule: Schedule) -> bool:
         return False
     slot = schedule.slots[schedule.count - 1]
     return not slot.step.fixed and is_astride(robot, slot.step.side, unshifted(slot) + slot.shift)
+
+
+@kernel
+def leave_list(robot: Robot, schedule: Schedule) -> None:
+    """Give up the listed footholds, if they yield, for steps in place that are free to move."""
+    slot = schedule.slots[0]
+    if schedule.count == 0 or not slot.step.yields:
+        return
+    side, schedule.count = next_side(schedule), int(schedule.airborne)
+    if schedule.airborne:
+        slot.step.fixed, slot.step.yields, slot.step.number = False, False, 0
+        slot.shift, schedule.last = slot.step.offset.xy - unshifted(slot), slot.step
+    for index in range(LOOKAHEAD - schedule.count):
+        append_stance_step(robot, schedule, (side + index) % 2)
+        schedule.slots[schedule.count - 1].height = slot.height
+    schedule.off_list, schedule.step_until = True, taken_in_the_end(schedule)
 
 
 @kernel

@@ -15,22 +15,40 @@ class PadReader:
     def __init__(self, settings: GamepadSettings) -> None:
         self._settings, self._places = settings, settings.places
         self._guard = TriggerGuard(settings.places)
+        self._latched = False  # as in `PadCommand`
+        self._down = False  # stop or enable was held when last seen
 
     def read(self, axes: Sequence[float], buttons: Sequence[int]) -> tuple[PadCommand, str]:
         """Return what the pad asks for, and why the message is refused, if it is.
 
-        The sticks count while enable is held and stop is not. A refused message counts as a
-        released enable button, but its stop button still counts.
+        The sticks count while enable is held and stop is not. Of a refused message only the stop
+        button counts, and an enable button that is seen released.
         """
+        command, refusal = self._map(axes, buttons)
+        if command.stop or (command.valid_for and not self._down):
+            self._latched = bool(command.stop)
+        self._down = bool(command.stop or command.valid_for or (command.refused and self._down))
+        command.latched = self._latched
+        return command, refusal
+
+    def reminder(self) -> PadCommand:
+        """Return what stands in for a silent pad, so that a restarted step planner hears a stop."""
+        command = PadCommand.zeros()
+        command.reminder, command.latched = True, self._latched
+        return command
+
+    def _map(self, axes: Sequence[float], buttons: Sequence[int]) -> tuple[PadCommand, str]:
         settings, places = self._settings, self._places
         command = PadCommand.zeros()
         held = {place for place, button in enumerate(buttons) if button}
         command.stop = places.stop_button in held
+        enabled = True  # until it is seen not to be
         try:
             enabled = bool(_pick(places, "enable_button", buttons))
             sticks = [_pick(places, key, axes) for key in STICK_KEYS]
             self._guard.check(axes, enabled)
         except CommandError as error:
+            command.refused = enabled
             return command, str(error)
         if enabled and not command.stop:
             deflections = [_deflection(stick, settings.dead_zone) for stick in sticks]

@@ -23,7 +23,7 @@ _NAG = 5.0  # [s] between two warnings in the log
 
 
 class TeleopNode(Stage):
-    """Answers each message of the pad. One that cannot be read counts as a released button."""
+    """Answers each message of the pad. While that is silent, it repeats a latched stop."""
 
     def __init__(self, loop: Loop, profile: Profile) -> None:
         profile = replace(profile, gamepad=gamepad_settings(loop.node, profile))
@@ -40,6 +40,9 @@ class TeleopNode(Stage):
         """See `Stage.work`. The heartbeat tells the step planner that the stop button works."""
         now = time.monotonic()
         if now - self._beaten > _BEAT:
+            if self._heard <= self._beaten:
+                self._journal.write(journal.REMINDER)
+                self._outlet.send(self._reader.reminder())
             self._beaten = now
             self._journal.flush()
             self._heart.publish(String(data=self._refusal if now - self._heard < _SILENCE else ""))

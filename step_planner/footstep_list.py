@@ -1,149 +1,161 @@
-"""From a list of footholds to the next footsteps."""
+"""From a list of footholds to the next footsteps, and back to the list after a push."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Annotated
-
-from biped_core.body import SIDES
+from biped_core.body import LEFT, RIGHT, SIDES
 from biped_core.errors import CommandError
 from biped_core.jit import compiled
-from biped_core.reach import outward, stance_step, step_box
-from biped_core.record import Record
+from biped_core.planar import heading
+from biped_core.reach import outward, stance_step
+from biped_core.record import Floats
 from biped_core.records import LOOKAHEAD, Footsteps, Pose, Progress, relate
 from biped_core.robot import Robot
-from step_planner.task import TaskStatus, require_finite
+from step_planner.footholds import FIRST, Footholds, obstacle, read_footholds
+from step_planner.goal import Goal, sole_miss
+from step_planner.task import TaskStatus
 from step_planner.trim import Trim
 from step_planner.velocity import plan_velocity
 
-
-@dataclass(frozen=True)
-class Footstep:
-    """A foothold: the centre of the sole's underside, in `odom` [m, rad]."""
-
-    side: str  # "left" or "right"
-    x: float
-    y: float
-    z: float = 0.0
-    yaw: float = 0.0
-
-
-class Window(Record):
-    """The next footholds of a list."""
-
-    count: int
-    sides: Annotated[list[int], LOOKAHEAD]
-    poses: Annotated[list[Pose], LOOKAHEAD]
-    soles: Annotated[list[Pose], 2]  # room to walk through them
+_STOPPING, _ON_LIST, _OFF_LIST = range(3)
 
 
 class FootstepList:
-    """The task of stepping on given footholds, starting from a stand."""
+    """The task of stepping on given footholds, starting from a stand.
 
-    def __init__(self, robot: Robot, footsteps: Iterable[Footstep], soles: list[Pose] | None):
+    After any step that is not listed, it comes to rest, walks back if it must, and goes on.
+    """
+
+    def __init__(
+        self, robot: Robot, rows: Floats, soles: list[Pose] | None, step_off: bool
+    ) -> None:
         """Refuse a list that cannot be walked from `soles`, or from anywhere if they are None."""
-        self._robot = robot
-        self._footholds = _parse(footsteps)
-        self._check(soles)
-        self._taken_before: int | None = None
-        self._window, self._window_start = Window.zeros(), -1
+        self._robot, self._step_off = robot, step_off
+        self._footholds = read_footholds(rows)
+        self._require_walkable(soles, whole=True)
+        self._sides = [LEFT, RIGHT, *rows[:, 0].astype(int).tolist()]
+        self._end = self._footholds.rows[len(self._sides) - 1].pose
+        self._phase = _STOPPING
+        self._next = FIRST  # the row of the next step to lift off
+        self._taken = 0  # `Progress.taken` when that was last set
+        self._lifted = False  # it was then a listed step that lifted off
+        self._way_back: Goal | None = None
+
+    @property
+    def headway(self) -> float:
+        """See `Task.headway`."""
+        return self._next
 
     def plan(self, progress: Progress, footsteps: Footsteps) -> TaskStatus:
         """See `Task.plan`."""
-        side, end = self._footholds[-1]
-        distance = float(abs(end.xy - progress.soles[side].xy))
-        if self._taken_before is None:
-            if not (progress.standing and progress.ready):
-                plan_velocity(self._robot, progress, 0j, 0.0, Trim.zeros(), footsteps)
-                return TaskStatus("active", 0, distance)
-            self._check(progress.soles, only_first=True)
-            self._taken_before = int(progress.taken)
+        distance = float(abs(self._end.xy - progress.soles[self._sides[-1]].xy))
+        if self._phase == _STOPPING and progress.standing and progress.ready:
+            self._require_walkable(progress.soles, whole=False)
+            for side in range(2):
+                self._footholds.rows[side].pose = progress.soles[side]
+            self._resume(progress)
+        if self._phase == _ON_LIST:
+            self._count_steps(progress)
+        if self._way_back:
+            if self._way_back.plan(progress, footsteps).state == "active":
+                return TaskStatus("active", self._steps, distance)
+            self._resume(progress)
+        if self._phase == _OFF_LIST and progress.still:
+            if self._next == len(self._sides):
+                self._next = min(self._missed_rows(progress), default=self._next)
+            if self._next == len(self._sides):
+                return TaskStatus("done", self._steps, distance)
+            if reason := self._rejoin(progress):
+                return TaskStatus("failed", self._steps, distance, reason)
+        if self._phase == _ON_LIST:
+            robot, footholds = self._robot, self._footholds
+            plan_rows(robot, progress, footholds, self._next, int(self._step_off), footsteps)
+        else:
+            plan_velocity(self._robot, progress, 0j, 0.0, Trim.zeros(), footsteps)
+        return TaskStatus("active", self._steps, distance)
 
-        taken = int(progress.taken) - self._taken_before
-        if taken != self._window_start:
-            ahead = self._footholds[taken : taken + LOOKAHEAD]
-            self._window.count, self._window_start = len(ahead), taken
-            for index, (side, pose) in enumerate(ahead):
-                self._window.sides[index], self._window.poses[index] = side, pose
-        plan_window(self._robot, progress, self._window, footsteps)
-        done = progress.standing and taken >= len(self._footholds)
-        return TaskStatus("done" if done else "active", taken, distance)
+    @property
+    def _steps(self) -> int:
+        return max(self._next - FIRST, 0)
 
-    def _check(self, start: list[Pose] | None, only_first: bool = False) -> None:
-        """Check each step from `start`, or `only_first` those up to where both feet have moved."""
-        soles: list[Pose | None] = [None, None] if start is None else [start[0], start[1]]
-        moved = set()
-        for index, (side, pose) in enumerate(self._footholds):
-            problem = _out_of_reach(self._robot, side, pose, soles[side], soles[1 - side])
-            if problem:
-                raise CommandError(f"the list is refused: step {index} ({SIDES[side]}) {problem}")
-            soles[side] = pose
-            moved.add(side)
-            if only_first and len(moved) == 2:
-                return
+    def _require_walkable(self, soles: list[Pose] | None, whole: bool) -> None:
+        if problem := obstacle(self._robot, self._footholds, soles, FIRST, whole):
+            raise CommandError(f"the list is refused: {problem}")
+
+    def _resume(self, progress: Progress) -> None:
+        self._phase, self._way_back = _ON_LIST, None
+        self._taken, self._lifted = int(progress.taken), False
+
+    def _count_steps(self, progress: Progress) -> None:
+        """Follow the gait planner, which tells each step's foothold, or that it has none."""
+        taken, number = int(progress.taken), int(progress.last.number)
+        if taken > self._taken and number:
+            self._next, self._taken, self._lifted = number, taken, True
+        elif taken > self._taken:
+            self._phase = _OFF_LIST
+        elif self._lifted and not number:  # that foothold was given up in mid-swing
+            self._next, self._phase = self._next - 1, _OFF_LIST
+        if self._next == len(self._sides) and progress.standing:
+            self._phase = _OFF_LIST
+
+    def _row_before(self, row: int, side: int) -> int:
+        """Return the row on which that foot stands before the step of `row`."""
+        return next((k for k in range(row - 1, -1, -1) if self._sides[k] == side), side)
+
+    def _missed_rows(self, progress: Progress) -> list[int]:
+        """Return those of each foot's last foothold, where it stands elsewhere."""
+        robot, missed = self._robot, []
+        for side, sole in enumerate(progress.soles):
+            row = self._row_before(len(self._sides), side)
+            wanted = self._footholds.rows[row].pose
+            off_level = abs(wanted.z - sole.z) > robot.gait.lift
+            if off_level or sole_miss(robot, sole, wanted) > robot.steps.list_tolerance:
+                missed.append(row)
+        return missed
+
+    def _rejoin(self, progress: Progress) -> str:
+        """Go on from here, or walk to beside the next step's support. Else return why not."""
+        robot, row, soles = self._robot, self._next, progress.soles
+        side, level = self._sides[row], robot.gait.lift  # [m] that a swing clears
+        wanted = self._footholds.rows[row].pose
+        support = self._footholds.rows[self._row_before(row, 1 - side)].pose
+        rise = soles[side].z - wanted.z
+        if abs(rise) > level and abs(soles[side].xy - wanted.xy) < robot.steps.list_tolerance:
+            where = "above" if rise > 0.0 else "below"
+            return f"the {SIDES[side]} foot found the ground {abs(rise):.3f} m {where} its foothold"
+        if not obstacle(robot, self._footholds, soles, row):
+            self._resume(progress)
+        elif max(abs(sole.z - support.z) for sole in soles) > level:
+            return "the robot is off its footholds, and the way back to them is not level"
+        else:
+            middle = support.xy + heading(support.yaw) * 0.5j * outward(side) * robot.stance.width
+            self._way_back = Goal(robot, middle, support.yaw)
+        return ""
 
 
 @compiled
-def plan_window(robot: Robot, progress: Progress, window: Window, footsteps: Footsteps) -> None:
-    """Aim the next steps at the window's footholds, from where the feet have really landed."""
-    settings, soles = robot.steps, window.soles
+def plan_rows(
+    robot: Robot,
+    progress: Progress,
+    footholds: Footholds,
+    start: int,
+    step_off: int,
+    footsteps: Footsteps,
+) -> None:
+    """Aim the next steps at the rows from `start` on, from where the feet have really landed.
+
+    With `step_off` their footholds yield to a push, unless there is a step up or down among them.
+    """
+    settings, soles = robot.steps, footholds.soles
     soles[0], soles[1] = progress.soles[0], progress.soles[1]
-    footsteps.first, footsteps.count = progress.taken, window.count
-    for index in range(window.count):
-        step, side, pose = footsteps.steps[index], window.sides[index], window.poses[index]
-        stance_step(robot, step, side)
-        relate(soles[1 - side], pose, step.offset)
-        climb = min(abs(pose.z - soles[side].z) / settings.max_rise, 1.0)
+    footsteps.first, footsteps.count = progress.taken, min(footholds.count - start, LOOKAHEAD)
+    level = abs(soles[LEFT].z - soles[RIGHT].z) < settings.list_tolerance
+    for index in range(footsteps.count):
+        step, row = footsteps.steps[index], footholds.rows[start + index]
+        stance_step(robot, step, row.side)
+        relate(soles[1 - row.side], row.pose, step.offset)
+        climb = min(abs(row.pose.z - soles[row.side].z) / settings.max_rise, 1.0)
         duration = (1.0 - climb) * settings.list_step_time + climb * settings.stair_step_time
         step.transfer_time = duration * settings.list_double_support
         step.swing_time, step.fixed = duration - step.transfer_time, True
-        soles[side] = pose
-
-
-def _parse(footsteps: Iterable[Footstep]) -> list[tuple[int, Pose]]:
-    footholds = []
-    for index, step in enumerate(footsteps if isinstance(footsteps, Iterable) else [footsteps]):
-        if not isinstance(step, Footstep) or step.side not in SIDES:
-            raise CommandError(
-                f"the list is refused: step {index} is {step!r}; "
-                'it must be a Footstep whose side is "left" or "right"'
-            )
-        require_finite(f"step {index} of the list", x=step.x, y=step.y, z=step.z, yaw=step.yaw)
-        pose = Pose.zeros()
-        pose.xy, pose.z, pose.yaw = complex(step.x, step.y), step.z, step.yaw
-        footholds.append((SIDES.index(step.side), pose))
-    if not footholds:
-        raise CommandError("the list is refused: it is empty; to stop, set a velocity of zero")
-    return footholds
-
-
-def _out_of_reach(
-    robot: Robot, side: int, pose: Pose, origin: Pose | None, support: Pose | None
-) -> str:
-    """Return what is wrong with moving a foot from `origin` to `pose`, or "" if nothing is."""
-    settings, offset = robot.steps, Pose.zeros()
-    limits = []
-    if origin is not None:
-        limits.append(("changes level by {} m", pose.z - origin.z, "max_rise"))
-    if support is not None:
-        relate(support, pose, offset)
-        beyond = abs(offset.xy.real) > robot.body.sole_corner.real
-        drop = offset.z if beyond and offset.z * offset.xy.real < 0.0 else 0.0
-        limits += [
-            ("is {} m above or below the other foot", offset.z, "max_rise"),
-            ("has the front foot {} m below the rear one", drop, "max_drop"),
-            ("is {} m ahead of or behind the other foot", offset.xy.real, "max_list_length"),
-            ("is {} m to the side of the other foot", offset.xy.imag, "max_list_width"),
-            ("is turned {} rad from the other foot", offset.yaw, "max_list_turn"),
-        ]
-    for problem, value, key in limits:
-        limit = getattr(settings, key)
-        if round(abs(value), 3) > limit:
-            found = problem.format(f"{abs(value):.3f}")
-            return f"{found}; steps.{key} is {limit} under this method"
-    nearest = min(abs(corner.imag) for corner in step_box(robot, side, offset.yaw))
-    if support is not None and outward(side) * offset.xy.imag < nearest:
-        return (
-            f"is {outward(side) * offset.xy.imag:.3f} m to the {SIDES[side]} of the other foot; "
-            f"the soles and stance.foot_gap need {nearest:.3f}"
-        )
-    return ""
+        step.number, soles[row.side] = start + index + 1, row.pose
+        level = level and abs(step.offset.z) < settings.list_tolerance
+    for index in range(footsteps.count):
+        footsteps.steps[index].yields = step_off and level

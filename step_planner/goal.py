@@ -10,7 +10,7 @@ from biped_core.reach import outward, stance_step, step_box
 from biped_core.record import Record
 from biped_core.records import LOOKAHEAD, Footsteps, Pose, Progress, Step, compose, relate
 from biped_core.robot import Robot
-from step_planner.task import TaskStatus, require_finite
+from step_planner.task import TaskStatus
 from step_planner.velocity import accelerate, first_side, limit_velocity, step_time, stride
 
 _SIDLING = 0.75  # [of steps.max_sideways] at which it sidles to a goal, at most
@@ -25,22 +25,23 @@ class Approach(Record):
 
 
 class Goal:
-    """The task of standing with the midpoint of the soles at (x, y, yaw) in odom."""
+    """The task of standing with the midpoint of the soles at `xy` [m] and `yaw` [rad] in odom."""
 
-    def __init__(self, robot: Robot, x: float, y: float, yaw: float) -> None:
-        require_finite("the goal", x=x, y=y, yaw=yaw)
-        self._robot = robot
+    def __init__(self, robot: Robot, xy: complex, yaw: float) -> None:
+        self._robot, self._tolerance = robot, float(robot.steps.goal_tolerance)
         self._taken_before: int | None = None
         self._approach = Approach.zeros()
+        self.headway = 0.0
         for side, sole in enumerate(self._approach.wanted):
             sole.yaw = wrap(yaw)
-            sole.xy = complex(x, y) + heading(yaw) * 0.5j * outward(side) * robot.stance.width
+            sole.xy = xy + heading(yaw) * 0.5j * outward(side) * robot.stance.width
 
     def plan(self, progress: Progress, footsteps: Footsteps) -> TaskStatus:
         """See `Task.plan`."""
         if self._taken_before is None:
             self._taken_before = int(progress.taken)
         distance, done = plan_approach(self._robot, progress, self._approach, footsteps)
+        self.headway = -distance / self._tolerance
         steps = int(progress.taken) - self._taken_before
         return TaskStatus("done" if done else "active", steps, distance)
 
@@ -49,7 +50,7 @@ class Goal:
 def plan_approach(
     robot: Robot, progress: Progress, approach: Approach, footsteps: Footsteps
 ) -> tuple[float, bool]:
-    """Plan the next steps. Return the distance [m] still to go, and whether the robot is there."""
+    """Plan the next steps. Return the distance [m] still to go, and whether it rests there."""
     soles = approach.soles
     soles[0], soles[1] = progress.soles[0], progress.soles[1]
     side = progress.next_side
@@ -70,7 +71,7 @@ def plan_approach(
             stride(robot, step, side, linear, turn)
         compose(soles[1 - side], step.offset, soles[side])
         footsteps.count, side = index + 1, 1 - side
-    return abs(gap), progress.standing and footsteps.count == 0
+    return abs(gap), progress.still and footsteps.count == 0
 
 
 @kernel
@@ -83,9 +84,16 @@ def _gap(robot: Robot, approach: Approach, side: int) -> tuple[complex, float]:
 
 @kernel
 def _is_there(robot: Robot, approach: Approach, side: int) -> bool:
-    sole, wanted = approach.soles[side], approach.wanted[side]
+    return (
+        sole_miss(robot, approach.soles[side], approach.wanted[side]) < robot.steps.goal_tolerance
+    )
+
+
+@kernel
+def sole_miss(robot: Robot, sole: Pose, wanted: Pose) -> float:
+    """Return how far [m] a sole is off its place, or a corner is swept by its turn, from above."""
     swept = abs(wrap(wanted.yaw - sole.yaw)) * 2.0 * abs(robot.body.sole_corner)
-    return max(abs(wanted.xy - sole.xy), swept) < robot.steps.goal_tolerance
+    return max(abs(wanted.xy - sole.xy), swept)
 
 
 @kernel

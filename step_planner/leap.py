@@ -6,7 +6,7 @@ from biped_core.body import SIDES
 from biped_core.errors import CommandError
 from biped_core.records import BOTH, Footsteps, Limits, Progress
 from biped_core.robot import Robot
-from step_planner.task import TaskStatus, require_finite
+from step_planner.task import TaskStatus, require_numbers
 from step_planner.trim import Trim
 from step_planner.velocity import plan_velocity
 
@@ -21,23 +21,35 @@ class Leaps:
     ) -> None:
         """Refuse a flight that the method or the legs cannot make."""
         name, usable = ("jump", limits.jump) if feet == BOTH else ("hop", limits.hop)
-        require_finite(f"the {name}", flight_time=flight_time)
+        require_numbers(f"the {name}", flight_time=flight_time)
         if problem := _problem(limits.known, usable, count, flight_time):
             raise CommandError(f"the {name} is refused: {problem}")
         self._robot, self._feet, self._count, self._time = robot, feet, count, flight_time
         self._before: int | None = None  # `Progress.leaps` at the start
+        self._spot = 0j  # [m] the midpoint of the soles then, in odom
+        self.headway = 0.0
 
     def plan(self, progress: Progress, footsteps: Footsteps) -> TaskStatus:
         """See `Task.plan`."""
         plan_velocity(self._robot, progress, 0j, 0.0, Trim.zeros(), footsteps)
+        middle = 0.5 * (progress.soles[0].xy + progress.soles[1].xy)
         if self._before is None:
             if not (progress.standing and progress.ready):
                 return TaskStatus("active")
-            self._before = int(progress.leaps)
+            self._before, self._spot = int(progress.leaps), middle
         flown, leap = int(progress.leaps) - self._before, footsteps.leap
         leap.feet, leap.flight_time = self._feet, self._time
         leap.until = self._before + min(self._count, flown + _AHEAD)
-        return TaskStatus("done" if progress.standing and flown >= self._count else "active", flown)
+        self.headway, distance = flown, float(abs(middle - self._spot))
+        if not (progress.still and flown >= self._count):
+            return TaskStatus("active", flown, distance)
+        if distance > (tolerance := self._robot.steps.leap_tolerance):
+            reason = (
+                f"the robot stands {distance:.2f} m from where it took off; "
+                f"steps.leap_tolerance is {tolerance}"
+            )
+            return TaskStatus("failed", flown, distance, reason)
+        return TaskStatus("done", flown, distance)
 
 
 def _problem(known: bool, usable: list[float], count: int, flight_time: float) -> str:

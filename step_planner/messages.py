@@ -4,10 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from biped_core.body import SIDES
 from biped_core.errors import CommandError
+from biped_core.record import Floats
 from biped_core.spatial import from_quaternion, yaw_of
-from step_planner.footstep_list import Footstep
+from step_planner.footholds import require_length
 
 
 def goal_pose(goal: Any) -> tuple[float, float, float]:
@@ -23,15 +26,15 @@ def goal_pose(goal: Any) -> tuple[float, float, float]:
     return position.x, position.y, yaw_of(from_quaternion(*quaternion))
 
 
-def listed_footsteps(data: Sequence[float]) -> list[Footstep]:
-    """Return the steps in the numbers of `walk/footsteps`."""
+def listed_rows(data: Sequence[float]) -> Floats:
+    """Return the numbers of `walk/footsteps`, with a row for each step."""
+    require_length(len(data) // 5)
     if len(data) % 5 or not set(data[::5]) <= {0.0, 1.0}:
         raise CommandError(
             f"the list is refused: it has {len(data)} numbers; it needs five for each step: "
             "side (0 left, 1 right), x, y, z, yaw"
         )
-    rows = (data[start : start + 5] for start in range(0, len(data), 5))
-    return [Footstep(SIDES[int(side)], *pose) for side, *pose in rows]
+    return np.reshape(data, (-1, 5))
 
 
 def asked_hops(data: Sequence[float]) -> tuple[str, int, float]:

@@ -21,7 +21,7 @@ from biped_core.ros.loop import Loop
 from biped_core.ros.stage import Stage, parameter, run_stage
 from biped_core.ros.wire import Inlet, Outlet
 from biped_core.state import State
-from step_planner.messages import asked_hops, goal_pose, listed_footsteps
+from step_planner.messages import asked_hops, goal_pose, listed_rows
 from step_planner.planner import StepPlanner
 from step_planner.task import TaskStatus
 
@@ -61,7 +61,7 @@ class StepPlannerNode(Stage):
     def work(self, ending: bool) -> bool:
         """See `Stage.work`."""
         planner = self._planner
-        if self._heartbeat is None:
+        if self._heartbeat is None or not self._pad.heard:  # a stop may be latched
             return not ending
         if self._progress.take():
             planner.veto = self._watch_teleop(*self._heartbeat)
@@ -111,7 +111,8 @@ class StepPlannerNode(Stage):
 
     def _refuse(self, error: CommandError) -> None:
         self._refusal = str(error)
-        self._report(TaskStatus("refused", reason=self._refusal))
+        self._journal.write(journal.REFUSAL)
+        self._report(TaskStatus("refused", reason=self._refusal, id=self._planner.next_id()))
 
     def _on_velocity(self, message: Any) -> None:
         twist = getattr(message, "twist", message)
@@ -130,9 +131,10 @@ class StepPlannerNode(Stage):
             self._planner.walk_to(*pose)
 
     def _on_list(self, message: Float64MultiArray) -> None:
-        self._journal.write(journal.LIST, journal.pack(*message.data))
         with self._new_task():
-            self._planner.follow(listed_footsteps(message.data))
+            rows = listed_rows(message.data)
+            self._journal.write(journal.LIST, journal.pack(*message.data))
+            self._planner.follow_rows(rows)
 
     def _on_jump(self, message: Float64) -> None:
         self._journal.write(journal.JUMP, journal.pack(message.data))
@@ -155,11 +157,12 @@ class StepPlannerNode(Stage):
 
     def _report(self, status: TaskStatus) -> None:
         if status.reason:
-            self._log.warning(f"task {status.state}: {status.reason}")
+            self._log.warning(f"task {status.id} {status.state}: {status.reason}")
         values = {
             "steps": status.steps,
             "distance": f"{status.distance:.3f}",
             "reason": status.reason,
+            "id": status.id,
         }
         message = DiagnosticStatus(name=topics.TASK, message=status.state)
         message.level = DiagnosticStatus.WARN if status.reason else DiagnosticStatus.OK

@@ -6,19 +6,23 @@ from dataclasses import replace
 
 from biped_core.errors import CommandError
 from biped_core.reach import stance_soles
-from biped_core.record import as_words
+from biped_core.record import Floats, as_words
 from biped_core.records import BOTH, Footsteps, Limits, PadCommand, Progress
 from biped_core.robot import Robot
 from biped_core.state import State
-from step_planner.commands import Pad, TimedVelocity
-from step_planner.footstep_list import Footstep, FootstepList, Window, plan_window
+from step_planner.commands import STOPPED, Pad, Stream, TimedVelocity
+from step_planner.footholds import Footholds, Footstep, check_rows, rows_of
+from step_planner.footstep_list import FootstepList, plan_rows
 from step_planner.goal import Approach, Goal, plan_approach
 from step_planner.leap import Leaps, hopping_foot
-from step_planner.task import Task, TaskStatus, require_finite
+from step_planner.straying import StrayWatch
+from step_planner.task import Patience, Task, TaskStatus, require_numbers
 from step_planner.trim import Trim
 from step_planner.velocity import plan_velocity
 
+_FASTEST = 1e9  # [m/s, rad/s] a command up to this is clipped, and one beyond it refused
 _HALTED = "the robot was disabled, or had a fault"
+_OVERRIDDEN = "the gamepad had overridden cmd_vel; release the enable button, or pause cmd_vel"
 
 
 class StepPlanner:
@@ -34,14 +38,20 @@ class StepPlanner:
         self.veto = ""  # a reason from outside to obey no command
         self._robot = Robot.zeros()  # a copy, whose `steps` the gait planner's limits replace
         as_words(self._robot)[:] = as_words(robot)
+        self._memory = self.footsteps.memory
         self._velocity: TimedVelocity | None = None
-        self._pad = Pad()
+        self._stream = Stream(float(robot.steps.command_timeout))
+        self._pad = Pad(self._memory)
         self._trim = Trim.zeros()
+        self._watch = StrayWatch(self._robot)
         self._task: Task | None = None
         self._pad_task: Task | None = None  # the last one that the gamepad began
+        self._patience = Patience(robot)
         self._moving = False  # it is asked to
         self._block = ""  # why it may not
         self._cause = ""  # of the last stop
+        self._stop_due = False  # a stop has come since the last update, even if it is over
+        self._strayed_from = False  # the velocity that streams is one that it has strayed from
         self._joined: float | None = None  # as in the last progress, if that was ready
         self._progress = progress = Progress.zeros()  # a copy, so that only `update` changes it
         self._limit_words, self._limits = as_words(progress.limits), b""  # to notice a change
@@ -50,7 +60,8 @@ class StepPlanner:
         # Plans that are thrown away, so that all compiling is done before the robot moves.
         plan_velocity(robot, progress, 0j, 0.0, Trim.zeros(), Footsteps.zeros())
         plan_approach(robot, progress, Approach.zeros(), Footsteps.zeros())
-        plan_window(robot, progress, Window.zeros(), Footsteps.zeros())
+        plan_rows(robot, progress, Footholds.zeros(), 0, 0, Footsteps.zeros())
+        check_rows(robot, Footholds.zeros(), 0, 0)
 
     def set_limits(self, limits: Limits) -> None:
         """Ask for no more than the gait planner's method can carry out."""
@@ -59,20 +70,29 @@ class StepPlanner:
 
     def set_velocity(self, vx: float, vy: float, wz: float, timeout: float = math.inf) -> None:
         """Walk at that velocity [m/s, rad/s] for `timeout` [s]."""
-        require_finite("the velocity", vx=vx, vy=vy, wz=wz)
-        self._cancel("a velocity was commanded")
-        self._velocity = TimedVelocity(complex(vx, vy), float(wz), self._progress.time, timeout)
+        require_numbers("the velocity", _FASTEST, vx=vx, vy=vy, wz=wz)
+        self._strayed_from &= self._stream.flows and bool(vx or vy or wz)
+        self._stream.hear()
+        if not self._strayed_from:
+            self._end_task("a velocity was commanded")
+            self._velocity = TimedVelocity(complex(vx, vy), float(wz), self._progress.time, timeout)
 
     def walk_to(self, x: float, y: float, yaw: float) -> None:
         """Walk to that pose in odom [m, rad]."""
         self._require_footholds("the goal")
-        self._begin(Goal(self._robot, x, y, yaw))
+        require_numbers("the goal", x=x, y=y, yaw=yaw)
+        self._begin(Goal(self._robot, complex(x, y), float(yaw)))
 
-    def follow(self, footsteps: Iterable[Footstep]) -> None:
+    def follow(self, footsteps: Iterable[Footstep], step_off: bool | None = None) -> None:
         """Stop, then walk these footholds. Until it stands, the first ones cannot be checked."""
+        self.follow_rows(rows_of(footsteps), step_off)
+
+    def follow_rows(self, rows: Floats, step_off: bool | None = None) -> None:
+        """Do the same for rows of side, x, y, z and yaw. `step_off` overrides the profile's."""
         self._require_footholds("the list")
         soles = self._progress.soles if self._progress.standing else None
-        self._begin(FootstepList(self._robot, footsteps, soles))
+        step_off = bool(self._robot.steps.step_off if step_off is None else step_off)
+        self._begin(FootstepList(self._robot, rows, soles, step_off))
 
     def jump(self, flight_time: float) -> None:
         """Stop, then jump on both feet with that flight [s]."""
@@ -85,67 +105,118 @@ class StepPlanner:
 
     def set_pad(self, pad: PadCommand) -> None:
         """Obey the gamepad for as long as this command of its is valid. A jump may be refused."""
-        if self._pad.velocity and not pad.valid_for:
+        was_held, jumps = self._pad.velocity, self._pad.take(pad, self._progress.time)
+        if was_held and not self._pad.velocity:
             self._cause = "the enable button was released"
-        if self._pad.take(pad, self._progress.time) and not self._block and not self._pad_jumps:
+        self._stop_due |= bool(pad.stop or pad.latched)
+        if jumps and not (self.veto or self._pad.block or self._pad_jumps):
             self.jump(float(pad.jump))
             self._pad_task = self._task
 
     def drop_commands(self, reason: str = _HALTED) -> None:
         """Forget the velocity, the goal and the list, so that none of them resumes."""
-        self._cancel(reason)
+        self._end_task(reason)
         self._velocity, self._cause = None, ""
+
+    def next_id(self) -> int:
+        """Return an id that no task has had."""
+        self._memory.task_id += 1
+        return int(self._memory.task_id)
 
     @property
     def intent(self) -> State:
-        """`walking`, or `stopping` with its reason."""
-        return State("walking") if self._moving else State("stopping", self._block or self._cause)
+        """`walking`, or `stopping` with its reasons."""
+        if self._moving:
+            return State("walking")
+        reasons = self._watch.finding, self._block or self._cause
+        return State("stopping", "; ".join(filter(None, reasons)))
 
     def update(self, progress: Progress) -> None:
         """Plan the steps after those that `progress` reports as taken."""
+        self._stream.wait(progress.time - self._progress.time)
         as_words(self._progress)[:], self.footsteps.time = as_words(progress), progress.time
         if (limits := self._limit_words.tobytes()) != self._limits:
             self._limits = limits
             self.set_limits(progress.limits)
+        if not self._memory.known:
+            self._recall(progress)
         self._end_commands(progress)
+        if self._watch.notices(progress, self._moving, bool(self.footsteps.count)):
+            self._give_up()
         self.footsteps.leap.until = 0
-        if self._task is not None:
-            try:
-                self.status = self._task.plan(progress, self.footsteps)
-            except CommandError as error:
-                self.status = TaskStatus("refused", reason=str(error))
-            if self.status.state == "active":
-                self._moving = True
-                return
-            self._task, self._cause = None, self.status.reason
-        velocity = None if self._block else self._pad.velocity or self._velocity
-        linear, turn = (velocity.linear, velocity.turn) if velocity else (0j, 0.0)
-        self._moving = bool(linear or turn)
+        self._moving = self._plan_task(progress) or self._plan_velocity(progress)
         if self._moving:
             self._cause = ""
+            self._watch.forgive()
+
+    def _plan_task(self, progress: Progress) -> bool:
+        """Plan the task's steps, and return whether it goes on."""
+        if self._task is None:
+            return False
+        try:
+            status = self._task.plan(progress, self.footsteps)
+        except CommandError as error:
+            status = TaskStatus("refused", reason=str(error))
+        self.status = replace(status, id=self.status.id)
+        if status.state != "active":
+            self._task = None
+        elif reason := self._patience.verdict(progress, self._task.headway):
+            self._end_task(reason, failed=True)
+        self._cause = self.status.reason
+        return self._task is not None
+
+    def _plan_velocity(self, progress: Progress) -> bool:
+        """Plan the steps for the velocity that counts, and return whether that is other than 0."""
+        velocity = self._pad.velocity or (None if self._memory.overridden else self._velocity)
+        linear, turn = (
+            (velocity.linear, velocity.turn) if velocity and not self._block else (0j, 0.0)
+        )
         plan_velocity(self._robot, progress, linear, turn, self._trim, self.footsteps)
+        return bool(linear or turn)
+
+    def _recall(self, progress: Progress) -> None:
+        """Take over what the step planner before this one had latched."""
+        own, kept = self._memory, progress.memory
+        own.known, own.task_id = True, max(own.task_id, kept.task_id)
+        own.stopped |= kept.stopped
+        own.held_through |= kept.held_through
+        own.overridden |= kept.overridden
+        if kept.overridden:
+            self._stream.expect()
 
     def _end_commands(self, progress: Progress) -> None:
         """Drop each command that has run out, is overridden, or is not allowed."""
-        now, pad = progress.time, self._pad
+        now, pad, memory = progress.time, self._pad, self._memory
         if self._velocity and not self._velocity.holds(now):
             self._velocity, self._cause = None, "cmd_vel fell silent"
+        memory.overridden = self._stream.flows and bool(memory.overridden or pad.velocity)
         if pad.velocity and not pad.velocity.holds(now):
             pad.velocity, self._cause = None, "the gamepad fell silent"
         if progress.halted:
             pad.halt()
             self.drop_commands()
         self._block = self.veto or pad.block
-        if self._block:
-            self.drop_commands(self._block)
+        if self._block or self._stop_due:
+            self.drop_commands(self._block or STOPPED)
+        self._stop_due = False
+        if memory.overridden and not pad.velocity and self._velocity:
+            self._cause = _OVERRIDDEN
         if pad.velocity and not self._pad_jumps:
-            self._cancel("the gamepad took over")
+            self._end_task("the gamepad took over")
         if self._pad_jumps and not pad.velocity:
-            self._cancel(self._cause)
+            self._end_task(self._cause)
         joined = progress.joined if progress.ready else None
         if self._joined not in (None, joined):
-            self._cancel("the gait planner began anew")
+            self._end_task("the gait planner began anew")
         self._joined = joined
+
+    def _give_up(self) -> None:
+        """Obey nothing of what the robot has strayed from."""
+        self._end_task(self._watch.finding, failed=True)
+        if self._moving:
+            self._pad.halt()
+            self._block = self.veto or self._pad.block
+            self._velocity, self._strayed_from = None, self._stream.flows
 
     @property
     def _pad_jumps(self) -> bool:
@@ -160,8 +231,12 @@ class StepPlanner:
             )
 
     def _begin(self, task: Task) -> None:
-        self._task, self._velocity, self.status = task, None, TaskStatus("active")
+        self._task, self._velocity, self._patience = task, None, Patience(self._robot)
+        self.status = TaskStatus("active", id=self.next_id())
 
-    def _cancel(self, reason: str) -> None:
+    def _end_task(self, reason: str, failed: bool = False) -> None:
         if self._task is not None:
-            self._task, self.status = None, replace(self.status, state="cancelled", reason=reason)
+            self._task = None
+            self.status = replace(
+                self.status, state="failed" if failed else "cancelled", reason=reason
+            )

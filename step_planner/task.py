@@ -1,36 +1,68 @@
 """A task is a command with an end: a goal, a footstep list, a jump or some hops."""
 
 import math
+import reprlib
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 from biped_core.errors import CommandError
 from biped_core.records import Footsteps, Progress
+from biped_core.robot import Robot
+
+LARGEST = 1e6  # [m, rad, s] of any number in a task
 
 
 @dataclass(frozen=True)
 class TaskStatus:
     """How a task is going."""
 
-    state: Literal["none", "active", "done", "cancelled", "refused"] = "none"
-    steps: int = 0  # taken for it so far
+    state: Literal["none", "active", "done", "failed", "cancelled", "refused"] = "none"
+    steps: int = 0  # taken for it so far; of a list, only those onto its footholds
     distance: float = 0.0  # [m] from the last foothold to the task's end, in a straight line
-    reason: str = ""  # why it was cancelled or refused
+    reason: str = ""  # why it failed, or was cancelled or refused
+    id: int = 0  # counts the tasks from 1
 
 
 class Task(Protocol):
     """What the step planner needs of a task."""
 
+    headway: float  # rises by 1 or more whenever the task has come nearer to its end
+
     def plan(self, progress: Progress, footsteps: Footsteps) -> TaskStatus:
         """Write the next steps, and say how far the task has come."""
 
 
-def require_finite(command: str, **numbers: Any) -> None:
-    """Raise `CommandError` unless every one of `numbers` is a finite number."""
+class Patience:
+    """Ends a task that makes no headway, whatever keeps it from its end."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._limit = float(robot.steps.patience + math.tau / robot.steps.max_turn)  # [s]
+        self._best, self._since = -math.inf, 0.0
+
+    def verdict(self, progress: Progress, headway: float) -> str:
+        """Return why the task has failed, or "" while there is hope."""
+        if headway >= self._best + 1.0 or not progress.ready:
+            self._best, self._since = headway if progress.ready else -math.inf, progress.time
+        if progress.time - self._since < self._limit:
+            return ""
+        restless = progress.standing and not progress.still
+        return (
+            f"the robot has come {'to no rest' if restless else 'no nearer'} in {self._limit:.0f} s"
+        )
+
+
+def require_numbers(command: str, largest: float = LARGEST, /, **numbers: Any) -> None:
+    """Raise `CommandError` unless each of `numbers` is a number from -`largest` to `largest`."""
     for name, value in numbers.items():
         try:
-            if math.isfinite(value):
+            if math.fabs(value) <= largest:
                 continue
-        except (TypeError, OverflowError):
-            pass
-        raise CommandError(f"{command} is refused: {name} is {value!r}; it must be a finite number")
+            given = repr(float(value))
+        except OverflowError:
+            given = "too large for a float"
+        except (TypeError, ValueError):
+            given = reprlib.repr(value)
+        raise CommandError(
+            f"{command} is refused: {name} is {given}; "
+            f"it must be a finite number from {-largest:g} to {largest:g}"
+        )

@@ -15,6 +15,7 @@ from rclpy.qos import QoSProfile
 TakeRaw = Callable[[bytes, dict[str, int]], None]
 
 _SERVICE_PERIOD = 0.02  # [s] a node has many services, and to wait on them too slows every wake
+_DEEPEST = 100  # [messages] taken for the depth of a queue that states none
 
 
 class Loop:
@@ -22,7 +23,7 @@ class Loop:
 
     def __init__(self, node: Node) -> None:
         self.node = node
-        self._subscriptions: list[Any] = []
+        self._subscriptions: list[tuple[Any, range]] = []  # each with its turns in one spin
         self._wakers: list[Any] = []  # the handles of those whose messages end a wait
         self._wait_set: Any = None
         self._served = 0.0  # [s] when the services last had their turn
@@ -47,7 +48,10 @@ class Loop:
         return self._subscribe(kind, topic, take, qos, True, wakes)
 
     def spin(self, timeout: float) -> None:
-        """Wait up to `timeout` [s] for something to arrive, and then handle what has."""
+        """Wait up to `timeout` [s] for something to arrive, and then handle what has.
+
+        A topic gets as many turns as its queue is deep, so a flood on one starves no other.
+        """
         timeout = max(timeout, 0.0)
         if self._executor is not None:
             self._executor.spin_once(timeout)
@@ -60,9 +64,11 @@ class Loop:
             self._wait(timeout)
         elif timeout:
             time.sleep(timeout)
-        for subscription in self._subscriptions:
+        for subscription, turns in self._subscriptions:
             take = subscription.handle.take_message
-            while taken := take(subscription.msg_type, subscription.raw):
+            for _ in turns:
+                if not (taken := take(subscription.msg_type, subscription.raw)):
+                    break
                 subscription.callback(*taken)
 
     def answer(self, client: Any, call: Any) -> Any:
@@ -75,7 +81,7 @@ class Loop:
         self, kind: type, topic: str, take: Any, qos: QoSProfile, raw: bool, wakes: bool
     ) -> Any:
         subscription = self.node.create_subscription(kind, topic, take, qos, raw=raw)
-        self._subscriptions.append(subscription)
+        self._subscriptions.append((subscription, range(qos.depth or _DEEPEST)))
         if wakes:
             self._wakers.append(subscription.handle)
             self._wait_set = None

@@ -28,7 +28,7 @@ Remappings = Sequence[tuple[str, str]]
 
 @dataclass(frozen=True)
 class Program:
-    """A ROS node to start. Its `parameters` win over those of its `params_file`."""
+    """A ROS node to start. Its `parameters` win over its `params_file`; `defaults` lose."""
 
     package: str
     executable: str
@@ -36,6 +36,7 @@ class Program:
     arguments: list[str] = field(default_factory=list)
     params_file: Path | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
+    defaults: dict[str, Any] = field(default_factory=dict)  # for one that has no `parameters`
     respawn: bool = False
     optional: bool = False  # if it is not installed, the rest start without it
     instead: str = ""  # the launch argument that does without it
@@ -43,6 +44,9 @@ class Program:
     def parameter_files(self, folder: Path) -> list[Path]:
         """Write its `parameters` in `folder`, and return all its files in the order to pass."""
         files = [self.params_file] if self.params_file else []
+        if self.defaults:
+            files.insert(0, folder / f"{self.executable}_defaults.yaml")
+            write_parameters({"**": self.defaults}, files[0])
         if self.parameters:
             files.append(folder / f"{self.executable}.yaml")
             # ROS joins sections of one name, and ranks them by where that name first stood. So
@@ -176,6 +180,9 @@ def _gamepad_driver(values: Values, profile: Profile) -> list[Program]:
     layout = values["gamepad"] or profile.gamepad.layout
     name = "game_controller_node" if layout == "game_controller" else "joy_node"
     driver = Program("joy", name, name, params_file=values["params_file"], instead="joy:=false")
+    # Jitter inside the driver's dead zone keeps it from repeating its state. Without one, each
+    # jitter is a message, and `gamepad.dead_zone` does the job.
+    driver = replace(driver, defaults={"deadzone": 0.0})
     return [driver] if values["joy"] else []
 
 

@@ -22,7 +22,7 @@ from biped_core.records import Estimate, Footsteps, PadCommand, Progress, Readin
 from biped_core.robot import build_robot
 from gait_planner.planner import GaitPlanner
 from joystick_teleop.mapping import PadReader
-from step_planner.messages import asked_hops, listed_footsteps
+from step_planner.messages import asked_hops, listed_rows
 from step_planner.planner import StepPlanner
 
 Kind = TypeVar("Kind", bound=Record)
@@ -108,6 +108,9 @@ class TeleopPlayer(Player):
         self._reader = PadReader(profile.gamepad)
 
     def _play(self, kind: int, payload: bytes) -> None:
+        if kind == journal.REMINDER:
+            self.wires.pad.send(self._reader.reminder())
+            return
         count, *values = journal.unpack(payload)
         axes, buttons = values[: int(count)], [int(value) for value in values[int(count) :]]
         self.wires.pad.send(self._reader.read(axes, buttons)[0])
@@ -134,11 +137,13 @@ class StepPlayer(Player):
         elif kind == journal.GOAL:
             planner.walk_to(*values)
         elif kind == journal.LIST:
-            planner.follow(listed_footsteps(values))
+            planner.follow_rows(listed_rows(values))
         elif kind == journal.JUMP:
             planner.jump(*values)
         elif kind == journal.HOP:
             planner.hop(*asked_hops(values))
+        elif kind == journal.REFUSAL:
+            planner.next_id()
 
 
 class GaitPlayer(Player):

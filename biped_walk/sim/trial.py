@@ -22,7 +22,7 @@ from biped_walk.sim.trace import TRACE_TICKS, Trace, has_fallen
 from biped_walk.sim.world import TIME_STEP, joint_limits
 from biped_walk.walker import Walker, inside
 from gait_planner.planner import DEFAULT_METHOD
-from step_planner.footstep_list import Footstep
+from step_planner.footholds import Footstep
 from step_planner.task import TaskStatus
 
 Job = TypeVar("Job")
@@ -70,7 +70,7 @@ def run_scenario(
         failures += _unmet(scenario, trace)
     if walker.state.name == "fault" and not trace.fell:
         failures.append(str(walker.state))
-    if walker.task.state == "refused":
+    if walker.task.state in ("refused", "failed"):
         failures.append(walker.task.reason)
     return Outcome(trace, failures, walker.task)
 

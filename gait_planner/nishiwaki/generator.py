@@ -171,6 +171,7 @@ def _within_library(robot: Robot, library: Library, wanted: Step, step: Step) ->
     widest = complex(stride, robot.stance.width + _OVERREACH * library.spread)
     xy = clip_to_box(mirrored(offset.xy, wanted.side), complex(-stride, 0.0), widest)
     step.side, step.fixed, step.velocity = wanted.side, wanted.fixed, wanted.velocity
+    step.number = wanted.number
     step.transfer_time = own.double_support * own.step_time
     step.swing_time = own.step_time - step.transfer_time
     step.offset.xy, step.offset.z = mirrored(xy, wanted.side), offset.z

@@ -5,7 +5,7 @@ from biped_core.plan import Plan, dcm_at, pendulum_at, zmp_at
 from biped_core.records import Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
 from gait_planner.feedback import excess_dcm, followed_share, is_pushed
-from gait_planner.schedule import append_braking, report_progress, update_schedule
+from gait_planner.schedule import append_braking, leave_list, report_progress, update_schedule
 from gait_planner.swings import choose_heights, lay_swings
 from gait_planner.takenaka.adapting import adapt_steps
 from gait_planner.takenaka.matching import KEEP_NONE, Work, match
@@ -56,9 +56,12 @@ def _replan(
     work.dcm = dcm_at(plan, omega, now) + excess * followed_share(robot)
 
     update_schedule(robot, schedule, estimate, footsteps, plan)
+    pushed = is_pushed(robot, estimate, excess)
+    if pushed:
+        leave_list(robot, schedule)
     lay_swings(robot, schedule, plan)
     choose_heights(robot, schedule, plan, plan)
-    rest = _catch_dcm(robot, work, plan, estimate.dcm, is_pushed(robot, estimate, excess))
+    rest = _catch_dcm(robot, work, plan, estimate.dcm, pushed)
     _end_in_stand(robot, work, plan, rest)
     write_pieces(robot, work.knots, position, plan)
     report_progress(schedule, plan, estimate, progress)

@@ -59,14 +59,32 @@ def test_a_record_crosses_the_wire_unchanged(walk):
         assert as_words(received).tobytes() == as_words(record).tobytes()
 
 
-def test_version_4_has_the_documented_sizes_and_plain_numbers():
+def test_a_flood_on_one_topic_leaves_the_others_their_turn(node):
+    loop, heard = loops.Loop(node), []
+    flood, stop = (node.create_publisher(Float64MultiArray, name, RELIABLE) for name in "ab")
+
+    def take_long(message):
+        heard.append("a")
+        assert len(heard) < 1000
+        stop.publish(message)
+        flood.publish(message)
+
+    loop.subscribe(Float64MultiArray, "a", take_long, RELIABLE)
+    loop.subscribe(Float64MultiArray, "b", lambda _: heard.append("b"), RELIABLE)
+    while "b" not in heard:
+        flood.publish(Float64MultiArray())
+        loop.spin(0.1)
+    assert heard.index("b") < 100
+
+
+def test_version_5_has_the_documented_sizes_and_plain_numbers():
     sizes = {Codec(kind).label: Codec(kind).size for kind in RECORDS}
     assert sizes == {
-        "PadCommand/4": 7,
-        "Footsteps/4": 40,
-        "Progress/4": 58,
-        "Plan/4": 727,
-        "Estimate/4": 29,
+        "PadCommand/5": 10,
+        "Footsteps/5": 51,
+        "Progress/5": 76,
+        "Plan/5": 732,
+        "Estimate/5": 34,
     }
     footsteps = Footsteps.zeros()
     footsteps.first, footsteps.count, footsteps.steps[0].offset.xy = 7, 1, 0.25 - 0.5j

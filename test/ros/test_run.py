@@ -67,9 +67,11 @@ def test_goals_and_lists_are_walked_or_refused_with_a_report(node, biped, stock)
     goal.pose.position.x, goal.pose.position.y = 0.5, 0.1
     goal.pose.orientation.z, goal.pose.orientation.w = math.sin(0.2), math.cos(0.2)
     goal.header.frame_id = "map"
-    assert outcome(goals, goal)[0] == "refused"
+    state, report = outcome(goals, goal)
+    assert (state, report["id"]) == ("refused", "3")
     goal.header.frame_id = "odom"
-    assert outcome(goals, goal)[0] == "done"
+    state, report = outcome(goals, goal)
+    assert (state, report["id"]) == ("done", "4")
     trace = stock.run(1.5)
     assert trace.failures() == []
     assert trace.end_pose == pytest.approx((0.5, 0.1, 0.4), abs=0.05)
@@ -135,8 +137,10 @@ def test_a_restarted_balancer_takes_over_a_standing_robot(node, biped, stock, re
     assert trace.velocity(trace.time[-1] - 1.7, trace.time[-1])[0] == pytest.approx(0.3, rel=0.1)
 
 
-def test_the_stop_button_outlasts_cmd_vel_until_enable_is_pressed(node, biped, stock):
-    biped(*RUN, "--enable")
+def test_the_stop_button_outlasts_cmd_vel_and_restarts_until_enable_is_pressed(
+    node, biped, stock, request
+):
+    run = biped(*RUN, "--enable")
     cmd_vel, joy = node.create_publisher(Twist, "cmd_vel", 1), node.create_publisher(Joy, "joy", 5)
     stock.start(cmd_vel, joy)
     released, stop, enable = (
@@ -145,6 +149,16 @@ def test_the_stop_button_outlasts_cmd_vel_until_enable_is_pressed(node, biped, s
     stock.run(2.0, (cmd_vel, FORWARD))
     joy.publish(stop)
     assert stock.run(3.5, (cmd_vel, FORWARD), (joy, released)).failures() == []
+    assert stock.states[-1].startswith("standing: the stop button")
+
+    for command in [run.kill_node(stage) for stage in ("joystick_teleop", "step_planner")]:
+        restarted = subprocess.Popen(command)
+        request.addfinalizer(restarted.wait)
+        request.addfinalizer(restarted.terminate)
+    stock.wait(lambda: "silent" in stock.states[-1])
+    stock.wait(lambda: "silent" not in stock.states[-1])
+    start = stock.trace().time[-1]
+    assert stock.run(1.5, (cmd_vel, FORWARD), (joy, released)).sway(start) < 0.005
     assert stock.states[-1].startswith("standing: the stop button")
     joy.publish(enable)
     stock.run(1.0, (cmd_vel, FORWARD), (joy, released))

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import pytest
@@ -8,9 +9,11 @@ from biped_core.planar import heading
 from biped_core.reach import outward
 from biped_core.records import PadCommand, Progress
 from biped_walk import BipedError, Footstep
+from step_planner.footholds import MOST_STEPS
+from step_planner.messages import listed_rows
 from step_planner.planner import StepPlanner
 
-speeds = st.floats(allow_nan=False, allow_infinity=False) | st.floats(-1.0, 1.0)
+speeds = st.floats(-1e9, 1e9) | st.floats(-1.0, 1.0)
 commands = st.tuples(speeds, speeds, speeds)
 
 
@@ -67,11 +70,9 @@ def test_a_velocity_expires_on_sensor_time_from_its_receipt(robot):
     assert [first_velocity(planner, robot, time) for time in (7.0, 7.39, 7.41)] == [0.1, 0.1, 0.0]
 
 
-def test_a_held_pad_overrides_until_it_is_released_or_silent(robot):
+def test_a_held_pad_overrides_until_it_is_released(robot):
     planner = StepPlanner(robot)
     planner.set_velocity(0.1, 0.0, 0.0)
-    planner.set_pad(pad(robot, 0.0))
-    assert [first_velocity(planner, robot, time) for time in (0.0, 0.29, 0.31)] == [0.0, 0.0, 0.1]
     planner.update(standing(robot, 1.0))
     planner.set_pad(pad(robot, -0.1))
     assert first_velocity(planner, robot, 1.0) == -0.1
@@ -108,7 +109,7 @@ def test_the_pad_cancels_a_goal_for_good(robot):
     assert (planner.status.state, planner.status.reason) == ("cancelled", "the gamepad took over")
 
 
-@pytest.mark.parametrize("bad", [math.nan, math.inf, None, "fast"])
+@pytest.mark.parametrize("bad", [math.nan, math.inf, None, "0.1", 1j, 1.7e308, -1e10, 10**400])
 def test_a_bad_command_is_named_and_the_last_one_holds(robot, bad):
     planner = StepPlanner(robot)
     planner.set_velocity(0.1, 0.0, 0.0)
@@ -128,6 +129,9 @@ def test_a_bad_command_is_named_and_the_last_one_holds(robot, bad):
         (Footstep("right", 0.2, -0.1, yaw=-1.5), "max_list_turn"),
         (Footstep("right", 0.2, 0.08), "foot_gap"),
         (Footstep("right", math.nan, -0.1), "finite"),
+        (Footstep("right", 0.2, -0.1, yaw=math.tau * 1e12), "finite"),
+        (Footstep("right", 0.2, "-0.1"), "finite"),
+        (Footstep("right", 10**400, -0.1), "finite"),
         (Footstep("up", 0.2, -0.1), "left"),
     ],
 )
@@ -137,3 +141,73 @@ def test_a_list_is_refused_before_its_first_step_with_the_step_and_limit(robot, 
         planner.follow([Footstep("left", 0.2, 0.1), step])
     planner.update(standing(robot))
     assert planner.footsteps.count == 0
+
+
+def test_a_huge_goal_is_refused_and_the_task_keeps_its_id(robot):
+    planner = StepPlanner(robot)
+    planner.walk_to(1.0, 0.0, 0.0)
+    with pytest.raises(BipedError, match=r"x is 1.7e\+308.* to 1e\+06"):
+        planner.walk_to(1.7e308, 1.7e308, 0)
+    planner.update(standing(robot))
+    assert (planner.status.state, planner.status.id) == ("active", 1)
+    planner.walk_to(1.0, 0.0, 0.0)
+    planner.set_velocity(0.0, 0.0, 0.0)
+    assert (planner.status.state, planner.status.id) == ("cancelled", 2)
+
+
+def test_a_list_may_be_long_but_not_endless(robot):
+    planner = StepPlanner(robot)
+    steps = itertools.cycle([Footstep("left", 0.0, 0.11), Footstep("right", 0.0, -0.11)])
+    planner.follow(itertools.islice(steps, MOST_STEPS))
+    with pytest.raises(BipedError, match="more than 10000 steps"):
+        planner.follow(steps)
+    with pytest.raises(BipedError, match="more than 10000 steps"):
+        listed_rows([0.0, 0.0, 0.11, 0.0, 0.0] * 100_000)
+
+
+@pytest.mark.parametrize("mirror", [1, -1])
+def test_a_swing_through_the_other_sole_is_refused_in_a_list_and_at_its_start(robot, mirror):
+    sides = ("left", "right")[::mirror]
+    places = (-0.385, 0.261, 0.58), (-0.601, -0.111, 1.114), (-0.917, -0.385, 0.938)
+    steps = [
+        Footstep(sides[k % 2], x, mirror * y, 0.0, mirror * yaw)
+        for k, (x, y, yaw) in enumerate(places)
+    ]
+    planner, progress = StepPlanner(robot), standing(robot)
+    with pytest.raises(BipedError, match=r"swings its sole 0.0\d+ m into the other"):
+        planner.follow(steps)
+
+    for step in steps[:2]:
+        sole = progress.soles[("left", "right").index(step.side)]
+        sole.xy, sole.yaw = complex(step.x, step.y), step.yaw
+    progress.standing = False
+    planner.update(progress)
+    planner.follow(steps[2:])
+    progress.standing = True
+    planner.update(progress)
+    assert (planner.status.state, planner.footsteps.count) == ("refused", 0)
+    assert "step 0" in planner.status.reason
+
+
+def test_a_task_that_makes_no_headway_fails(robot):
+    planner = StepPlanner(robot)
+    planner.walk_to(0.0, 0.0, 0.0)
+    states = []
+    for time in (0.0, 20.0, 30.0):
+        planner.update(standing(robot, time))  # there, but never still
+        states.append(planner.status.state)
+    assert states == ["active", "active", "failed"]
+    assert "no rest" in planner.intent.reason
+
+
+def test_a_leap_that_lands_far_off_has_failed(robot):
+    planner, progress = StepPlanner(robot), standing(robot)
+    limits = progress.limits
+    limits.known, limits.steps, limits.jump = True, robot.steps, [0.1, 0.3]
+    planner.update(progress)
+    planner.jump(0.2)
+    planner.update(progress)
+    progress.leaps, progress.still = 1, True
+    progress.soles["xy"] += 0.4
+    planner.update(progress)
+    assert (planner.status.state, planner.status.distance) == ("failed", pytest.approx(0.4))

@@ -124,6 +124,20 @@ def test_the_gamepad_driver_is_that_of_the_layout(programs):
     assert made["joystick_teleop"].parameters["gamepad"] == "ps_1"
 
 
+@pytest.mark.parametrize(
+    "section", [None, "/**", "/game_controller_node", "/**/game_controller_node"]
+)
+def test_the_driver_has_no_dead_zone_to_starve_in_unless_it_is_given_one(
+    programs, tmp_path, section
+):
+    path, name = tmp_path / "mine.yaml", "game_controller_node"
+    path.write_text(f"{section or '/another'}: {{ros__parameters: {{deadzone: 0.2}}}}\n")
+    files = programs(params_file=str(path))[name].parameter_files(tmp_path)
+    words = [word for file in files for word in ("--params-file", str(file))]
+    with private_network(), ros_node(name, ["test", "--ros-args", *words]) as node:
+        assert node.declare_parameter("deadzone", 0.05).value == (0.2 if section else 0.0)
+
+
 def test_only_the_three_nodes_before_the_balancer_are_started_again(programs):
     again = {name for name, program in programs().items() if program.respawn}
     assert again == set(STAGES) - {"balance_controller"}
