@@ -5,6 +5,8 @@
     commands.py  a velocity and the gamepad, which both run out
     velocity.py  the steps for a velocity; `trim.py` corrects their aim
     task.py      a command with an end: `goal.py`, `footstep_list.py` or `leap.py`
+    footholds.py what a list may hold, and its check
+    straying.py  notices a robot that does not do as it is told
 
 `node.py` runs the stage under ROS, and `messages.py` reads the tasks for it.
 """

@@ -158,4 +158,4 @@ def plan_rows(
         step.number, soles[row.side] = start + index + 1, row.pose
         level = level and abs(step.offset.z) < settings.list_tolerance
     for index in range(footsteps.count):
-        footsteps.steps[index].yields = step_off and level
+        footsteps.steps[index].yields = step_off > 0 and level

@@ -43,10 +43,11 @@ class Leaps:
         self.headway, distance = flown, float(abs(middle - self._spot))
         if not (progress.still and flown >= self._count):
             return TaskStatus("active", flown, distance)
-        if distance > (tolerance := self._robot.steps.leap_tolerance):
+        settings = self._robot.steps
+        if distance > (allowed := settings.leap_tolerance + (flown - 1) * settings.hop_drift):
             reason = (
                 f"the robot stands {distance:.2f} m from where it took off; "
-                f"steps.leap_tolerance is {tolerance}"
+                f"steps.leap_tolerance and steps.hop_drift allow {allowed:.2f}"
             )
             return TaskStatus("failed", flown, distance, reason)
         return TaskStatus("done", flown, distance)

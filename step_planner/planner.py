@@ -195,6 +195,7 @@ class StepPlanner:
         if progress.halted:
             pad.halt()
             self.drop_commands()
+            self._watch.forgive()
         self._block = self.veto or pad.block
         if self._block or self._stop_due:
             self.drop_commands(self._block or STOPPED)

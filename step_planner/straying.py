@@ -1,12 +1,17 @@
 """Notice a robot that keeps stepping after a stop, or strays from its steps, whatever the cause.
 
-A push makes it do both, but only for `steps.recovery_time`.
+A push makes it do both, but only for `steps.recovery_time`. A miss is x, y and yaw in odom, with
+the yaw as the arc [m] that it sweeps at a leg's length.
 """
 
 import math
 
-from biped_core.planar import heading
-from biped_core.records import Progress
+import numpy as np
+
+from biped_core.body import LEFT
+from biped_core.planar import wrap
+from biped_core.record import Floats
+from biped_core.records import Pose, Progress, compose
 from biped_core.robot import Robot
 
 _CALM = 0.5  # [of steps.recovery_time] without an unexplained step, after which a bout is over
@@ -19,39 +24,35 @@ class StrayWatch:
 
     def __init__(self, robot: Robot) -> None:
         self.finding = ""  # until it is forgiven
-        self._robot = robot
+        self._robot, self._arm = robot, float(robot.body.legs[LEFT].length)
         self._taken = 0  # as in the last progress
-        self._aim: tuple[int, complex] | None = None  # the last foot to lift, and its aim in odom
-        self._miss = 0j  # [m] of the step before that one
+        self._driven = -math.inf  # [s] when it last was commanded to move
+        self._aim = Pose.zeros()  # of the last foot to lift...
+        self._aimed: int | None = None  # ...and which that is, unless the robot has stood since
+        self._miss = np.zeros(3)  # of the step before that one
         self._began = self._latest = -math.inf  # [s] the first and the last step of the bout
-        self._strayed = 0j  # [m] the sum of its misses
+        self._strayed = np.zeros(3)  # the sum of its misses
 
     def notices(self, progress: Progress, moving: bool, asked: bool) -> bool:
         """Return whether there is a new `finding`.
 
         The robot is commanded to be `moving`, or else to stop; steps may be `asked` for either.
         """
-        if progress.standing or not progress.ready:
-            self._aim, self._miss = None, 0j
-        taken, self._taken = self._taken, int(progress.taken)
-        if self._taken <= taken:
+        now, taken, self._taken = float(progress.time), self._taken, int(progress.taken)
+        self._driven = now if moving else min(self._driven, now)
+        if progress.standing or self._taken not in (taken, taken + 1):
+            self._aimed = None
+        if self._taken <= taken or not self._adds_to_bout(progress, asked) or self.finding:
             return False
-        settings, now, unasked = self._robot.steps, float(progress.time), not (moving or asked)
-        before, miss = self._miss, self._measure_miss(progress, follows=self._taken == taken + 1)
-        allowed = settings.max_miss + _SLACK * abs(progress.last.offset.xy.real)
-        if not unasked and 0.5 * abs(before + miss) < allowed:
-            return False
-        if not 0.0 <= now - self._latest < _CALM * settings.recovery_time:
-            self._began, self._strayed = now, 0j
-        self._latest, self._strayed = now, self._strayed + miss
-        if self.finding or now - self._began < settings.recovery_time:
-            return False
-        if not moving:
+        settings, (x, y, arc) = self._robot.steps, self._strayed
+        if now - max(self._began, self._driven) >= settings.recovery_time:
             self.finding = f"the robot kept stepping though it was to stand; {_ADVICE}"
-        elif abs(self._strayed) > settings.max_stray:
+        elif now - self._began >= settings.recovery_time and (
+            math.hypot(x, y, arc) > settings.max_stray
+        ):
             self.finding = (
-                f"the robot strayed {abs(self._strayed):.1f} m from its command in "
-                f"{now - self._began:.0f} s, and gave it up; {_ADVICE}"
+                f"the robot strayed by {math.hypot(x, y):.1f} m and {abs(arc) / self._arm:.1f} rad "
+                f"from its command in {now - self._began:.0f} s; {_ADVICE}"
             )
         return bool(self.finding)
 
@@ -60,10 +61,27 @@ class StrayWatch:
         if self.finding:
             self.finding, self._latest = "", -math.inf
 
-    def _measure_miss(self, progress: Progress, follows: bool) -> complex:
-        """At a lift-off, return how far [m] the foot that lifted before has landed off its aim."""
-        side, aim = int(progress.last.side), self._aim
+    def _adds_to_bout(self, progress: Progress, asked: bool) -> bool:
+        """At a lift-off, return whether that step was not asked for, or the last stride missed."""
+        settings, now = self._robot.steps, float(progress.time)
+        calm = _CALM * settings.recovery_time
+        before, self._miss = self._miss, self._measure_miss(progress)
+        allowed = settings.max_miss + _SLACK * abs(progress.last.offset.xy.real)
+        unasked = not asked and now - self._driven > calm  # sooner, it just closes the feet
+        if not unasked and 0.5 * math.hypot(*(before + self._miss)) < allowed:
+            return False
+        if not 0.0 <= now - self._latest < calm:
+            self._began, self._strayed = now, np.zeros(3)
+        self._latest, self._strayed = now, self._strayed + self._miss
+        return True
+
+    def _measure_miss(self, progress: Progress) -> Floats:
+        """Return how far off its aim the foot that now bears the robot has landed."""
+        side, miss = int(progress.last.side), np.zeros(3)
         support = progress.soles[1 - side]
-        self._miss = support.xy - aim[1] if aim and follows and aim[0] != side else 0j
-        self._aim = side, support.xy + heading(support.yaw) * progress.last.offset.xy
-        return self._miss
+        if self._aimed == 1 - side:
+            way, turn = support.xy - self._aim.xy, wrap(support.yaw - self._aim.yaw)
+            miss[:] = way.real, way.imag, turn * self._arm
+        compose(support, progress.last.offset, self._aim)
+        self._aimed = side
+        return miss

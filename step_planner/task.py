@@ -26,7 +26,9 @@ class TaskStatus:
 class Task(Protocol):
     """What the step planner needs of a task."""
 
-    headway: float  # rises by 1 or more whenever the task has come nearer to its end
+    @property
+    def headway(self) -> float:
+        """A measure that rises by 1 or more as the task comes nearer to its end."""
 
     def plan(self, progress: Progress, footsteps: Footsteps) -> TaskStatus:
         """Write the next steps, and say how far the task has come."""

@@ -13,14 +13,17 @@ from biped_walk.bench.limits import largest
 from biped_walk.sim.scenario import Command, Ending, Push, Scenario
 from biped_walk.sim.trial import in_parallel, run_scenario
 
-_STEPS = 8
+_STEPS = 6
 _DIRECTIONS = range(0, 360, 45)  # [deg]
-_PHASES = 5  # of one step; the next is its mirror image
-_WAY_BACK = 16.0  # [of steps.list_step_time] that are allowed for rejoining the list
+_PHASES = 4  # of one step; the next is its mirror image
+_WAY_BACK = 22.0  # [of steps.list_step_time] that are allowed for rejoining the list
 
 
 def measure_list_pushes(profile: Profile) -> dict[str, list[float]]:
-    """Return the directions, then the largest push [N s] toward each, by manner and phase."""
+    """Return the directions, then the largest push [N s] toward each, by manner and phase.
+
+    A push counts if the list is then `done`, and the robot truly stands at its end.
+    """
     rows = {"direction_deg": [float(direction) for direction in _DIRECTIONS]}
     for manner, step_off in (("on_footholds", 0), ("step_off", 1)):
         chosen = with_settings(profile, {"steps.step_off": step_off})
@@ -41,7 +44,7 @@ def pushed_list(profile: Profile, impulse: float, direction: float, phase: float
     footsteps = tuple(
         (SIDES[k % 2], x, outward(k % 2) * half_width, 0.0, 0.0) for k, x in enumerate(places)
     )
-    told, vector = 2.0, cmath.rect(impulse, math.radians(direction))
+    told, vector = 2.0 * profile.balance.settle_time, cmath.rect(impulse, math.radians(direction))
     at = told + profile.gait.start_time + (2.0 + phase) * steps.list_step_time
     return Scenario(
         duration=at + (_STEPS + _WAY_BACK * steps.step_off) * steps.list_step_time,

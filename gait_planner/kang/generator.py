@@ -5,12 +5,12 @@ from biped_core.plan import Plan, pendulum_at, zmp_at
 from biped_core.record import Record
 from biped_core.records import LOOKAHEAD, Estimate, Footsteps, Limits, Progress
 from biped_core.robot import Robot
-from gait_planner.feedback import excess_dcm, followed_share
+from gait_planner.feedback import excess_dcm, followed_share, is_pushed
 from gait_planner.kang.desired_zmp import Knots, add_zmp_levers, lay_knots, shift_knots
 from gait_planner.kang.linkage import Linkage, reduce_robot
 from gait_planner.kang.trunk import Problem, find_mismatch, move_trunk, pose_problem, write_pieces
 from gait_planner.levers import Levers, pull
-from gait_planner.schedule import Schedule, report_progress
+from gait_planner.schedule import Schedule, leave_list, report_progress
 from gait_planner.shifts import add_shift_lever, shift_box
 from gait_planner.swings import lay_swings, lay_walk
 
@@ -60,9 +60,12 @@ def _replan(
     """Until `write_pieces`, the plan's pieces are those of the last cycle, and serve as a guess."""
     omega = robot.masses.omega
     position, velocity, _ = pendulum_at(plan, omega, estimate.time)
-    velocity += excess_dcm(robot, plan, estimate) * (omega * followed_share(robot))
+    excess = excess_dcm(robot, plan, estimate)
+    velocity += excess * (omega * followed_share(robot))
     pendulum = position, velocity
 
+    if is_pushed(robot, estimate, excess):
+        leave_list(robot, work.schedule)
     lay_walk(robot, work.schedule, estimate, footsteps, plan)
     _prescribe(robot, linkage, work, plan)
     for attempt in range(robot.kang.rounds):

@@ -12,7 +12,7 @@ from biped_core.plan import Plan
 from biped_core.record import Record
 from biped_core.records import Estimate, Footsteps
 from biped_core.robot import Robot
-from gait_planner.schedule import Schedule, append_stance_step, catch_up, take_steps
+from gait_planner.schedule import Schedule, append_stance_step, catch_up, leave_list, take_steps
 
 GOING_ON, STARTING, STUMBLING = range(3)  # how the next step follows from the previous plan
 
@@ -69,6 +69,7 @@ def update_steps(
 def _recover(robot: Robot, steps: Steps, plan: Plan, dcm: complex) -> None:
     """Take some steps, asked or not. From a stand, the foot nearer to the `dcm` [m] goes first."""
     schedule = steps.schedule
+    leave_list(robot, schedule)
     if schedule.count == 0:
         left, right = abs(dcm - plan.soles[LEFT].xy), abs(dcm - plan.soles[RIGHT].xy)
         append_stance_step(robot, schedule, LEFT if left < right else RIGHT)

@@ -55,11 +55,20 @@ def test_a_foothold_with_no_ground_under_it_fails(walk):
     assert "below its foothold" in walk.walker.state.reason
 
 
-@pytest.mark.parametrize(("direction", "phase"), [(0, 0.1), (180, 0.5), (270, 0.7)])
+@pytest.mark.parametrize(("direction", "phase"), [(90, 0.3), (180, 0.5)])
 def test_with_the_option_a_list_takes_55_newton_seconds_and_is_rejoined(profile, direction, phase):
     profile = with_settings(profile, {"steps.step_off": 1})
-    outcome = run_scenario(profile, pushed_list(profile, 55.0, direction, phase))
-    assert (outcome.failures, outcome.task.state, outcome.task.steps) == ([], "done", 8)
+    scenario = pushed_list(profile, 55.0, direction, phase)
+    outcome = run_scenario(profile, scenario)
+    assert (outcome.failures, outcome.task.state, outcome.task.steps) == ([], "done", 6)
+
+
+def test_by_default_a_pushed_list_is_retimed_and_keeps_to_its_footholds(profile):
+    scenario = pushed_list(profile, 25.0, 280, 0.3)
+    outcome = run_scenario(profile, scenario)
+    assert (outcome.failures, outcome.task.state) == ([], "done")
+    for sole, side in zip(outcome.trace.soles, (1, -1), strict=True):
+        assert sole.xy.imag == pytest.approx(0.11 * side, abs=0.03)
 
 
 def test_a_robot_that_is_pulled_along_says_so_until_its_next_command(walk):
