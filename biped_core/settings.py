@@ -92,8 +92,6 @@ class GaitSettings:
     min_swing_time: float = time(0.19, 0.05)  # [s] of a hurried step
     abort_time: float = time(0.085, 0.05)  # [s] to which a swing under way may be cut short
     max_tempo: float = number(1.2, 1.0, 2.0)  # [of its swing time] of a step that is held back
-    list_tempo_cost: float = _m2_s(0.004, 1e-6)  # [m^2 s] `tempo_cost` of a level listed step...
-    list_max_tempo: float = number(1.6, 1.0, 2.0)  # ...and `max_tempo`; its foothold cannot move
     freeze_time: float = time(0.05, 0.01)  # [s] before touchdown, when a step stops adapting
     swing_acceleration: float = number(75.0, 1.0)  # [m/s^2] that adapting may ask of the foot
     sink_acceleration: float = number(4.5, 0.1, 9.0)  # [m/s^2] that it may ask of the height

@@ -13,10 +13,12 @@ from biped_walk.bench.limits import largest
 from biped_walk.sim.scenario import Command, Ending, Push, Scenario
 from biped_walk.sim.trial import in_parallel, run_scenario
 
+LINGER = 0.6  # [s] after `done`, in which the robot must stand still
+
 _STEPS = 6
 _DIRECTIONS = range(0, 360, 45)  # [deg]
 _PHASES = 4  # of one step; the next is its mirror image
-_WAY_BACK = 22.0  # [of steps.list_step_time] that are allowed for rejoining the list
+_ALLOWED = 26.0  # [of steps.list_step_time] from the push to the end, with the way back
 
 
 def measure_list_pushes(profile: Profile) -> dict[str, list[float]]:
@@ -47,7 +49,7 @@ def pushed_list(profile: Profile, impulse: float, direction: float, phase: float
     told, vector = 2.0 * profile.balance.settle_time, cmath.rect(impulse, math.radians(direction))
     at = told + profile.gait.start_time + (2.0 + phase) * steps.list_step_time
     return Scenario(
-        duration=at + (_STEPS + _WAY_BACK * steps.step_off) * steps.list_step_time,
+        duration=at + _ALLOWED * steps.list_step_time,
         commands=(Command(told, footsteps=footsteps),),
         pushes=(Push(at=at, impulse=(vector.real, vector.imag)),),
         expect_end=Ending((places[-1], 0.0, 0.0), (0.1, 0.15)),
@@ -56,7 +58,7 @@ def pushed_list(profile: Profile, impulse: float, direction: float, phase: float
 
 def _hardest_push(profile: Profile, push: tuple[float, float]) -> float:
     def passes(impulse: float) -> bool:
-        outcome = run_scenario(profile, pushed_list(profile, impulse, *push))
+        outcome = run_scenario(profile, pushed_list(profile, impulse, *push), linger=LINGER)
         return not outcome.failures and outcome.task.state == "done"
 
     return largest(passes, max(round(0.08 * build_robot(profile).body.mass), 1))

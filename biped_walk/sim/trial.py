@@ -46,22 +46,24 @@ def run_scenario(
     watch: Callable[[Estimate, Plan], None] | None = None,
     servos: Servos | None = None,
     method: str = DEFAULT_METHOD,
+    linger: float = math.inf,
 ) -> Outcome:
-    """Walk one scenario, until its end or a fall.
+    """Walk one scenario, until its end, a fall, or `linger` [s] after a task is done.
 
     `watch` is called with each row of the trace. `servos` are the robot's, if not the profile's.
     """
     walker, real = Walker(profile, method), replace(profile, servos=servos or profile.servos)
     simulator = Simulator(real, walker.stance, scenario.conditions, scenario.seed)
     rows: list[Floats] = []
-    targets = []
+    targets, undone = [], 0.0  # [s] the last time at which no task was done
     for latest in play(scenario, walker, simulator):
         targets.append(latest)
         if simulator.ticks % TRACE_TICKS == 0:
             rows.append(simulator.truth())
             if watch:
                 watch(*inside(walker))
-            if has_fallen(rows[-1], rows[0]):
+            undone = undone if walker.task.state == "done" else simulator.time
+            if has_fallen(rows[-1], rows[0]) or simulator.time > undone + linger:
                 break
 
     trace = Trace(rows, profile.sole.size)

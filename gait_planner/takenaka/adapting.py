@@ -15,7 +15,6 @@ from biped_core.swing import least_time
 from gait_planner.levers import pull
 from gait_planner.schedule import Schedule
 from gait_planner.shifts import add_shift_lever, shift_box
-from gait_planner.swings import sole_before
 from gait_planner.takenaka.matching import KEEP_NONE, Work, lay_gait
 
 _BARRIER = 1e4  # [s] cost of a foothold that the foot cannot make in time: next to forbidden
@@ -55,7 +54,7 @@ def adapt_steps(robot: Robot, work: Work, plan: Plan) -> float:
 def _tempo_range(robot: Robot, schedule: Schedule, plan: Plan, index: int) -> tuple[float, float]:
     """Return the quickest and the slowest tempo that slot `index` may still take."""
     slot, settings, flight = schedule.slots[index], robot.gait, schedule.flight
-    shortest, slowest = settings.min_swing_time, _retiming(robot, schedule, plan, index)[1]
+    shortest, slowest = settings.min_swing_time, settings.max_tempo
     if index == 0 and schedule.airborne:
         # A swing under way may be cut shorter, if its foot has not far to go.
         way, elapsed = abs(slot.shift.real), plan.time - flight.lift_time
@@ -64,19 +63,6 @@ def _tempo_range(robot: Robot, schedule: Schedule, plan: Plan, index: int) -> tu
         if elapsed > 0.5 * slot.tempo * slot.step.swing_time:
             slowest = slot.tempo  # held back on its way down, a foot would dip into the ground
     return min(shortest / slot.step.swing_time, slot.tempo), slowest
-
-
-@kernel
-def _retiming(robot: Robot, schedule: Schedule, plan: Plan, index: int) -> tuple[float, float]:
-    """Return the cost [m^2 s] of retiming slot `index`, and its slowest tempo.
-
-    Time is all that a listed step has to catch a push with. But on a stair it must clear the edge.
-    """
-    settings, swing = robot.gait, plan.swings[index]
-    rise = swing.target.z - sole_before(plan, swing.side, index).z
-    if schedule.slots[index].step.fixed and abs(rise) < 0.5 * settings.lift:
-        return settings.list_tempo_cost, settings.list_max_tempo
-    return settings.tempo_cost, settings.max_tempo
 
 
 @kernel
@@ -94,8 +80,7 @@ def _try_steps(robot: Robot, work: Work, plan: Plan) -> float:
     for index in range(schedule.count):
         box, shortfall = shift_box(robot, schedule, plan, index)
         mismatch += add_shift_lever(robot, schedule, plan, index, box, levers)
-        tempo_cost = _retiming(robot, schedule, plan, index)[0]
-        retiming = tempo_cost * (schedule.slots[index].tempo - 1.0) ** 2
+        retiming = settings.tempo_cost * (schedule.slots[index].tempo - 1.0) ** 2
         cost += retiming + dot(shortfall, shortfall) * _BARRIER
     cost += pull(levers, mismatch, 1.0 / settings.rest_cost)[0]
     for index in range(schedule.count):

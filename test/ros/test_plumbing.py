@@ -82,7 +82,7 @@ def test_version_5_has_the_documented_sizes_and_plain_numbers():
     assert sizes == {
         "PadCommand/5": 10,
         "Footsteps/5": 51,
-        "Progress/5": 76,
+        "Progress/5": 77,
         "Plan/5": 732,
         "Estimate/5": 34,
     }

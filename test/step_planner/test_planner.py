@@ -211,3 +211,18 @@ def test_a_leap_that_lands_far_off_has_failed(robot):
     progress.soles["xy"] += 0.4
     planner.update(progress)
     assert (planner.status.state, planner.status.distance) == ("failed", pytest.approx(0.4))
+
+
+@pytest.mark.parametrize(
+    ("reached", "reason"), [(0.2, "0.100 m below its foothold"), (-0.6, "not level")]
+)
+def test_a_list_that_ends_on_another_level_has_failed(robot, reached, reason):
+    planner, progress = StepPlanner(robot), standing(robot)
+    planner.follow([Footstep("left", 0.2, 0.11, 0.1), Footstep("right", 0.2, -0.11, 0.1)])
+    planner.update(progress)
+    progress.taken, progress.last, progress.still = 2, planner.footsteps.steps[1], True
+    progress.soles["xy"] += reached
+    progress.soles["z"] -= 0.1 * (reached < 0.0)
+    planner.update(progress)
+    assert planner.status.state == "failed"
+    assert reason in planner.intent.reason
