@@ -98,8 +98,9 @@ def tick(
     sums, soles = measure(robot, sensing.readings, control.chain, attitude)
     if control.mode != BALANCING:
         take_survey(attitude, soles, control.survey)
-    alarms, fade = OFF * joints_are_off(robot, control.tracking, sensing, dt), 0.0
-    alarms += STUCK * is_stuck(robot, guards, control.tracking, sensing, targets, dt)
+    upset, fade = control.observer.upset > 0.0, 0.0
+    alarms = OFF * joints_are_off(robot, control.tracking, sensing, dt)
+    alarms += STUCK * is_stuck(robot, guards, control.tracking, sensing, targets, upset, dt)
     if not balancing:
         _rest(robot, control, soles, estimate)
     else:
@@ -113,7 +114,7 @@ def tick(
         hold_back(robot, control.tracking, targets)
         fade = 1.0 - ease((now - control.began) / targets.rise_time)
         error = abs(estimate.dcm - dcm_at(plan, robot.masses.omega, now))
-        note_upset(robot, guards, soles, error, dt)
+        note_upset(robot, control.observer, soles, error, dt)
         if control.mode == RISING:
             outside = estimate.dcm - nearest_zmp(robot, feet[LEFT], feet[RIGHT], estimate.dcm)
             control.tipping = abs(outside) > 0.5 * robot.gait.step_threshold

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from balance_controller.dcm import filter_dcm, measure_dcm
-from balance_controller.leg_odometry import coast, fuse_velocity, track_trunk
+from balance_controller.leg_odometry import coast, fuse_velocity, track_trunk, watch_skid
 from balance_controller.observer import Observer
 from balance_controller.posture import Attitude, Sole, Sums
 from biped_core.body import LEFT, RIGHT
@@ -57,10 +57,14 @@ def observe(
     shares = (share, 1.0 - share)
     firm = robot.balance.firm_load * robot.body.mass * GRAVITY
     light = max(planned_load, left.load + right.load) < firm
+    support = LEFT if share > 0.5 else RIGHT
+    skids, inertial = watch_skid(robot, observer, attitude, soles[support], dt)
     if light or in_flight(feet):  # next to a flight, a sole slides and rolls
-        coast(observer, soles, dt)
+        coast(observer, soles, vec(observer.trunk_velocity), dt)
+    elif skids:
+        coast(observer, soles, inertial, dt)
     else:
-        track_trunk(observer, soles, LEFT if share > 0.5 else RIGHT)
+        track_trunk(observer, soles, support)
     fuse_velocity(robot, observer, attitude, soles, shares, dt)
     to_plan, p_plan_trunk = _locate_plan(observer, soles, feet, shares, estimate)
 

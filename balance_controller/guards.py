@@ -2,6 +2,7 @@
 
 import math
 
+from balance_controller.observer import Observer
 from balance_controller.posture import Attitude, Sole
 from balance_controller.sensing.health import JOINTS, MISSING, Sensing
 from balance_controller.tare import offset_size
@@ -34,8 +35,7 @@ class Guards(Record):
     hanging: float  # [s]
     stuck: float  # [s]
     stuck_joint: int  # one that is deaf, or else the one furthest from where it should be
-    upset: float  # [s] that are left of _UPSET_TIME
-    excused: bool  # the joints began to stray in that time
+    excused: bool  # the joints began to stray while the robot was upset
     first_error: float  # [m] of the DCM when feedback began
     shove: complex  # [m/s^2] the trunk's last large acceleration
     reversals: int  # of that, in quick succession
@@ -46,7 +46,7 @@ class Guards(Record):
 @kernel
 def clear_guards(guards: Guards) -> None:
     """Forget the signs that belong to one run of the feedback."""
-    guards.hanging = guards.upset = guards.shaken = 0.0
+    guards.hanging = guards.shaken = 0.0
     guards.first_error, guards.reversals = math.nan, 0
 
 
@@ -92,18 +92,24 @@ def find_alarms(
 
 @kernel
 def note_upset(
-    robot: Robot, guards: Guards, soles: tuple[Sole, Sole], error: float, dt: float
+    robot: Robot, observer: Observer, soles: tuple[Sole, Sole], error: float, dt: float
 ) -> None:
     """Remember a blow on a foot, and a DCM `error` [m] that no sole can hold."""
     weight, upset = robot.body.mass * GRAVITY, error > robot.body.sole_corner.real
     for sole in soles:
         upset |= sole.load > _BLOW * weight or abs(sole.shear) > _BLOW_ASIDE * weight
-    guards.upset = _UPSET_TIME if upset else max(guards.upset - dt, 0.0)
+    observer.upset = _UPSET_TIME if upset else max(observer.upset - dt, 0.0)
 
 
 @kernel
 def is_stuck(
-    robot: Robot, guards: Guards, tracking: Tracking, sensing: Sensing, targets: Targets, dt: float
+    robot: Robot,
+    guards: Guards,
+    tracking: Tracking,
+    sensing: Sensing,
+    targets: Targets,
+    upset: bool,
+    dt: float,
 ) -> bool:
     """Return whether a joint is not where it was told to go, and no upset explains that.
 
@@ -117,8 +123,8 @@ def is_stuck(
         error = error / (min(allowed, limit) if sensing.strict else limit) + tracking.deaf[joint]
         if error > worst:
             worst, guards.stuck_joint = error, joint
-    if worst < 0.5 or guards.upset == 0.0:
-        guards.excused = guards.upset > 0.0
+    if worst < 0.5 or not upset:
+        guards.excused = upset
     guards.stuck = guards.stuck + dt if worst > 1.0 else 0.0
     deaf = tracking.deaf[guards.stuck_joint]
     return (deaf or guards.stuck > robot.safety.dead_time) and not guards.excused

@@ -12,8 +12,10 @@ from biped_core.spatial import (
     GRAVITY,
     UP,
     ZERO,
+    Vec,
     cross,
     flat,
+    norm,
     put,
     vec,
     yaw_of,
@@ -27,7 +29,9 @@ def observe_at_rest(observer: Observer, soles: tuple[Sole, Sole]) -> None:
     middle = (vec(observer.anchors[LEFT]) + vec(observer.anchors[RIGHT])) * 0.5
     put(observer.anchors[LEFT], middle + (left.position - right.position) * 0.5)
     track_trunk(observer, soles, LEFT)
+    observer.upset = 0.0
     put(observer.imu_velocity, ZERO)
+    put(observer.inertial_velocity, ZERO)
     put(observer.trunk_velocity, ZERO)
     observer.slope, observer.bias = flat(left.rotation.z + right.rotation.z) * 0.5, 0j
 
@@ -48,9 +52,33 @@ def track_trunk(observer: Observer, soles: tuple[Sole, Sole], support: int) -> N
 
 
 @kernel
-def coast(observer: Observer, soles: tuple[Sole, Sole], dt: float) -> None:
-    """In flight the trunk goes on at its velocity, and places both soles."""
-    position = vec(observer.trunk_position) + vec(observer.trunk_velocity) * dt
+def watch_skid(
+    robot: Robot, observer: Observer, attitude: Attitude, sole: Sole, dt: float
+) -> tuple[bool, Vec]:
+    """Return whether the support `sole` skids or bounces, and the trunk's inertial velocity.
+
+    Only a robot that is upset is taken to skid: else a biased accelerometer would move odom.
+    """
+    settings = robot.balance
+    swept = cross(attitude.spin, attitude.rotation @ vec(robot.body.imu.position))
+    velocity = vec(observer.inertial_velocity) + (attitude.support - UP * GRAVITY) * dt
+    if observer.after_gap or observer.blind:  # the accelerometer has missed something
+        velocity, observer.skid_time = swept - sole.contact_velocity, settings.longest_skid
+    slip = velocity - swept + sole.contact_velocity
+    loaded = sole.load > settings.contact_load * robot.body.mass * GRAVITY
+    firm = loaded and norm(slip) < settings.skid_speed and not observer.after_gap
+    observer.skid_time = 0.0 if firm else observer.skid_time + dt
+    skids = not firm and observer.skid_time < settings.longest_skid
+    if not skids:
+        velocity = velocity - slip * (2.0 * dt / settings.longest_skid)
+    put(observer.inertial_velocity, velocity)
+    return skids and observer.upset > 0.0, velocity - swept
+
+
+@kernel
+def coast(observer: Observer, soles: tuple[Sole, Sole], velocity: Vec, dt: float) -> None:
+    """Without a firm sole the trunk goes on at `velocity` [m/s], and places both soles."""
+    position = vec(observer.trunk_position) + velocity * dt
     put(observer.trunk_position, position)
     for side in range(2):
         put(observer.anchors[side], position + soles[side].frame.position)

@@ -12,8 +12,11 @@ class Observer(Record):
     placed: bool  # the robot has begun to balance once, which settles odom's heading
     blind: bool  # the last attitude was not the IMU's
     after_gap: bool  # samples were lost before this one
+    upset: float  # [s] left in which a blow or a loss of balance counts as recent
     imu_yaw: float  # [rad] of odom's x axis in the IMU's world
     imu_velocity: Triple  # [m/s] in odom
+    inertial_velocity: Triple  # [m/s] the same, but never corrected by a sole that skids
+    skid_time: float  # [s] for which the legs have disagreed with it
     anchors: Annotated[list[float], 2, 3]  # [m] of the soles in odom; a loaded one stays put
     trunk_position: Triple  # [m] in odom
     trunk_rotation: Matrix  # R_odom_trunk

@@ -126,6 +126,8 @@ class BalanceSettings:
     trunk_damping: float = time(0.036)  # [s] hip angle per trunk rate; too high, the hips buzz
     velocity_filter: float = time(0.045, 0.001)  # [s] longer trusts the accelerometer more
     firm_load: float = number(0.6, 0.01, 1.0)  # [of the weight] less, and the legs are doubted
+    skid_speed: float = speed(0.15)  # [m/s] of a loaded sole, from which odom does not count on it
+    longest_skid: float = time(0.6, 0.01)  # [s] after which the accelerometer is doubted instead
     dcm_filter: float = time(0.016, 0.001)  # [s] longer is smoother but sees a push later
     bias_time: float = time(1.5, 0.05)  # [s] to learn a CoM offset; shorter follows pushes too
     bias_speed: float = speed(0.015)  # [m/s] fastest change of that offset

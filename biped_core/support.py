@@ -8,8 +8,6 @@ from biped_core.planar import clip, clip_to_box, dot, heading
 from biped_core.robot import Robot
 from biped_core.spatial import flat
 
-_ROUNDS = 3  # of moving the load toward the part of the ZMP that the soles have not given
-
 
 class Sharing(NamedTuple):
     """How the left and the right sole bear the load."""
@@ -23,8 +21,6 @@ def share_zmp(robot: Robot, left: Foot, right: Foot, zmp: complex) -> Sharing:
     """Return the sharing that gives `zmp` [m], or a point near it if the soles cannot.
 
     It keeps the pressure most central, counted in sole lengths along the foot and widths across it.
-    What the soles' edges cut off is made up for by the load between the feet, as far as it lies
-    along the line between them.
     """
     corner = robot.body.sole_corner * robot.balance.zmp_area
     p_right, span = flat(right.position), flat(left.position - right.position)
@@ -35,13 +31,6 @@ def share_zmp(robot: Robot, left: Foot, right: Foot, zmp: complex) -> Sharing:
     share = clip(share, 1.0 - right.max_load, left.max_load)
     if left.max_load + right.max_load < 1.0:  # in or near a flight
         share = (left.max_load + 1e-9) / (left.max_load + right.max_load + 2e-9)
-    else:
-        for _ in range(_ROUNDS):
-            rest = zmp - p_right - span * share
-            on_left, on_right = _on_sole(rest, left.yaw, corner), _on_sole(rest, right.yaw, corner)
-            cut_off = rest - on_left * share - on_right * (1.0 - share)
-            share += dot(cut_off, span) / max(dot(span, span), 1e-12)
-            share = clip(share, 1.0 - right.max_load, left.max_load)
     rest = zmp - p_right - span * share
     centres = _on_sole(rest, left.yaw, corner), _on_sole(rest, right.yaw, corner)
     return Sharing((share, 1.0 - share), centres)

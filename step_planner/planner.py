@@ -1,6 +1,7 @@
 """The step planning stage: which command counts, and the footsteps for it."""
 
 import math
+import sys
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -20,7 +21,6 @@ from step_planner.task import Patience, Task, TaskStatus, require_numbers
 from step_planner.trim import Trim
 from step_planner.velocity import plan_velocity
 
-_FASTEST = 1e9  # [m/s, rad/s] a command up to this is clipped, and one beyond it refused
 _HALTED = "the robot was disabled, or had a fault"
 _OVERRIDDEN = "the gamepad had overridden cmd_vel; release the enable button, or pause cmd_vel"
 
@@ -70,7 +70,7 @@ class StepPlanner:
 
     def set_velocity(self, vx: float, vy: float, wz: float, timeout: float = math.inf) -> None:
         """Walk at that velocity [m/s, rad/s] for `timeout` [s]."""
-        require_numbers("the velocity", _FASTEST, vx=vx, vy=vy, wz=wz)
+        require_numbers("the velocity", sys.float_info.max, vx=vx, vy=vy, wz=wz)
         self._strayed_from &= self._stream.flows and bool(vx or vy or wz)
         self._stream.hear()
         if not self._strayed_from:

@@ -53,6 +53,9 @@ _PARTS = _USUAL | {
         "causes:measure_causes",
         "Of ten walks: named right, wrongly, not at all; and falls (minutes)",
     ),
+    "list_push": _Part(
+        "list_pushes:measure_list_pushes", "Largest push [N s] on a footstep list (minutes)"
+    ),
     "memory": _Part(
         "memory:measure_memory",
         "Memory [MB] after a minute and after an hour of walking (takes over an hour)",

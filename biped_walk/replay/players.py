@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 
 from balance_controller.balancer import Balancer
 from biped_core import journal
-from biped_core.errors import CommandError
+from biped_core.errors import BagError, CommandError
 from biped_core.journal import Entry
 from biped_core.plan import Plan
 from biped_core.profile import Profile
@@ -54,7 +54,10 @@ class Player(ABC):
             self._next = next(self._entries, None)
             if entry.kind == journal.START:
                 start = json.loads(entry.payload)
-                self._start(self._profile_for(start["profile"]), **start["options"])
+                try:
+                    self._start(self._profile_for(start["profile"]), **start["options"])
+                except CommandError as error:  # another stage's player would take it for a refusal
+                    raise BagError(f"the bag cannot be replayed: {error}") from None
             else:
                 with suppress(CommandError):  # it was refused then, too
                     self._play(entry.kind, entry.payload)

@@ -104,7 +104,7 @@ def look_back(robot: Robot, batch: Batch) -> None:
         light = on_left + on_right < robot.balance.contact_load * robot.body.mass * GRAVITY
         batch.airborne = batch.airborne + dt if light else 0.0
         if 0.0 < batch.airborne < _LONGEST_FLIGHT:
-            coast(observer, soles, min(dt, _LONGEST_STEP))
+            coast(observer, soles, vec(observer.trunk_velocity), min(dt, _LONGEST_STEP))
         else:
             track_trunk(observer, soles, LEFT if share > 0.5 else RIGHT)
         fuse_velocity(robot, observer, attitude, soles, (share, 1 - share), min(dt, _LONGEST_STEP))

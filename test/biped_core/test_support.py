@@ -24,13 +24,6 @@ def test_each_pressure_stays_on_its_sole_and_within_its_load(robot, x, yaw, zx, 
         assert abs(point.imag) <= robot.body.sole_corner.imag
 
 
-def test_off_the_diagonal_between_staggered_feet_the_nearest_zmp_is_given(robot):
-    left, right, wanted = foot(0.11, 0.11), foot(-0.11, -0.11), complex(-0.14, 0.13)
-    corner = robot.body.sole_corner * robot.balance.zmp_area
-    to_edge = (wanted.imag - wanted.real - corner.real - corner.imag) / 2**0.5
-    assert abs(nearest_zmp(robot, left, right, wanted) - wanted) == pytest.approx(to_edge, rel=0.01)
-
-
 @given(small, st.floats(0.0, 1.0), st.floats(-0.02, 0.02))
 def test_a_zmp_between_the_feet_is_given_exactly(robot, x, share, ahead):
     zmp = complex(share * x + ahead, 0.2 * share - 0.1)

@@ -46,7 +46,7 @@ def test_a_goal_is_not_done_by_a_robot_that_is_about_to_fall(walk):
     assert walk.walker.task.state != "done"
 
 
-@pytest.mark.parametrize(("direction", "phase"), [(0, 0.1), (180, 0.5)])
+@pytest.mark.parametrize(("direction", "phase"), [(0, 0.1), (90, 0.3), (180, 0.5)])
 def test_with_the_option_a_list_takes_55_newton_seconds_and_is_rejoined(profile, direction, phase):
     profile = with_settings(profile, {"steps.step_off": 1})
     scenario = pushed_list(profile, 55.0, direction, phase)

@@ -13,7 +13,7 @@ from step_planner.footholds import MOST_STEPS
 from step_planner.messages import listed_rows
 from step_planner.planner import StepPlanner
 
-speeds = st.floats(-1e9, 1e9) | st.floats(-1.0, 1.0)
+speeds = st.floats(allow_nan=False, allow_infinity=False) | st.floats(-1.0, 1.0)
 commands = st.tuples(speeds, speeds, speeds)
 
 
@@ -109,7 +109,7 @@ def test_the_pad_cancels_a_goal_for_good(robot):
     assert (planner.status.state, planner.status.reason) == ("cancelled", "the gamepad took over")
 
 
-@pytest.mark.parametrize("bad", [math.nan, math.inf, None, "0.1", 1j, 1.7e308, -1e10, 10**400])
+@pytest.mark.parametrize("bad", [math.nan, math.inf, None, "0.1", 1j, 10**400])
 def test_a_bad_command_is_named_and_the_last_one_holds(robot, bad):
     planner = StepPlanner(robot)
     planner.set_velocity(0.1, 0.0, 0.0)

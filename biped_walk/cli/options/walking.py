@@ -45,7 +45,7 @@ def add_walking_commands(commands: Commands) -> None:
         "parts",
         nargs="*",
         help="tick, placo, deadlines, load, latency, odometry, speed, slope, delay, push "
-        "(default: those); causes, memory, methods, recording, report, robots, soak",
+        "(default: those); causes, list_push, memory, methods, recording, report, robots, soak",
     )
     bench.add_argument(
         "--hours", type=float, default=1.0, help="simulated in the soak (default: 1)"
