@@ -5,9 +5,11 @@ from balance_controller.sensing.health import (
     LEFT_FOOT,
     MISSING,
     OUT_OF_RANGE,
+    SHOCK,
     SOUND,
     Sensing,
     is_zero,
+    latest_size,
     low_pass,
     watch,
 )
@@ -19,7 +21,7 @@ from biped_core.spatial import GRAVITY, Vec, mat, norm, vec
 
 UNKNOWN, NOISY, SILENT = range(3)  # how a foot sensor reads in the air
 
-_SHOCK = 3.0  # [weights] beyond that many times the trunk's acceleration: no foot feels more
+_IMPACT = 8.0  # [weights] that a landing foot may feel before the trunk does
 _DROP = 0.55  # [weights] in one sample, or below zero
 
 
@@ -35,23 +37,37 @@ def screen_foot(
     flaw, sensor = SOUND, LEFT_FOOT + side
     if is_zero(given.force[:]) and is_zero(given.torque[:]):
         flaw, motion = SOUND if sensing.in_air[side] == SILENT else MISSING, 0.0
-    elif sensing.strict and _is_impossible(robot, side, force, torque, sensing):
+    elif sensing.strict and _is_impossible(robot, raw, side, force, torque, sensing):
         flaw = OUT_OF_RANGE
     if sensing.strict and _has_dropped(robot, side, force, gap, sensing) and flaw == SOUND:
         flaw = JUMPED
-    if watch(robot, sensing, sensor, sensing.feet[2 * side], given.force[:], flaw, motion, dt):
+    # Most drops are bounces, so one is believed until it has lasted for `sensor_timeout`.
+    bounce = flaw == JUMPED and _load(robot, side, force) > -_DROP * robot.body.mass * GRAVITY
+    of_force, of_torque = sensing.feet[2 * side], sensing.feet[2 * side + 1]
+    if watch(robot, sensing, sensor, of_force, given.force[:], flaw, motion, dt) or bounce:
         low_pass(force, foot.filter, dt, kept.force)
-    if watch(robot, sensing, sensor, sensing.feet[2 * side + 1], given.torque[:], flaw, motion, dt):
+    usable = watch(robot, sensing, sensor, of_torque, given.torque[:], flaw, motion, dt)
+    if usable or (bounce and of_torque.flaw == JUMPED):
         low_pass(torque, foot.filter, dt, kept.torque)
 
 
 @kernel
-def _is_impossible(robot: Robot, side: int, force: Vec, torque: Vec, sensing: Sensing) -> bool:
+def _load(robot: Robot, side: int, force: Vec) -> float:
+    """Return the part [N] of a sensor's force that is normal to its sole."""
+    on_sole: Vec = mat(robot.body.legs[side].sensor.rotation) @ force
+    return on_sole.z
+
+
+@kernel
+def _is_impossible(
+    robot: Robot, raw: Readings, side: int, force: Vec, torque: Vec, sensing: Sensing
+) -> bool:
     """Allow for twice the offset that a sensor may have; the rest is the foot's own inertia."""
     body, mount = robot.body, robot.body.legs[side].sensor
     slack = 2.0 * robot.safety.max_foot_offset * body.mass * GRAVITY
     arm = norm(vec(mount.position)) + abs(body.sole_corner)
-    shock = _SHOCK * body.mass * (GRAVITY + norm(vec(sensing.readings.imu_accel)))
+    felt = latest_size(raw.imu_accel, sensing.readings.imu_accel)
+    shock = body.mass * (_IMPACT * GRAVITY + SHOCK * felt)
     return norm(force) > shock or norm(torque) > arm * norm(force) + slack * body.sole_corner.real
 
 
@@ -61,14 +77,14 @@ def _has_dropped(robot: Robot, side: int, force: Vec, gap: float, sensing: Sensi
 
     A harness takes the weight more slowly, and in a bounce the trunk drops too.
     """
-    channel, legs, kept = sensing.feet[2 * side], robot.body.legs, sensing.readings.wrenches
-    load, weight = (mat(legs[side].sensor.rotation) @ force).z, robot.body.mass * GRAVITY
+    channel, kept = sensing.feet[2 * side], sensing.readings.wrenches
+    load, weight = _load(robot, side, force), robot.body.mass * GRAVITY
     drop = -load  # a pull is a drop too, however it came about
     if channel.flaw == SOUND and gap * robot.safety.min_rate < 1.0:
-        drop += max((mat(legs[side].sensor.rotation) @ vec(kept[side].force)).z, 0.0)
+        drop += max(_load(robot, side, vec(kept[side].force)), 0.0)
     if drop > _DROP * weight:
         channel.jump = min(drop, weight)
-    load += (mat(legs[1 - side].sensor.rotation) @ vec(kept[1 - side].force)).z
+    load += _load(robot, 1 - side, vec(kept[1 - side].force))
     support = (mat(robot.body.imu.rotation) @ vec(sensing.readings.imu_accel)).z * robot.body.mass
     bounces = support < _DROP * weight and channel.age < robot.safety.dead_time
     if bounces or load > max(support, _DROP * weight) - 0.4 * channel.jump:

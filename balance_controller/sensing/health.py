@@ -16,12 +16,13 @@ from biped_core.jit import kernel
 from biped_core.record import Record
 from biped_core.records import Readings, Wrench
 from biped_core.robot import Robot
-from biped_core.spatial import put, vec
+from biped_core.spatial import norm, put, vec
 
 JOINTS, IMU, LEFT_FOOT, RIGHT_FOOT = range(4)
 SOUND, FROZEN, MISSING, OUT_OF_RANGE, JUMPED, CONTRADICTED = range(6)  # a channel's flaw
 
 ABSURD = 1e6  # no sensor reads this much in SI units; NaN fails the same test
+SHOCK = 3.0  # by which the trunk's acceleration and the feet's force over the mass may differ
 QUORUM = 4  # samples in a row that confirm a reading
 
 
@@ -123,6 +124,16 @@ def watch(
     channel.flaw, channel.age = flaw, 0.0 if flaw == SOUND else channel.age + dt
     sensing.ages[sensor] = max(sensing.ages[sensor], channel.age)
     return flaw <= FROZEN
+
+
+@kernel
+def latest_size(raw: Any, good: Any) -> float:
+    """Return the length of a vector as read, or if that is missing, of the last good one.
+
+    In a hard landing two sensors leap together, and each has only the other as its witness.
+    """
+    size = norm(vec(raw))
+    return size if size < ABSURD else norm(vec(good))
 
 
 @kernel

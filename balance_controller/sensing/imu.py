@@ -8,10 +8,12 @@ from balance_controller.sensing.health import (
     JUMPED,
     MISSING,
     OUT_OF_RANGE,
+    SHOCK,
     SOUND,
     Sensing,
     is_zero,
     judge_jump,
+    latest_size,
     low_pass,
     watch,
 )
@@ -27,7 +29,6 @@ _RATE_TIME = 0.005  # [s] low-pass on the differences of the orientation
 _DISCORD_TIME = 0.3  # [s] in which a turn that the gyro did not show is forgotten
 _SKEW = 0.02  # [s] by which the orientation may lag the gyro
 _LEVELLING_TIME = 2.0  # [s] in which an orientation that is carried forward turns to gravity
-_SHOCK = 3.0  # [g] beyond that many times the feet's force over the mass: no trunk feels more
 
 
 @kernel
@@ -47,9 +48,9 @@ def screen_imu(
 
     support, felt = vec(raw.imu_accel) * imu.accel_sign, 0.0
     for side in range(2):
-        felt += norm(vec(good.wrenches[side].force)) / robot.body.mass
+        felt += latest_size(raw.wrenches[side].force, good.wrenches[side].force) / robot.body.mass
     flaw = MISSING if is_zero(raw.imu_accel[:]) else SOUND
-    if sensing.strict and norm(support) > _SHOCK * (GRAVITY + felt):
+    if sensing.strict and norm(support) > SHOCK * (GRAVITY + felt):
         flaw = OUT_OF_RANGE
     if watch(robot, sensing, IMU, sensing.imu[2], raw.imu_accel[:], flaw, motion, dt):
         low_pass(support, imu.filter, dt, good.imu_accel)
