@@ -111,7 +111,7 @@ class Checks:
         return (
             f"the feet bear a weight of {load / GRAVITY:.0f} kg, but the URDF's is "
             f"{self._weight / GRAVITY:.0f} kg; slacken the harness, correct the URDF's masses or "
-            "the foot sensors' scale, or raise safety.weight_tolerance"
+            "the foot sensors' zero or scale, or raise safety.weight_tolerance"
         )
 
     def _turned(self, what: str, angle: float, toward: complex) -> str:

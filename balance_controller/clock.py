@@ -5,6 +5,7 @@ import math
 from biped_core.safety_settings import SafetySettings
 
 _USUAL_PERIOD = 0.001  # [s] until one is measured
+_LEAST_PERIOD = 1e-4  # [s]
 _MEMORY = 50  # samples over which the period is averaged
 _LOSS_TIME = 0.5  # [s] over which the loss is averaged
 _BRAKING_TIME = 0.02  # [s] in which the joints lose their speed, in a gap past the sensors' timeout
@@ -50,20 +51,30 @@ class SensorClock:
         if gap < -longest and ahead > 0.0 and step != 0.0:  # the last stamp was a stray one
             self.loss = max(self.loss + gap / _LOSS_TIME, 0.0)
             self._pace, gap = self._catch_up, self.period
-        if ahead > 0.0 and 0.0 < gap <= self._max_gap:
-            self._strays, self.fault, self._counted, self.gap = 0, "", stamp, gap
-            self.loss -= self.loss * gap / _LOSS_TIME
-            if gap > longest:
-                self.count_as_lost(gap - self.period)
-                self._pace *= math.exp(-max(gap - self.period - self._timeout, 0.0) / _BRAKING_TIME)
-                self.now += min(ahead, self.period)
-                return self.period
-            if self._pace < self._catch_up:
-                self._pace = min(self._pace + gap / self._resume_time, self._catch_up)
-            self._origin += max(ahead - gap - self._max_lag, 0.0)
-            self.now = min(stamp - self._origin, self.now + self._pace * min(gap, 2 * self.period))
-            return gap
+        if not (ahead > 0.0 and 0.0 < gap <= self._max_gap):
+            return self._overrule(stamp, step, gap)
 
+        self._strays, self.fault, self._counted, self.gap = 0, "", stamp, gap
+        self.loss -= self.loss * gap / _LOSS_TIME
+        if gap > longest:
+            self.count_as_lost(gap - self.period)
+            self._pace *= math.exp(-max(gap - self.period - self._timeout, 0.0) / _BRAKING_TIME)
+            self.now += min(ahead, self.period)
+            return self.period
+        if self._pace < self._catch_up:
+            self._pace = min(self._pace + gap / self._resume_time, self._catch_up)
+        if ahead > gap + self._max_lag:
+            self._origin += ahead - gap - self._max_lag
+        most = self._pace * min(gap, 2.0 * self.period)
+        self.now = stamp - self._origin if ahead <= most else self.now + most
+        return gap
+
+    def count_as_lost(self, dt: float) -> None:
+        """Add to the loss `dt` [s] without the joints' angles."""
+        self.loss += dt / _LOSS_TIME
+
+    def _overrule(self, stamp: float, step: float, gap: float) -> float | None:
+        """Pass over a stamp that is of no use; or if such stamps go on, count time without them."""
         self._strays += 1
         if abs(gap) > self._max_gap and 0.0 < step <= self._max_gap:
             jump = gap - step - self.period
@@ -78,14 +89,11 @@ class SensorClock:
             self._origin, self._counted = stamp - self.now, stamp
         return self.period
 
-    def count_as_lost(self, dt: float) -> None:
-        """Add to the loss `dt` [s] without the joints' angles."""
-        self.loss += dt / _LOSS_TIME
-
     def _learn(self, step: float, longest: float) -> None:
         self._gaps = self._gaps + 1 if step > longest else 0
         if 0.0 < abs(step) <= longest or self._gaps >= _SLOW:
             self.samples += 1
-            step = min(step, self._max_gap)
-            self.period += (step - self.period) / min(self.samples, _MEMORY)
-            self.period = max(self.period, 0.1 * _USUAL_PERIOD)
+            share = 1.0 / self.samples if self.samples < _MEMORY else 1.0 / _MEMORY
+            self.period += (min(step, self._max_gap) - self.period) * share
+            if self.period < _LEAST_PERIOD:  # only stamps that go back can bring it this low
+                self.period = _LEAST_PERIOD

@@ -144,8 +144,8 @@ def _check_wiring(
     wiring = control.wiring
     wiring.closed = feet[LEFT].phase >= 0.0 or feet[RIGHT].phase >= 0.0
     for sensor in range(4):
-        if control.sensing.ages[sensor] > robot.safety.sensor_timeout:
-            wiring.time = 0.0
+        if control.sensing.ages[sensor] > robot.safety.sensor_timeout or control.observer.after_gap:
+            wiring.time = 0.0  # the filters begin anew
             return 0
     weigh_wiring(robot, wiring, control.sensing, attitude, body, dt)
     alarms = SWAPPED * feet_are_swapped(robot, wiring) + TURNED * (imu_yaw(wiring) != 0.0)

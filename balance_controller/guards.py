@@ -116,11 +116,12 @@ def is_stuck(
     A joint that is slow and bears little has no cause to be far off, so less is allowed of it.
     """
     worst, limit = 0.0, robot.safety.max_joint_error
+    knows_loads = sensing.strict and robot.balance.sag_compensation > 0.0
     for joint in range(12):
         speed = abs(sensing.moves[joint]) / dt if dt > 0.0 else 0.0
         allowed = _IDLE * limit + _SOFTEST * abs(targets.sag[joint]) + _LATEST * speed
         error = abs(sensing.readings.joint_positions[joint] - sensing.expected[joint])
-        error = error / (min(allowed, limit) if sensing.strict else limit) + tracking.deaf[joint]
+        error = error / (min(allowed, limit) if knows_loads else limit) + tracking.deaf[joint]
         if error > worst:
             worst, guards.stuck_joint = error, joint
     if worst < 0.5 or not upset:
