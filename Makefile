@@ -7,13 +7,16 @@ JAZZY_VENV ?= .venv-jazzy
 INSTALL := install --quiet --disable-pip-version-check
 PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-jazzy lint bench clean
+.PHONY: demo test test-slow test-jazzy lint bench clean
 
 demo: .venv/has-all
 	@$(BIN)/biped demo
 
 test: lint
-	$(BIN)/$(PYTEST)
+	$(BIN)/$(PYTEST) -m "not slow"
+
+test-slow: .venv/has-dev
+	$(BIN)/$(PYTEST) -m slow
 
 test-jazzy: $(JAZZY_VENV)/has-jazzy
 	$(JAZZY_VENV)/bin/$(PYTEST)

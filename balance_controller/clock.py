@@ -46,7 +46,7 @@ class SensorClock:
         if math.isnan(self._origin):
             self._origin = self._counted = stamp if math.isfinite(stamp) else math.nan
             return 0.0 if math.isfinite(stamp) else None
-        longest = max(self._slowest, 1.5 * self.period)
+        longest = self._slowest if self._slowest > 1.5 * self.period else 1.5 * self.period
         self._learn(step, longest)
         if gap < -longest and ahead > 0.0 and step != 0.0:  # the last stamp was a stray one
             self.loss = max(self.loss + gap / _LOSS_TIME, 0.0)
@@ -65,7 +65,7 @@ class SensorClock:
             self._pace = min(self._pace + gap / self._resume_time, self._catch_up)
         if ahead > gap + self._max_lag:
             self._origin += ahead - gap - self._max_lag
-        most = self._pace * min(gap, 2.0 * self.period)
+        most = self._pace * (gap if gap < 2.0 * self.period else 2.0 * self.period)
         self.now = stamp - self._origin if ahead <= most else self.now + most
         return gap
 
@@ -94,6 +94,6 @@ class SensorClock:
         if 0.0 < abs(step) <= longest or self._gaps >= _SLOW:
             self.samples += 1
             share = 1.0 / self.samples if self.samples < _MEMORY else 1.0 / _MEMORY
-            self.period += (min(step, self._max_gap) - self.period) * share
+            self.period += ((step if step < self._max_gap else self._max_gap) - self.period) * share
             if self.period < _LEAST_PERIOD:  # only stamps that go back can bring it this low
                 self.period = _LEAST_PERIOD

@@ -84,6 +84,8 @@ def tick(
     sensing, targets, guards = control.sensing, control.targets, control.guards
     bridge_gap(robot, control.observer, plan, now, dt, gap, estimate)
     estimate.time, balancing = now, control.mode != OPEN_LOOP
+    if plan.memory.known:  # kept for planners that are restarted
+        estimate.memory = plan.memory
     feet = feet_at(robot, plan, now)
     for side in range(2):
         free = control.asked.shares[side] < robot.balance.contact_load or feet[side].phase >= 0.0

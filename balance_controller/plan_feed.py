@@ -47,8 +47,6 @@ class PlanFeed:
             self._refusing = self._jump(plan) > self._robot.balance.max_plan_jump
         if not self._refusing:
             self._words[:], self._heard, estimate.playing = as_words(plan), float(plan.time), PLAN
-            if plan.memory.known:
-                estimate.memory = plan.memory
 
     def keep_up(self) -> None:
         """Once the tail of a silent planner has been played, make its end the stand on offer."""

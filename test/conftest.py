@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import signal
 import sys
@@ -25,6 +26,17 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+SLOW = re.compile(
+    r"/ros/|/launch/|/papers/|/nishiwaki/|/test_(walking|faults|start_up|impossible_readings"
+    r"|balancer|any_robot|verdicts|install|cli|bench_methods|ugurlu_runs)\.py"
+)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW.search(f"/{item.path.relative_to(Path(__file__).parent).as_posix()}"):
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")

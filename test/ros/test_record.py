@@ -119,7 +119,7 @@ def test_a_recorder_is_no_controller_and_a_killed_one_loses_little(
     node, biped, stock, command, tmp_path
 ):
     [taker] = [each for each in node.subscriptions if each.topic_name.endswith("/commands")]
-    stock.loop._subscriptions.remove(taker)
+    stock.loop._subscriptions = [each for each in stock.loop._subscriptions if each[0] is not taker]
     stock.loop._wakers.remove(taker.handle)
     node.destroy_subscription(taker)
     run = biped(*RUN, "--record", tmp_path / "bag")
