@@ -74,6 +74,7 @@ def give_way(
     shock = seen.loads[LEFT] + seen.loads[RIGHT] - planned_load
     # The ground's tilt as the leaning body finds it, a little ahead to make up for the servos.
     ground = seen.slope - seen.lean + 1j * flat(seen.spin) * settings.lean_lead
+    damping = settings.foot_damping / (1.0 + seen.held)  # a held target is a late one
     shares, centres = wanted
     for side in range(2):
         give, foot, load = gives[side], feet[side], seen.loads[side]
@@ -92,7 +93,7 @@ def give_way(
             give.ledge, give.landing = 0.0, settings.landing_time
         if give.contact:
             give.search, give.ledge = 0.0, give.rise - level
-            give.tilt -= settings.foot_damping * dt * (seen.pressures[side] - load * centres[side])
+            give.tilt -= damping * dt * (seen.pressures[side] - load * centres[side])
             give.rise += max(give.planned_z - foot.position.z, 0.0)  # early: descend no further
             if give.landing > 0.0:
                 give.rise += settings.landing_damping * dt * shock

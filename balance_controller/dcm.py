@@ -19,6 +19,9 @@ from biped_core.spatial import (
     vec,
 )
 
+_HELD_TIME = 0.5  # [s] in which a gap is forgotten
+_MOSTLY_HELD = 0.04  # [s] of gaps in that time, from which on more make no difference
+
 
 @kernel
 def measure_dcm(
@@ -54,9 +57,16 @@ def bridge_gap(
     gap: float,
     estimate: Estimate,
 ) -> None:
-    """Keep the DCM's error over the time up to `now` [s] that the sample's `dt` does not cover."""
+    """Carry the DCM over the time that a sample's `dt` [s] does not cover.
+
+    In a gap it goes on diverging from the ZMP, while the plan waits. Past the sensors' timeout the
+    frozen legs have moved that ZMP, so no more is assumed. It moves with a plan that catches up.
+    """
     omega, covered = robot.masses.omega, estimate.time + dt
+    lost = min(gap - dt, robot.safety.sensor_timeout)
     observer.after_gap = gap > dt
+    observer.held = min(observer.held * (1.0 - gap / _HELD_TIME) + lost / _MOSTLY_HELD, 1.0)
+    estimate.dcm += omega * lost * (estimate.dcm - estimate.zmp)
     if now > covered + 1e-9:
         estimate.dcm += dcm_at(plan, omega, now) - dcm_at(plan, omega, covered)
 

@@ -32,6 +32,7 @@ class Seen(NamedTuple):
     bias: complex  # [m]
     loads: tuple[float, float]  # [N]
     pressures: tuple[complex, complex]  # [N m] load times centre of pressure, from the centre
+    held: float  # as in `Observer`
 
 
 @kernel
@@ -93,6 +94,7 @@ def observe(
         bias,
         (left.load, right.load),
         (to_plan * left.pressure, to_plan * right.pressure),
+        observer.held,
     )
 
 

@@ -12,6 +12,7 @@ class Observer(Record):
     placed: bool  # the robot has begun to balance once, which settles odom's heading
     blind: bool  # the last attitude was not the IMU's
     after_gap: bool  # samples were lost before this one
+    held: float  # from 0 to 1, by how long the targets were held in recent gaps
     upset: float  # [s] left in which a blow or a loss of balance counts as recent
     imu_yaw: float  # [rad] of odom's x axis in the IMU's world
     imu_velocity: Triple  # [m/s] in odom
