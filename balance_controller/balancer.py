@@ -8,7 +8,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from balance_controller.clock import SensorClock
 from balance_controller.control import (
     BALANCING,
     OPEN_LOOP,
@@ -18,8 +17,21 @@ from balance_controller.control import (
     has_risen,
     tick,
 )
-from balance_controller.faults import HOPELESS, describe_alarm, describe_dead, describe_loss
-from balance_controller.guards import (
+from balance_controller.sensing.encoders import distrust
+from balance_controller.sensing.health import (
+    CONTRADICTED,
+    JUMPED,
+    is_confirmed,
+    start_sensing,
+)
+from balance_controller.supervision.clock import SensorClock
+from balance_controller.supervision.faults import (
+    HOPELESS,
+    describe_alarm,
+    describe_dead,
+    describe_loss,
+)
+from balance_controller.supervision.guards import (
     DEAD,
     FALLEN,
     LIFTED,
@@ -31,23 +43,17 @@ from balance_controller.guards import (
     TURNED,
     UNHEARD,
 )
-from balance_controller.plan_feed import PlanFeed
-from balance_controller.sensing.encoders import distrust
-from balance_controller.sensing.health import (
-    CONTRADICTED,
-    JUMPED,
-    is_confirmed,
-    start_sensing,
-)
-from balance_controller.slack import Slack
-from balance_controller.start_up import StartUp
-from balance_controller.wiring import Wiring
+from balance_controller.supervision.plan_feed import PlanFeed
+from balance_controller.supervision.slack import Slack
+from balance_controller.supervision.start_up import StartUp
+from balance_controller.supervision.wiring import Wiring
+from biped_core.compute.record import Floats
 from biped_core.errors import CommandError
-from biped_core.plan import Plan
-from biped_core.record import Floats
-from biped_core.records import Estimate, Readings, Wrench
-from biped_core.robot import Robot
-from biped_core.state import State
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Plan
+from biped_core.messages.readings import Readings, Wrench
+from biped_core.messages.state import State
+from biped_core.model.robot import Robot
 
 _HALTING, _HALTED = State("stopping", "disabled"), State("disabled", "keeping the balance")
 _TOGETHER = 3  # joints astray at once: encoders slip one by one, so these have really moved

@@ -2,10 +2,16 @@
 
 from typing import Annotated
 
-from balance_controller.admittance import Give, as_gripping, give_way, start_giving
-from balance_controller.dcm import bridge_gap
-from balance_controller.estimator import observe
-from balance_controller.guards import (
+from balance_controller.estimation.base import observe_at_rest
+from balance_controller.estimation.dcm import bridge_gap
+from balance_controller.estimation.estimator import observe
+from balance_controller.estimation.fallbacks import Asked, felt_soles, find_attitude
+from balance_controller.estimation.measurement import Attitude, Sole, Sums, measure
+from balance_controller.estimation.observer import Observer
+from balance_controller.sensing import Sensing, note_free_foot, screen
+from balance_controller.sensing.tare import Tares, tare_foot
+from balance_controller.stabilization.admittance import Give, as_gripping, give_way, start_giving
+from balance_controller.supervision.guards import (
     OFF,
     RUNAWAY,
     STUCK,
@@ -19,26 +25,27 @@ from balance_controller.guards import (
     runs_away,
     shakes,
 )
-from balance_controller.leg_odometry import observe_at_rest
-from balance_controller.observer import Observer
-from balance_controller.posture import Attitude, Sole, Sums, measure
-from balance_controller.sensing import Sensing, note_free_foot, screen
-from balance_controller.stand_ins import Asked, felt_soles, find_attitude
-from balance_controller.survey import Survey, find_stand, take_survey
-from balance_controller.tare import Tares, tare_foot
-from balance_controller.targets import Targets, begin_rise, ease, expect_joints, limit_targets
-from balance_controller.tracking import Tracking, hold_back, joints_are_off
-from balance_controller.whole_body import solve_joints
-from balance_controller.wiring import Wiring, feet_are_swapped, imu_yaw, weigh_wiring
-from biped_core.body import LEFT, RIGHT
-from biped_core.inverse_kinematics import Posture, start_posture
-from biped_core.jit import compiled, kernel
-from biped_core.kinematics import Chain
-from biped_core.plan import Foot, Plan, dcm_at, feet_at, load_at, zmp_at
-from biped_core.record import Record
-from biped_core.records import Estimate, Readings
-from biped_core.robot import Robot
-from biped_core.support import nearest_zmp, share_zmp
+from balance_controller.supervision.survey import Survey, find_standstill, take_survey
+from balance_controller.supervision.tracking import Tracking, hold_back, joints_are_off
+from balance_controller.supervision.wiring import Wiring, feet_are_swapped, imu_yaw, weigh_wiring
+from balance_controller.whole_body.solver import solve_joints
+from balance_controller.whole_body.targets import (
+    Targets,
+    begin_rise,
+    ease,
+    expect_joints,
+    limit_targets,
+)
+from biped_core.compute.jit import compiled, kernel
+from biped_core.compute.record import Record
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Foot, Plan, dcm_at, feet_at, load_at, zmp_at
+from biped_core.messages.readings import Readings
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.kinematics import Chain
+from biped_core.model.robot import Robot
+from biped_core.motion.inverse_kinematics import Posture, start_posture
+from biped_core.motion.wrench_distribution import distribute_wrench, nearest_zmp
 
 OPEN_LOOP, STARTING, RISING, BALANCING = range(4)
 
@@ -158,7 +165,7 @@ def _check_wiring(
 def _rest(robot: Robot, control: Control, soles: tuple[Sole, Sole], estimate: Estimate) -> None:
     """Without feedback: keep odom, and the stand from which balancing would begin."""
     observe_at_rest(control.observer, soles)
-    find_stand(robot, control.observer, soles, estimate.stand)
+    find_standstill(robot, control.observer, soles, estimate.standstill)
     estimate.T_odom_plan.xy, estimate.T_odom_plan.z, estimate.T_odom_plan.yaw = 0j, 0.0, 0.0
     clear_guards(control.guards)
     control.asked.shares[LEFT] = control.asked.shares[RIGHT] = 0.5
@@ -187,7 +194,7 @@ def _balance(
         start_posture(robot, control.posture, 0.5 * (feet[LEFT].yaw + feet[RIGHT].yaw))
     correction = robot.balance.dcm_gain * (estimate.dcm - dcm_at(plan, robot.masses.omega, now))
     left, right = as_gripping(control.gives, feet)
-    wanted = share_zmp(robot, left, right, zmp_at(plan, now) + correction)
+    wanted = distribute_wrench(robot, left, right, zmp_at(plan, now) + correction)
     control.asked.shares[LEFT], control.asked.shares[RIGHT] = wanted.shares
     control.asked.centres[LEFT], control.asked.centres[RIGHT] = wanted.centres
     ahead = now + robot.balance.lead

@@ -12,25 +12,25 @@ from std_msgs.msg import Float64MultiArray, String
 from std_srvs.srv import SetBool, Trigger
 
 from balance_controller.balancer import Balancer
-from balance_controller.joint_order import JointOrder
-from balance_controller.odometry import Odometer
-from balance_controller.reports import Reports
-from balance_controller.sensor_topics import SensorTopics
+from balance_controller.ros.diagnostics import Reports
+from balance_controller.ros.joint_order import JointOrder
+from balance_controller.ros.odometry import Odometer
+from balance_controller.ros.sensor_topics import SensorTopics
+from balance_controller.ros.watchdog import Watchdog
 from balance_controller.tick_log import TickLog
-from balance_controller.watchdog import Watchdog
-from biped_core import journal
 from biped_core.errors import CommandError
-from biped_core.plan import Plan
-from biped_core.profile import Profile
-from biped_core.provenance import setup_text
-from biped_core.records import Estimate
-from biped_core.robot import build_robot
+from biped_core.messages import journal
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Plan
+from biped_core.messages.provenance import setup_text
+from biped_core.messages.state import State
+from biped_core.model.robot import build_robot
+from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, Stage, frame_prefix, parameter, run_stage
 from biped_core.ros.wire import Inlet, Outlet
-from biped_core.state import State
 
 _PLAN_WAIT = 0.008  # [s] of wall time in one tick; some simulators step on after 20 ms
 _SILENCE = 0.5  # [s] of wall time without a tick, after which there is no walk left to end

@@ -6,14 +6,15 @@ from collections.abc import Sequence
 
 from balance_controller.balancer import Balancer
 from balance_controller.control import Control
-from biped_core.jit import compiled
-from biped_core.journal import Outlook
-from biped_core.plan import Plan, dcm_at, zmp_at
-from biped_core.planar import heading
-from biped_core.record import as_words
-from biped_core.records import Estimate, Readings
-from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, flat, mat, vec, yaw_of
+from biped_core.compute.jit import compiled
+from biped_core.compute.record import as_words
+from biped_core.geometry.planar import heading
+from biped_core.geometry.spatial import GRAVITY, flat, mat, vec, yaw_of
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.journal import Outlook
+from biped_core.messages.plan import Plan, dcm_at, zmp_at
+from biped_core.messages.readings import Readings
+from biped_core.model.robot import Robot
 
 _AFTER_TARGETS = struct.Struct("<10d")  # the rest of a `Tick`
 

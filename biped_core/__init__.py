@@ -1,13 +1,13 @@
-"""What the four stages stand on.
+"""What the four stages stand on. Each entry imports only those above it.
 
-Its files, by subject:
-
-    between the stages  records.py and plan.py, built on record.py; state.py
-    the profile         profile.py, with each gain in settings.py and its siblings; scaling.py
-    the robot           urdf.py -> body.py -> stance.py -> robot.py
-    geometry            planar.py, spatial.py, polynomial.py
-    legs and soles      kinematics.py, inverse_kinematics.py, reach.py, swing.py, support.py
-    compiling           jit.py, cache.py
-    users' files        text_file.py, yaml_file.py, xml_file.py, xacro_file.py; drafts.py, errors.py
-    bags and ROS        journal.py, provenance.py, cdr.py, sensor_layouts.py, and ros/
+errors.py   what bad input raises
+files/      YAML, XML and xacro, as people really save them
+compute/    records, and Numba with its cache
+geometry/   vectors, rotations, poses and polynomials
+profile/    every gain and limit, and the file that holds them
+model/      from the URDF to the robot's links, stance and three masses
+messages/   what passes between the stages, and the journal that a bag keeps of it
+motion/     reach, wrench distribution and inverse kinematics
+plugins.py  generators, estimators, stabilizers and solvers from other packages
+ros/        topics, and the life of a node
 """

@@ -4,7 +4,7 @@ The names exported here are the whole public Python interface.
 """
 
 from biped_core.errors import BipedError
-from biped_core.state import State
+from biped_core.messages.state import State
 from biped_walk.sensors import Sensors
 from biped_walk.walker import Walker
 from step_planner.footholds import Footstep

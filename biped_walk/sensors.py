@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from biped_core.compute.record import Floats
 from biped_core.errors import SensorError
-from biped_core.record import Floats
 
 
 @dataclass(slots=True, kw_only=True)

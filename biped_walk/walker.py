@@ -7,13 +7,15 @@ from typing import Self
 import numpy as np
 
 from balance_controller.balancer import Balancer
-from biped_core.plan import Plan
-from biped_core.profile import Profile, load_profile
-from biped_core.record import Floats, as_words
-from biped_core.records import Estimate, Readings
-from biped_core.robot import build_robot
-from biped_core.state import State
-from biped_core.yaml_nodes import errors_at_line
+from biped_core.compute.record import Floats, as_words
+from biped_core.files.yaml_nodes import errors_at_line
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Plan
+from biped_core.messages.readings import Readings
+from biped_core.messages.state import State
+from biped_core.model.robot import build_robot
+from biped_core.profile.loading import load_profile
+from biped_core.profile.schema import Profile
 from biped_walk.sensors import Sensors, SensorWriter
 from gait_planner.planner import DEFAULT_METHOD, GaitPlanner
 from step_planner.footholds import Footstep

@@ -10,12 +10,13 @@ on the soles. The interface that it uses is for contributors, and may change.
 
 import numpy as np
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.plan import Plan, dcm_at, hold_still, pendulum_at, zmp_at
-from biped_core.profile import load_profile
-from biped_core.record import Floats, Points
-from biped_core.records import Estimate, Footsteps, Limits, Progress
-from biped_core.robot import Robot
+from biped_core.compute.record import Floats, Points
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import Footsteps, Limits, Progress
+from biped_core.messages.plan import Plan, dcm_at, hold_still, pendulum_at, zmp_at
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
+from biped_core.profile.loading import load_profile
 from biped_walk.sim.scenario import Command, Scenario
 from biped_walk.sim.trial import Outcome, run_scenario
 from gait_planner.knots import SHORTEST

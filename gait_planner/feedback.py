@@ -2,11 +2,11 @@
 
 import math
 
-from biped_core.jit import kernel
-from biped_core.plan import Plan, dcm_at, feet_at, zmp_at
-from biped_core.records import Estimate
-from biped_core.robot import Robot
-from biped_core.support import nearest_zmp
+from biped_core.compute.jit import kernel
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Plan, dcm_at, feet_at, zmp_at
+from biped_core.model.robot import Robot
+from biped_core.motion.wrench_distribution import nearest_zmp
 
 
 @kernel

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biped_core.plan import Plan, dcm_at, zmp_at
-from biped_core.planar import heading
-from biped_core.record import Floats
-from biped_core.records import Estimate, Pose
+from biped_core.compute.record import Floats
+from biped_core.geometry.planar import heading
+from biped_core.geometry.pose import Pose
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Plan, dcm_at, zmp_at
 
 POINTS = ("zmp", "dcm", "planned_zmp", "planned_dcm")
 POINT_COLOURS = ((255, 127, 14), (31, 119, 180))  # of the ZMP and the DCM; paler where planned

@@ -5,8 +5,8 @@ Each method that has such a line lays it in its own `desired_zmp.py`.
 
 from collections.abc import Sequence
 
-from biped_core.jit import kernel
-from biped_core.record import Record
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
 from gait_planner.levers import Box, Levers, add_lever
 
 SHORTEST = 1e-3  # [s] a knot closer than this to the one before it is left out

@@ -12,10 +12,10 @@ whose solution is v = clip(gain * m, less the dead zone) for one common multipli
 
 from typing import Annotated, NamedTuple
 
-from biped_core.jit import kernel
-from biped_core.plan import MAX_PIECES, MAX_SWINGS
-from biped_core.planar import clip, clip_to_box, dot
-from biped_core.record import Record
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import clip, clip_to_box, dot
+from biped_core.messages.plan import MAX_PIECES, MAX_SWINGS
 
 Box = tuple[complex, complex]  # [m] its low and its high corner
 

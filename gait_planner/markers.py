@@ -7,9 +7,9 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from biped_core.plan import MAX_SWINGS, Plan
-from biped_core.records import Estimate
-from biped_core.robot import Robot
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import MAX_SWINGS, Plan
+from biped_core.model.robot import Robot
 from biped_core.ros import qos, topics
 from gait_planner.footing import POINT_COLOURS, POINTS, SOLE_COLOURS, Footing, read_footing
 

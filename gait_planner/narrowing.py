@@ -1,6 +1,6 @@
 """For `Generator.narrow`. The keywords are the keys of the profile's section `steps`."""
 
-from biped_core.records import Limits
+from biped_core.messages.footsteps import Limits
 
 
 def lower_limits(limits: Limits, **highest: float) -> None:

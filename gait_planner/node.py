@@ -1,10 +1,11 @@
 """The node `gait_planner`: footsteps and estimates in, plans and progress out."""
 
-from biped_core import journal
-from biped_core.plan import Plan
-from biped_core.profile import Profile
-from biped_core.records import Estimate, Footsteps, Progress
-from biped_core.robot import build_robot
+from biped_core.messages import journal
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import Footsteps, Progress
+from biped_core.messages.plan import Plan
+from biped_core.model.robot import build_robot
+from biped_core.profile.schema import Profile
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import Stage, frame_prefix, parameter, run_stage

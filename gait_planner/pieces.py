@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from biped_core.jit import kernel
-from biped_core.plan import Piece, Plan, hold_still
-from biped_core.polynomial import evaluate
-from biped_core.record import Floats
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Floats
+from biped_core.geometry.polynomial import evaluate
+from biped_core.messages.plan import Piece, Plan, hold_still
 
 
 @kernel

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Protocol
 
 from biped_core.errors import CommandError, suggest
-from biped_core.plan import Plan, plan_stand
-from biped_core.records import NOTHING, STAND, Estimate, Footsteps, Limits, Progress, Stand
-from biped_core.robot import Robot
+from biped_core.messages.estimate import NOTHING, STANDSTILL, Estimate, Standstill
+from biped_core.messages.footsteps import Footsteps, Limits, Progress
+from biped_core.messages.plan import Plan, plan_standstill
+from biped_core.model.robot import Robot
 from gait_planner.kang.generator import KangGenerator
 from gait_planner.morisawa.generator import MorisawaGenerator
 from gait_planner.nishiwaki.generator import NishiwakiGenerator
@@ -72,7 +73,7 @@ class GaitPlanner:
         limits.known, limits.steps, limits.places_feet = True, robot.steps, True
         self._generator.narrow(limits)
         # One plan that is thrown away, so that all compiling is done before the robot moves.
-        plan_stand(robot, Stand.zeros(), plan := Plan.zeros())
+        plan_standstill(robot, Standstill.zeros(), plan := Plan.zeros())
         self._generator.begin()
         self._generator.replan(Estimate.zeros(), self._no_steps, plan, Progress.zeros())
         report_rest(robot, Rest.zeros(), Estimate.zeros(), Progress.zeros())
@@ -87,12 +88,16 @@ class GaitPlanner:
             self.plan.memory = progress.memory = estimate.memory
         if playing == NOTHING:
             self._begun = False
-        elif playing == STAND:
+        elif playing == STANDSTILL:
             self._begun, progress.joined = True, now
             self._generator.begin()
-            plan_stand(self._robot, estimate.stand, self.plan)
+            plan_standstill(self._robot, estimate.standstill, self.plan)
         if not self._begun:
-            progress.ready, progress.standing, progress.soles = False, True, estimate.stand.soles
+            progress.ready, progress.standing, progress.soles = (
+                False,
+                True,
+                estimate.standstill.soles,
+            )
             progress.still = False
             return False
         if progress.joined <= (heard := footsteps.time) <= now:

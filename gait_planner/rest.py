@@ -1,10 +1,11 @@
 """Whether the robot has come to rest, by its sensors and not by its plan."""
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.jit import compiled
-from biped_core.record import Record
-from biped_core.records import Estimate, Progress
-from biped_core.robot import Robot
+from biped_core.compute.jit import compiled
+from biped_core.compute.record import Record
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import Progress
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
 
 _SMOOTHING = 0.2  # [of steps.still_time] time constant of the filter against the sensors' noise
 _DCM_ROOM = 5.0  # [of steps.still_sway] for the DCM, which is noisier but shows a push at once

@@ -2,13 +2,15 @@
 
 from typing import Annotated
 
-from biped_core.jit import kernel
-from biped_core.plan import MAX_SWINGS, Plan
-from biped_core.reach import outward, stance_step
-from biped_core.record import Record
-from biped_core.records import LOOKAHEAD, Estimate, Footsteps, Progress, Step, compose
-from biped_core.robot import Robot
-from biped_core.swing import Swing, resume
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.pose import compose
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import LOOKAHEAD, Footsteps, Progress, Step
+from biped_core.messages.plan import MAX_SWINGS, Plan
+from biped_core.messages.swing import Swing, resume
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import outward, stance_step
 
 
 class Slot(Record):

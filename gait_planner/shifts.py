@@ -5,12 +5,12 @@ A shift is in the frame of the support sole. It takes all later footholds along.
 
 import math
 
-from biped_core.jit import kernel
-from biped_core.plan import Plan
-from biped_core.planar import clip_to_box, heading
-from biped_core.reach import step_box
-from biped_core.robot import Robot
-from biped_core.swing import within_reach
+from biped_core.compute.jit import kernel
+from biped_core.geometry.planar import clip_to_box, heading
+from biped_core.messages.plan import Plan
+from biped_core.messages.swing import within_reach
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import step_box
 from gait_planner.levers import Box, Levers, add_lever
 from gait_planner.schedule import Schedule, transfer_time, unshifted
 from gait_planner.swings import support_of

@@ -1,12 +1,14 @@
 """From the schedule to the plan's swings: where and when each foot goes, and the body's height."""
 
-from biped_core.jit import kernel
-from biped_core.plan import Plan, pendulum_at
-from biped_core.planar import clip, heading
-from biped_core.reach import highest_pendulum, outward, trunk_yaw
-from biped_core.records import Estimate, Footsteps, Pose, compose
-from biped_core.robot import Robot
-from biped_core.swing import Swing, within_reach
+from biped_core.compute.jit import kernel
+from biped_core.geometry.planar import clip, heading
+from biped_core.geometry.pose import Pose, compose
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import Footsteps
+from biped_core.messages.plan import Plan, pendulum_at
+from biped_core.messages.swing import Swing, within_reach
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import highest_pendulum, outward, trunk_yaw
 from gait_planner.schedule import (
     Schedule,
     append_braking,

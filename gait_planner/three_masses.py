@@ -1,10 +1,10 @@
 """What the feet add to the pendulum's ZMP, in the three-mass model of Takenaka's paper."""
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.jit import kernel
-from biped_core.plan import Foot, Plan, feet_at, height_at
-from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, flat
+from biped_core.compute.jit import kernel
+from biped_core.geometry.spatial import GRAVITY, flat
+from biped_core.messages.plan import Foot, Plan, feet_at, height_at
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
 
 
 @kernel

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from biped_core.errors import CommandError
-from biped_core.gamepad import PRESETS, STICK_KEYS, GamepadSettings, Layout
-from biped_core.records import PadCommand
+from biped_core.messages.commands import PadCommand
+from biped_core.profile.gamepad import PRESETS, STICK_KEYS, GamepadSettings, Layout
 from joystick_teleop.triggers import TriggerGuard
 
 

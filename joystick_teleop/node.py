@@ -6,9 +6,9 @@ from dataclasses import replace
 from sensor_msgs.msg import Joy
 from std_msgs.msg import String
 
-from biped_core import journal
-from biped_core.profile import Profile
-from biped_core.records import PadCommand
+from biped_core.messages import journal
+from biped_core.messages.commands import PadCommand
+from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop

@@ -5,8 +5,8 @@ from dataclasses import replace
 from rclpy.node import Node
 
 from biped_core.errors import BipedError, ProfileError
-from biped_core.gamepad import GamepadSettings
-from biped_core.profile import Profile
+from biped_core.profile.gamepad import GamepadSettings
+from biped_core.profile.schema import Profile
 from biped_core.ros.stage import parameter
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from biped_core.errors import CommandError
-from biped_core.gamepad import PRESETS, STICK_KEYS, Layout
+from biped_core.profile.gamepad import PRESETS, STICK_KEYS, Layout
 
 _FULL = 0.95  # [of full stick] a worn trigger rests a little short of +1
 _CENTRED = 0.2  # [of full stick] a stick that is let go reads less

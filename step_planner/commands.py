@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from biped_core.records import Memory, PadCommand
+from biped_core.messages.commands import PadCommand
+from biped_core.messages.footsteps import Memory
 
 STOPPED = "the stop button was pressed; press the enable button anew to go on"
 

@@ -11,13 +11,13 @@ from typing import Annotated
 
 import numpy as np
 
-from biped_core.body import SIDES
+from biped_core.compute.jit import compiled, kernel
+from biped_core.compute.record import Floats, Record, as_words
 from biped_core.errors import CommandError
-from biped_core.jit import compiled, kernel
-from biped_core.reach import outward, sole_gap, step_box
-from biped_core.record import Floats, Record, as_words
-from biped_core.records import Pose, relate
-from biped_core.robot import Robot
+from biped_core.geometry.pose import Pose, relate
+from biped_core.model.body import SIDES
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import outward, sole_gap, step_box
 from step_planner.task import LARGEST, require_numbers
 
 MOST_STEPS = 10_000  # of a list

@@ -1,13 +1,14 @@
 """From a list of footholds to the next footsteps, and back to the list after a push."""
 
-from biped_core.body import LEFT, RIGHT, SIDES
+from biped_core.compute.jit import compiled
+from biped_core.compute.record import Floats
 from biped_core.errors import CommandError
-from biped_core.jit import compiled
-from biped_core.planar import heading
-from biped_core.reach import outward, stance_step
-from biped_core.record import Floats
-from biped_core.records import LOOKAHEAD, Footsteps, Pose, Progress, relate
-from biped_core.robot import Robot
+from biped_core.geometry.planar import heading
+from biped_core.geometry.pose import Pose, relate
+from biped_core.messages.footsteps import LOOKAHEAD, Footsteps, Progress
+from biped_core.model.body import LEFT, RIGHT, SIDES
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import outward, stance_step
 from step_planner.footholds import FIRST, Footholds, obstacle, read_footholds
 from step_planner.goal import Goal, sole_miss
 from step_planner.task import TaskStatus

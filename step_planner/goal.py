@@ -4,12 +4,13 @@ import cmath
 import math
 from typing import Annotated
 
-from biped_core.jit import compiled, kernel
-from biped_core.planar import clip, clip_to_box, heading, wrap
-from biped_core.reach import outward, stance_step, step_box
-from biped_core.record import Record
-from biped_core.records import LOOKAHEAD, Footsteps, Pose, Progress, Step, compose, relate
-from biped_core.robot import Robot
+from biped_core.compute.jit import compiled, kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import clip, clip_to_box, heading, wrap
+from biped_core.geometry.pose import Pose, compose, relate
+from biped_core.messages.footsteps import LOOKAHEAD, Footsteps, Progress, Step
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import outward, stance_step, step_box
 from step_planner.task import TaskStatus
 from step_planner.velocity import accelerate, first_side, limit_velocity, step_time, stride
 

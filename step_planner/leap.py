@@ -2,10 +2,10 @@
 
 from numbers import Integral
 
-from biped_core.body import SIDES
 from biped_core.errors import CommandError
-from biped_core.records import BOTH, Footsteps, Limits, Progress
-from biped_core.robot import Robot
+from biped_core.messages.footsteps import BOTH, Footsteps, Limits, Progress
+from biped_core.model.body import SIDES
+from biped_core.model.robot import Robot
 from step_planner.task import TaskStatus, require_numbers
 from step_planner.trim import Trim
 from step_planner.velocity import plan_velocity

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from biped_core.body import SIDES
+from biped_core.compute.record import Floats
 from biped_core.errors import CommandError
-from biped_core.record import Floats
-from biped_core.spatial import from_quaternion, yaw_of
+from biped_core.geometry.spatial import from_quaternion, yaw_of
+from biped_core.model.body import SIDES
 from step_planner.footholds import require_length
 
 

@@ -10,17 +10,18 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from std_msgs.msg import Float64, Float64MultiArray, String
 
-from biped_core import journal
 from biped_core.errors import CommandError
-from biped_core.profile import Profile
-from biped_core.records import Footsteps, PadCommand, Progress
-from biped_core.robot import build_robot
+from biped_core.messages import journal
+from biped_core.messages.commands import PadCommand
+from biped_core.messages.footsteps import Footsteps, Progress
+from biped_core.messages.state import State
+from biped_core.model.robot import build_robot
+from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import Stage, parameter, run_stage
 from biped_core.ros.wire import Inlet, Outlet
-from biped_core.state import State
 from step_planner.messages import asked_hops, goal_pose, listed_rows
 from step_planner.planner import StepPlanner
 from step_planner.task import TaskStatus

@@ -5,12 +5,13 @@ import sys
 from collections.abc import Iterable
 from dataclasses import replace
 
+from biped_core.compute.record import Floats, as_words
 from biped_core.errors import CommandError
-from biped_core.reach import stance_soles
-from biped_core.record import Floats, as_words
-from biped_core.records import BOTH, Footsteps, Limits, PadCommand, Progress
-from biped_core.robot import Robot
-from biped_core.state import State
+from biped_core.messages.commands import PadCommand
+from biped_core.messages.footsteps import BOTH, Footsteps, Limits, Progress
+from biped_core.messages.state import State
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import stance_soles
 from step_planner.commands import STOPPED, Pad, Stream, TimedVelocity
 from step_planner.footholds import Footholds, Footstep, check_rows, rows_of
 from step_planner.footstep_list import FootstepList, plan_rows

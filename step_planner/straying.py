@@ -8,11 +8,12 @@ import math
 
 import numpy as np
 
-from biped_core.body import LEFT
-from biped_core.planar import wrap
-from biped_core.record import Floats
-from biped_core.records import Pose, Progress, compose
-from biped_core.robot import Robot
+from biped_core.compute.record import Floats
+from biped_core.geometry.planar import wrap
+from biped_core.geometry.pose import Pose, compose
+from biped_core.messages.footsteps import Progress
+from biped_core.model.body import LEFT
+from biped_core.model.robot import Robot
 
 _CALM = 0.5  # [of steps.recovery_time] without an unexplained step, after which a bout is over
 _SLACK = 0.1  # [of a step's length] by which it may miss, beyond steps.max_miss

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 from biped_core.errors import CommandError
-from biped_core.records import Footsteps, Progress
-from biped_core.robot import Robot
+from biped_core.messages.footsteps import Footsteps, Progress
+from biped_core.model.robot import Robot
 
 LARGEST = 1e6  # [m, rad, s] of any number in a task
 

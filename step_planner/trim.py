@@ -4,12 +4,13 @@ Servos sag, soles slip and footholds adapt alike in every step. Untrimmed, the r
 percent off its speed, creep when it turns on the spot, and veer.
 """
 
-from biped_core.jit import kernel
-from biped_core.planar import clip, clip_length, clip_to_box
-from biped_core.reach import step_box
-from biped_core.record import Record
-from biped_core.records import Pose, Progress, Step, compose, relate
-from biped_core.robot import Robot
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import clip, clip_length, clip_to_box
+from biped_core.geometry.pose import Pose, compose, relate
+from biped_core.messages.footsteps import Progress, Step
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import step_box
 
 
 class Trim(Record):

@@ -2,12 +2,12 @@
 
 import math
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.jit import compiled, kernel
-from biped_core.planar import clip, clip_to_box, heading
-from biped_core.reach import outward, stance_step, step_box
-from biped_core.records import LOOKAHEAD, Footsteps, Progress, Step
-from biped_core.robot import Robot
+from biped_core.compute.jit import compiled, kernel
+from biped_core.geometry.planar import clip, clip_to_box, heading
+from biped_core.messages.footsteps import LOOKAHEAD, Footsteps, Progress, Step
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import outward, stance_step, step_box
 from step_planner.trim import Trim, apply_trim, learn_trim
 
 

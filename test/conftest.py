@@ -9,8 +9,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from biped_core.profile import config_folder, load_profile
-from biped_core.robot import build_robot
+from biped_core.geometry.spatial import flat
+from biped_core.messages.plan import feet_at, pendulum_at
+from biped_core.model.robot import build_robot
+from biped_core.profile.loading import config_folder, load_profile
 from biped_walk import Walker
 from biped_walk.cli.main import main
 from biped_walk.sim.conditions import Conditions
@@ -85,7 +87,7 @@ def page():
 @pytest.fixture(scope="session")
 def tape(profile, tmp_path_factory):
     """Record a simulated walk without ROS. Give its bag, and the time of its fall or None."""
-    from biped_walk.bench.tape import TapedWalker
+    from biped_walk.evaluation.bench.tape import TapedWalker
 
     def record(
         seconds, speed=0.4, meddle=None, walker_profile=profile, method="takenaka", **conditions
@@ -210,3 +212,17 @@ def new_walk(profile):
 @pytest.fixture
 def walk(new_walk):
     return new_walk()
+
+
+@pytest.fixture(scope="session")
+def assert_ends_at_rest(robot):
+    """Check that `after` [s] from now a plan stands on both feet, at rest midway between them."""
+
+    def check(plan, after=10.0, tolerance=1e-6):
+        left, right = feet_at(robot, plan, plan.time + after)
+        position, velocity, acceleration = pendulum_at(plan, robot.masses.omega, plan.time + after)
+        off_centre = position - flat(left.position + right.position) / 2
+        assert left.max_load == right.max_load == 1.0
+        assert abs(off_centre) + abs(velocity) + abs(acceleration) < tolerance
+
+    return check

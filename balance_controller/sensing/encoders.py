@@ -15,11 +15,21 @@ from balance_controller.sensing.health import (
     judge_jump,
     watch,
 )
-from biped_core.jit import kernel
-from biped_core.planar import clip
-from biped_core.records import Readings
-from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, UP, Mat, about, from_quaternion, inner, mat, norm, vec
+from biped_core.compute.jit import kernel
+from biped_core.geometry.planar import clip
+from biped_core.geometry.spatial import (
+    GRAVITY,
+    UP,
+    Mat,
+    about,
+    from_quaternion,
+    inner,
+    mat,
+    norm,
+    vec,
+)
+from biped_core.messages.readings import Readings
+from biped_core.model.robot import Robot
 
 _DIFFERENCE_TIME = 0.002  # [s] least low-pass on velocities that are taken from the angles
 _FORGET_TIME = 0.1  # [s] in which a lost joint's angle goes over from the last seen to the expected

@@ -13,11 +13,11 @@ from balance_controller.sensing.health import (
     low_pass,
     watch,
 )
-from biped_core.body import LEFT
-from biped_core.jit import kernel
-from biped_core.records import Readings
-from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, Vec, mat, norm, vec
+from biped_core.compute.jit import kernel
+from biped_core.geometry.spatial import GRAVITY, Vec, mat, norm, vec
+from biped_core.messages.readings import Readings
+from biped_core.model.body import LEFT
+from biped_core.model.robot import Robot
 
 UNKNOWN, NOISY, SILENT = range(3)  # how a foot sensor reads in the air
 

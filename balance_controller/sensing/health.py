@@ -11,12 +11,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from biped_core.body import Triple
-from biped_core.jit import kernel
-from biped_core.record import Record
-from biped_core.records import Readings, Wrench
-from biped_core.robot import Robot
-from biped_core.spatial import norm, put, vec
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record, Triple
+from biped_core.geometry.spatial import norm, put, vec
+from biped_core.messages.readings import Readings, Wrench
+from biped_core.model.robot import Robot
 
 JOINTS, IMU, LEFT_FOOT, RIGHT_FOOT = range(4)
 SOUND, FROZEN, MISSING, OUT_OF_RANGE, JUMPED, CONTRADICTED = range(6)  # a channel's flaw

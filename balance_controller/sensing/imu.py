@@ -17,10 +17,21 @@ from balance_controller.sensing.health import (
     low_pass,
     watch,
 )
-from biped_core.jit import kernel
-from biped_core.records import Readings
-from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, UP, ZERO, Vec, cross, from_quaternion, inner, norm, put, vec
+from biped_core.compute.jit import kernel
+from biped_core.geometry.spatial import (
+    GRAVITY,
+    UP,
+    ZERO,
+    Vec,
+    cross,
+    from_quaternion,
+    inner,
+    norm,
+    put,
+    vec,
+)
+from biped_core.messages.readings import Readings
+from biped_core.model.robot import Robot
 
 _GYRO_BIAS = 0.015  # [rad/s] a slower turn is no proof that the orientation should change
 _FASTEST_TURN = 3.0  # [rad/s] by which a trunk outruns its last known rate while it is unseen

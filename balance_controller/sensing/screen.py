@@ -4,9 +4,9 @@ from balance_controller.sensing.encoders import screen_joints
 from balance_controller.sensing.feet import screen_foot
 from balance_controller.sensing.health import Sensing
 from balance_controller.sensing.imu import screen_imu
-from biped_core.jit import kernel
-from biped_core.records import Readings
-from biped_core.robot import Robot
+from biped_core.compute.jit import kernel
+from biped_core.messages.readings import Readings
+from biped_core.model.robot import Robot
 
 
 @kernel

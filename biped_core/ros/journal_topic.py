@@ -9,9 +9,9 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 from std_msgs.msg import MultiArrayDimension, UInt8MultiArray
 
-from biped_core import journal
-from biped_core.profile import Profile
-from biped_core.provenance import journal_start
+from biped_core.messages import journal
+from biped_core.messages.provenance import journal_start
+from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 
 _HOLD = 20.0  # [s] for which the first entries are kept, for a recorder that starts with the nodes

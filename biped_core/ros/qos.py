@@ -2,8 +2,8 @@
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from biped_core.record import Record
-from biped_core.records import PadCommand
+from biped_core.compute.record import Record
+from biped_core.messages.commands import PadCommand
 
 # A best-effort subscriber matches every publisher, and a latched publisher every subscriber.
 STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)

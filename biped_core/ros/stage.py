@@ -19,7 +19,8 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from biped_core.errors import BipedError
-from biped_core.profile import Profile, load_profile
+from biped_core.profile.loading import load_profile
+from biped_core.profile.schema import Profile
 from biped_core.ros.loop import Loop
 from biped_core.ros.realtime import go_real_time
 

@@ -1,8 +1,10 @@
 """The name of every topic. Names are relative, and can be remapped. This needs no ROS."""
 
-from biped_core.plan import Plan
-from biped_core.record import Record
-from biped_core.records import Estimate, Footsteps, PadCommand, Progress
+from biped_core.compute.record import Record
+from biped_core.messages.commands import PadCommand
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import Footsteps, Progress
+from biped_core.messages.plan import Plan
 
 JOINT_STATES = "joint_states"
 IMU = "imu_sensor_broadcaster/imu"

@@ -4,9 +4,9 @@ from argparse import Namespace
 
 from tqdm import tqdm
 
-from biped_core.profile import load_profile
-from biped_core.robot import build_robot
-from biped_walk.picture import check_picture
+from biped_core.model.robot import build_robot
+from biped_core.profile.loading import load_profile
+from biped_walk.sim.picture import check_picture
 from biped_walk.terminal import print_lines, print_warnings
 from biped_walk.view.figure import Figure
 from biped_walk.view.film import Studio, save_gif

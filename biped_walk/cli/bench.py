@@ -8,11 +8,12 @@ from argparse import Namespace
 from typing import Any, NamedTuple
 
 from biped_core.errors import BipedError, suggest
-from biped_core.profile import Profile, load_profile
-from biped_walk.bench.beside_placo import find_placo
-from biped_walk.bench.limits import PUSHED_SPEED, SLOPE_SPEED
-from biped_walk.bench.push_picture import draw_pushes
-from biped_walk.picture import check_picture
+from biped_core.profile.loading import load_profile
+from biped_core.profile.schema import Profile
+from biped_walk.evaluation.bench.beside_placo import find_placo
+from biped_walk.evaluation.bench.limits import PUSHED_SPEED, SLOPE_SPEED
+from biped_walk.evaluation.bench.push_picture import draw_pushes
+from biped_walk.sim.picture import check_picture
 from biped_walk.sim.trial import compile_first
 
 
@@ -125,7 +126,7 @@ def _usual_parts(arguments: Namespace) -> list[str]:
 
 def _measure(part: _Part, profile: Profile, arguments: Namespace) -> Any:
     given = {"profile": profile, **vars(arguments)}
-    function = pkgutil.resolve_name(f"biped_walk.bench.{part.function}")
+    function = pkgutil.resolve_name(f"biped_walk.evaluation.bench.{part.function}")
     return function(*(given[name] for name in part.takes))
 
 

@@ -4,7 +4,7 @@ import importlib
 import sys
 from functools import partial
 
-from biped_walk.install_advice import explain_import_error
+from biped_walk.runtime.install_advice import explain_import_error
 
 
 def _run(name: str, module: str, *extras: str) -> None:
@@ -19,4 +19,4 @@ joystick_teleop = partial(_run, "joystick_teleop", "joystick_teleop.node", "ros"
 step_planner = partial(_run, "step_planner", "step_planner.node", "ros")
 gait_planner = partial(_run, "gait_planner", "gait_planner.node", "ros")
 balance_controller = partial(_run, "balance_controller", "balance_controller.node", "ros")
-recorder = partial(_run, "recorder", "biped_walk.bag.recorder", "ros", "bags")
+recorder = partial(_run, "recorder", "biped_walk.logs.bag.recorder", "ros", "bags")

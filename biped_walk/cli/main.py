@@ -6,9 +6,9 @@ import sys
 from argparse import Namespace
 
 from biped_core.errors import BipedError
-from biped_core.yaml_nodes import errors_at_line
+from biped_core.files.yaml_nodes import errors_at_line
 from biped_walk.cli.options import make_parser
-from biped_walk.install_advice import explain_import_error
+from biped_walk.runtime.install_advice import explain_import_error
 from biped_walk.terminal import printable
 
 _EXTRAS_OF_COMMANDS = {

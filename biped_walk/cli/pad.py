@@ -9,14 +9,14 @@ from contextlib import ExitStack
 from sensor_msgs.msg import Joy
 
 from biped_core.errors import BipedError
-from biped_core.profile import load_profile
+from biped_core.profile.loading import load_profile
 from biped_core.ros import qos, topics
 from biped_core.ros.stage import ros_node
-from biped_walk.network import default_to_localhost
-from biped_walk.pad.controls import RELEASED, STOP, Controls
-from biped_walk.pad.joy import make_joy
-from biped_walk.pad.keys import HELP, Keys
-from biped_walk.pad.terminal import has_terminal, read_typed, single_keys
+from biped_walk.runtime.network import default_to_localhost
+from biped_walk.runtime.pad.controls import RELEASED, STOP, Controls
+from biped_walk.runtime.pad.joy import make_joy
+from biped_walk.runtime.pad.keys import HELP, Keys
+from biped_walk.runtime.pad.terminal import has_terminal, read_typed, single_keys
 from joystick_teleop.parameters import gamepad_settings
 
 _PERIOD = 0.02  # [s] between messages
@@ -63,7 +63,7 @@ def choose(read_pad: Source, read_keys: Source) -> Iterator[Controls | None]:
 
 
 def _open_pad(stack: ExitStack) -> Source:
-    from biped_walk.pad.sdl import sdl_pad  # the keyboard alone needs no pygame
+    from biped_walk.runtime.pad.sdl import sdl_pad  # the keyboard alone needs no pygame
 
     pad = stack.enter_context(sdl_pad(_say))
     _say("Looking for a pad." + " The keyboard drives while there is none." * has_terminal())

@@ -11,10 +11,10 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from biped_core.errors import BipedError, suggest
-from biped_core.profile import load_profile
-from biped_walk.papers import PAPERS
-from biped_walk.papers.study import Row, Study
-from biped_walk.picture import check_picture
+from biped_core.profile.loading import load_profile
+from biped_walk.evaluation.papers import PAPERS
+from biped_walk.evaluation.papers.study import Row, Study
+from biped_walk.sim.picture import check_picture
 
 _WIDTH = 120  # characters in a line
 _QUANTITY, _NUMBER = 48, 10  # characters in those columns
@@ -30,7 +30,9 @@ def run(arguments: Namespace) -> int:
     check_picture(arguments.picture)
     studies: dict[str, Study] = {}
     for name in dict.fromkeys(arguments.names or PAPERS):
-        studies[name] = importlib.import_module(f"biped_walk.papers.{name}").study(profile)
+        studies[name] = importlib.import_module(f"biped_walk.evaluation.papers.{name}").study(
+            profile
+        )
         if not arguments.json:
             print(_as_text(studies[name]), end="\n\n", flush=True)
     _draw(list(studies.values()), arguments.picture)

@@ -4,9 +4,9 @@ import json
 import time
 from argparse import Namespace
 
-from biped_walk.bag.reading import open_recording
-from biped_walk.replay.comparison import describe, summarize
-from biped_walk.replay.rerun import rerun
+from biped_walk.logs.bag.reading import open_recording
+from biped_walk.logs.replay.comparison import describe, summarize
+from biped_walk.logs.replay.rerun import rerun
 from biped_walk.terminal import print_lines, print_warnings
 
 

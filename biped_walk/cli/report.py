@@ -9,16 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from biped_core.drafts import draft_of
 from biped_core.errors import BipedError
-from biped_walk.bag.reading import open_recording
-from biped_walk.report.evidence import find_signs
-from biped_walk.report.export import write_csv
-from biped_walk.report.figures import Figures
-from biped_walk.report.motion import reconstruct
-from biped_walk.report.page import make_page
-from biped_walk.report.summary import describe, summarize
-from biped_walk.report.verdict import judge
+from biped_core.files.drafts import draft_of
+from biped_walk.logs.bag.reading import open_recording
+from biped_walk.logs.report.evidence import find_signs
+from biped_walk.logs.report.export import write_csv
+from biped_walk.logs.report.figures import Figures
+from biped_walk.logs.report.motion import reconstruct
+from biped_walk.logs.report.page import make_page
+from biped_walk.logs.report.summary import describe, summarize
+from biped_walk.logs.report.verdict import judge
 from biped_walk.terminal import print_lines, print_warnings
 
 _NOT_OURS = (".mcap", ".db3", ".zstd", ".yaml", ".urdf", ".xacro")  # never overwritten

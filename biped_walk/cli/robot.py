@@ -7,9 +7,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from biped_core.errors import BipedError, ProfileError
-from biped_core.profile import load_profile
-from biped_core.urdf import urdf_repairs
-from biped_core.yaml_nodes import errors_at_line
+from biped_core.files.yaml_nodes import errors_at_line
+from biped_core.model.urdf import urdf_repairs
+from biped_core.profile.loading import load_profile
 from biped_walk.onboard.checklist import Checklist
 from biped_walk.onboard.findings import effort_warnings
 from biped_walk.onboard.new_profile import write_profile

@@ -6,9 +6,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from biped_core.errors import CommandError
-from biped_core.profile import Profile, load_profile
-from biped_core.robot import build_robot
-from biped_walk.picture import Signals, check_picture, draw_walk
+from biped_core.model.robot import build_robot
+from biped_core.profile.loading import load_profile
+from biped_core.profile.schema import Profile
+from biped_walk.sim.picture import Signals, check_picture, draw_walk
 from biped_walk.sim.scenario import Scenario, built_in_scenarios, load_scenario
 from biped_walk.sim.trial import compile_first, in_parallel, run_scenario
 from biped_walk.terminal import printable

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from biped_core.errors import BipedError
-from biped_core.profile import load_profile
-from biped_walk.network import default_to_localhost
+from biped_core.profile.loading import load_profile
+from biped_walk.runtime.network import default_to_localhost
 from biped_walk.terminal import print_warnings, printable
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def _publish(arguments: Namespace) -> None:
 @contextmanager
 def _open_playback(arguments: Namespace) -> Iterator["Playback"]:
     """Give the bag that the options name. Its URDF lasts as long as the block."""
-    from biped_walk.bag.reading import open_recording
+    from biped_walk.logs.bag.reading import open_recording
     from biped_walk.view.playback import Playback, check_playing
 
     start = 0.0 if arguments.start is None else arguments.start

@@ -3,12 +3,12 @@
 import sys
 from abc import ABC, abstractmethod
 
-from biped_core.plan import Plan
-from biped_core.record import Floats
-from biped_core.records import Estimate
-from biped_walk.pad.controls import RELEASED, Controls
-from biped_walk.pad.route import ROUTE
-from biped_walk.picture import Signals
+from biped_core.compute.record import Floats
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Plan
+from biped_walk.runtime.pad.controls import RELEASED, Controls
+from biped_walk.runtime.pad.route import ROUTE
+from biped_walk.sim.picture import Signals
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import TRACE_TICKS, has_fallen
 from biped_walk.sim.world import TIME_STEP

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from biped_core import journal
-from biped_core.profile import Profile
-from biped_core.provenance import journal_start
-from biped_core.record import Floats
+from biped_core.compute.record import Floats
+from biped_core.messages import journal
+from biped_core.messages.provenance import journal_start
+from biped_core.profile.schema import Profile
 from biped_core.ros import topics
-from biped_walk.bench.tape import TapedWalker
+from biped_walk.evaluation.bench.tape import TapedWalker
 from biped_walk.sensors import Sensors
 
 _TELEOP, _STEPS, _GAIT, _BALANCER = topics.STAGES

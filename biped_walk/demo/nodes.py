@@ -8,19 +8,19 @@ from contextlib import contextmanager, suppress
 from sensor_msgs.msg import Joy
 
 from biped_core.errors import BipedError
-from biped_core.plan import Plan
-from biped_core.profile import Profile
-from biped_core.records import Estimate
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Plan
+from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, ros_node
 from biped_core.ros.wire import Inlet
-from biped_walk.bag.beside import recorder
 from biped_walk.demo.drive import JOY_TICKS, DrivenRobot, say
-from biped_walk.network import private_network
-from biped_walk.pad.controls import Controls
-from biped_walk.pad.joy import make_joy
-from biped_walk.processes import QUIET, Processes, ended, four_nodes
+from biped_walk.logs.bag.beside import recorder
+from biped_walk.runtime.network import private_network
+from biped_walk.runtime.pad.controls import Controls
+from biped_walk.runtime.pad.joy import make_joy
+from biped_walk.runtime.processes import QUIET, Processes, ended, four_nodes
 from biped_walk.sim.node import SimulatorNode
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import has_fallen

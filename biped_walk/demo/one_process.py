@@ -4,12 +4,12 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from biped_core.plan import Plan
-from biped_core.profile import Profile
-from biped_core.records import Estimate
-from biped_walk.bag.beside import new_bag_folder
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Plan
+from biped_core.profile.schema import Profile
 from biped_walk.demo.drive import DrivenRobot
-from biped_walk.pad.controls import Controls, axes_and_buttons
+from biped_walk.logs.bag.beside import new_bag_folder
+from biped_walk.runtime.pad.controls import Controls, axes_and_buttons
 from biped_walk.sim.simulator import Simulator
 from biped_walk.view.options import check_view_options
 from biped_walk.walker import Walker, inside

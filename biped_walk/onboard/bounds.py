@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biped_core.body import KNEE
-from biped_core.profile import Profile
-from biped_core.record import Floats
-from biped_core.spatial import ZERO, Vec
-from biped_core.stance import Standing
+from biped_core.compute.record import Floats
+from biped_core.geometry.spatial import ZERO, Vec
+from biped_core.model.body import KNEE
+from biped_core.model.stance import Stance
+from biped_core.profile.schema import Profile
 from biped_walk.onboard.strides import Strain, Strides, Velocity
 
 _ROOM = 0.03  # [rad] inside a joint's limits that the fastest walk leaves to feedback
@@ -27,7 +27,7 @@ class Bound(NamedTuple):
 
 
 def fastest(
-    strides: Strides, profile: Profile, standing: Standing, velocity: Velocity
+    strides: Strides, profile: Profile, standing: Stance, velocity: Velocity
 ) -> tuple[Bound, Bound]:
     """Return how much of `velocity` the joints' angle limits allow, and how much their speeds.
 
@@ -46,7 +46,7 @@ def fastest(
     return by_angles, by_speeds
 
 
-def quick_reach(strides: Strides, profile: Profile, standing: Standing, step: Vec) -> float:
+def quick_reach(strides: Strides, profile: Profile, standing: Stance, step: Vec) -> float:
     """Return the share of `step` [m] that hips and knees allow. The sole may land on its edge."""
 
     def margins(share: float) -> Floats:
@@ -56,7 +56,7 @@ def quick_reach(strides: Strides, profile: Profile, standing: Standing, step: Ve
 
 
 def slow_reach(
-    strides: Strides, profile: Profile, standing: Standing, step: Vec, start: Vec = ZERO
+    strides: Strides, profile: Profile, standing: Stance, step: Vec, start: Vec = ZERO
 ) -> float:
     """Return the share of `step` [m], on top of `start`, that a listed step takes on flat soles."""
 

@@ -4,10 +4,10 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from biped_core.body import LEFT
-from biped_core.profile import Profile
-from biped_core.robot import build_robot
-from biped_core.urdf import urdf_repairs
+from biped_core.model.body import LEFT
+from biped_core.model.robot import build_robot
+from biped_core.model.urdf import urdf_repairs
+from biped_core.profile.schema import Profile
 from biped_walk.onboard.findings import binding_limits, com_heights, effort_warnings
 from biped_walk.terminal import printable
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 from functools import partial
 from operator import attrgetter
 
-from biped_core.body import LEFT, Body
-from biped_core.profile import Profile, with_scaled_defaults, with_settings
-from biped_core.robot import build_robot, measure_body
-from biped_core.scaling import Scale, froude_speed, rounded
-from biped_core.spatial import GRAVITY, Vec
-from biped_core.stance import Standing, knee_travel
+from biped_core.geometry.spatial import GRAVITY, Vec
+from biped_core.model.body import LEFT, Body
+from biped_core.model.robot import build_robot, measure_body
+from biped_core.model.stance import Stance, knee_travel
+from biped_core.profile.scaling import Scale, froude_speed, rounded
+from biped_core.profile.schema import Profile, with_scaled_defaults, with_settings
 from biped_walk.onboard.bounds import fastest, quick_reach, slow_reach
 from biped_walk.onboard.fitting import PACE, Fitting
 from biped_walk.onboard.profile_text import Line
@@ -102,7 +102,7 @@ def _servos(scale: Scale) -> list[Line]:
     ]
 
 
-def _speeds(strides: Strides, profile: Profile, standing: Standing) -> list[Line]:
+def _speeds(strides: Strides, profile: Profile, standing: Stance) -> list[Line]:
     steps, unit = profile.steps, froude_speed(profile.scale.leg_length)
     foot_share = build_robot(profile).masses.foot_mass / profile.scale.mass
     top = _TOP_PACE * (_LIGHT_LEG / max(foot_share, _LIGHT_LEG)) ** 0.5
@@ -126,7 +126,7 @@ def _speeds(strides: Strides, profile: Profile, standing: Standing) -> list[Line
     return lines
 
 
-def _reach(strides: Strides, profile: Profile, standing: Standing) -> list[_Departure]:
+def _reach(strides: Strides, profile: Profile, standing: Stance) -> list[_Departure]:
     stance, steps = profile.stance, profile.steps
     quick = partial(quick_reach, strides, profile, standing)
     slow = partial(slow_reach, strides, profile, standing)

@@ -1,7 +1,7 @@
 """Tell a robot's front from its back, by its knees and its toes."""
 
-from biped_core.body import KNEE
 from biped_core.errors import ModelError
+from biped_core.model.body import KNEE
 from biped_walk.onboard.legs import Legs
 from biped_walk.onboard.limbs import UPRIGHT
 from biped_walk.onboard.sole import Numbers, ankle_to_sole, is_under_ankle, measure_sole

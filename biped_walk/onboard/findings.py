@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from balance_controller.whole_body import joint_torque
-from biped_core.body import LEFT, Body, build_model
-from biped_core.profile import Profile
-from biped_core.reach import outward
-from biped_core.robot import build_robot, measure_body
-from biped_core.scaling import froude_speed, rounded
-from biped_core.spatial import GRAVITY, ZERO, Vec
-from biped_core.stance import find_stance, usable_heights
+from balance_controller.whole_body.torques import joint_torque
+from biped_core.geometry.spatial import GRAVITY, ZERO, Vec
+from biped_core.model.body import LEFT, Body, build_model
+from biped_core.model.robot import build_robot, measure_body
+from biped_core.model.stance import find_stance, usable_heights
+from biped_core.motion.reach import outward
+from biped_core.profile.scaling import froude_speed, rounded
+from biped_core.profile.schema import Profile
 from biped_walk.onboard.bounds import fastest
 from biped_walk.onboard.strides import Strides
 

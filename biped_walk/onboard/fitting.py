@@ -6,11 +6,11 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from biped_core.body import LEFT, Body
 from biped_core.errors import ModelError
-from biped_core.profile import Profile, with_settings
-from biped_core.scaling import froude_speed, rounded
-from biped_core.stance import Standing, is_usable, stand
+from biped_core.model.body import LEFT, Body
+from biped_core.model.stance import Stance, is_usable, solve_stance
+from biped_core.profile.scaling import froude_speed, rounded
+from biped_core.profile.schema import Profile, with_settings
 from biped_walk.onboard.findings import unmirrored_limits
 from biped_walk.onboard.strides import Strides
 
@@ -51,7 +51,7 @@ class Fitting:
         self._pace = PACE * froude_speed(body.legs[LEFT].length)
         self._stand = functools.cache(self._find_standing)
 
-    def best_gait(self) -> tuple[Profile, Standing]:
+    def best_gait(self) -> tuple[Profile, Stance]:
         """Return the profile and the stance of least cost, changing one thing at a time."""
         cost = functools.cache(self._cost)
         best, last = Gait(), None
@@ -68,13 +68,13 @@ class Fitting:
                 for value in values
             )
             best = min((best, *tries), key=cost)
-        return self._apply(best), cast(Standing, self._stand(best.extension, best.width))
+        return self._apply(best), cast(Stance, self._stand(best.extension, best.width))
 
     def _why_not(self) -> str:
         """Return why no stance is usable, from one that is let past the joints' limits."""
         profile = self._apply(Gait())
         problem = "the legs cannot stand on flat soles with bent knees"
-        standing = stand(self._strides.body, profile.stance, profile.stance.extension)
+        standing = solve_stance(self._strides.body, profile.stance, profile.stance.extension)
         if standing is None:
             return f"{problem}; check the sole's place, and the joints' origins and axes"
         worst = int(self._strides.strain(profile, standing, (0.0, 0.0, 0.0)).room.argmin())
@@ -105,10 +105,12 @@ class Fitting:
     def _narrowest(self) -> float:
         return self._profile.sole.size[1] + _NARROWEST * self._profile.stance.foot_gap
 
-    def _find_standing(self, extension: float, width: float) -> Standing | None:
+    def _find_standing(self, extension: float, width: float) -> Stance | None:
         stance = self._apply(Gait(extension, width)).stance
-        if standing := stand(self._body, stance, extension):  # again, as the profile will say it
-            standing = stand(self._body, stance, extension, round(standing.com.z, 3))
+        if standing := solve_stance(
+            self._body, stance, extension
+        ):  # again, as the profile will say it
+            standing = solve_stance(self._body, stance, extension, round(standing.com.z, 3))
         return standing if standing and is_usable(self._body, stance, standing) else None
 
     def _cost(self, gait: Gait) -> float:

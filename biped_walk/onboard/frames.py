@@ -2,7 +2,7 @@
 
 import re
 
-from biped_core.urdf_tree import Tree
+from biped_core.files.urdf_tree import Tree
 from biped_walk.onboard.legs import Legs
 
 _IMU_NAME = re.compile(r"\b(imu|gsensor|gyro|accel|ahrs)")

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio as pin
 
-from biped_core.body import KNEE, SIDES
+from biped_core.compute.record import Floats
 from biped_core.errors import ModelError
-from biped_core.record import Floats
-from biped_core.urdf import HINGES
-from biped_core.urdf_tree import Tree
+from biped_core.files.urdf_tree import Tree
+from biped_core.model.body import KNEE, SIDES
+from biped_core.model.urdf import HINGES
 from biped_walk.onboard.limbs import Limb, Shape, are_mirrored, stand_up
 
 _MOST_JOINTS = 9  # of a limb that may still be a leg

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pinocchio as pin
 
-from biped_core.record import Floats
-from biped_core.urdf_tree import Tree
+from biped_core.compute.record import Floats
+from biped_core.files.urdf_tree import Tree
 
 Angles = tuple[float, float, float]
 

@@ -6,19 +6,19 @@ from collections.abc import Iterator, Sequence
 from std_msgs.msg import Float64MultiArray
 
 from balance_controller.balancer import Balancer
-from balance_controller.joint_order import JointOrder
-from balance_controller.sensor_topics import SensorTopics
-from balance_controller.sway import Sway
+from balance_controller.ros.joint_order import JointOrder
+from balance_controller.ros.sensor_topics import SensorTopics
+from balance_controller.supervision.sway import Sway
 from biped_core.errors import CommandError
-from biped_core.profile import Profile
-from biped_core.robot import Robot, build_robot
+from biped_core.geometry.spatial import GRAVITY
+from biped_core.messages.state import State
+from biped_core.model.robot import Robot, build_robot
+from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, ros_node
-from biped_core.spatial import GRAVITY
-from biped_core.state import State
-from biped_walk.network import avoid_shared_memory, default_to_localhost
 from biped_walk.onboard.checklist import Result
+from biped_walk.runtime.network import avoid_shared_memory, default_to_localhost
 
 _CLEAN_TIME = 1.0  # [s] on the sensors' clock, for which every check must pass
 _LISTEN_TIME = 2.5  # [s] after which one that does not has failed

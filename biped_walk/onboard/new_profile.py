@@ -4,12 +4,13 @@ import os
 from pathlib import Path
 from typing import Any, cast
 
-from biped_core.drafts import draft_of
 from biped_core.errors import BipedError, ModelError, ProfileError
-from biped_core.packages import find_urdf
-from biped_core.profile import FORMAT, Profile, Servos, load_profile, resolve_urdf
-from biped_core.robot import build_robot
-from biped_core.urdf_tree import Tree
+from biped_core.files.drafts import draft_of
+from biped_core.files.packages import find_urdf, resolve_urdf
+from biped_core.files.urdf_tree import Tree
+from biped_core.model.robot import build_robot
+from biped_core.profile.loading import load_profile
+from biped_core.profile.schema import FORMAT, Profile, Servos
 from biped_walk.onboard.derive import derive
 from biped_walk.onboard.facing import face_forward
 from biped_walk.onboard.frames import guess_imu_frame, guess_wrench_frames

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from biped_core.body import LEFT
-from biped_core.profile import Profile
-from biped_core.robot import measure_body
-from biped_core.scaling import froude_speed
+from biped_core.model.body import LEFT
+from biped_core.model.robot import measure_body
+from biped_core.profile.scaling import froude_speed
+from biped_core.profile.schema import Profile
 from biped_walk.onboard.checklist import Result
 from biped_walk.onboard.fitting import PACE
 from biped_walk.sim.scenario import Command, Push, Scenario, Speed

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from biped_core.compute.record import Floats
 from biped_core.errors import ModelError
-from biped_core.packages import find_mesh
-from biped_core.profile import Sole
-from biped_core.record import Floats
-from biped_core.urdf_tree import Tree
+from biped_core.files.packages import find_mesh
+from biped_core.files.urdf_tree import Tree
+from biped_core.profile.schema import Sole
 from biped_walk.onboard.legs import Legs
 
 _FLAT = 0.005  # [of the leg's length] over the lowest point, a point is part of the sole

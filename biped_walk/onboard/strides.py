@@ -5,14 +5,14 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from biped_core.body import KNEE, Body, Triple
-from biped_core.jit import compiled
-from biped_core.kinematics import Chain, Frame, approach, place_leg
-from biped_core.profile import Profile
-from biped_core.reach import outward
-from biped_core.record import Floats, Record, as_words
-from biped_core.spatial import GRAVITY, UP, Vec, about, vec
-from biped_core.stance import Standing, knee_travel
+from biped_core.compute.jit import compiled
+from biped_core.compute.record import Floats, Record, Triple, as_words
+from biped_core.geometry.spatial import GRAVITY, UP, Vec, about, vec
+from biped_core.model.body import KNEE, Body
+from biped_core.model.kinematics import Chain, Frame, forward_kinematics, ik_step
+from biped_core.model.stance import Stance, knee_travel
+from biped_core.motion.reach import outward
+from biped_core.profile.schema import Profile
 
 Velocity = tuple[float, float, float]  # vx, vy [m/s], wz [rad/s]
 
@@ -69,7 +69,7 @@ class Strides:
                 joint.lower, joint.upper = sorted(free)
         self._lower, self._upper, self._max_speed = np.array(limits).T
 
-    def strain(self, profile: Profile, standing: Standing, velocity: Velocity) -> Strain:
+    def strain(self, profile: Profile, standing: Stance, velocity: Velocity) -> Strain:
         """Return what it takes to walk at `velocity` from that stance, with those settings."""
         steps = profile.steps
         pace = min(abs(velocity[0]) / steps.max_forward, 1.0)
@@ -78,7 +78,7 @@ class Strides:
         speeds = np.abs(angles - np.roll(angles, 1, axis=0)) * (_SAMPLES / (2.0 * duration))
         return Strain(self._room(angles), speeds.max(axis=0) / self._max_speed)
 
-    def straddle(self, profile: Profile, standing: Standing, step: Vec, shift: float) -> Floats:
+    def straddle(self, profile: Profile, standing: Stance, step: Vec, shift: float) -> Floats:
         """Return each joint's room [rad] on both feet, one of them `step` [m] from the stance.
 
         It is the least for either foot in front, while the CoM moves from the middle toward each
@@ -98,7 +98,7 @@ class Strides:
         return room
 
     def _walk(
-        self, profile: Profile, standing: Standing, velocity: Velocity, duration: float
+        self, profile: Profile, standing: Stance, velocity: Velocity, duration: float
     ) -> Floats:
         """Return the angles [rad] at even times from the left foot's lift. Time is in steps."""
         linear, turn = complex(*velocity[:2]) * duration, velocity[2] * duration
@@ -127,7 +127,7 @@ class Strides:
         centre = on_path(time, -1j * half_width * sway * np.cos(math.pi * (time - swing / 2.0)))
         return self._pose(profile, standing, centre, feet)
 
-    def _pose(self, profile: Profile, standing: Standing, com: Any, feet: list[_Path]) -> Floats:
+    def _pose(self, profile: Profile, standing: Stance, com: Any, feet: list[_Path]) -> Floats:
         """Return the angles [rad] for paths of the CoM's x + iy [m], and of each sole.
 
         The trunk twists against the stride, and sinks as far as the legs need to reach.
@@ -168,6 +168,6 @@ def _solve(body: Body, cycle: _Cycle, side: int) -> None:
         trunk = Frame(vec(sample.trunk), about(UP, sample.trunk_yaw))
         sole = Frame(vec(sample.sole), about(UP, sample.sole_yaw))
         for _ in range(_ROUNDS if index else _FIRST_ROUNDS):
-            approach(leg, chain, place_leg(leg, chain, trunk), sole, _STRETCH)
+            ik_step(leg, chain, forward_kinematics(leg, chain, trunk), sole, _STRETCH)
         for joint in range(6):
             sample.angles[joint] = chain.links[joint].angle

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from biped_core.yaml_file import number
+from biped_core.files.yaml_file import number
 
 
 @dataclass(frozen=True)

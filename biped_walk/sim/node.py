@@ -11,9 +11,9 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray
 
-from biped_core.body import SIDES
-from biped_core.profile import Profile
-from biped_core.record import Floats
+from biped_core.compute.record import Floats
+from biped_core.model.body import SIDES
+from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_walk.sensors import Sensors

@@ -6,8 +6,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from biped_core.errors import ProfileError, suggest
-from biped_core.profile import config_folder
-from biped_core.yaml_file import number, read_yaml
+from biped_core.files.yaml_file import number, read_yaml
+from biped_core.profile.loading import config_folder
 from biped_walk.sim.conditions import Conditions
 
 FORMAT = 1

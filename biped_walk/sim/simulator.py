@@ -8,10 +8,10 @@ import mujoco
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from biped_core.body import SIDES
-from biped_core.profile import Profile
-from biped_core.record import Floats
-from biped_core.sensor_settings import SensorSettings
+from biped_core.compute.record import Floats
+from biped_core.model.body import SIDES
+from biped_core.profile.schema import Profile
+from biped_core.profile.sensors import SensorSettings
 from biped_walk.sensors import Sensors
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.world import TIME_STEP, build_world, slope_quaternion

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from biped_core.record import Floats, Points
+from biped_core.compute.record import Floats, Points
 
 TRACE_TICKS = 5  # of the simulator, between two rows
 

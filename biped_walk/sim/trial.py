@@ -10,12 +10,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from biped_core.compute.record import Floats
 from biped_core.errors import BipedError
-from biped_core.plan import Plan
-from biped_core.planar import wrap
-from biped_core.profile import Profile, Servos
-from biped_core.record import Floats
-from biped_core.records import Estimate
+from biped_core.geometry.planar import wrap
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Plan
+from biped_core.profile.schema import Profile, Servos
 from biped_walk.sim.scenario import PUSH_TIME, Command, Scenario
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import TRACE_TICKS, Trace, has_fallen

@@ -6,12 +6,12 @@ from typing import Any
 import mujoco
 import numpy as np
 
-from biped_core.body import SIDES
+from biped_core.compute.record import Floats
 from biped_core.errors import ModelError
-from biped_core.profile import Profile
-from biped_core.record import Floats
-from biped_core.scaling import length
-from biped_core.urdf import read_urdf
+from biped_core.model.body import SIDES
+from biped_core.model.urdf import read_urdf
+from biped_core.profile.scaling import length
+from biped_core.profile.schema import Profile
 from biped_walk.sim.conditions import Conditions
 
 TIME_STEP = 0.001  # [s]

@@ -10,7 +10,7 @@ from std_msgs.msg import Int32, String
 
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
-from biped_walk.processes import Processes, companion
+from biped_walk.runtime.processes import Processes, companion
 from biped_walk.view.options import check_view_options
 from biped_walk.view.topics import NOTE, PAGES
 

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pinocchio as pin
 
-from biped_core.body import LEFT, build_model, trunk_to_root
-from biped_core.profile import Profile
-from biped_core.record import Floats
-from biped_core.robot import Robot
-from biped_core.urdf import whole_urdf
+from biped_core.compute.record import Floats
+from biped_core.model.body import LEFT, build_model, trunk_to_root
+from biped_core.model.robot import Robot
+from biped_core.model.urdf import whole_urdf
+from biped_core.profile.schema import Profile
 from biped_walk.view.shapes import Mesh, box_shape, link_shapes, origin, stick_shapes
 from biped_walk.view.snapshot import Snapshot, pose
 

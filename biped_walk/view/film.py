@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
-from biped_core.record import Floats
+from biped_core.compute.record import Floats
 from biped_walk.view.figure import Figure
 from biped_walk.view.raster import Camera, Skin, rasterize, unit
 from biped_walk.view.snapshot import Snapshot, outline

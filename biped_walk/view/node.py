@@ -23,18 +23,18 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Int32, String
 
-from biped_core import cdr
-from biped_core.body import trunk_to_root
 from biped_core.errors import BipedError
-from biped_core.plan import Plan
-from biped_core.profile import Profile, load_profile
-from biped_core.records import Estimate
-from biped_core.robot import build_robot
-from biped_core.ros import qos, topics
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Plan
+from biped_core.model.body import trunk_to_root
+from biped_core.model.robot import build_robot
+from biped_core.profile.loading import load_profile
+from biped_core.profile.schema import Profile
+from biped_core.ros import cdr, qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import parameter, ros_node
 from biped_core.ros.wire import Inlet
-from biped_walk.network import avoid_shared_memory
+from biped_walk.runtime.network import avoid_shared_memory
 from biped_walk.view.figure import Figure
 from biped_walk.view.pacing import redraws
 from biped_walk.view.remote import Remote

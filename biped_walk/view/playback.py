@@ -8,8 +8,8 @@ import numpy as np
 import pinocchio as pin
 
 from biped_core.errors import BipedError
-from biped_walk.bag.reading import Recording
-from biped_walk.report.motion import reconstruct
+from biped_walk.logs.bag.reading import Recording
+from biped_walk.logs.report.motion import reconstruct
 from biped_walk.view.snapshot import FOOTPRINTS, TRAIL_TIME, Snapshot, pose
 from gait_planner.footing import POINTS, Foothold, Footing
 

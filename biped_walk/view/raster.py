@@ -6,7 +6,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from biped_core.record import Floats
+from biped_core.compute.record import Floats
 from biped_walk.view.figure import Figure
 
 _CREASE = 0.6  # [rad] between a face and the mean around its corner, from which on that is sharp

@@ -8,10 +8,10 @@ import viser
 from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from rclpy.node import Node
 
-from biped_core.gamepad import GamepadSettings
+from biped_core.profile.gamepad import GamepadSettings
 from biped_core.ros import qos, topics
-from biped_walk.pad.controls import RELEASED, Controls
-from biped_walk.pad.keys import Keys
+from biped_walk.runtime.pad.controls import RELEASED, Controls
+from biped_walk.runtime.pad.keys import Keys
 from biped_walk.view.topics import SHOVE
 from joystick_teleop.mapping import stick_velocity
 

@@ -12,11 +12,11 @@ from rclpy.node import Node
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header, String
 
-from biped_core.body import trunk_to_root
-from biped_core.record import Floats
+from biped_core.compute.record import Floats
+from biped_core.model.body import trunk_to_root
+from biped_core.model.urdf import link_names
 from biped_core.ros import qos, topics
 from biped_core.ros.stage import ros_node
-from biped_core.urdf import link_names
 from biped_walk.view.pacing import redraws
 from biped_walk.view.playback import Playback
 from biped_walk.view.snapshot import Snapshot, pose

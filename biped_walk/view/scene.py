@@ -9,8 +9,8 @@ import viser
 from numpy.typing import NDArray
 from viser.transforms import SO3
 
-from biped_core.record import Floats
-from biped_core.state import State
+from biped_core.compute.record import Floats
+from biped_core.messages.state import State
 from biped_walk.view.figure import Figure
 from biped_walk.view.shapes import Mesh
 from biped_walk.view.snapshot import Snapshot, outline

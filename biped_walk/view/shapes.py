@@ -12,8 +12,8 @@ from trimesh import creation
 from trimesh.visual import TextureVisuals
 from trimesh.visual.material import PBRMaterial
 
-from biped_core.packages import find_mesh
-from biped_core.record import Floats
+from biped_core.compute.record import Floats
+from biped_core.files.packages import find_mesh
 from biped_walk.view.snapshot import pose
 
 Mesh = Any  # a trimesh.Trimesh whose material has a colour, and may have a texture

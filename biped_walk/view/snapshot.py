@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biped_core.plan import Plan
-from biped_core.record import Floats
-from biped_core.records import Estimate
-from biped_core.robot import Robot
+from biped_core.compute.record import Floats
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Plan
+from biped_core.model.robot import Robot
 from gait_planner.footing import POINTS, Foothold, Footing, read_footing
 
 TRAIL_TIME = 4.0  # [s] for which the ZMP and the DCM leave a line

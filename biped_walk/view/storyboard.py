@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from biped_core.body import LEFT
-from biped_core.plan import Plan
-from biped_core.profile import Profile
-from biped_core.records import Estimate
-from biped_core.robot import Robot
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.plan import Plan
+from biped_core.model.body import LEFT
+from biped_core.model.robot import Robot
+from biped_core.profile.schema import Profile
 from biped_walk.sim.scenario import Command, Push, Scenario
 from biped_walk.sim.trace import TRACE_TICKS
 from biped_walk.sim.trial import run_scenario

@@ -5,10 +5,10 @@ its way to a stand: x' = rate (end - x). One round of Newton's method is `linear
 `sweep_back` and `sweep_on`. Errors shrink in both sweeps, where integration would let them grow.
 """
 
-from biped_core.jit import kernel
-from biped_core.plan import Motion
-from biped_core.record import Record
-from biped_core.spatial import flat, raised
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.spatial import flat, raised
+from biped_core.messages.plan import Motion
 from gait_planner.kang.linkage import Linkage
 from gait_planner.kang.motions import Stored, load, store
 from gait_planner.kang.zmp_equation import Instant, zmp_residual

@@ -9,8 +9,8 @@ So eq. 15 has a closed form, and eq. 17 and eq. 12 are two equations each. `dae.
 
 import math
 
-from biped_core.jit import kernel
-from biped_core.planar import dot
+from biped_core.compute.jit import kernel
+from biped_core.geometry.planar import dot
 from gait_planner.kang.linkage import Linkage
 
 Planar = tuple[complex, complex, complex]  # a vector x + iy [m], and its two derivatives

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biped_core.record import Floats, Points
-from biped_core.spatial import GRAVITY
+from biped_core.compute.record import Floats, Points
+from biped_core.geometry.spatial import GRAVITY
 from gait_planner.kang.linkage import Linkage
 
 DRIVEN = [1, 2, 9, 10, 11, 18, 19, 20]  # in Z: y and theta of the trunk, and all of each foot

@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from biped_core.plan import Motion
-from biped_core.record import Floats, dtype_of
-from biped_core.spatial import UP, ZERO, Vec, flat
-from biped_core.swing import quintic
+from biped_core.compute.record import Floats, dtype_of
+from biped_core.geometry.spatial import UP, ZERO, Vec, flat
+from biped_core.messages.plan import Motion
+from biped_core.messages.swing import quintic
 from gait_planner.kang.collocation import Node, linearise, sweep_back, sweep_on
 from gait_planner.kang.dae import Drive, System
 from gait_planner.kang.linkage import paper_linkage

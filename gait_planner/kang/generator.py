@@ -1,10 +1,11 @@
 """One cycle of the generator: the feet and the ZMP prescribed anew, and the trunk solved."""
 
-from biped_core.jit import compiled, kernel
-from biped_core.plan import Plan, pendulum_at, zmp_at
-from biped_core.record import Record
-from biped_core.records import LOOKAHEAD, Estimate, Footsteps, Limits, Progress
-from biped_core.robot import Robot
+from biped_core.compute.jit import compiled, kernel
+from biped_core.compute.record import Record
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import LOOKAHEAD, Footsteps, Limits, Progress
+from biped_core.messages.plan import Plan, pendulum_at, zmp_at
+from biped_core.model.robot import Robot
 from gait_planner.feedback import excess_dcm, followed_share, is_pushed
 from gait_planner.kang.desired_zmp import Knots, add_zmp_levers, lay_knots, shift_knots
 from gait_planner.kang.linkage import Linkage, reduce_robot

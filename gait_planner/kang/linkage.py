@@ -5,11 +5,11 @@ A vector in their plane is the complex number x + iy, with x forward and y up, a
 
 import numpy as np
 
-from biped_core.body import KNEE, LEFT, Leg
-from biped_core.kinematics import Chain, Frame, place_leg
-from biped_core.record import Record
-from biped_core.robot import Robot
-from biped_core.spatial import UP, about, vec
+from biped_core.compute.record import Record
+from biped_core.geometry.spatial import UP, about, vec
+from biped_core.model.body import KNEE, LEFT, Leg
+from biped_core.model.kinematics import Chain, Frame, forward_kinematics
+from biped_core.model.robot import Robot
 
 
 class Segment(Record):
@@ -58,7 +58,7 @@ def reduce_robot(robot: Robot) -> Linkage:
     leg, chain, linkage = robot.body.legs[LEFT], Chain.zeros(), Linkage.zeros()
     for link, angle in zip(chain.links, robot.stance_angles, strict=False):
         link.angle = angle
-    place_leg(leg, chain, Frame(vec(robot.stance_trunk), about(UP, 0.0)))
+    forward_kinematics(leg, chain, Frame(vec(robot.stance_trunk), about(UP, 0.0)))
     pitching = [abs(link.axis[1]) for link in chain.links]
     first, last = int(np.argmax(pitching[:KNEE])), KNEE + 1 + int(np.argmax(pitching[KNEE + 1 :]))
     hip, knee, ankle = (_from_side(chain.links[index].origin) for index in (first, KNEE, last))

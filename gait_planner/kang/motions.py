@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any
 
-from biped_core.jit import kernel
-from biped_core.plan import Motion
-from biped_core.spatial import Vec, flat, put, raised, vec
+from biped_core.compute.jit import kernel
+from biped_core.geometry.spatial import Vec, flat, put, raised, vec
+from biped_core.messages.plan import Motion
 
 Stored = Annotated[list[float], 3, 3]  # a `Motion` in a record
 

@@ -6,16 +6,24 @@ the seven bodies, and the trunk is as high as gives that mass the plan's height.
 
 from typing import Annotated
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.jit import kernel
-from biped_core.plan import MAX_PIECES, Motion, Plan, feet_at, height_at, hold_still, pendulum_at
-from biped_core.planar import heading
-from biped_core.polynomial import set_quintic
-from biped_core.record import Record
-from biped_core.robot import Robot
-from biped_core.spatial import UP, ZERO, flat, raised
-from biped_core.support import share_zmp
-from biped_core.swing import Derivatives, swing_yaw
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import heading
+from biped_core.geometry.polynomial import set_quintic
+from biped_core.geometry.spatial import UP, ZERO, flat, raised
+from biped_core.messages.plan import (
+    MAX_PIECES,
+    Motion,
+    Plan,
+    feet_at,
+    height_at,
+    hold_still,
+    pendulum_at,
+)
+from biped_core.messages.swing import Derivatives, swing_yaw
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
+from biped_core.motion.wrench_distribution import distribute_wrench
 from gait_planner.kang.collocation import Node, linearise, sweep_back, sweep_on, trace_influence
 from gait_planner.kang.desired_zmp import Knots
 from gait_planner.kang.linkage import Linkage
@@ -80,7 +88,7 @@ def _set_instant(robot: Robot, plan: Plan, time: float, zmp: complex, instant: I
         if swing.lift_time <= time < swing.land_time:
             _, rate, acceleration = swing_yaw(swing, time)
             instant.turn[0], instant.turn[1] = 0.5 * rate, 0.5 * acceleration
-    share = share_zmp(robot, feet[LEFT], feet[RIGHT], zmp).shares[LEFT]
+    share = distribute_wrench(robot, feet[LEFT], feet[RIGHT], zmp).shares[LEFT]
     instant.zmp = zmp
     instant.ground = share * feet[LEFT].position.z + (1.0 - share) * feet[RIGHT].position.z
 

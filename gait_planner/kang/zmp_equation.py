@@ -10,11 +10,11 @@ with r a body's place seen from above. Its forward part is the paper's, but for 
 
 from typing import Annotated, NamedTuple
 
-from biped_core.jit import kernel
-from biped_core.plan import Motion
-from biped_core.reach import outward
-from biped_core.record import Record
-from biped_core.spatial import GRAVITY, ZERO, Vec, flat, raised
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.spatial import GRAVITY, ZERO, Vec, flat, raised
+from biped_core.messages.plan import Motion
+from biped_core.motion.reach import outward
 from gait_planner.kang.constraints import Planar, angular_acceleration, bend_leg
 from gait_planner.kang.linkage import Linkage, Segment
 from gait_planner.kang.motions import Stored, load, plus, shifted, turned

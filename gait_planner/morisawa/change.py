@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from biped_core.jit import kernel
-from biped_core.planar import clip, dot
-from biped_core.polynomial import evaluate
+from biped_core.compute.jit import kernel
+from biped_core.geometry.planar import clip, dot
+from biped_core.geometry.polynomial import evaluate
 
 _NOTHING = 1e-9  # [m]
 

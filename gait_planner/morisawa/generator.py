@@ -6,14 +6,15 @@ the last footsteps that came before the lift-off, and the plan is complete if no
 
 import math
 
-from biped_core.jit import compiled, kernel
-from biped_core.plan import Plan, pendulum_at, zmp_at
-from biped_core.planar import clip_to_box, heading
-from biped_core.reach import step_box
-from biped_core.record import Record
-from biped_core.records import Estimate, Footsteps, Limits, Progress
-from biped_core.robot import Robot
-from biped_core.support import in_soles
+from biped_core.compute.jit import compiled, kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import clip_to_box, heading
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import Footsteps, Limits, Progress
+from biped_core.messages.plan import Plan, pendulum_at, zmp_at
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import step_box
+from biped_core.motion.wrench_distribution import in_soles
 from gait_planner.feedback import excess_dcm, is_pushed
 from gait_planner.morisawa.change import time_adjustment
 from gait_planner.morisawa.pattern import lay_intervals, shape_support, weigh_feet, write_pieces

@@ -4,11 +4,11 @@ The paper has a single mass. Here the feet have theirs, as the balancer expects.
 known, so it only adds a polynomial to the ZMP of the pendulum in each interval.
 """
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.jit import kernel
-from biped_core.plan import Piece, Plan, hold_still, pendulum_at
-from biped_core.polynomial import evaluate, set_constant
-from biped_core.robot import Robot
+from biped_core.compute.jit import kernel
+from biped_core.geometry.polynomial import evaluate, set_constant
+from biped_core.messages.plan import Piece, Plan, hold_still, pendulum_at
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
 from gait_planner.morisawa.preview import KNOTS, Shapes, shaped_knot
 from gait_planner.morisawa.reduced import (
     Bends,

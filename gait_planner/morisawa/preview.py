@@ -11,9 +11,9 @@ from typing import Annotated
 
 import numpy as np
 
-from biped_core.jit import kernel
-from biped_core.planar import clip
-from biped_core.record import Floats, Record
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Floats, Record
+from biped_core.geometry.planar import clip
 
 KNOTS = (0.0, 0.15, 0.45, 1.0)  # [of the support] where the cubics of a shaped bump meet
 PERIOD = 0.005  # [s] of the controller, as in the paper

@@ -2,10 +2,10 @@
 
 import math
 
-from biped_core.jit import kernel
-from biped_core.plan import Plan
-from biped_core.planar import clip_to_box, heading
-from biped_core.robot import Robot
+from biped_core.compute.jit import kernel
+from biped_core.geometry.planar import clip_to_box, heading
+from biped_core.messages.plan import Plan
+from biped_core.model.robot import Robot
 from gait_planner.feedback import followed_share
 from gait_planner.schedule import Schedule
 from gait_planner.shifts import loaded_time, shift_box

@@ -9,10 +9,10 @@ initial condition of the one and the terminal condition of the other, for the bu
 import math
 from typing import Annotated, NamedTuple
 
-from biped_core.jit import kernel
-from biped_core.plan import MAX_PIECES
-from biped_core.polynomial import set_constant
-from biped_core.record import Record
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.polynomial import set_constant
+from biped_core.messages.plan import MAX_PIECES
 
 Quintic = Annotated[list[complex], 6]  # the coefficients of 1, t, t^2 and so on
 

@@ -6,12 +6,13 @@ place. And if there was none, new ones wait for the landing, and start as from a
 
 import math
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.jit import kernel
-from biped_core.plan import Plan
-from biped_core.record import Record
-from biped_core.records import Estimate, Footsteps
-from biped_core.robot import Robot
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import Footsteps
+from biped_core.messages.plan import Plan
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
 from gait_planner.schedule import Schedule, append_stance_step, catch_up, leave_list, take_steps
 
 GOING_ON, STARTING, STUMBLING = range(3)  # how the next step follows from the previous plan

@@ -13,7 +13,7 @@ from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyder
 from numpy.typing import ArrayLike, NDArray
 
-from biped_core.record import Floats
+from biped_core.compute.record import Floats
 
 
 class Solution(NamedTuple):

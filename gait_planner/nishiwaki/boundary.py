@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from biped_core.jit import kernel
+from biped_core.compute.jit import kernel
 
 
 class Rules(NamedTuple):

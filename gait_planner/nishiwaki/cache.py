@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from biped_core.cache import cache_file, read_cached, write_cached
-from biped_core.record import as_words
-from biped_core.robot import Robot
+from biped_core.compute.cache import cache_file, read_cached, write_cached
+from biped_core.compute.record import as_words
+from biped_core.model.robot import Robot
 from gait_planner.nishiwaki.library import Library, build_library
 
 

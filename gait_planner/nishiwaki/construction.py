@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.jit import compiled
-from biped_core.plan import Plan, hold_still
-from biped_core.planar import heading
-from biped_core.polynomial import evaluate, set_quintic
-from biped_core.record import Floats, Points
-from biped_core.records import Pose
-from biped_core.robot import Robot
+from biped_core.compute.jit import compiled
+from biped_core.compute.record import Floats, Points
+from biped_core.geometry.planar import heading
+from biped_core.geometry.polynomial import evaluate, set_quintic
+from biped_core.geometry.pose import Pose
+from biped_core.messages.plan import Plan, hold_still
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
 from gait_planner.nishiwaki.boundary import Rules, torso_at_boundary
 from gait_planner.nishiwaki.multibody import zmp_of_plan
 from gait_planner.nishiwaki.pattern import (

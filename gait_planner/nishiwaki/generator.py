@@ -2,14 +2,16 @@
 
 from typing import Annotated
 
+from biped_core.compute.jit import compiled, kernel
+from biped_core.compute.record import Record
 from biped_core.errors import ProfileError
-from biped_core.jit import compiled, kernel
-from biped_core.plan import Plan
-from biped_core.planar import clip, clip_to_box
-from biped_core.reach import outward, stance_step
-from biped_core.record import Record
-from biped_core.records import Estimate, Footsteps, Limits, Pose, Progress, Step, compose, relate
-from biped_core.robot import Robot
+from biped_core.geometry.planar import clip, clip_to_box
+from biped_core.geometry.pose import Pose, compose, relate
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import Footsteps, Limits, Progress, Step
+from biped_core.messages.plan import Plan
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import outward, stance_step
 from gait_planner.narrowing import lower_limits, set_timing
 from gait_planner.nishiwaki.cache import load_library
 from gait_planner.nishiwaki.library import Library, mix, zmp_room

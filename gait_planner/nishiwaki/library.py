@@ -11,11 +11,11 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from biped_core.body import LEFT
-from biped_core.jit import kernel
-from biped_core.record import Floats, Record
-from biped_core.records import Pose
-from biped_core.robot import Robot
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Floats, Record
+from biped_core.geometry.pose import Pose
+from biped_core.model.body import LEFT
+from biped_core.model.robot import Robot
 from gait_planner.nishiwaki.boundary import Rules
 from gait_planner.nishiwaki.construction import StepBuilder
 from gait_planner.nishiwaki.mixture import FORWARD, SIDEWARD, TURNING, curvature_weight, weight

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from biped_core.jit import kernel
+from biped_core.compute.jit import kernel
 
 # Levels at the start and at the end. The first row steps in place.
 FORWARD = np.array([(0, 0), (-1, 0), (0, 1), (-1, 1), (1, 0), (0, -1), (1, -1)])  # D4, D3, D5, D6

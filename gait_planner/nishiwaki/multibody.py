@@ -4,14 +4,13 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from biped_core.body import Matrix, Triple
-from biped_core.inverse_kinematics import Posture, pose_at, start_posture
-from biped_core.jit import compiled
-from biped_core.kinematics import Frame, place_leg
-from biped_core.plan import Plan
-from biped_core.record import Floats, Points, Record
-from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, UP, about, put, put_matrix, vec
+from biped_core.compute.jit import compiled
+from biped_core.compute.record import Floats, Matrix, Points, Record, Triple
+from biped_core.geometry.spatial import GRAVITY, UP, about, put, put_matrix, vec
+from biped_core.messages.plan import Plan
+from biped_core.model.kinematics import Frame, forward_kinematics
+from biped_core.model.robot import Robot
+from biped_core.motion.inverse_kinematics import Posture, pose_at, start_posture
 
 _LINKS = 13  # the trunk, then each leg from hip to ankle
 _MOST_TIMES = 40  # at which one call takes the ZMP
@@ -84,7 +83,7 @@ def _pose_links(robot: Robot, plan: Plan, samples: _Samples) -> None:
         put_matrix(link.rotation, trunk.rotation)
         for side in range(2):
             leg, chain, rotation = body.legs[side], posture.chains[side], trunk.rotation
-            place_leg(leg, chain, trunk)
+            forward_kinematics(leg, chain, trunk)
             for index in range(6):
                 joint, angle = leg.joints[index], chain.links[index].angle
                 samples.binds |= not joint.lower < angle < joint.upper

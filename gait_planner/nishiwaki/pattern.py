@@ -7,14 +7,14 @@ ends at rest takes `nishiwaki.rest_time` longer there.
 import math
 from typing import Annotated
 
-from biped_core.jit import kernel
-from biped_core.plan import Plan, hold_still
-from biped_core.planar import heading
-from biped_core.polynomial import evaluate, set_quintic
-from biped_core.reach import highest_pendulum, outward, trunk_yaw
-from biped_core.record import Record
-from biped_core.records import Pose
-from biped_core.robot import Robot
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import heading
+from biped_core.geometry.polynomial import evaluate, set_quintic
+from biped_core.geometry.pose import Pose
+from biped_core.messages.plan import Plan, hold_still
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import highest_pendulum, outward, trunk_yaw
 from gait_planner.swings import sole_before, start_at_rest
 
 # The paper's three groups, and a fourth for a step that both starts and ends at rest.

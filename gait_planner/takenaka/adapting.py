@@ -6,12 +6,12 @@ tempo of each step descends the cost of that problem a little in every cycle.
 
 import math
 
-from biped_core.jit import kernel
-from biped_core.plan import Plan
-from biped_core.planar import clip, dot
-from biped_core.records import LOOKAHEAD
-from biped_core.robot import Robot
-from biped_core.swing import least_time
+from biped_core.compute.jit import kernel
+from biped_core.geometry.planar import clip, dot
+from biped_core.messages.footsteps import LOOKAHEAD
+from biped_core.messages.plan import Plan
+from biped_core.messages.swing import least_time
+from biped_core.model.robot import Robot
 from gait_planner.levers import pull
 from gait_planner.schedule import Schedule
 from gait_planner.shifts import add_shift_lever, shift_box

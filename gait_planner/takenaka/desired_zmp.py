@@ -2,13 +2,13 @@
 
 from typing import Annotated
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.jit import kernel
-from biped_core.plan import MAX_PIECES, Plan
-from biped_core.planar import clip, dot, heading
-from biped_core.record import Record
-from biped_core.records import Pose
-from biped_core.robot import Robot
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import clip, dot, heading
+from biped_core.geometry.pose import Pose
+from biped_core.messages.plan import MAX_PIECES, Plan
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
 from gait_planner.knots import SHORTEST, Knot
 from gait_planner.schedule import Schedule
 from gait_planner.swings import sole_before, support_of

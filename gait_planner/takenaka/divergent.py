@@ -5,8 +5,8 @@
 
 import math
 
-from biped_core.jit import kernel
-from biped_core.planar import heading
+from biped_core.compute.jit import kernel
+from biped_core.geometry.planar import heading
 
 
 @kernel

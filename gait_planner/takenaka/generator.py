@@ -1,9 +1,10 @@
 """One cycle of the generator: the whole plan made anew from the last one and the measured DCM."""
 
-from biped_core.jit import compiled, kernel
-from biped_core.plan import Plan, dcm_at, pendulum_at, zmp_at
-from biped_core.records import Estimate, Footsteps, Limits, Progress
-from biped_core.robot import Robot
+from biped_core.compute.jit import compiled, kernel
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import Footsteps, Limits, Progress
+from biped_core.messages.plan import Plan, dcm_at, pendulum_at, zmp_at
+from biped_core.model.robot import Robot
 from gait_planner.feedback import excess_dcm, followed_share, is_pushed
 from gait_planner.schedule import append_braking, leave_list, report_progress, update_schedule
 from gait_planner.swings import choose_heights, lay_swings

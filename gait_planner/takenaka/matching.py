@@ -3,10 +3,10 @@
 import math
 from typing import Annotated
 
-from biped_core.jit import kernel
-from biped_core.plan import MAX_SWINGS, Plan
-from biped_core.record import Record
-from biped_core.robot import Robot
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.messages.plan import MAX_SWINGS, Plan
+from biped_core.model.robot import Robot
 from gait_planner.knots import move_knots
 from gait_planner.levers import TIGHT, Levers, pull
 from gait_planner.schedule import Schedule

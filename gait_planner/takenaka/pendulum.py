@@ -5,9 +5,9 @@ Its own ZMP is z_pend = mu ZMP + the feet's part. A correction of the ZMP leaves
 
 import math
 
-from biped_core.jit import kernel
-from biped_core.plan import Plan, hold_still, pendulum_at
-from biped_core.robot import Robot
+from biped_core.compute.jit import kernel
+from biped_core.messages.plan import Plan, hold_still, pendulum_at
+from biped_core.model.robot import Robot
 from gait_planner.pieces import fitting_matrix, gauss_points, join_pieces, start_piece
 from gait_planner.schedule import Schedule
 from gait_planner.takenaka.desired_zmp import FEET_SAMPLES, Knots, TakenakaKnot

@@ -1,9 +1,9 @@
 """Steps that nobody asked for: what a push takes when moving the planned ones is not enough."""
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.jit import kernel
-from biped_core.plan import MAX_SWINGS, Plan
-from biped_core.robot import Robot
+from biped_core.compute.jit import kernel
+from biped_core.messages.plan import MAX_SWINGS, Plan
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
 from gait_planner.schedule import append_stance_step, taken_in_the_end
 from gait_planner.takenaka.adapting import adapt_steps
 from gait_planner.takenaka.matching import Work

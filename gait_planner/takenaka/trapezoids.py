@@ -4,8 +4,8 @@ The paper has a single trapezoid, on the current step, of any height. Here, as t
 its trapezoid meets the sole's edge, those on the following steps take over.
 """
 
-from biped_core.jit import kernel
-from biped_core.robot import Robot
+from biped_core.compute.jit import kernel
+from biped_core.model.robot import Robot
 from gait_planner.knots import add_knot_levers
 from gait_planner.levers import Levers
 from gait_planner.takenaka.desired_zmp import NO_TRAPEZOID, Knots

@@ -2,17 +2,17 @@
 
 from typing import Annotated
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.jit import kernel
-from biped_core.plan import MAX_PIECES, Plan, feet_at
-from biped_core.planar import heading
-from biped_core.record import Record
-from biped_core.records import BOTH
-from biped_core.robot import Robot
-from biped_core.spatial import flat
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import heading
+from biped_core.geometry.spatial import flat
+from biped_core.messages.footsteps import BOTH
+from biped_core.messages.plan import MAX_PIECES, Plan, feet_at
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
 from gait_planner.knots import SHORTEST, Knot, add_knot_levers
 from gait_planner.levers import Levers
-from gait_planner.ugurlu.script import BOUND, CROUCH, FLIGHT, RISE, STAND, Script
+from gait_planner.ugurlu.script import BOUND, CROUCH, FLIGHT, RISE, STANDSTILL, Script
 
 _LEAST_WEIGHT = 1e-12  # of a knot's lever, where the ground bears next to nothing
 
@@ -43,8 +43,8 @@ def lay_knots(robot: Robot, script: Script, plan: Plan, zmp: complex, knots: Kno
     for index in range(script.count):
         phase, after = script.phases[index], script.phases[min(index + 1, script.count - 1)]
         middle, kind = 0.5 * (phase.start + phase.end), phase.kind
-        halved = kind in (BOUND, CROUCH, RISE, STAND)
-        back = 0.0 if kind in (RISE, STAND) else heelward
+        halved = kind in (BOUND, CROUCH, RISE, STANDSTILL)
+        back = 0.0 if kind in (RISE, STANDSTILL) else heelward
         following = middle if halved and middle > plan.time + SHORTEST else phase.end
         if index == 0 and kind != FLIGHT and ramped < following - SHORTEST:
             _add(robot, plan, ramped, phase.feet, back, knots)

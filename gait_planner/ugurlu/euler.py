@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biped_core.polynomial import evaluate, set_quintic
-from biped_core.spatial import GRAVITY
+from biped_core.geometry.polynomial import evaluate, set_quintic
+from biped_core.geometry.spatial import GRAVITY
 from gait_planner.ugurlu.vertical import lift_off, touch_down
 
 State = tuple[float, float, float]  # a value and its first two derivatives

@@ -3,12 +3,12 @@
 This is `shifts.py` for a script: a foothold's weight is that of the knots, and not a pendulum's.
 """
 
-from biped_core.jit import kernel
-from biped_core.plan import Plan
-from biped_core.planar import heading
-from biped_core.reach import step_box
-from biped_core.robot import Robot
-from biped_core.swing import within_reach
+from biped_core.compute.jit import kernel
+from biped_core.geometry.planar import heading
+from biped_core.messages.plan import Plan
+from biped_core.messages.swing import within_reach
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import step_box
 from gait_planner.levers import Box, Levers, add_lever, pull
 from gait_planner.shifts import in_time
 from gait_planner.ugurlu.desired_zmp import Knots

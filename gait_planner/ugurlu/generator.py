@@ -2,14 +2,15 @@
 
 from functools import partial
 
-from biped_core.body import LEFT
-from biped_core.jit import compiled, kernel
-from biped_core.plan import Plan, dcm_at, feet_at, pendulum_at, plan_stand, zmp_at
-from biped_core.planar import clip_to_box, heading
-from biped_core.reach import stance_soles
-from biped_core.record import Record
-from biped_core.records import BOTH, Estimate, Footsteps, Limits, Progress
-from biped_core.robot import Robot
+from biped_core.compute.jit import compiled, kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import clip_to_box, heading
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import BOTH, Footsteps, Limits, Progress
+from biped_core.messages.plan import Plan, dcm_at, feet_at, pendulum_at, plan_standstill, zmp_at
+from biped_core.model.body import LEFT
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import stance_soles
 from gait_planner.feedback import excess_dcm, followed_share
 from gait_planner.knots import move_knots
 from gait_planner.levers import TIGHT, Levers, pull
@@ -22,7 +23,7 @@ from gait_planner.ugurlu.phases import Cursor, begin_anew, lay_phases
 from gait_planner.ugurlu.resolve import Equation, com_at, needed_dcm, write_pieces
 from gait_planner.ugurlu.script import (
     CROUCH,
-    STAND,
+    STANDSTILL,
     Script,
     catch_up,
     report_progress,
@@ -69,9 +70,9 @@ class UgurluGenerator:
         """Return the plan for one flight [s] on LEFT, RIGHT or BOTH, from the stance at time 0."""
         robot, plan = self._robot, Plan.zeros()
         estimate, footsteps = Estimate.zeros(), Footsteps.zeros()
-        estimate.ready, estimate.stand.height = True, robot.masses.height
-        stance_soles(robot, estimate.stand.soles)
-        plan_stand(robot, estimate.stand, plan)
+        estimate.ready, estimate.standstill.height = True, robot.masses.height
+        stance_soles(robot, estimate.standstill.soles)
+        plan_standstill(robot, estimate.standstill, plan)
         footsteps.leap.feet, footsteps.leap.flight_time, footsteps.leap.until = feet, flight_time, 1
         self.begin()
         self.replan(estimate, footsteps, plan, Progress.zeros())
@@ -106,8 +107,8 @@ def _replan(
     velocity += _excess(robot, plan, estimate) * (omega * followed_share(robot))
 
     catch_up(script, plan, now)
-    if script.phases[0].kind == STAND:
-        begin_anew(robot, script, plan, STAND)
+    if script.phases[0].kind == STANDSTILL:
+        begin_anew(robot, script, plan, STANDSTILL)
     if estimate.halted:  # keep to the tail that is laid, which stops sooner than any order
         script.leap.until = 0
     elif estimate.ready and take_orders(robot, script, footsteps):

@@ -7,12 +7,12 @@ pitches the trunk forward.
 import math
 from typing import NamedTuple
 
-from biped_core.inverse_kinematics import Posture, place_body, start_posture
-from biped_core.jit import compiled, kernel
-from biped_core.kinematics import Frame
-from biped_core.plan import with_feet
-from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, UP, ZERO, Vec, about, cross, mat, vec
+from biped_core.compute.jit import compiled, kernel
+from biped_core.geometry.spatial import GRAVITY, UP, ZERO, Vec, about, cross, mat, vec
+from biped_core.messages.plan import with_feet
+from biped_core.model.kinematics import Frame
+from biped_core.model.robot import Robot
+from biped_core.motion.inverse_kinematics import Posture, solve_ik, start_posture
 
 _NUDGE = 1e-3  # [m] between the two stands that are compared
 _DEPTH = 1.5  # [of `ugurlu.sink`] at which they stand: a little under the start of a flight
@@ -65,5 +65,5 @@ def _stand(robot: Robot, sunk: float, posture: Posture) -> Vec:
     left = Vec(0.0, 0.5 * robot.stance.width, 0.0)
     start_posture(robot, posture, 0.0)
     for _ in range(_ROUNDS):
-        place_body(robot, posture, com, level, (Frame(left, level), Frame(ZERO - left, level)))
+        solve_ik(robot, posture, com, level, (Frame(left, level), Frame(ZERO - left, level)))
     return com

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from biped_core.inverse_kinematics import Posture, pose_at, start_posture
-from biped_core.jit import compiled
-from biped_core.plan import Plan
-from biped_core.planar import clip
-from biped_core.robot import Robot
+from biped_core.compute.jit import compiled
+from biped_core.geometry.planar import clip
+from biped_core.messages.plan import Plan
+from biped_core.model.robot import Robot
+from biped_core.motion.inverse_kinematics import Posture, pose_at, start_posture
 
 _RESOLUTION = 0.005  # [s] of the search
 _SAMPLE = 0.01  # [s] between two postures

@@ -2,16 +2,17 @@
 
 from typing import Annotated
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.jit import kernel
-from biped_core.plan import Plan
-from biped_core.planar import heading
-from biped_core.polynomial import evaluate, set_quintic
-from biped_core.reach import highest_pendulum, stance_step
-from biped_core.record import Record
-from biped_core.records import BOTH, Pose, compose, relate
-from biped_core.robot import Robot
-from biped_core.swing import Swing
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import heading
+from biped_core.geometry.polynomial import evaluate, set_quintic
+from biped_core.geometry.pose import Pose, compose, relate
+from biped_core.messages.footsteps import BOTH
+from biped_core.messages.plan import Plan
+from biped_core.messages.swing import Swing
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import highest_pendulum, stance_step
 from gait_planner.swings import sole_before, start_at_rest
 from gait_planner.ugurlu.script import (
     BOUND,
@@ -23,7 +24,7 @@ from gait_planner.ugurlu.script import (
     PUSH,
     RISE,
     RUNNING,
-    STAND,
+    STANDSTILL,
     Phase,
     Script,
 )
@@ -45,10 +46,10 @@ class Cursor(Record):
 
 @kernel
 def begin_anew(robot: Robot, script: Script, plan: Plan, kind: int) -> None:
-    """Replace an idle present phase by a CROUCH or a STAND that begins now."""
+    """Replace an idle present phase by a CROUCH or a STANDSTILL that begins now."""
     phase, settings, feet = script.phases[0], robot.ugurlu, script.leap.feet
     state, standing = evaluate(phase.height, plan.time - phase.start), _standing(robot, plan)
-    if kind == STAND:
+    if kind == STANDSTILL:
         state, duration, height = (standing, 0.0, 0.0), 2.0 * robot.gait.stop_time, standing
     else:
         height = standing - settings.sink - _stroke(robot, script)[1]
@@ -68,7 +69,7 @@ def lay_phases(robot: Robot, script: Script, cursor: Cursor, plan: Plan) -> None
     else:
         cursor.base = plan.soles[LEFT if script.leap.feet == LEFT else RIGHT]
     plan.swing_count, script.count = 0, 1
-    while phase.kind != STAND:
+    while phase.kind != STANDSTILL:
         after = script.phases[script.count]
         if script.leap.feet == RUNNING:
             kind, feet = _next_in_run(script, plan, phase)
@@ -99,7 +100,7 @@ def _next_in_run(script: Script, plan: Plan, phase: Phase) -> tuple[int, int]:
     if phase.kind == FLIGHT:
         goes_on = script.step_count - plan.swing_count >= _STEPS_TO_BOUND
         return (BOUND if goes_on else LAND), phase.feet
-    return (RISE if phase.kind == LAND else STAND), BOTH
+    return (RISE if phase.kind == LAND else STANDSTILL), BOTH
 
 
 @kernel
@@ -110,7 +111,7 @@ def _next_in_leap(script: Script, cursor: Cursor, phase: Phase) -> tuple[int, in
     if kind in (PUSH, FLIGHT):
         return (FLIGHT if kind == PUSH else LAND), feet
     if kind == RISE:
-        return STAND, BOTH
+        return STANDSTILL, BOTH
     if feet == BOTH:
         return (PUSH if more and kind == CROUCH else RISE), BOTH
     if more and kind != LOWER:

@@ -18,13 +18,13 @@ Verlet's rule keeps that law exactly, so the CoM that it integrates forward does
 
 from typing import Annotated
 
-from biped_core.jit import kernel
-from biped_core.plan import MAX_PIECES, Plan, feet_at, hold_still
-from biped_core.planar import heading
-from biped_core.polynomial import evaluate, set_quintic
-from biped_core.record import Record
-from biped_core.robot import Robot
-from biped_core.spatial import GRAVITY, UP, Vec, flat, raised
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import heading
+from biped_core.geometry.polynomial import evaluate, set_quintic
+from biped_core.geometry.spatial import GRAVITY, UP, Vec, flat, raised
+from biped_core.messages.plan import MAX_PIECES, Plan, feet_at, hold_still
+from biped_core.model.robot import Robot
 from gait_planner.pieces import start_piece
 from gait_planner.three_masses import mass_ratio
 from gait_planner.ugurlu.desired_zmp import Knots

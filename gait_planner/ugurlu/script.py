@@ -1,8 +1,8 @@
 """What is to happen, and what has: the phases and the landings from now to a stand.
 
-    run    CROUCH  BOUND FLIGHT  BOUND FLIGHT ...                 LAND        RISE  STAND
-    jump   CROUCH  PUSH  FLIGHT                                   LAND        RISE  STAND
-    hop    CROUCH  POISE PUSH FLIGHT LAND  POISE PUSH FLIGHT ...  LAND LOWER  RISE  STAND
+    run    CROUCH  BOUND FLIGHT  BOUND FLIGHT ...                 LAND        RISE  STANDSTILL
+    jump   CROUCH  PUSH  FLIGHT                                   LAND        RISE  STANDSTILL
+    hop    CROUCH  POISE PUSH FLIGHT LAND  POISE PUSH FLIGHT ...  LAND LOWER  RISE  STANDSTILL
 
 A phase is fixed once it has begun. All after it are laid anew in every cycle.
 """
@@ -10,18 +10,20 @@ A phase is fixed once it has begun. All after it are laid anew in every cycle.
 import math
 from typing import Annotated
 
-from biped_core.body import LEFT, RIGHT
-from biped_core.jit import kernel
-from biped_core.plan import MAX_SWINGS, Plan
-from biped_core.reach import stance_step
-from biped_core.record import Record
-from biped_core.records import LOOKAHEAD, Estimate, Footsteps, Leap, Progress, Step, compose
-from biped_core.robot import Robot
-from biped_core.swing import Swing, resume
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record
+from biped_core.geometry.pose import compose
+from biped_core.messages.estimate import Estimate
+from biped_core.messages.footsteps import LOOKAHEAD, Footsteps, Leap, Progress, Step
+from biped_core.messages.plan import MAX_SWINGS, Plan
+from biped_core.messages.swing import Swing, resume
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
+from biped_core.motion.reach import stance_step
 from gait_planner.schedule import is_astride, put_down
 
-STAND, CROUCH, POISE, PUSH, BOUND, FLIGHT, LAND, LOWER, RISE = range(9)
-MAX_PHASES = 13  # of two hops, from CROUCH to STAND, and one to spare
+STANDSTILL, CROUCH, POISE, PUSH, BOUND, FLIGHT, LAND, LOWER, RISE = range(9)
+MAX_PHASES = 13  # of two hops, from CROUCH to STANDSTILL, and one to spare
 RUNNING = -1  # in place of a leap's feet
 
 
@@ -86,7 +88,7 @@ def catch_up(script: Script, plan: Plan, now: float) -> None:
 @kernel
 def is_idle(script: Script) -> bool:
     """Return whether both feet are down for good, so that something new may begin."""
-    return script.phases[0].kind == STAND or script.phases[0].kind == RISE
+    return script.phases[0].kind == STANDSTILL or script.phases[0].kind == RISE
 
 
 @kernel
@@ -94,7 +96,9 @@ def take_orders(robot: Robot, script: Script, footsteps: Footsteps) -> bool:
     """Take up what the step planner asks, and return whether something new is to begin."""
     steps_asked = 0 <= script.taken - footsteps.first < footsteps.count
     leap_asked = footsteps.leap.until > script.leaps
-    begins = is_idle(script) and (steps_asked or (leap_asked and script.phases[0].kind == STAND))
+    begins = is_idle(script) and (
+        steps_asked or (leap_asked and script.phases[0].kind == STANDSTILL)
+    )
     if begins:
         script.leap = footsteps.leap
         script.steps[0] = footsteps.steps[script.taken - footsteps.first if steps_asked else 0]

@@ -4,8 +4,8 @@ A state is a height [m] with its first two derivatives. The ground's force is ze
 a flight, so it rises and falls without a jump.
 """
 
-from biped_core.jit import kernel
-from biped_core.spatial import GRAVITY
+from biped_core.compute.jit import kernel
+from biped_core.geometry.spatial import GRAVITY
 
 
 @kernel

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from biped_walk.network import private_network
+from biped_walk.runtime.network import private_network
 
 STOCK = {
     "controller_manager": ["ros2_control_node", "spawner"],

@@ -18,7 +18,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from std_srvs.srv import SetBool
 
-from biped_core.profile import config_folder
+from biped_core.profile.loading import config_folder
 from biped_core.ros import qos, topics
 from biped_core.ros.stage import ros_node
 

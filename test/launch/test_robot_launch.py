@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from launch_helpers import EXAMPLE, operator, reports
 
-from biped_core.profile import load_profile
+from biped_core.profile.loading import load_profile
 from biped_core.ros.stage import ros_node
-from biped_walk.bag.reading import open_recording
+from biped_walk.logs.bag.reading import open_recording
 from biped_walk.view.playback import Playback
 
 pytest.importorskip("launch_ros", reason="ROS launch is not installed, and has no wheel")

@@ -18,7 +18,7 @@ from std_msgs.msg import Float64MultiArray, String
 from biped_core.ros.loop import Loop
 from biped_core.ros.qos import LATCHED
 from biped_core.ros.stage import ros_node
-from biped_walk.network import private_network
+from biped_walk.runtime.network import private_network
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import TRACE_TICKS, Trace

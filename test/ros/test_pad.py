@@ -13,15 +13,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sensor_msgs.msg import Joy
 
-from biped_core.gamepad import PRESETS, GamepadSettings
-from biped_core.records import PadCommand
+from biped_core.messages.commands import PadCommand
+from biped_core.profile.gamepad import PRESETS, GamepadSettings
 from biped_core.ros import qos
 from biped_core.ros.loop import Loop
 from biped_core.ros.wire import Inlet
 from biped_walk.cli.pad import choose
-from biped_walk.pad.controls import RELEASED, STOP, Controls
-from biped_walk.pad.joy import make_joy
-from biped_walk.pad.sdl import sdl_pad
+from biped_walk.runtime.pad.controls import RELEASED, STOP, Controls
+from biped_walk.runtime.pad.joy import make_joy
+from biped_walk.runtime.pad.sdl import sdl_pad
 from joystick_teleop.mapping import PadReader
 from joystick_teleop.node import TeleopNode
 

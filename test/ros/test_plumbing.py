@@ -13,11 +13,12 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray, String
 from std_srvs.srv import Trigger
 
-from balance_controller.sensor_topics import SensorTopics
+from balance_controller.ros.sensor_topics import SensorTopics
+from biped_core.compute.record import as_words
 from biped_core.errors import BipedError
-from biped_core.plan import Plan
-from biped_core.record import as_words
-from biped_core.records import Footsteps, PadCommand
+from biped_core.messages.commands import PadCommand
+from biped_core.messages.footsteps import Footsteps
+from biped_core.messages.plan import Plan
 from biped_core.ros import loop as loops
 from biped_core.ros.qos import RELIABLE
 from biped_core.ros.realtime import go_real_time

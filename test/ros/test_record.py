@@ -12,9 +12,9 @@ from sensor_msgs.msg import Joy
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool, Trigger
 
-from biped_core import journal
+from biped_core.messages import journal
 from biped_core.ros.qos import RESEND_TIME
-from biped_walk.bag.reading import open_recording
+from biped_walk.logs.bag.reading import open_recording
 
 RUN = ("run", "--robot", "jvrc1", "--sim-time", "--enable")
 

@@ -16,7 +16,7 @@ from std_srvs.srv import SetBool, Trigger
 from visualization_msgs.msg import Marker, MarkerArray
 
 from balance_controller import node as balancer_node
-from balance_controller import odometry
+from balance_controller.ros import odometry
 from biped_core.ros.loop import Loop
 from biped_core.ros.qos import RELIABLE
 from biped_core.ros.stage import ros_node

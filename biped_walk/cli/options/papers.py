@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from biped_walk.cli.options.shared import Commands, add_command, add_json, add_robot
-from biped_walk.papers import PAPERS
+from biped_walk.evaluation.papers import PAPERS
 
 
 def add_papers_command(commands: Commands) -> None:

@@ -1,0 +1,1 @@
+"""Read users' files, with errors that give the line."""

@@ -1,0 +1,167 @@
+"""Check a URDF against the profile, and cut it down to what Pinocchio and MuJoCo read alike."""
+
+import math
+import xml.etree.ElementTree as ET
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from biped_core.errors import ModelError, suggest
+from biped_core.files.urdf_tree import Tree
+from biped_core.profile.schema import Profile
+
+HINGES = ("revolute", "continuous")
+
+_ASSUMED_SPEED = 10.0  # [rad/s] of a leg joint that states none
+_TOKEN_MASS = 1e-6  # [kg] of a massless link that a leg joint moves, which MuJoCo would refuse
+_TOKEN_SIZE = 1e-3  # [m] least extent of a mass
+_TOKEN_INERTIA = 1e-10  # [kg m^2]
+_INERTIA = {
+    "ixx": (0, 0),
+    "ixy": (0, 1),
+    "ixz": (0, 2),
+    "iyy": (1, 1),
+    "iyz": (1, 2),
+    "izz": (2, 2),
+}
+_RESERVED = ("world", "universe", "root_joint")  # by MuJoCo and Pinocchio
+
+
+def whole_urdf(profile: Profile) -> ET.Element:
+    """Return the profile's URDF, expanded, with its meshes and all its joints.
+
+    Its text, saved as a .urdf anywhere, gives the same robot bit for bit.
+    """
+    robot = Tree(Path(profile.urdf)).robot
+    for element in robot.iter():  # a URDF may hold remains of the xacro that it was made from
+        element[:] = [child for child in element if not child.tag.startswith("xacro:")]
+    return robot
+
+
+def read_urdf(profile: Profile) -> str:
+    """Return the URDF with only masses and joints left, and all but the legs' fixed at zero."""
+    return ET.tostring(_Cut(profile).robot, encoding="unicode")
+
+
+def urdf_repairs(profile: Profile) -> list[str]:
+    """Return what `read_urdf` has had to assume, in words."""
+    repairs = _Cut(profile).repairs
+    return [f"{repair}: {', '.join(names)}" for repair, names in repairs.items()]
+
+
+def link_names(profile: Profile) -> list[str]:
+    """Return the names of the URDF's links, with the root's first."""
+    tree = Tree(Path(profile.urdf))
+    return tree.below(tree.root)
+
+
+class _Cut:
+    """Writes every element anew, from numbers that have been checked."""
+
+    def __init__(self, profile: Profile) -> None:
+        self.robot = ET.Element("robot", name="robot")
+        self.repairs: dict[str, list[str]] = {}  # the links or joints that needed each
+        self._tree = tree = Tree(Path(profile.urdf))
+        self._legs = profile.joint_names
+        _check_names(tree, profile)
+        self._named = {*self._legs, profile.imu_frame, *profile.wrench_frames}
+        for link in tree.links:
+            self._add_link(link)
+        for joint in tree.joints:
+            self._add_joint(joint)
+        for element in tree.robot:
+            if element.tag == "xacro:include":
+                problem = "an include is left out, as the file's name does not end in .xacro"
+                self._note(problem, element.get("filename", ""))
+
+    def _name(self, name: str) -> str:
+        return f"{name} of the URDF" if name in _RESERVED and name not in self._named else name
+
+    def _add_link(self, name: str) -> None:
+        tree, link = self._tree, ET.SubElement(self.robot, "link", name=self._name(name))
+        source, mass = tree.links[name].find("inertial"), tree.mass(name)
+        if mass < _TOKEN_MASS:
+            if tree.joint_above.get(name) not in self._legs:
+                return
+            if any(tree.mass(each) >= _TOKEN_MASS for each in tree.below(name, rigid=True)):
+                return
+        inertial = ET.SubElement(link, "inertial")
+        self._add_origin(inertial, source)
+        _add(inertial, "mass", value=[max(mass, _TOKEN_MASS)])
+        _add(inertial, "inertia", **self._inertia(name, source, mass))
+
+    def _inertia(self, link: str, source: ET.Element | None, mass: float) -> dict[str, list[float]]:
+        """Return the inertia [kg m^2], or the nearest possible one if it is not positive."""
+        given = {key: self._tree.numbers(source, "inertia", key, [0.0]) for key in _INERTIA}
+        matrix = np.zeros((3, 3))
+        for key, place in _INERTIA.items():
+            [matrix[place]] = given[key]
+        moments, axes = np.linalg.eigh(matrix, UPLO="U")
+        if moments[0] >= _TOKEN_INERTIA:
+            return given
+        if moments[0] < -_TOKEN_INERTIA:
+            self._note("an impossible inertia is replaced by the nearest possible one", link)
+        least = max(mass * _TOKEN_SIZE**2, _TOKEN_INERTIA)
+        spreads = np.maximum(moments.sum() / 2 - moments, least)  # sum(m x^2) along each axis
+        matrix = axes @ np.diag(spreads.sum() - spreads) @ axes.T
+        return {key: [matrix[place]] for key, place in _INERTIA.items()}
+
+    def _add_joint(self, name: str) -> None:
+        tree, kind = self._tree, "revolute" if name in self._legs else "fixed"
+        joint = ET.SubElement(self.robot, "joint", name=self._name(name), type=kind)
+        ET.SubElement(joint, "parent", link=self._name(tree.parent(name)))
+        ET.SubElement(joint, "child", link=self._name(tree.child(name)))
+        self._add_origin(joint, tree.joints[name])
+        if name in self._legs:
+            _add(joint, "axis", xyz=tree.axis(name))
+            self._add_limit(joint, name)
+
+    def _add_limit(self, joint: ET.Element, name: str) -> None:
+        """Exporters write zeros for a limit that nobody gave, and simulators -1 or 1e16."""
+        source = self._tree.joints[name]
+        lower, upper, speed, effort = (
+            self._tree.limit(name, key) for key in ("lower", "upper", "velocity", "effort")
+        )
+        if self._tree.kind(name) == "continuous" or lower == upper == 0.0:
+            self._note("a joint without angle limits is taken to turn half a turn each way", name)
+            lower, upper = -math.pi, math.pi
+        if lower >= upper:
+            problem = f"has the limits [{lower}, {upper}] rad; its <limit> needs lower < upper"
+            self._tree.fail(source, f"joint {name!r} {problem}")
+        if upper - lower > math.tau:
+            lower, upper = max(lower, -math.pi), min(upper, math.pi)
+        if not 0.0 < speed < math.inf:
+            self._note(f"a joint without a speed limit is given {_ASSUMED_SPEED:g} rad/s", name)
+            speed = _ASSUMED_SPEED
+        effort = effort if 0.0 < effort < math.inf else 0.0
+        _add(joint, "limit", lower=[lower], upper=[upper], velocity=[speed], effort=[effort])
+
+    def _add_origin(self, owner: ET.Element, source: ET.Element | None) -> None:
+        xyz, rpy = self._tree.xyz_rpy(source)
+        _add(owner, "origin", xyz=xyz, rpy=rpy)
+
+    def _note(self, repair: str, name: str) -> None:
+        self.repairs.setdefault(repair, []).append(name)
+
+
+def _add(owner: ET.Element, tag: str, **numbers: Iterable[float]) -> None:
+    texts = {key: " ".join(repr(float(each)) for each in values) for key, values in numbers.items()}
+    ET.SubElement(owner, tag, texts)
+
+
+def _check_names(tree: Tree, profile: Profile) -> None:
+    frames = [("wrench_frames", name) for name in profile.wrench_frames]
+    for key, name in [("imu_frame", profile.imu_frame), *frames]:
+        if name not in tree.links:
+            raise ModelError(f"{key}: the URDF has no link {name!r}; {suggest(name, tree.links)}")
+
+    hinges = [joint for joint in tree.joints if tree.kind(joint) in HINGES]
+    for key, leg in (("left_leg", profile.left_leg), ("right_leg", profile.right_leg)):
+        for name in leg:
+            if name not in tree.joints:
+                raise ModelError(f"{key}: the URDF has no joint {name!r}; {suggest(name, hinges)}")
+            if name not in hinges:
+                raise ModelError(f"{key}: joint {name!r} is {tree.kind(name)}; it must be revolute")
+            if profile.joint_names.count(name) > 1:
+                raise ModelError(f"{key}: joint {name!r} is listed twice; a leg has six of its own")

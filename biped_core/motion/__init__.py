@@ -1,0 +1,1 @@
+"""What the planners and the balancer both compute: reach, contact wrenches and joint angles."""

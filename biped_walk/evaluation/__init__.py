@@ -1,0 +1,1 @@
+"""The benchmarks, and the papers' numbers beside ours."""

@@ -1,0 +1,171 @@
+"""From a joint state's publication to its command's arrival, on the wall clock at 1 kHz."""
+
+import gc
+import json
+import math
+import multiprocessing
+import os
+import signal
+import tempfile
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from std_msgs.msg import Float64MultiArray, String
+
+from biped_core.profile.schema import Profile
+from biped_core.ros import qos, topics
+from biped_core.ros.realtime import set_priority
+from biped_walk.evaluation.bench.rig import Rig, rig
+from biped_walk.logs.bag.beside import recorder
+from biped_walk.runtime.processes import QUIET, four_nodes, start
+from biped_walk.sim.world import TIME_STEP
+
+_ROUNDS = 3  # of the echo and the balancer in turn, so that both meet the same noise
+_WARM_UP, _TICKS = 2000, 10_000  # of each round
+_SILENT = ("--log-level", "fatal")  # a round ends in mid-walk, which is a fault
+_PRIORITY, _ROBOT = 40, 50  # of SCHED_FIFO; the latter is that of ros2_control
+
+
+def measure_latency(profile: Profile, robot: str) -> dict[str, float | list[float]]:
+    """Return median, p99 and worst [us], and the share [%] over 1 ms, for each kind of node."""
+    with _cpus_awake():
+        figures = _compare(profile, robot, 0)
+        if set_priority(_ROBOT) and set_priority(0):
+            real_time = _compare(profile, robot, _PRIORITY)
+            figures |= {f"fifo_{key}": value for key, value in real_time.items()}
+    return figures
+
+
+def measure_recording(profile: Profile, robot: str) -> dict[str, float | list[float]]:
+    """Return the balancer's median, p99 and worst [us], without and with the recorder in turn."""
+    times: dict[str, list[float]] = {"alone": [], "recorded": []}
+    priority = _PRIORITY if set_priority(_ROBOT) and set_priority(0) else 0
+    with _cpus_awake(), tempfile.TemporaryDirectory() as folder:
+        for number in range(_ROUNDS):
+            bag = Path(folder, str(number))
+            times["alone"] += _time_balancer(profile, robot, priority)[0]
+            times["recorded"] += _time_balancer(profile, robot, priority, bag)[0]
+    figures = {key: np.percentile(each, (50, 99, 100)) for key, each in times.items()}
+    return {f"{key}_50_99_100_us": each.round().tolist() for key, each in figures.items()} | {
+        "p99_over_alone": float(figures["recorded"][1] / figures["alone"][1]),
+        "fifo_priority": priority,
+    }
+
+
+def _compare(profile: Profile, robot: str, priority: int) -> dict[str, float | list[float]]:
+    echo: list[float] = []
+    balancer: list[float] = []
+    stops, stolen, started = 0, _stolen_time(), time.monotonic()
+    for _ in range(_ROUNDS):
+        echo += _time_echo(profile, robot, priority)
+        latencies, state = _time_balancer(profile, robot, priority)
+        balancer, stops = balancer + latencies, stops + (state != "walking")
+    stolen = (_stolen_time() - stolen) / (time.monotonic() - started)
+    figures: dict[str, float | list[float]] = {}
+    for node, times in (("echo", np.array(echo)), ("balancer", np.array(balancer))):
+        figures[f"{node}_50_99_100_us"] = np.percentile(times, (50, 99, 100)).round().tolist()
+        figures[f"{node}_missed_percent"] = float(100.0 * np.mean(times > 1e6 * TIME_STEP))
+    return figures | {
+        "p99_over_echo": float(np.percentile(balancer, 99) / np.percentile(echo, 99)),
+        "walks_that_stopped": stops,
+        "cpu_stolen_percent": 100.0 * stolen,
+    }
+
+
+@contextmanager
+def _cpus_awake() -> Iterator[None]:
+    """Keep the CPUs from sleeping, as `idle=poll` does on a robot, by work of the lowest rank."""
+    context = multiprocessing.get_context("spawn")
+    idlers = [
+        context.Process(target=_idle, args=(cpu, os.getpid())) for cpu in os.sched_getaffinity(0)
+    ]
+    try:
+        for idler in idlers:
+            idler.start()
+        yield
+    finally:
+        for idler in filter(context.Process.is_alive, idlers):
+            idler.kill()
+            idler.join()
+
+
+def _idle(cpu: int, parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.sched_setaffinity(0, {cpu})
+    os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
+    while os.getppid() == parent:
+        pass
+
+
+def _stolen_time() -> float:
+    """Return for how long [s] the host of a virtual machine has withheld each CPU, on average."""
+    ticks = int(Path("/proc/stat").read_text().split()[8])
+    return ticks / os.sysconf("SC_CLK_TCK") / (os.cpu_count() or 1)
+
+
+def _time_echo(profile: Profile, robot: str, priority: int) -> list[float]:
+    with rig(profile) as served:
+        parameters = "-p", f"robot:={json.dumps(robot)}", "-p", f"priority:={priority}"
+        with start("biped_walk.evaluation.bench.echo", *parameters, *QUIET) as echo:
+            try:
+                return _time_answers(served, priority)
+            finally:
+                echo.terminate()
+
+
+def _time_balancer(
+    profile: Profile, robot: str, priority: int, bag: Path | None = None
+) -> tuple[list[float], str]:
+    """Return the latencies [us] and the state at their end."""
+    parameters, states = {"robot": robot, "enable": True}, []
+    ranks = {"balance_controller": priority, "gait_planner": max(priority - 1, 0)}
+    ranked = [word for node, rank in ranks.items() for word in ("-p", f"{node}:priority:={rank}")]
+    with (
+        rig(profile) as served,
+        recorder(bag, robot, QUIET),
+        four_nodes(parameters, False, [*ranked, *QUIET, *_SILENT]),
+    ):
+        served.loop.subscribe(
+            String, topics.STATE, lambda state: states.append(state.data), qos.LATCHED
+        )
+        return _time_answers(served, priority), states[-1]
+
+
+def _time_answers(served: Rig, priority: int) -> list[float]:
+    """Run the robot in real time, without waiting for commands, as a controller manager does."""
+    sent: deque[int] = deque()  # [ns] of the samples that are yet to be answered
+    latencies: list[float] = []
+
+    def on_command(_: bytes, info: dict[str, int]) -> None:
+        if sent and sent[0] < info["source_timestamp"]:
+            latencies.append(1e-3 * (info["received_timestamp"] - sent.popleft()))
+
+    served.loop.subscribe_raw(Float64MultiArray, topics.COMMANDS, on_command, qos.STREAM)
+    gc.disable()
+    try:
+        set_priority(priority and _ROBOT)
+        simulator, forget_at = served.simulator, math.inf
+        origin = time.monotonic() - simulator.time
+        while len(latencies) < _WARM_UP + _TICKS:
+            # At the start, and when the node's queue overflows, samples go unanswered. They are
+            # forgotten once it has had the time to catch up.
+            if len(sent) >= qos.STREAM.depth:
+                forget_at = min(forget_at, len(latencies) + 2 * qos.STREAM.depth)
+            if len(latencies) >= forget_at:
+                sent.clear()
+                forget_at = math.inf
+            sent.append(served.served.publish())
+            time.sleep(max(origin + simulator.time + TIME_STEP - time.monotonic(), 0.0))
+            served.loop.spin(0.0)
+            # After a stall the samples are lost, but the robot has moved on.
+            for _ in range(max(int((time.monotonic() - origin - simulator.time) / TIME_STEP), 1)):
+                served.steer()
+                simulator.step(served.served.targets)
+    finally:
+        gc.enable()
+        set_priority(0)
+    return latencies[_WARM_UP:]

@@ -1,0 +1,174 @@
+"""Every gait generator on the same route: its ZMP's error, top speed, delay and cost."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from itertools import takewhile
+
+import numpy as np
+
+from biped_core.compute.record import Floats
+from biped_core.model.robot import build_robot
+from biped_core.profile.schema import Profile
+from biped_walk.evaluation.bench.limits import straight_walk
+from biped_walk.evaluation.papers.cost import REPEATS, TimedPlanner
+from biped_walk.evaluation.papers.rehearsal import plans, rehearse
+from biped_walk.sim.conditions import Conditions
+from biped_walk.sim.scenario import Command, Scenario
+from biped_walk.sim.simulator import Simulator
+from biped_walk.sim.trace import Trace, has_fallen
+from biped_walk.sim.trial import in_parallel, run_scenario
+from biped_walk.sim.world import TIME_STEP
+from biped_walk.walker import Walker
+from gait_planner.planner import DEFAULT_METHOD, METHODS, GaitPlanner
+
+Figures = dict[str, float]
+
+# Each velocity, and for how long [s]. It is slow, so that no method has to clip it.
+ROUTE = (((0.16, 0.0, 0.0), 5.0), ((0.1, 0.05, 0.15), 4.0), ((0.0, 0.0, 0.0), 4.0))
+
+_GRAIN = 0.05  # [m/s] of the search for the top speed
+_FASTEST = 3.0  # [m/s] where that search ends
+_HELD = 0.1  # [of a speed] within which it must be held
+_SLOW, _BRISK = (0.05, 0.0, 0.0), ROUTE[0][0]  # before and after the stick moves
+_MOMENTS = [4.0 + 0.13 * index for index in range(10)]  # [s] at which it does, in mid-walk
+_SETTLED = 1.5  # [s] at which it does in a stand
+_PATIENCE = 2.5  # [s] for which an answer is awaited
+_ANSWER = 0.01  # [m] of a sole from where it would have been
+_GLANCE = 100  # [ticks] between two looks for a fall, in the timed walk
+
+
+def measure_methods(profile: Profile) -> Figures:
+    """Return each figure as `<method>_<figure>`. One that a fall prevents is left out."""
+    costs = plan_costs(profile)  # first, and alone: it also compiles each method
+    figures: Figures = {}
+    for method, found in zip(METHODS, in_parallel(partial(_walks, profile), METHODS), strict=True):
+        found |= _cost_figures(costs[method], costs[DEFAULT_METHOD])
+        figures |= {f"{method}_{name}": value for name, value in found.items()}
+    return figures
+
+
+def _cost_figures(costs: Floats, of_default: Floats) -> Figures:
+    figures: Figures = {}
+    for name, summary in (("median", np.median), ("worst", np.max)):
+        if len(costs):
+            figures[f"plan_{name}_us"] = float(summary(costs))
+        if len(costs) and len(of_default):
+            figures[f"plan_{name}_ratio"] = float(summary(costs) / summary(of_default))
+    return figures
+
+
+def _walks(profile: Profile, method: str) -> Figures:
+    commands, end = [], 0.0
+    for velocity, duration in ROUTE:
+        commands.append(Command(end, velocity))
+        end += duration
+    scenario = Scenario(duration=end, commands=tuple(commands))
+    passed = not run_scenario(profile, scenario, method=method).failures
+    return {
+        "route_passed": float(passed),
+        **zmp_error(profile, method),
+        **top_speed(profile, method),
+        **stick_delays(profile, method),
+    }
+
+
+def zmp_error(profile: Profile, method: str) -> Figures:
+    """Return how far [mm] the full model's ZMP is from the planned one, until the last landing."""
+    played = list(plans(build_robot(profile), method, ROUTE))
+    last = max(index for index, plan in enumerate(played) if plan.swing_count)
+    errors = 1e3 * np.abs(rehearse(profile, played[: last + 1]).error)
+    return {"zmp_mean_mm": float(errors.mean()), "zmp_worst_mm": float(errors.max())}
+
+
+def top_speed(profile: Profile, method: str) -> Figures:
+    """Return the speed [m/s] at which commands are clipped, and the highest that is really made.
+
+    The search goes up or down from that limit, with every `max_forward` of the profile lifted.
+    """
+    steps = GaitPlanner(build_robot(profile), method).progress.limits.steps
+    ramped = replace(profile, steps=replace(profile.steps, acceleration=float(steps.acceleration)))
+
+    def made(grains: int) -> float:
+        """Return the speed [m/s] that is made when told that many _GRAIN, or 0 if it fails."""
+        speed = grains * _GRAIN
+        walk = straight_walk(ramped, speed, Conditions(), _HELD)
+        outcome = run_scenario(_lifted(profile, method, speed), walk, method=method)
+        return 0.0 if outcome.failures else outcome.trace.velocity(*walk.expect_speeds[0].during)[0]
+
+    start = max(math.floor(steps.max_forward / _GRAIN + 1e-9), 1)
+    best = made(start)
+    if best:  # go up until one fails
+        faster = map(made, range(start + 1, round(_FASTEST / _GRAIN)))
+        best = max([best, *takewhile(bool, faster)])
+    else:  # go down until one passes
+        best = next(filter(bool, map(made, range(start - 1, 0, -1))), 0.0)
+    return {"speed_limit_m_s": float(steps.max_forward), "top_speed_m_s": best}
+
+
+def _lifted(profile: Profile, method: str, speed: float) -> Profile:
+    for name in ("steps", method):
+        section = getattr(profile, name, None)
+        if section is not None and getattr(section, "max_forward", math.inf) < speed:
+            profile = replace(profile, **{name: replace(section, max_forward=speed)})
+    return profile
+
+
+def stick_delays(profile: Profile, method: str) -> Figures:
+    """Return how long [ms] after a command a sole is 1 cm from where it would have been without.
+
+    The runs with and without it have the same noise, so they are the same until then.
+    """
+
+    def walk(until: float, *commands: Command) -> Trace:
+        scenario = Scenario(duration=until + _PATIENCE, commands=commands)
+        return run_scenario(profile, scenario, method=method).trace
+
+    def delays(before: tuple[float, float, float], moments: list[float]) -> list[float | None]:
+        first = Command(0.0, before)
+        steady = walk(moments[-1], first)
+        return [_answer(steady, walk(at, first, Command(at, _BRISK)), at) for at in moments]
+
+    figures: Figures = {}
+    (from_stand,) = delays((0.0, 0.0, 0.0), [_SETTLED])
+    if from_stand is not None:
+        figures["start_delay_ms"] = from_stand
+    under_way = [delay for delay in delays(_SLOW, _MOMENTS) if delay is not None]
+    if len(under_way) == len(_MOMENTS):
+        figures |= {"delay_mean_ms": float(np.mean(under_way)), "delay_worst_ms": max(under_way)}
+    return figures
+
+
+def _answer(steady: Trace, changed: Trace, at: float) -> float | None:
+    """Return how long [ms] after `at` [s] the two walks part, if they do and neither falls."""
+    if steady.fell or changed.fell:
+        return None
+    apart = np.zeros(len(changed.time), bool)
+    for was, sole in zip(steady.soles, changed.soles, strict=True):
+        apart |= np.linalg.norm(sole.rows[:, :3] - was.rows[: len(apart), :3], axis=1) > _ANSWER
+    return 1e3 * float(changed.time[apart.argmax()] - at) if apart.any() else None
+
+
+def plan_costs(profile: Profile) -> dict[str, Floats]:
+    """Return the CPU time [us] of each plan that has a step in it, on the simulated route."""
+    runs = [{method: _time_plans(profile, method) for method in METHODS} for _ in range(REPEATS)]
+    return {method: np.min([run[method] for run in runs], axis=0) for method in METHODS}
+
+
+class _TimedWalker(Walker):
+    def __init__(self, profile: Profile, method: str) -> None:
+        super().__init__(profile, method)
+        self._gait = self.planner = TimedPlanner(build_robot(profile), method)
+
+
+def _time_plans(profile: Profile, method: str) -> list[float]:
+    walker = _TimedWalker(profile, method)
+    simulator = Simulator(profile, walker.stance, Conditions())
+    standing = simulator.truth()
+    for velocity, duration in ROUTE:
+        walker.set_velocity(*velocity)
+        for tick in range(round(duration / TIME_STEP)):
+            simulator.step(walker.tick(simulator.sense()))
+            if tick % _GLANCE == 0 and has_fallen(simulator.truth(), standing):
+                return walker.planner.costs
+    return walker.planner.costs

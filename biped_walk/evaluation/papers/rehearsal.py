@@ -1,0 +1,113 @@
+"""A method's motion on a robot that follows it perfectly, and the ZMP of its full model."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from biped_core.compute.jit import compiled
+from biped_core.compute.record import Floats, Points, as_words
+from biped_core.geometry.spatial import GRAVITY, vec
+from biped_core.messages.estimate import PLAN, STANDSTILL, Estimate
+from biped_core.messages.plan import Plan, dcm_at, zmp_at
+from biped_core.model.body import build_model, trunk_to_root
+from biped_core.model.robot import Robot, build_robot
+from biped_core.motion.inverse_kinematics import Posture, pose_at, start_posture
+from biped_core.motion.reach import stance_soles
+from biped_core.profile.schema import Profile
+from gait_planner.planner import GaitPlanner
+from step_planner.planner import StepPlanner
+
+Route = Sequence[tuple[tuple[float, float, float], float]]  # each velocity, and for how long [s]
+
+_LOADED = 0.2  # [of the weight] under which the ground's force is too small to have a ZMP
+
+
+class Rehearsal(NamedTuple):
+    """One sample for each plan."""
+
+    time: Floats  # [s]
+    planned_zmp: Points  # [m]
+    zmp: Points  # [m] of Pinocchio's multibody model, on level ground; NaN in flight
+    com: Floats  # [m] x, y, z
+
+    @property
+    def error(self) -> Points:
+        """The multibody ZMP minus the planned one [m], where there is one."""
+        return (self.zmp - self.planned_zmp)[np.isfinite(self.zmp)]
+
+
+def plans(robot: Robot, method: str, route: Route) -> Iterator[Plan]:
+    """Yield a copy of each plan of that method, from a stand at time 0."""
+    return plans_of(robot, GaitPlanner(robot, method), route)
+
+
+def plans_of(robot: Robot, gait: GaitPlanner, route: Route) -> Iterator[Plan]:
+    """Yield the same for a new planner."""
+    steps, estimate = StepPlanner(robot), Estimate.zeros()
+    estimate.ready, estimate.contact = True, [True, True]
+    estimate.playing, estimate.standstill.height = STANDSTILL, robot.masses.height
+    stance_soles(robot, estimate.standstill.soles)
+    gait.update(estimate, steps.footsteps)
+    estimate.playing = PLAN
+    for velocity, duration in route:
+        steps.set_velocity(*velocity)
+        for _ in range(round(duration / robot.gait.period)):
+            estimate.time += robot.gait.period
+            estimate.dcm = dcm_at(gait.plan, robot.masses.omega, estimate.time)
+            estimate.zmp = zmp_at(gait.plan, estimate.time)
+            gait.update(estimate, steps.footsteps)
+            steps.update(gait.progress)
+            yield copy_of(gait.plan)
+
+
+def copy_of(plan: Plan) -> Plan:
+    """Return a plan that stays as `plan` is now."""
+    copy = Plan.zeros()
+    as_words(copy)[:] = as_words(plan)
+    return copy
+
+
+def rehearse(profile: Profile, played: Iterable[Plan]) -> Rehearsal:
+    """Pose the robot as each of evenly timed plans asks, and take the ZMP from its momentum.
+
+    With F = P' + m g and L the angular momentum about the CoM c:
+    ZMP = c_xy - (c_z F_xy + (L'_y, -L'_x)) / F_z.
+    """
+    robot, model, posture = build_robot(profile), build_model(profile), Posture.zeros()
+    data = model.createData()
+    places = [model.idx_qs[model.getJointId(name)] for name in profile.joint_names]
+    start_posture(robot, posture, 0.0)
+    times, planned, poses = [], [], []
+    for plan in played:
+        x, y, z, yaw = _pose(robot, plan, posture)
+        T_world_trunk = pin.SE3(pin.rpy.rpyToMatrix(0.0, 0.0, yaw), np.array([x, y, z]))
+        q = pin.neutral(model)
+        q[:7] = pin.SE3ToXYZQUAT(T_world_trunk * trunk_to_root(profile))
+        q[places] = np.asarray(posture.chains)["links"]["angle"].ravel()
+        times.append(float(plan.time))
+        planned.append(zmp_at(plan, plan.time))
+        poses.append(q)
+
+    dt, rows = times[1] - times[0], []
+    for before, q, after in zip(poses, poses[1:], poses[2:], strict=False):
+        back, ahead = pin.difference(model, q, before), pin.difference(model, q, after)
+        rate = pin.computeCentroidalMomentumTimeVariation(
+            model, data, q, (ahead - back) / (2 * dt), (ahead + back) / dt**2
+        )
+        rows.append([*data.com[0], *rate.linear, *rate.angular])
+    com, force, torque = np.split(np.array(rows), 3, axis=1)
+    weight, level = robot.body.mass * GRAVITY, np.array([1.0, 1j, 0.0])
+    load = np.where(force[:, 2] + weight > _LOADED * weight, force[:, 2] + weight, np.nan)
+    with np.errstate(invalid="ignore"):
+        zmp = com @ level - (com[:, 2] * (force @ level) - 1j * (torque @ level)) / load
+    return Rehearsal(np.array(times[1:-1]), np.array(planned[1:-1]), zmp, com)
+
+
+@compiled
+def _pose(robot: Robot, plan: Plan, posture: Posture) -> tuple[float, float, float, float]:
+    """Solve `posture` for the plan's own time, and return the trunk's x, y, z [m] and yaw [rad]."""
+    yaw, com = pose_at(robot, plan, plan.time, posture)
+    trunk = com + vec(posture.trunk_from_com)
+    return trunk.x, trunk.y, trunk.z, yaw

@@ -1,0 +1,1 @@
+"""Record a walk in a `bag`, `replay` it, and `report` on it."""

@@ -1,0 +1,83 @@
+"""What a bag lacks, and when."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from biped_core.compute.record import Floats
+from biped_core.ros import topics
+from biped_walk.logs.bag.message_types import BALANCER
+from biped_walk.logs.bag.samples import Samples
+from biped_walk.logs.bag.streams import Streams
+
+_PERIODS = 3.5  # between two samples, from which there is a gap
+_USUAL = 75  # the percentile of the times between samples that is their period; some come in bursts
+_APART = 0.25  # [s] nearer gaps count as one
+_LISTED = 3  # of one topic's, in a warning
+
+LOST = "the recorder lost them, but the journal has their values"
+HOLE = "a replay cannot be exact from there on"
+SILENT = "none came, or none was recorded"
+
+
+class Gap(NamedTuple):
+    """A time [s] in which a topic lacks messages."""
+
+    topic: str
+    start: float
+    end: float
+    meaning: str
+
+
+def find_gaps(streams: Streams, samples: Samples) -> list[Gap]:
+    """Return the gaps in the journals and in the sensors' topics, in the order of time."""
+    gaps = [*_journal_gaps(streams, samples), *_sensor_gaps(samples)]
+    return sorted(gaps, key=lambda gap: gap.start)
+
+
+def describe_gaps(gaps: list[Gap]) -> list[str]:
+    """Return one warning for each topic and kind of gap."""
+    spans: dict[tuple[str, str], list[str]] = {}
+    for topic, start, end, meaning in gaps:
+        span = f"{start:.3f} s" if end == start else f"{start:.3f} to {end:.3f} s"
+        spans.setdefault((topic, meaning), []).append(span)
+    warnings = []
+    for (topic, meaning), times in spans.items():
+        count = "a gap" if len(times) == 1 else f"{len(times)} gaps"
+        listed = times if len(times) <= _LISTED else [*times[:_LISTED], "..."]
+        warnings.append(f"{topic} has {count} in its messages at {', '.join(listed)}: {meaning}")
+    return warnings
+
+
+def _journal_gaps(streams: Streams, samples: Samples) -> Iterator[Gap]:
+    """The balancer's lie between two ticks. Of the others, only the log time is known."""
+    tick_times = samples.time[samples.ticked]
+    for hole in streams.holes:
+        if hole.stage == BALANCER and 0 < hole.ticks < len(tick_times):
+            start, end = tick_times[hole.ticks - 1 : hole.ticks + 1].tolist()
+        else:
+            start = end = samples.time_of(hole.logged)
+        yield Gap(topics.JOURNALS[hole.stage], start, end, HOLE)
+
+
+def _sensor_gaps(samples: Samples) -> Iterator[Gap]:
+    for topic, lost, missing in zip(topics.SENSORS, samples.lost, samples.missing, strict=True):
+        kept = np.flatnonzero(~(lost | missing))
+        if len(kept) > 1:  # before and after, the recorder was only starting or ending
+            inside = slice(kept[0], kept[-1])
+            times = samples.time[inside][lost[inside]]
+            yield from (Gap(topic, *span, LOST) for span in _joined(times, times))
+        heard = samples.time[~missing]
+        if len(steps := np.diff(heard)):
+            wide = np.flatnonzero(steps > _PERIODS * np.percentile(steps, _USUAL))
+            yield from (Gap(topic, *span, SILENT) for span in _joined(heard[wide], heard[wide + 1]))
+
+
+def _joined(starts: Floats, ends: Floats) -> list[tuple[float, float]]:
+    """Return the stretches of time [s], with those that are near each other made one."""
+    if not len(starts):
+        return []
+    apart = starts[1:] - ends[:-1] > _APART
+    firsts, lasts = starts[np.append(True, apart)], ends[np.append(apart, True)]
+    return list(zip(firsts.tolist(), lasts.tolist(), strict=True))

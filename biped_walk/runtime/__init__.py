@@ -1,0 +1,1 @@
+"""Run the nodes: launch files, child processes, the network, and a gamepad."""
