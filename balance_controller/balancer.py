@@ -4,18 +4,22 @@ Enabled, it goes from `disabled` over `rising` to `standing`, and then round `wa
 `stopping`. A `fault` can come in any state, and only a reset leaves it, for `disabled`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from balance_controller.control import (
-    BALANCING,
-    OPEN_LOOP,
-    RISING,
-    STARTING,
-    Control,
-    has_risen,
-    tick,
+from balance_controller.estimation.estimator import DcmEstimator
+from balance_controller.interfaces import (
+    BodyCommand,
+    EstimatedState,
+    Estimator,
+    JointCommand,
+    Measurement,
+    Reference,
+    Solver,
+    Stabilizer,
 )
 from balance_controller.sensing.encoders import distrust
 from balance_controller.sensing.health import (
@@ -24,87 +28,119 @@ from balance_controller.sensing.health import (
     is_confirmed,
     start_sensing,
 )
-from balance_controller.supervision.clock import SensorClock
-from balance_controller.supervision.faults import (
-    HOPELESS,
-    describe_alarm,
-    describe_dead,
-    describe_loss,
-)
-from balance_controller.supervision.guards import (
+from balance_controller.stabilization.stabilizer import DcmStabilizer
+from balance_controller.supervision.alarms import (
     DEAD,
     FALLEN,
     LIFTED,
+    NO_JOINTS,
     OFF,
     OFFSET,
     RUNAWAY,
     STUCK,
     SWAPPED,
     TURNED,
-    UNHEARD,
 )
+from balance_controller.supervision.clock import SensorClock
 from balance_controller.supervision.plan_feed import PlanFeed
-from balance_controller.supervision.slack import Slack
+from balance_controller.supervision.plugins import GuardedPart
+from balance_controller.supervision.reasons import (
+    ENDS_FEEDBACK,
+    describe_alarm,
+    describe_dead,
+    describe_loss,
+)
+from balance_controller.supervision.resync import Resync
 from balance_controller.supervision.start_up import StartUp
+from balance_controller.supervision.supervisor import (
+    BALANCING,
+    OPEN_LOOP,
+    RISING,
+    STARTING,
+    Supervisor,
+    after_feedback,
+    before_feedback,
+    compile_supervisor,
+    has_risen,
+)
 from balance_controller.supervision.wiring import Wiring
+from balance_controller.whole_body.solver import IkSolver
 from biped_core.compute.record import Floats
 from biped_core.errors import CommandError
 from biped_core.messages.estimate import Estimate
-from biped_core.messages.plan import Plan
 from biped_core.messages.readings import Readings, Wrench
 from biped_core.messages.state import State
 from biped_core.model.robot import Robot
+from biped_core.plugins import Kind, Setup, load_plugin
+from biped_core.profile.schema import DEFAULT_PART, Profile
 
 _HALTING, _HALTED = State("stopping", "disabled"), State("disabled", "keeping the balance")
-_TOGETHER = 3  # joints astray at once: encoders slip one by one, so these have really moved
+_TOGETHER = 3  # joints off at once: encoders slip one by one, so these have really moved
+_HANDOVER_TIME = 0.1  # [s] in which the targets go over from a failed plug-in's
 
 
 class Balancer:
     """Answers each sensor sample with joint `targets`, and every 5 ms with an `estimate`."""
 
-    def __init__(self, robot: Robot, joint_names: Sequence[str], sway: bool = False) -> None:
-        self.estimate = Estimate.zeros()
-        self.control = Control.zeros()
+    def __init__(self, profile: Profile, robot: Robot, sway: bool = False) -> None:
+        self.measurement, self.reference = Measurement.zeros(), Reference.zeros()
+        self.estimated, self.estimate = EstimatedState.zeros(), Estimate.zeros()
+        self._body, self._joints = BodyCommand.zeros(), JointCommand.zeros()
+        self.supervisor = supervisor = Supervisor.zeros()
         self.clock = SensorClock(robot.safety)
-        self.feed = PlanFeed(robot, self.estimate)
-        self.targets: Floats = np.asarray(self.control.targets.sent)  # a view, updated in place
+        self.feed = PlanFeed(robot, self.estimate, self.reference.plan)
+        self.targets: Floats = np.asarray(supervisor.targets.sent)  # a view, updated in place
         self.enabled = False
         self.commanding = False  # set by the caller once `targets` have gone to the robot
         self.veto = ""  # a reason from outside not to begin
-        self._robot, self._joint_names = robot, joint_names
-        self._start_up = StartUp(robot, joint_names, self.control, self.clock, sway)
-        self._slack: Slack | None = None  # once joints have failed to follow, until a reset
+        self._robot, self._joint_names = robot, profile.joint_names
+        self._plugins: list[GuardedPart] = []
+        self._estimator: Estimator = self._make_part("estimator", DcmEstimator, profile)
+        self._stabilizer: Stabilizer = self._make_part("stabilizer", DcmStabilizer, profile)
+        self._solver: Solver = self._make_part("solver", IkSolver, profile)
+        self._start_up = StartUp(robot, profile.joint_names, supervisor, self.clock, sway)
+        self._resync: Resync | None = None  # once joints have failed to follow, until a reset
         self._fault = ""  # until reset
         self._alarms = 0  # that have been raised since then
         self._period, self._next_report = float(robot.gait.period), 0.0  # [s]
         self._max_loss = float(robot.safety.max_loss)
-        start_sensing(robot, self.control.sensing)
-        records = Control.zeros(), Readings.zeros(), Plan.zeros(), Estimate.zeros()
-        tick(robot, *records, 0.0, 0.0, 0.0)
+        start_sensing(robot, supervisor.sensing)
+        compile_supervisor(robot)
 
     def update(self, readings: Readings) -> bool:
         """Take one sample, and return whether `estimate` is due at the gait planner."""
-        clock, control, estimate = self.clock, self.control, self.estimate
+        robot, clock, supervisor, estimate = self._robot, self.clock, self.supervisor, self.estimate
         dt = clock.advance(float(readings.time))
         if dt is None:
             return False
-        plan = self.feed.plan
-        alarms = tick(self._robot, control, readings, plan, estimate, clock.now, dt, clock.gap)
+        measurement, reference, state = self.measurement, self.reference, self.estimated
+        body, joints, now = self._body, self._joints, clock.now
+
+        if before_feedback(
+            robot, supervisor, readings, measurement, reference, state, now, dt, clock.gap
+        ):
+            self._estimator.update(measurement, reference, state)
+            self._stabilizer.update(state, reference, body)
+            self._solver.update(state, reference, body, joints)
+        alarms = after_feedback(
+            robot, supervisor, measurement, reference, state, body, joints, estimate
+        )
+
         if alarms:
             self._on_alarms(alarms)
         if clock.fault and not self._fault and self.balancing:
             self.fail(f"the sensors' clock is wrong: {clock.fault}")
         if clock.loss > self._max_loss and not (self._fault or alarms) and self.balancing:
             self.fail(describe_loss(clock.loss))
-        if control.mode != BALANCING:
-            self._come_up(dt)
+        if supervisor.mode != BALANCING:
+            self._start_up_step(dt)
         if clock.now + 0.25 * dt < self._next_report:
             return False
         self._next_report = max(self._next_report, clock.now - dt) + self._period
         self.feed.keep_up()
-        disabled = not self.enabled and control.observer.placed
+        disabled = not self.enabled and supervisor.has_balanced
         estimate.halted = halted = bool(self._fault or disabled)
-        estimate.ready = control.mode == BALANCING and (not halted or self.feed.is_stepping)
+        estimate.ready = supervisor.mode == BALANCING and (not halted or self.feed.is_stepping)
         return True
 
     def enable(self, enabled: bool) -> None:
@@ -123,7 +159,7 @@ class Balancer:
         """Leave a fault for `disabled`. Without a fault, nothing changes."""
         if not self._fault:
             return
-        sensing, clock, gyro = self.control.sensing, self.clock, self.control.sensing.imu[1]
+        sensing, clock, gyro = self.supervisor.sensing, self.clock, self.supervisor.sensing.imu[1]
         if self.balancing and gyro.flaw == CONTRADICTED and not self.feed.is_stepping:
             self._end_feedback()  # only the checks of a new start can clear it
         dead = describe_dead(self._robot, sensing, self._joint_names) or clock.fault
@@ -131,11 +167,14 @@ class Balancer:
         if self.balancing and (dead or self.feed.is_stepping):
             raise CommandError(f"the reset is refused: {dead or 'the robot has yet to stand'}")
         offset = self._alarms & OFFSET or not self.balancing
-        self._fault, self._alarms, self.enabled, self._slack = "", 0, False, None
+        self._fault, self._alarms, self.enabled, self._resync = "", 0, False, None
         if offset:
             sensing.offsets = [Wrench.zeros()] * 2  # they are measured anew in the next swings
         if not self.balancing:
             self._start_up.take_over()
+        for plugin in self._plugins:
+            if plugin.failed:
+                plugin.failed, self.supervisor.handover = False, self._robot.balance.settle_time
 
     @property
     def faulted(self) -> bool:
@@ -145,12 +184,12 @@ class Balancer:
     @property
     def knows_joints(self) -> bool:
         """Whether the latest samples agree on the joints' angles, so `targets` can begin there."""
-        return is_confirmed(self.control.sensing)
+        return is_confirmed(self.supervisor.sensing)
 
     @property
     def balancing(self) -> bool:
         """Whether feedback is on."""
-        return bool(self.control.mode != OPEN_LOOP)
+        return bool(self.supervisor.mode != OPEN_LOOP)
 
     def state(self, intent: State) -> State:
         """Return the robot's state, given what the step planner has in mind."""
@@ -164,8 +203,8 @@ class Balancer:
         stepping = feed.is_stepping
         if not self.enabled:
             return _HALTING if stepping else _HALTED
-        if self.control.mode != BALANCING:
-            overdue = has_risen(self._robot, self.control, self.estimate)
+        if self.supervisor.mode != BALANCING:
+            overdue = has_risen(self._robot, self.supervisor, self.clock.now)
             return State("rising", start_up.checks.weight() if overdue else "")
         if feed.is_silent:
             intent = State("stopping", "the gait planner is silent")
@@ -173,47 +212,64 @@ class Balancer:
             intent = State("stopping", "the step planner is silent")
         return intent if stepping else State("standing", intent.reason)
 
+    def _make_part(self, kind: Kind, built_in: Callable[[Setup], Any], profile: Profile) -> Any:
+        """Return the built-in part, or the profile's plug-in with that one as its fallback."""
+        name, setup = getattr(profile.plugins, kind), Setup(profile, self._robot)
+        if name == DEFAULT_PART:
+            return built_in(setup)
+        plugin = load_plugin(kind, name)(setup)
+        on_failure = partial(self._on_plugin_failure, kind, name)
+        self._plugins.append(GuardedPart(kind, built_in(setup), plugin, self._robot, on_failure))
+        return self._plugins[-1]
+
+    def _on_plugin_failure(self, kind: Kind, name: str, problem: str) -> None:
+        self.fail(f"the {kind} {name!r} {problem}, so the built-in one has taken over")
+        self.supervisor.handover = _HANDOVER_TIME
+
     def _on_alarms(self, alarms: int) -> None:
-        if alarms & UNHEARD:
+        if alarms & NO_JOINTS:
             self.clock.count_as_lost(self.clock.period)
-        new = alarms & ~self._alarms & ~UNHEARD
+        new = alarms & ~self._alarms & ~NO_JOINTS
         if new and (self.balancing or (self.enabled and not self._fault)):
             self._alarms |= new
-            reason = describe_alarm(self._robot, self.control, new, self._joint_names)
+            reason = describe_alarm(self._robot, self.supervisor, new, self._joint_names)
             if reason not in self._fault:
                 self.fail(reason)
-        if alarms & STUCK and self.balancing and not any(self.control.tracking.deaf):
-            distrust(self.control.sensing, int(self.control.guards.stuck_joint))
-        if self.balancing and (alarms & HOPELESS or self._has_lost_its_joints(alarms)):
+        if alarms & STUCK and self.balancing and not any(self.supervisor.tracking.unresponsive):
+            distrust(self.supervisor.sensing, int(self.supervisor.monitors.stuck_joint))
+        if self.balancing and (alarms & ENDS_FEEDBACK or self._has_lost_its_joints(alarms)):
             self._end_feedback()
             if alarms & (SWAPPED | TURNED | RUNAWAY) and not alarms & (FALLEN | LIFTED):
                 self._start_up.retreat()
         if alarms & (OFF | STUCK) and self._fault and not self.balancing:
-            self._slack = self._slack or Slack(self._robot, self.control)
-            self._slack.take_up(np.asarray(self.control.tracking.deaf) | bool(new & OFF))
+            self._resync = self._resync or Resync(self._robot, self.supervisor)
+            self._resync.snap(np.asarray(self.supervisor.tracking.unresponsive) | bool(new & OFF))
 
     def _has_lost_its_joints(self, alarms: int) -> bool:
         """Return whether the robot stands, with joints that feedback cannot count on."""
         if not alarms & (STUCK | DEAD) or self.feed.is_stepping:
             return False
-        flaws = np.asarray(self.control.sensing.joints)["flaw"]
-        return any(self.control.tracking.deaf) or int(sum(flaws >= JUMPED)) >= _TOGETHER
+        flaws = np.asarray(self.supervisor.sensing.joints)["flaw"]
+        return any(self.supervisor.tracking.unresponsive) or int(sum(flaws >= JUMPED)) >= _TOGETHER
 
-    def _come_up(self, dt: float) -> None:
+    def _start_up_step(self, dt: float) -> None:
         """Pass from holding still to feedback, and from there to being ready to step."""
-        control, start_up = self.control, self._start_up
-        if control.mode == RISING:
+        supervisor, start_up = self.supervisor, self._start_up
+        if supervisor.mode == RISING:
             start_up.checks.add(dt)
-            if has_risen(self._robot, control, self.estimate) and not start_up.checks.weight():
-                control.mode = BALANCING
+            if has_risen(self._robot, supervisor, self.clock.now) and not start_up.checks.weight():
+                supervisor.mode = BALANCING
         elif start_up.update(dt, self.commanding, self.enabled and not (self._fault or self.veto)):
-            control.mode, control.wiring = STARTING, Wiring.zeros()
+            supervisor.mode, supervisor.wiring = STARTING, Wiring.zeros()
             self.feed.begin()
         elif start_up.verdict and not self._fault:
             self.fail(start_up.verdict)
-        elif self._slack:
-            self._slack.update(dt)
+        elif self._resync:
+            self._resync.update(dt)
 
     def _end_feedback(self) -> None:
-        self.control.mode, self.control.targets.wanted = OPEN_LOOP, self.control.targets.sent
+        self.supervisor.mode, self.supervisor.targets.desired = (
+            OPEN_LOOP,
+            self.supervisor.targets.sent,
+        )
         self.feed.end()

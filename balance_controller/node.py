@@ -4,6 +4,7 @@ import array
 import math
 import time
 from collections.abc import Callable
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,9 @@ from std_msgs.msg import Float64MultiArray, String
 from std_srvs.srv import SetBool, Trigger
 
 from balance_controller.balancer import Balancer
-from balance_controller.ros.diagnostics import Reports
+from balance_controller.ros.diagnostics import Diagnostics
 from balance_controller.ros.joint_order import JointOrder
-from balance_controller.ros.odometry import Odometer
+from balance_controller.ros.odometry import OdometryPublisher
 from balance_controller.ros.sensor_topics import SensorTopics
 from balance_controller.ros.watchdog import Watchdog
 from balance_controller.tick_log import TickLog
@@ -25,7 +26,7 @@ from biped_core.messages.plan import Plan
 from biped_core.messages.provenance import setup_text
 from biped_core.messages.state import State
 from biped_core.model.robot import build_robot
-from biped_core.profile.schema import Profile
+from biped_core.profile.schema import Plugins, Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
@@ -47,7 +48,13 @@ class BalancerNode(Stage):
     def __init__(self, loop: Loop, profile: Profile) -> None:
         node, robot = loop.node, build_robot(profile)
         sway = parameter(node, "sway", False, "check the sensors in motion before the first step")
-        self._balancer = Balancer(robot, profile.joint_names, sway)
+        parts = {
+            kind: parameter(node, kind, "", f"an installed {kind}, in place of the profile's")
+            or name
+            for kind, name in asdict(profile.plugins).items()
+        }
+        profile = replace(profile, plugins=Plugins(**parts))
+        self._balancer = Balancer(profile, robot, sway)
         self._journal = JournalTopic(node, "balance_controller", profile, sway=sway)
         self._enable(parameter(node, "enable", False, f"as a call of {topics.ENABLE}"))
         self._sim_time = node.get_parameter("use_sim_time").value
@@ -59,8 +66,8 @@ class BalancerNode(Stage):
         self._command = Float64MultiArray(data=array.array("d", bytes(self._balancer.targets)))
         self._command_data = np.frombuffer(self._command.data)
         self._order = JointOrder(loop, self._commands, profile.joint_names)
-        self._odometer = Odometer(node, profile, robot, frame_prefix(node))
-        self._reports = Reports(node, Path(profile.urdf).stem, _WORRYING * timeout)
+        self._odometry = OdometryPublisher(node, profile, robot, frame_prefix(node))
+        self._diagnostics = Diagnostics(node, Path(profile.urdf).stem, _WORRYING * timeout)
         self._intent = State("stopping")
         self._noted: State | None = None  # the last state in the journal
         self._asked = 0.0  # [s] time of the last estimate that was sent
@@ -117,10 +124,11 @@ class BalancerNode(Stage):
             self._estimates.send(balancer.estimate)
             self._asked = clock.now
         if not bridged:
-            observer = balancer.control.observer
-            self._reports.timing.add(latency, clock.gap * (clock.now > before), clock.period)
-            if observer.placed or not observer.blind:
-                self._odometer.publish(observer, clock.now, sensors.stamp)
+            self._diagnostics.timing.add(latency, clock.gap * (clock.now > before), clock.period)
+            if balancer.supervisor.has_balanced or not balancer.measurement.imu_dead:
+                self._odometry.publish(
+                    balancer.measurement, balancer.estimated, clock.now, sensors.stamp
+                )
 
     def _take_plan(self) -> None:
         """In simulated time, wait briefly for the answer to the last estimate."""
@@ -160,7 +168,7 @@ class BalancerNode(Stage):
             self._journal.write(journal.STATE, str(state).encode())
         if now - self._ticked > _LOOK_PERIOD:  # or else the next estimate takes the entries along
             self._journal.flush()
-        self._reports.tell(state, [*self.warnings, *unchecked], self._sensors.stamp, now)
+        self._diagnostics.tell(state, [*self.warnings, *unchecked], self._sensors.stamp, now)
 
     def _awaited(self) -> list[str]:
         """Return what there must be before the first command."""

@@ -5,14 +5,13 @@ import struct
 from collections.abc import Sequence
 
 from balance_controller.balancer import Balancer
-from balance_controller.control import Control
+from balance_controller.interfaces import Measurement, Reference
 from biped_core.compute.jit import compiled
 from biped_core.compute.record import as_words
 from biped_core.geometry.planar import heading
 from biped_core.geometry.spatial import GRAVITY, flat, mat, vec, yaw_of
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.journal import Outlook
-from biped_core.messages.plan import Plan, dcm_at, zmp_at
 from biped_core.messages.readings import Readings
 from biped_core.model.robot import Robot
 
@@ -38,19 +37,23 @@ class TickLog:
     def outlook(self) -> bytes:
         """Return an `Outlook`."""
         balancer = self._balancer
-        _look(self._robot, balancer.control, balancer.estimate, balancer.feed.plan, self._outlook)
+        _fill(
+            self._robot, balancer.measurement, balancer.reference, balancer.estimate, self._outlook
+        )
         return self._outlook_words.tobytes()
 
 
 @compiled
-def _look(robot: Robot, control: Control, estimate: Estimate, plan: Plan, into: Outlook) -> None:
-    now, observer, T_odom_plan = estimate.time, control.observer, estimate.T_odom_plan
-    p_plan_trunk = (flat(vec(observer.trunk_position)) - T_odom_plan.xy) * heading(-T_odom_plan.yaw)
-    to_heading = heading(T_odom_plan.yaw - yaw_of(mat(observer.trunk_rotation)))
+def _fill(
+    robot: Robot, measurement: Measurement, reference: Reference, estimate: Estimate, into: Outlook
+) -> None:
+    now, plan, planned = estimate.time, reference.plan, reference.now
+    p_plan_trunk = flat(vec(measurement.p_plan_trunk))
+    to_heading = heading(measurement.plan_yaw - yaw_of(mat(measurement.rotation)))
     into.dcm = (estimate.dcm - p_plan_trunk) * to_heading
-    into.planned_dcm = (dcm_at(plan, robot.masses.omega, now) - p_plan_trunk) * to_heading
-    into.planned_zmp = (zmp_at(plan, now) - p_plan_trunk) * to_heading
-    into.planned_load = control.asked.load / (robot.body.mass * GRAVITY)
+    into.planned_dcm = (planned.dcm - p_plan_trunk) * to_heading
+    into.planned_zmp = (planned.zmp - p_plan_trunk) * to_heading
+    into.planned_load = planned.force[2] / (robot.body.mass * GRAVITY)
     into.side, into.phase, into.time_left, into.stride = -1.0, 0.0, 0.0, 0j
     for index in range(plan.swing_count):
         swing = plan.swings[index]

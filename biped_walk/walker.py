@@ -40,7 +40,7 @@ class Walker:
         self._gait = GaitPlanner(robot, method)
         self._steps = StepPlanner(robot)
         self._steps.set_limits(self._gait.progress.limits)
-        self._balancer = Balancer(robot, profile.joint_names, sway)
+        self._balancer = Balancer(profile, robot, sway)
         self._balancer.enable(True)
         self._readings = Readings.zeros()
         self._writer = SensorWriter(as_words(self._readings))

@@ -1,96 +1,101 @@
-"""Where the trunk is in `odom`, by the loaded sole, and its velocity, with the accelerometer."""
+"""The floating base in `odom`: position by leg odometry, velocity fused with the accelerometer."""
 
 import math
 
-from balance_controller.estimation.measurement import Attitude, Sole
-from balance_controller.estimation.observer import Observer
+from balance_controller.interfaces import Measurement, Odometry
+from balance_controller.sensing.measurement import imu_velocity
 from biped_core.compute.jit import kernel
-from biped_core.geometry.planar import clip, wrap
-from biped_core.geometry.spatial import GRAVITY, UP, ZERO, Vec, cross, flat, norm, put, vec, yaw_of
+from biped_core.compute.record import Record, Triple
+from biped_core.geometry.planar import clip, clip_length
+from biped_core.geometry.spatial import GRAVITY, UP, ZERO, Vec, flat, mat, norm, put, vec
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 
 
-@kernel
-def observe_at_rest(observer: Observer, soles: tuple[Sole, Sole]) -> None:
-    """Keep the midpoint of the soles where it is in odom, and take their tilt for the ground's."""
-    left, right = soles[LEFT].frame, soles[RIGHT].frame
-    middle = (vec(observer.anchors[LEFT]) + vec(observer.anchors[RIGHT])) * 0.5
-    put(observer.anchors[LEFT], middle + (left.position - right.position) * 0.5)
-    track_trunk(observer, soles, LEFT)
-    observer.upset = 0.0
-    put(observer.imu_velocity, ZERO)
-    put(observer.inertial_velocity, ZERO)
-    put(observer.trunk_velocity, ZERO)
-    observer.slope, observer.bias = flat(left.rotation.z + right.rotation.z) * 0.5, 0j
+class BaseFilter(Record):
+    """The state of the base's estimator."""
+
+    odom: Odometry
+    fused_velocity: Triple  # [m/s] of the IMU
+    inertial_velocity: Triple  # [m/s] the same, but never corrected by a sole that skids
+    skid_time: float  # [s] for which the legs have disagreed with it
 
 
 @kernel
-def heading_of(soles: tuple[Sole, Sole]) -> float:
-    """Return the mean yaw [rad] of the soles."""
-    left = yaw_of(soles[LEFT].frame.rotation)
-    return left + 0.5 * wrap(yaw_of(soles[RIGHT].frame.rotation) - left)
+def place_at_rest(measurement: Measurement, odom: Odometry) -> None:
+    """Keep the midpoint of the soles where it is, and take their tilt for the ground's."""
+    left, right = measurement.soles[LEFT], measurement.soles[RIGHT]
+    middle = (vec(odom.soles[LEFT]) + vec(odom.soles[RIGHT])) * 0.5
+    put(odom.soles[LEFT], middle + (vec(left.position) - vec(right.position)) * 0.5)
+    place_by_sole(measurement, LEFT, odom)
+    put(odom.trunk_velocity, ZERO)
+    odom.ground_tilt = flat(mat(left.rotation).z + mat(right.rotation).z) * 0.5
 
 
 @kernel
-def track_trunk(observer: Observer, soles: tuple[Sole, Sole], support: int) -> None:
-    """Leg odometry: the `support` sole places the trunk, and the trunk places the other sole."""
-    position = vec(observer.anchors[support]) - soles[support].frame.position
-    put(observer.trunk_position, position)
-    put(observer.anchors[1 - support], position + soles[1 - support].frame.position)
+def place_by_sole(measurement: Measurement, side: int, odom: Odometry) -> None:
+    """Leg odometry: the sole on `side` stays put and places the trunk, which places the other."""
+    position = vec(odom.soles[side]) - vec(measurement.soles[side].position)
+    put(odom.trunk_position, position)
+    put(odom.soles[1 - side], position + vec(measurement.soles[1 - side].position))
 
 
 @kernel
-def watch_skid(
-    robot: Robot, observer: Observer, attitude: Attitude, sole: Sole, dt: float
+def dead_reckon(measurement: Measurement, velocity: Vec, dt: float, odom: Odometry) -> None:
+    """Move the trunk at `velocity` [m/s] for `dt` [s], and place both soles from it."""
+    position = vec(odom.trunk_position) + velocity * dt
+    put(odom.trunk_position, position)
+    for side in range(2):
+        put(odom.soles[side], position + vec(measurement.soles[side].position))
+
+
+@kernel
+def detect_skid(
+    robot: Robot, measurement: Measurement, side: int, dt: float, base: BaseFilter
 ) -> tuple[bool, Vec]:
-    """Return whether the support `sole` skids or bounces, and the trunk's inertial velocity.
+    """Return whether the sole on `side` skids or bounces, and the trunk's inertial velocity [m/s].
 
-    Only a robot that is upset is taken to skid: else a biased accelerometer would move odom.
+    Only a disturbed robot is taken to skid: else a biased accelerometer would move odom.
     """
-    settings = robot.balance
-    swept = cross(attitude.spin, attitude.rotation @ vec(robot.body.imu.position))
-    velocity = vec(observer.inertial_velocity) + (attitude.support - UP * GRAVITY) * dt
-    if observer.after_gap or observer.blind:  # the accelerometer has missed something
-        velocity, observer.skid_time = swept - sole.contact_velocity, settings.longest_skid
-    slip = velocity - swept + sole.contact_velocity
+    settings, sole, after_gap = robot.balance, measurement.soles[side], measurement.lost_time > 0.0
+    relative, of_cop = imu_velocity(robot, measurement), vec(sole.cop_velocity)
+    velocity = vec(base.inertial_velocity) + (vec(measurement.specific_force) - UP * GRAVITY) * dt
+    if after_gap or measurement.imu_dead:  # the accelerometer has missed something
+        velocity, base.skid_time = relative - of_cop, settings.longest_skid
+    slip = velocity - relative + of_cop
     loaded = sole.load > settings.contact_load * robot.body.mass * GRAVITY
-    firm = loaded and norm(slip) < settings.skid_speed and not observer.after_gap
-    observer.skid_time = 0.0 if firm else observer.skid_time + dt
-    skids = not firm and observer.skid_time < settings.longest_skid
+    firm = loaded and norm(slip) < settings.skid_speed and not after_gap
+    base.skid_time = 0.0 if firm else base.skid_time + dt
+    skids = not firm and base.skid_time < settings.longest_skid
     if not skids:
         velocity = velocity - slip * (2.0 * dt / settings.longest_skid)
-    put(observer.inertial_velocity, velocity)
-    return skids and observer.upset > 0.0, velocity - swept
+    put(base.inertial_velocity, velocity)
+    return skids and measurement.disturbed != 0, velocity - relative
 
 
 @kernel
-def coast(observer: Observer, soles: tuple[Sole, Sole], velocity: Vec, dt: float) -> None:
-    """Without a firm sole the trunk goes on at `velocity` [m/s], and places both soles."""
-    position = vec(observer.trunk_position) + velocity * dt
-    put(observer.trunk_position, position)
+def fuse_velocity(robot: Robot, measurement: Measurement, dt: float, base: BaseFilter) -> None:
+    """Complementary filter: v' = specific force - g + (v by the legs - v) / velocity_filter.
+
+    The legs count for less under a light load, with which a sole may slip or lift.
+    """
+    soles, support = measurement.soles, measurement.support
+    by_legs = relative = imu_velocity(robot, measurement)
     for side in range(2):
-        put(observer.anchors[side], position + soles[side].frame.position)
+        by_legs = by_legs - vec(soles[side].cop_velocity) * support[side]
+    velocity = vec(base.fused_velocity) + (vec(measurement.specific_force) - UP * GRAVITY) * dt
+    load = (soles[0].load * support[0] + soles[1].load * support[1]) / (robot.body.mass * GRAVITY)
+    gain = clip(load / robot.balance.firm_load, 0.0, 1.0) / robot.balance.velocity_filter
+    velocity = velocity + (by_legs - velocity) * -math.expm1(-dt * gain)
+    put(base.fused_velocity, velocity)
+    put(base.odom.trunk_velocity, velocity - relative)
 
 
 @kernel
-def fuse_velocity(
-    robot: Robot,
-    observer: Observer,
-    attitude: Attitude,
-    soles: tuple[Sole, Sole],
-    shares: tuple[float, float],
-    dt: float,
-) -> None:
-    """Take the trunk's velocity from the accelerometer at first, and from the legs in the end."""
-    swept = cross(attitude.spin, attitude.rotation @ vec(robot.body.imu.position))
-    by_legs = swept
+def filter_ground_tilt(robot: Robot, measurement: Measurement, dt: float, odom: Odometry) -> None:
+    """Follow the tilt of the loaded soles, too slowly for one step on an edge to mislead."""
+    tilt = 0j
     for side in range(2):
-        by_legs = by_legs - soles[side].contact_velocity * shares[side]
-    velocity = vec(observer.imu_velocity) + (attitude.support - UP * GRAVITY) * dt
-    # A sole with little load on it may slip or lift.
-    load = (soles[0].load * shares[0] + soles[1].load * shares[1]) / (robot.body.mass * GRAVITY)
-    trust = clip(load / robot.balance.firm_load, 0.0, 1.0) / robot.balance.velocity_filter
-    velocity = velocity + (by_legs - velocity) * -math.expm1(-dt * trust)
-    put(observer.imu_velocity, velocity)
-    put(observer.trunk_velocity, velocity - swept)
+        tilt += flat(mat(measurement.soles[side].rotation).z) * measurement.support[side]
+    rate = (tilt - odom.ground_tilt) * (1.0 / robot.balance.slope_time)
+    odom.ground_tilt += clip_length(rate, robot.balance.slope_speed) * dt

@@ -1,101 +1,77 @@
-"""The DCM: measured from the whole body's motion, then filtered by the pendulum's own law."""
+"""The DCM: measured from the centroidal state, then filtered by the pendulum's dynamics."""
 
 import math
 
-from balance_controller.estimation.measurement import Sole, Sums
-from balance_controller.estimation.observer import Observer
+from balance_controller.interfaces import Measurement, Reference
 from biped_core.compute.jit import kernel
-from biped_core.geometry.planar import clip_length, heading
-from biped_core.geometry.spatial import UP, Vec, cross, flat, put, raised, vec
-from biped_core.messages.estimate import Estimate
-from biped_core.messages.plan import Plan, dcm_at, pendulum_at, zmp_at
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import clip_length
+from biped_core.geometry.spatial import UP, Vec, cross, flat, vec
+from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 
-_HELD_TIME = 0.5  # [s] in which a gap is forgotten
-_MOSTLY_HELD = 0.04  # [s] of gaps in that time, from which on more make no difference
+
+class DcmFilter(Record):
+    """The state of the DCM's observer."""
+
+    dcm: complex  # [m] in the plan frame
+    zmp: complex  # [m] likewise, as last measured
+    bias: complex  # [m] the true pendulum minus the model's, in the heading frame
 
 
 @kernel
-def measure_dcm(
-    robot: Robot, sums: Sums, soles: tuple[Sole, Sole], trunk_velocity: Vec, ground: float
-) -> complex:
-    """Return the DCM [m] of the pendulum that, with the two foot masses, stands for the robot.
+def measure_dcm(robot: Robot, measurement: Measurement, trunk_velocity: Vec) -> complex:
+    """Return the DCM [m] of the three-mass model's pendulum, in the axes of the measurement.
 
     Its mass lies where the three masses have the robot's CoM, and moves so that they have its
-    angular momentum about the ground. Unlike the CoM's velocity, that hardly notices a touchdown
-    or a rocking trunk.
+    angular momentum about the ground. Unlike the CoM's velocity, that changes little at a
+    touchdown or when the trunk rocks.
     """
-    masses = robot.masses
-    moment, momentum, spin = sums
-    for sole in soles:
-        position = sole.frame.position + UP * masses.foot_height
+    masses, soles, support = robot.masses, measurement.soles, measurement.support
+    moment, linear = vec(measurement.first_moment), vec(measurement.linear_momentum)
+    angular = vec(measurement.angular_momentum)
+    for side in range(2):
+        position = vec(soles[side].position) + UP * masses.foot_height
         moment = moment - position * masses.foot_mass
-        momentum = momentum - sole.velocity * masses.foot_mass
-        spin = spin - cross(position, sole.velocity) * masses.foot_mass
+        linear = linear - vec(soles[side].velocity) * masses.foot_mass
+        angular = angular - cross(position, vec(soles[side].velocity)) * masses.foot_mass
     pendulum = moment * (1.0 / masses.pendulum_mass)
-    own_spin = spin - cross(pendulum, momentum)
-    drift = flat(momentum) - 1j * flat(own_spin) * (1.0 / max(pendulum.z - ground, 0.1))
-    velocity = flat(trunk_velocity) + drift * (1.0 / masses.pendulum_mass)
+    ground = soles[LEFT].position[2] * support[LEFT] + soles[RIGHT].position[2] * support[RIGHT]
+    angular = angular - cross(pendulum, linear)  # about the pendulum's mass
+    momentum = flat(linear) - 1j * flat(angular) * (1.0 / max(pendulum.z - ground, 0.1))
+    velocity = flat(trunk_velocity) + momentum * (1.0 / masses.pendulum_mass)
     return flat(pendulum) + velocity * (1.0 / masses.omega)
 
 
 @kernel
-def bridge_gap(
-    robot: Robot,
-    observer: Observer,
-    plan: Plan,
-    now: float,
-    dt: float,
-    gap: float,
-    estimate: Estimate,
+def predict_dcm(
+    robot: Robot, reference: Reference, lost_time: float, zmp: complex, observer: DcmFilter
 ) -> None:
-    """Carry the DCM over the time that a sample's `dt` [s] does not cover.
+    """Advance by dcm' = omega (dcm - pivot), with the pivot that the measured `zmp` [m] implies.
 
-    In a gap it goes on diverging from the ZMP, while the plan waits. Past the sensors' timeout the
-    frozen legs have moved that ZMP, so no more is assumed. It moves with a plan that catches up.
+    Over the `lost_time` [s] of a gap the DCM has diverged from the last ZMP, while the plan waited.
     """
-    omega, covered = robot.masses.omega, estimate.time + dt
-    lost = min(gap - dt, robot.safety.sensor_timeout)
-    observer.after_gap = gap > dt
-    observer.held = min(observer.held * (1.0 - gap / _HELD_TIME) + lost / _MOSTLY_HELD, 1.0)
-    estimate.dcm += omega * lost * (estimate.dcm - estimate.zmp)
-    if now > covered + 1e-9:
-        estimate.dcm += dcm_at(plan, omega, now) - dcm_at(plan, omega, covered)
+    omega, planned = robot.masses.omega, reference.now
+    observer.dcm += omega * lost_time * (observer.dcm - observer.zmp)
+    observer.dcm += reference.dcm_skip
+    mu = robot.body.mass / robot.masses.pendulum_mass
+    pivot = flat(vec(planned.pendulum)) - flat(vec(planned.acceleration)) * (1.0 / omega**2)
+    pivot += mu * (zmp - planned.zmp)
+    observer.dcm += omega * reference.dt * (observer.dcm - pivot)
 
 
 @kernel
-def filter_dcm(
-    robot: Robot,
-    observer: Observer,
-    plan: Plan,
-    measured: complex,
-    facing: complex,
-    dt: float,
-    estimate: Estimate,
+def correct_dcm(
+    robot: Robot, measured: complex, forward: complex, dt: float, observer: DcmFilter
 ) -> None:
-    """Predict the DCM from the measured ZMP, correct it toward `measured`, and learn the bias.
+    """Correct the DCM toward `measured` [m], and learn the bias. `forward` is the feet's heading.
 
-    If the CoM is off by b, the correction settles at omega * dcm_filter * b. A push looks the
-    same for a moment, so the bias may only change slowly.
-
-    In a gap the servos jerk the trunk, unseen by the accelerometer, but hardly move the DCM. So
-    after one it is the trunk's velocity that is corrected, to the one that gives the predicted DCM.
+    If the CoM is off by b, the innovation settles at omega * dcm_filter * b. A push looks the
+    same for a moment, so the bias is rate-limited.
     """
-    if dt == 0.0:
-        estimate.dcm = measured
-        return
-    settings, omega = robot.balance, robot.masses.omega
-    position, _, acceleration = pendulum_at(plan, omega, estimate.time)
-    zmp_error = estimate.zmp - zmp_at(plan, estimate.time)
-    mu = robot.body.mass / robot.masses.pendulum_mass
-    pivot = position - acceleration * (1.0 / omega**2) + mu * zmp_error
-    estimate.dcm += omega * dt * (estimate.dcm - pivot)
-    if observer.after_gap:
-        change = (estimate.dcm - measured) * omega * heading(estimate.T_odom_plan.yaw)
-        put(observer.imu_velocity, vec(observer.imu_velocity) + raised(change, 0.0))
-        return
-    correction = (measured - estimate.dcm) * -math.expm1(-dt / settings.dcm_filter)
-    estimate.dcm += correction
-    learnt = correction * (1.0 / (omega * settings.bias_time))
-    observer.bias += clip_length(learnt, settings.bias_speed * dt) * facing.conjugate()
+    settings = robot.balance
+    correction = (measured - observer.dcm) * -math.expm1(-dt / settings.dcm_filter)
+    observer.dcm += correction
+    learnt = correction * (1.0 / (robot.masses.omega * settings.bias_time))
+    observer.bias += clip_length(learnt, settings.bias_speed * dt) * forward.conjugate()
     observer.bias = clip_length(observer.bias, robot.body.sole_corner.real)

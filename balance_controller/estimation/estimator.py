@@ -1,136 +1,114 @@
-"""From the measured posture to the `Estimate`: the CoM, the DCM and the ZMP in the plan frame."""
+"""From the `Measurement` to the `EstimatedState`."""
 
-from typing import NamedTuple
-
-from balance_controller.estimation.base import coast, fuse_velocity, track_trunk, watch_skid
-from balance_controller.estimation.dcm import filter_dcm, measure_dcm
-from balance_controller.estimation.measurement import Attitude, Sole, Sums
-from balance_controller.estimation.observer import Observer
-from biped_core.compute.jit import kernel
-from biped_core.geometry.planar import clip_length, heading, wrap
-from biped_core.geometry.spatial import GRAVITY, ZERO, Vec, flat, raised, vec, yaw_of
-from biped_core.messages.estimate import Estimate
-from biped_core.messages.plan import Foot, Plan, height_at, in_flight, zmp_at
+from balance_controller.estimation.base import (
+    BaseFilter,
+    dead_reckon,
+    detect_skid,
+    filter_ground_tilt,
+    fuse_velocity,
+    place_by_sole,
+)
+from balance_controller.estimation.dcm import DcmFilter, correct_dcm, measure_dcm, predict_dcm
+from balance_controller.interfaces import EstimatedState, Measurement, Reference
+from biped_core.compute.jit import compiled, kernel
+from biped_core.geometry.planar import heading
+from biped_core.geometry.spatial import GRAVITY, ZERO, flat, mat, put, raised, vec
+from biped_core.messages.setpoint import is_flight, mean_yaw
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
+from biped_core.plugins import Setup
 
 
-class Seen(NamedTuple):
-    """What the feedback needs beside the `Estimate`, in the axes of the plan frame."""
+class DcmEstimator:
+    """Leg odometry, a complementary filter for the velocity, and an observer of the DCM."""
 
-    lean: complex  # tilt of the trunk's z axis
-    spin: Vec  # [rad/s] of the trunk, about level axes
-    slope: complex  # tilt of the ground's normal
-    bias: complex  # [m]
-    loads: tuple[float, float]  # [N]
-    pressures: tuple[complex, complex]  # [N m] load times centre of pressure, from the centre
-    held: float  # as in `Observer`
+    def __init__(self, setup: Setup) -> None:
+        self._robot, self._base, self._dcm = setup.robot, BaseFilter.zeros(), DcmFilter.zeros()
+        records = Measurement.zeros(), Reference.zeros(), EstimatedState.zeros()
+        _estimate(self._robot, BaseFilter.zeros(), DcmFilter.zeros(), *records)  # compiles
+
+    def update(self, measurement: Measurement, reference: Reference, state: EstimatedState) -> None:
+        """See `Estimator.update`. The first tick begins at rest, from `state.odom`."""
+        _estimate(self._robot, self._base, self._dcm, measurement, reference, state)
 
 
-@kernel
-def observe(
+@compiled
+def _estimate(
     robot: Robot,
-    observer: Observer,
-    attitude: Attitude,
-    body: tuple[Sums, tuple[Sole, Sole]],
-    plan: Plan,
-    feet: tuple[Foot, Foot],
-    planned_load: float,
-    dt: float,
-    estimate: Estimate,
-) -> Seen:
-    """Update `estimate` to its `time`, which is `dt` [s] after the last call, or 0 at the first."""
-    sums, soles = body
-    left, right = soles
-
-    # Each foot is trusted to stand still as far as it is both meant to bear weight, and does.
-    on_left = max(left.load, 1.0) * feet[LEFT].max_load
-    on_right = max(right.load, 1.0) * feet[RIGHT].max_load
-    share = on_left / (on_left + on_right) if on_left + on_right > 0.0 else 0.5
-    shares = (share, 1.0 - share)
-    firm = robot.balance.firm_load * robot.body.mass * GRAVITY
-    light = max(planned_load, left.load + right.load) < firm
-    support = LEFT if share > 0.5 else RIGHT
-    skids, inertial = watch_skid(robot, observer, attitude, soles[support], dt)
-    if light or in_flight(feet):  # next to a flight, a sole slides and rolls
-        coast(observer, soles, vec(observer.trunk_velocity), dt)
-    elif skids:
-        coast(observer, soles, inertial, dt)
-    else:
-        track_trunk(observer, soles, support)
-    fuse_velocity(robot, observer, attitude, soles, shares, dt)
-    to_plan, p_plan_trunk = _locate_plan(observer, soles, feet, shares, estimate)
-
-    ground = left.frame.position.z * shares[LEFT] + right.frame.position.z * shares[RIGHT]
-    dcm = measure_dcm(robot, sums, soles, vec(observer.trunk_velocity), ground)
-    facing = heading(0.5 * (feet[LEFT].yaw + feet[RIGHT].yaw))
-    bias = facing * observer.bias
-    if plan.knee_arm:  # what the plan has left to the knees is not the pendulum's
-        stretch = 2.0 * height_at(plan, estimate.time)[1] - (feet[0].velocity + feet[1].velocity).z
-        momentum = robot.body.mass * plan.knee_arm * stretch * facing * to_plan.conjugate()
-        dcm -= momentum * (robot.masses.omega / (robot.masses.pendulum_mass * GRAVITY))
-    estimate.com = p_plan_trunk + to_plan * flat(sums.moment) * (1.0 / robot.body.mass) + bias
-    estimate.zmp = zmp_at(plan, estimate.time)
-    if left.load + right.load > robot.balance.contact_load * robot.body.mass * GRAVITY:
-        moment = flat(left.frame.position * left.load + right.frame.position * right.load)
-        zmp = (moment + left.pressure + right.pressure) * (1.0 / (left.load + right.load))
-        estimate.zmp = p_plan_trunk + to_plan * zmp
-    filter_dcm(robot, observer, plan, p_plan_trunk + to_plan * dcm + bias, facing, dt, estimate)
-    if not in_flight(feet):
-        _learn_slope(robot, observer, soles, shares, dt)
-
-    return Seen(
-        to_plan * flat(attitude.rotation.z),
-        raised(to_plan * flat(attitude.spin), 0.0),
-        to_plan * observer.slope,
-        bias,
-        (left.load, right.load),
-        (to_plan * left.pressure, to_plan * right.pressure),
-        observer.held,
-    )
-
-
-@kernel
-def _locate_plan(
-    observer: Observer,
-    soles: tuple[Sole, Sole],
-    feet: tuple[Foot, Foot],
-    shares: tuple[float, float],
-    estimate: Estimate,
-) -> tuple[complex, complex]:
-    """Set T_odom_plan so that the loaded soles are where the plan has them.
-
-    Returns the turn from odom's axes to the plan's, and the trunk's place [m] in the plan frame.
-    """
-    T_odom_plan = estimate.T_odom_plan
-    turn = 0.0
-    for side in range(2):
-        slip = yaw_of(soles[side].frame.rotation) - feet[side].yaw - T_odom_plan.yaw
-        turn += shares[side] * wrap(slip)
-    T_odom_plan.yaw += turn
-    to_plan = heading(-T_odom_plan.yaw)
-    p_plan_trunk = ZERO
-    for side in range(2):
-        sole = soles[side].frame.position
-        offset = feet[side].position - raised(to_plan * flat(sole), sole.z)
-        p_plan_trunk = p_plan_trunk + offset * shares[side]
-    p_odom_trunk = vec(observer.trunk_position)
-    T_odom_plan.xy = flat(p_odom_trunk) - flat(p_plan_trunk) * to_plan.conjugate()
-    T_odom_plan.z = p_odom_trunk.z - p_plan_trunk.z
-    return to_plan, flat(p_plan_trunk)
-
-
-@kernel
-def _learn_slope(
-    robot: Robot,
-    observer: Observer,
-    soles: tuple[Sole, Sole],
-    shares: tuple[float, float],
-    dt: float,
+    base: BaseFilter,
+    observer: DcmFilter,
+    measurement: Measurement,
+    reference: Reference,
+    state: EstimatedState,
 ) -> None:
-    """Follow the tilt of the loaded soles, too slowly for one step on an edge to mislead."""
-    tilt = 0j
+    if reference.dt == 0.0:
+        base.odom, observer.bias = state.odom, 0j
+        put(base.fused_velocity, ZERO)
+        put(base.inertial_velocity, ZERO)
+    _estimate_base(robot, measurement, reference, base)
+    to_plan = heading(-measurement.plan_yaw)
+    state.odom, state.ground_tilt = base.odom, to_plan * base.odom.ground_tilt
+    state.trunk_tilt = to_plan * flat(mat(measurement.rotation).z)
+    state.trunk_rate = to_plan * flat(vec(measurement.angular_velocity))
     for side in range(2):
-        tilt += flat(soles[side].frame.rotation.z) * shares[side]
-    rate = (tilt - observer.slope) * (1.0 / robot.balance.slope_time)
-    observer.slope += clip_length(rate, robot.balance.slope_speed) * dt
+        sole = measurement.soles[side]
+        state.loads[side], state.cop_moments[side] = sole.load, to_plan * sole.cop_moment
+    _estimate_centroidal(robot, measurement, reference, to_plan, base, observer, state)
+
+
+@kernel
+def _estimate_base(
+    robot: Robot, measurement: Measurement, reference: Reference, base: BaseFilter
+) -> None:
+    planned, dt, odom = reference.now, reference.dt, base.odom
+    load = max(planned.force[2], measurement.soles[LEFT].load + measurement.soles[RIGHT].load)
+    support = LEFT if measurement.support[LEFT] > 0.5 else RIGHT
+    skids, inertial_velocity = detect_skid(robot, measurement, support, dt, base)
+    # Just before and after a flight, a sole slides and rolls.
+    if load < robot.balance.firm_load * robot.body.mass * GRAVITY or is_flight(planned):
+        dead_reckon(measurement, vec(odom.trunk_velocity), dt, odom)
+    elif skids:
+        dead_reckon(measurement, inertial_velocity, dt, odom)
+    else:
+        place_by_sole(measurement, support, odom)
+    fuse_velocity(robot, measurement, dt, base)
+    if not is_flight(planned):
+        filter_ground_tilt(robot, measurement, dt, odom)
+
+
+@kernel
+def _estimate_centroidal(
+    robot: Robot,
+    measurement: Measurement,
+    reference: Reference,
+    to_plan: complex,
+    base: BaseFilter,
+    observer: DcmFilter,
+    state: EstimatedState,
+) -> None:
+    """Set the CoM, the ZMP and the DCM. `to_plan` turns odom's axes into the plan frame's."""
+    planned, masses, forward = reference.now, robot.masses, heading(mean_yaw(reference.now))
+    left, right = measurement.soles[LEFT], measurement.soles[RIGHT]
+    trunk, bias = flat(vec(measurement.p_plan_trunk)), forward * observer.bias
+    com = to_plan * flat(vec(measurement.first_moment)) * (1.0 / robot.body.mass)
+    state.com, state.com_bias, state.zmp = trunk + com + bias, bias, planned.zmp
+    if left.load + right.load > robot.balance.contact_load * robot.body.mass * GRAVITY:
+        moment = flat(vec(left.position) * left.load + vec(right.position) * right.load)
+        zmp = (moment + left.cop_moment + right.cop_moment) * (1.0 / (left.load + right.load))
+        state.zmp = trunk + to_plan * zmp
+
+    dcm = measure_dcm(robot, measurement, vec(base.odom.trunk_velocity))
+    momentum = planned.pitch_momentum * forward * to_plan.conjugate()  # is not the pendulum's
+    dcm -= momentum * (masses.omega / (masses.pendulum_mass * GRAVITY))
+    dcm = trunk + to_plan * dcm + bias
+    predict_dcm(robot, reference, measurement.lost_time, state.zmp, observer)
+    if reference.dt == 0.0:
+        observer.dcm = dcm
+    elif measurement.lost_time > 0.0:
+        # In a gap the servos jerk the trunk, unseen by the accelerometer, but hardly move the DCM.
+        # So the trunk's velocity is corrected instead, to the one that gives the predicted DCM.
+        change = (observer.dcm - dcm) * masses.omega * heading(measurement.plan_yaw)
+        put(base.fused_velocity, vec(base.fused_velocity) + raised(change, 0.0))
+    else:
+        correct_dcm(robot, dcm, forward, reference.dt, observer)
+    state.dcm, observer.zmp = observer.dcm, state.zmp

@@ -14,7 +14,7 @@ _PERIOD = 1.0  # [s] of wall time between diagnostics
 _GAP = 1.5  # [periods] between two stamps, from which a sample counts as lost
 
 
-class Reports:
+class Diagnostics:
     """Publishes each change of the state at once, and the diagnostics every second as well."""
 
     def __init__(self, node: Node, robot_name: str, worrying: float) -> None:

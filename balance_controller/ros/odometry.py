@@ -9,7 +9,7 @@ from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
-from balance_controller.estimation.observer import Observer
+from balance_controller import interfaces
 from biped_core.model.body import link_to_sensor, trunk_to_root
 from biped_core.model.robot import Robot
 from biped_core.model.urdf import link_names
@@ -24,7 +24,7 @@ except ImportError:  # it has no wheel
 _PERIOD = 0.02  # [s]
 
 
-class Odometer:
+class OdometryPublisher:
     """Publishes the pose of the URDF's root link, and those of REP 120's frames that it lacks."""
 
     def __init__(self, node: Node, profile: Profile, robot: Robot, prefix: str) -> None:
@@ -43,22 +43,28 @@ class Odometer:
             static = node.create_publisher(TFMessage, topics.TF_STATIC, qos.LATCHED)
             static.publish(TFMessage(transforms=fixed))
 
-    def publish(self, observer: Observer, now: float, stamp: tuple[int, int]) -> None:
+    def publish(
+        self,
+        measurement: interfaces.Measurement,
+        state: interfaces.EstimatedState,
+        now: float,
+        stamp: tuple[int, int],
+    ) -> None:
         """Publish if it is time to. `stamp` is that of the joint state at `now` [s]."""
         if now < self._next:
             return
         self._next = now + _PERIOD - 1e-6
-        R_odom_trunk, odometry = np.array(observer.trunk_rotation), self._odometry
+        R_odom_trunk, odometry = np.array(measurement.rotation), self._odometry
         R_odom_root = R_odom_trunk @ self._R_trunk_root
-        T_odom_root = pin.SE3(R_odom_root, np.array(observer.trunk_position))
+        T_odom_root = pin.SE3(R_odom_root, np.array(state.odom.trunk_position))
         odometry.header.stamp.sec, odometry.header.stamp.nanosec = stamp
         _set_pose(odometry.pose.pose.position, odometry.pose.pose.orientation, T_odom_root)
         linear, angular = odometry.twist.twist.linear, odometry.twist.twist.angular
-        linear.x, linear.y, linear.z = (R_odom_root.T @ observer.trunk_velocity).tolist()
-        angular.x, angular.y, angular.z = (R_odom_root.T @ observer.trunk_spin).tolist()
+        linear.x, linear.y, linear.z = (R_odom_root.T @ state.odom.trunk_velocity).tolist()
+        angular.x, angular.y, angular.z = (R_odom_root.T @ measurement.angular_velocity).tolist()
         self._publisher.publish(odometry)
         if self._tf:
-            poses = T_odom_root, T_odom_root.actInv(_footprint(observer, R_odom_trunk))
+            poses = T_odom_root, T_odom_root.actInv(_footprint(state.odom.soles, R_odom_trunk))
             for frame, pose in zip(self._moving, poses, strict=False):
                 frame.header.stamp = odometry.header.stamp
                 _set_pose(frame.transform.translation, frame.transform.rotation, pose)
@@ -71,9 +77,9 @@ class Odometer:
         return frame
 
 
-def _footprint(observer: Observer, R_odom_trunk: Any) -> Any:
+def _footprint(soles: Any, R_odom_trunk: Any) -> Any:
     """Return T_odom_footprint: between the soles, at the lower one, level, facing as the trunk."""
-    (x0, y0, z0), (x1, y1, z1) = np.asarray(observer.anchors).tolist()
+    (x0, y0, z0), (x1, y1, z1) = np.asarray(soles).tolist()
     level = pin.rpy.rpyToMatrix(0.0, 0.0, math.atan2(R_odom_trunk[1, 0], R_odom_trunk[0, 0]))
     return pin.SE3(level, np.array([0.5 * (x0 + x1), 0.5 * (y0 + y1), min(z0, z1)]))
 

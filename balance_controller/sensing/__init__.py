@@ -1,11 +1,6 @@
-"""Screen the raw readings: each is judged by physics and by the other sensors before it is used.
+"""From the raw readings to a `Measurement`. Each is checked by physics and by the other sensors.
 
 `screen.py` runs `encoders.py`, `imu.py` and `feet.py`, which also apply the profile's signs and
-filters. `health.py` keeps what they find.
+filters, and `health.py` keeps what they find. `tare.py` zeroes the foot sensors. `measurement.py`
+has the kinematics, and `fallbacks.py` replaces a dead sensor.
 """
-
-from balance_controller.sensing.feet import note_free_foot
-from balance_controller.sensing.health import IMU, JOINTS, LEFT_FOOT, Sensing, start_sensing
-from balance_controller.sensing.screen import screen
-
-__all__ = ["IMU", "JOINTS", "LEFT_FOOT", "Sensing", "note_free_foot", "screen", "start_sensing"]

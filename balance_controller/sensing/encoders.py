@@ -4,16 +4,16 @@ import math
 
 from balance_controller.sensing.health import (
     ABSURD,
+    CONFIRMATIONS,
     CONTRADICTED,
     JOINTS,
     MISSING,
     OUT_OF_RANGE,
-    QUORUM,
-    SOUND,
+    VALID,
     Sensing,
+    check_jump,
     is_zero,
-    judge_jump,
-    watch,
+    update_channel,
 )
 from biped_core.compute.jit import kernel
 from biped_core.geometry.planar import clip
@@ -40,26 +40,26 @@ _HELD = 0.8  # [g] that the accelerometer reads at least, if the robot hangs and
 def screen_joints(robot: Robot, raw: Readings, dt: float, gap: float, sensing: Sensing) -> None:
     """Let a lost joint move as it is told to, and take missing velocities from the angles."""
     good, blank = sensing.readings, is_zero(raw.joint_positions[:])
-    odd = -1 if sensing.strict or blank else _odd_joint(robot, raw, sensing)
+    odd = -1 if sensing.closed_loop or blank else _odd_joint(robot, raw, sensing)
     for joint in range(12):
         channel, move = sensing.joints[joint], sensing.moves[joint]
         angle, before = raw.joint_positions[joint : joint + 1], good.joint_positions[joint]
-        astray = sensing.expected[joint] - before
-        if abs(astray) > robot.safety.max_joint_error:
+        error = sensing.expected[joint] - before
+        if abs(error) > robot.safety.max_joint_error:
             move = 0.0  # this far off, it is the joint that does not follow, and not its encoder
         velocity, lag = raw.joint_velocities[joint], robot.sensors.joint_filter
         stuck = velocity == sensing.velocities[joint] and angle[0] != channel.last[0]
         sensing.velocities[joint] = velocity
         flaw = MISSING if blank else CONTRADICTED
         if not blank and joint != odd:
-            flaw = _judge_angle(robot, sensing, joint, angle[0], gap)
-        watch(robot, sensing, JOINTS, channel, angle, flaw, move, dt)
-        if channel.flaw == SOUND:
+            flaw = _check_angle(robot, sensing, joint, angle[0], gap)
+        update_channel(robot, sensing, JOINTS, channel, angle, flaw, move, dt)
+        if channel.flaw == VALID:
             good.joint_positions[joint] = angle[0]
         elif math.isinf(channel.age):
             good.joint_positions[joint] = _mirrored(robot, raw, joint, blank)
         else:
-            good.joint_positions[joint] += move + astray * dt / _FORGET_TIME
+            good.joint_positions[joint] += move + error * dt / _FORGET_TIME
 
         change, rate = velocity * dt, good.joint_velocities[joint]
         moved = good.joint_positions[joint] - before
@@ -78,14 +78,14 @@ def distrust(sensing: Sensing, joint: int) -> None:
 
 
 @kernel
-def _judge_angle(robot: Robot, sensing: Sensing, index: int, angle: float, gap: float) -> int:
+def _check_angle(robot: Robot, sensing: Sensing, index: int, angle: float, gap: float) -> int:
     joint, channel = robot.body.legs[index // 6].joints[index % 6], sensing.joints[index]
     miss = abs(angle - sensing.readings.joint_positions[index])
-    if channel.flaw == CONTRADICTED and sensing.strict and miss > robot.safety.max_takeover:
+    if channel.flaw == CONTRADICTED and sensing.closed_loop and miss > robot.safety.max_takeover:
         return CONTRADICTED
     if _is_in_range(robot, index, angle):
-        return judge_jump(sensing, channel, miss, robot.safety.max_angle_jump, joint.max_speed, gap)
-    if miss < ABSURD and sensing.strict:
+        return check_jump(sensing, channel, miss, robot.safety.max_angle_jump, joint.max_speed, gap)
+    if miss < ABSURD and sensing.closed_loop:
         channel.jump = 2.0 * robot.safety.max_takeover  # it must come back to where it should be
     return OUT_OF_RANGE
 
@@ -126,7 +126,7 @@ def _odd_joint(robot: Robot, raw: Readings, sensing: Sensing) -> int:
     """
     confirmed, felt = True, 0.0
     for joint in range(12):
-        confirmed &= sensing.joints[joint].votes == QUORUM
+        confirmed &= sensing.joints[joint].votes == CONFIRMATIONS
     for side in range(2):
         felt += norm(vec(raw.wrenches[side].force)) / (robot.body.mass * GRAVITY)
     hangs = not felt > robot.safety.lift_load and not norm(vec(raw.imu_accel)) < _HELD * GRAVITY

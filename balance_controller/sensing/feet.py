@@ -6,12 +6,12 @@ from balance_controller.sensing.health import (
     MISSING,
     OUT_OF_RANGE,
     SHOCK,
-    SOUND,
+    VALID,
     Sensing,
     is_zero,
     latest_size,
     low_pass,
-    watch,
+    update_channel,
 )
 from biped_core.compute.jit import kernel
 from biped_core.geometry.spatial import GRAVITY, Vec, mat, norm, vec
@@ -34,19 +34,19 @@ def screen_foot(
     given, kept, zero = raw.wrenches[side], sensing.readings.wrenches[side], sensing.offsets[side]
     force = vec(given.force) * foot.force_sign - vec(zero.force)
     torque = vec(given.torque) * foot.torque_sign - vec(zero.torque)
-    flaw, sensor = SOUND, LEFT_FOOT + side
+    flaw, sensor = VALID, LEFT_FOOT + side
     if is_zero(given.force[:]) and is_zero(given.torque[:]):
-        flaw, motion = SOUND if sensing.in_air[side] == SILENT else MISSING, 0.0
-    elif sensing.strict and _is_impossible(robot, raw, side, force, torque, sensing):
+        flaw, motion = VALID if sensing.in_air[side] == SILENT else MISSING, 0.0
+    elif sensing.closed_loop and _is_impossible(robot, raw, side, force, torque, sensing):
         flaw = OUT_OF_RANGE
-    if sensing.strict and _has_dropped(robot, side, force, gap, sensing) and flaw == SOUND:
+    if sensing.closed_loop and _has_dropped(robot, side, force, gap, sensing) and flaw == VALID:
         flaw = JUMPED
     # Most drops are bounces, so one is believed until it has lasted for `sensor_timeout`.
     bounce = flaw == JUMPED and _load(robot, side, force) > -_DROP * robot.body.mass * GRAVITY
     of_force, of_torque = sensing.feet[2 * side], sensing.feet[2 * side + 1]
-    if watch(robot, sensing, sensor, of_force, given.force[:], flaw, motion, dt) or bounce:
+    if update_channel(robot, sensing, sensor, of_force, given.force[:], flaw, motion, dt) or bounce:
         low_pass(force, foot.filter, dt, kept.force)
-    usable = watch(robot, sensing, sensor, of_torque, given.torque[:], flaw, motion, dt)
+    usable = update_channel(robot, sensing, sensor, of_torque, given.torque[:], flaw, motion, dt)
     if usable or (bounce and of_torque.flaw == JUMPED):
         low_pass(torque, foot.filter, dt, kept.torque)
 
@@ -80,21 +80,23 @@ def _has_dropped(robot: Robot, side: int, force: Vec, gap: float, sensing: Sensi
     channel, kept = sensing.feet[2 * side], sensing.readings.wrenches
     load, weight = _load(robot, side, force), robot.body.mass * GRAVITY
     drop = -load  # a pull is a drop too, however it came about
-    if channel.flaw == SOUND and gap * robot.safety.min_rate < 1.0:
+    if channel.flaw == VALID and gap * robot.safety.min_rate < 1.0:
         drop += max(_load(robot, side, vec(kept[side].force)), 0.0)
     if drop > _DROP * weight:
         channel.jump = min(drop, weight)
     load += _load(robot, 1 - side, vec(kept[1 - side].force))
-    support = (mat(robot.body.imu.rotation) @ vec(sensing.readings.imu_accel)).z * robot.body.mass
-    bounces = support < _DROP * weight and channel.age < robot.safety.dead_time
-    if bounces or load > max(support, _DROP * weight) - 0.4 * channel.jump:
+    specific_force = (
+        mat(robot.body.imu.rotation) @ vec(sensing.readings.imu_accel)
+    ).z * robot.body.mass
+    bounces = specific_force < _DROP * weight and channel.age < robot.safety.dead_time
+    if bounces or load > max(specific_force, _DROP * weight) - 0.4 * channel.jump:
         channel.jump = 0.0
     return channel.jump > 0.0
 
 
 @kernel
 def note_free_foot(raw: Readings, side: int, phase: float, sensing: Sensing) -> None:
-    """Learn from a foot that is to bear nothing whether its exact zeros are honest.
+    """Learn from a foot that is to bear nothing whether its exact zeros are real readings.
 
     They are in a simulator that sums contact forces without noise. `phase` is that of its swing.
     """

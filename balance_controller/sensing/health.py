@@ -3,7 +3,7 @@
 A reading is missing if it is not finite, or all zero. It is frozen if it stays the same, to the
 last bit, while the robot moves; at rest, a good sensor may well repeat itself. It is impossible if
 it is out of range, has jumped, or contradicts another sensor. A channel's age runs until it is
-sound again.
+valid again.
 """
 
 import math
@@ -18,28 +18,30 @@ from biped_core.messages.readings import Readings, Wrench
 from biped_core.model.robot import Robot
 
 JOINTS, IMU, LEFT_FOOT, RIGHT_FOOT = range(4)
-SOUND, FROZEN, MISSING, OUT_OF_RANGE, JUMPED, CONTRADICTED = range(6)  # a channel's flaw
+VALID, FROZEN, MISSING, OUT_OF_RANGE, JUMPED, CONTRADICTED = range(6)  # a channel's flaw
 
 ABSURD = 1e6  # no sensor reads this much in SI units; NaN fails the same test
 SHOCK = 3.0  # by which the trunk's acceleration and the feet's force over the mass may differ
-QUORUM = 4  # samples in a row that confirm a reading
+CONFIRMATIONS = 4  # samples in a row that confirm a reading
 
 
 class Channel(Record):
-    """Numbers that live and die together."""
+    """Numbers that are valid or invalid together, such as a gyro's three."""
 
     last: Annotated[list[float], 4]  # the latest that were usable, as received
     travel: float  # [rad] of motion since they changed
     age: float  # [s] for which they have had a flaw
     flaw: int
     jump: float  # size of the jump that they have yet to come back from, or 0
-    votes: int  # samples that confirm them, less those that have since jumped; QUORUM at most
+    votes: (
+        int  # samples that confirm them, less those that have since jumped; CONFIRMATIONS at most
+    )
 
 
 class Sensing(Record):
     """The readings that the balancer works with, and the health of their sensors."""
 
-    strict: bool  # feedback is on: a reading that has jumped is not believed, however long it lasts
+    closed_loop: bool  # feedback is on, so a reading that has jumped is rejected however long
     readings: Readings
     expected: Annotated[list[float], 12]  # [rad] where the joints should be, by their targets
     moves: Annotated[list[float], 12]  # [rad] by which that changed in the last tick
@@ -65,36 +67,36 @@ def start_sensing(robot: Robot, sensing: Sensing) -> None:
 def is_confirmed(sensing: Sensing) -> bool:
     """Return whether the latest samples agree on the angle of every joint."""
     votes = np.asarray(sensing.joints)["votes"]
-    return bool(sensing.ages[JOINTS] == 0.0 and votes.min() == QUORUM)
+    return bool(sensing.ages[JOINTS] == 0.0 and votes.min() == CONFIRMATIONS)
 
 
 @kernel
-def judge_jump(
+def check_jump(
     sensing: Sensing, channel: Channel, miss: float, slack: float, rate: float, gap: float
 ) -> int:
-    """Return JUMPED or SOUND for a reading that is `miss` off the last good one, carried forward.
+    """Return JUMPED or VALID for a reading that is `miss` off the last good one, carried forward.
 
     In the `gap` [s] since the last sample, and while it was missing, it may have changed by `slack`
     plus `rate` times that time. After a jump it must come at least halfway back. Without feedback,
     the majority of the latest samples decides instead, since the first may have been the wrong one.
     """
     if not miss < ABSURD:
-        return SOUND  # it is missing, which `watch` finds
+        return VALID  # it is missing, which `update_channel` finds
     limit = max(slack, 0.5 * channel.jump) if channel.jump else slack + rate * (gap + channel.age)
     if miss <= limit:
-        channel.jump, channel.votes = 0.0, min(channel.votes + 1, QUORUM)
-        return SOUND
-    if not sensing.strict:
+        channel.jump, channel.votes = 0.0, min(channel.votes + 1, CONFIRMATIONS)
+        return VALID
+    if not sensing.closed_loop:
         channel.votes -= 1
         if channel.votes < 0:
             channel.jump, channel.votes = 0.0, 1
-            return SOUND
+            return VALID
     channel.jump = min(channel.jump, miss * 2.0) if channel.jump else miss
     return JUMPED
 
 
 @kernel
-def watch(
+def update_channel(
     robot: Robot,
     sensing: Sensing,
     sensor: int,
@@ -112,15 +114,15 @@ def watch(
     for index in range(len(values)):
         flaw = flaw if abs(values[index]) < ABSURD else MISSING
         changed |= values[index] != channel.last[index]
-    if flaw == SOUND and changed:
+    if flaw == VALID and changed:
         channel.travel = 0.0
         for index in range(len(values)):
             channel.last[index] = values[index]
     elif abs(channel.travel) <= robot.safety.frozen_travel:
         channel.travel += motion
-    if flaw == SOUND and abs(channel.travel) > robot.safety.frozen_travel:
+    if flaw == VALID and abs(channel.travel) > robot.safety.frozen_travel:
         flaw = FROZEN
-    channel.flaw, channel.age = flaw, 0.0 if flaw == SOUND else channel.age + dt
+    channel.flaw, channel.age = flaw, 0.0 if flaw == VALID else channel.age + dt
     sensing.ages[sensor] = max(sensing.ages[sensor], channel.age)
     return flaw <= FROZEN
 
@@ -129,7 +131,7 @@ def watch(
 def latest_size(raw: Any, good: Any) -> float:
     """Return the length of a vector as read, or if that is missing, of the last good one.
 
-    In a hard landing two sensors leap together, and each has only the other as its witness.
+    In a hard landing two sensors leap together, so each is checked against the other as read.
     """
     size = norm(vec(raw))
     return size if size < ABSURD else norm(vec(good))

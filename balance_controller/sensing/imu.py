@@ -9,13 +9,13 @@ from balance_controller.sensing.health import (
     MISSING,
     OUT_OF_RANGE,
     SHOCK,
-    SOUND,
+    VALID,
     Sensing,
+    check_jump,
     is_zero,
-    judge_jump,
     latest_size,
     low_pass,
-    watch,
+    update_channel,
 )
 from biped_core.compute.jit import kernel
 from biped_core.geometry.spatial import (
@@ -35,7 +35,7 @@ from biped_core.model.robot import Robot
 
 _GYRO_BIAS = 0.015  # [rad/s] a slower turn is no proof that the orientation should change
 _FASTEST_TURN = 3.0  # [rad/s] by which a trunk outruns its last known rate while it is unseen
-_FASTEST_SPIN_UP = 100.0  # [rad/s^2] of a trunk in a hard landing
+_MAX_ANGULAR_ACCELERATION = 100.0  # [rad/s^2] of a trunk in a hard landing
 _RATE_TIME = 0.005  # [s] low-pass on the differences of the orientation
 _DISCORD_TIME = 0.3  # [s] in which a turn that the gyro did not show is forgotten
 _SKEW = 0.02  # [s] by which the orientation may lag the gyro
@@ -51,62 +51,64 @@ def screen_imu(
     _screen_orientation(robot, raw, dt, gap, sensing)
 
     rate, channel = vec(raw.imu_gyro) * imu.gyro_sign, sensing.imu[1]
-    flaw = _judge_gyro(robot, rate, gap, sensing)
-    if watch(robot, sensing, IMU, channel, raw.imu_gyro[:], flaw, motion, dt):
+    flaw = _check_gyro(robot, rate, gap, sensing)
+    if update_channel(robot, sensing, IMU, channel, raw.imu_gyro[:], flaw, motion, dt):
         low_pass(rate, imu.filter, dt, good.imu_gyro)
     elif channel.flaw == JUMPED:
         put(good.imu_gyro, vec(sensing.turn_rate))
 
-    support, felt = vec(raw.imu_accel) * imu.accel_sign, 0.0
+    specific_force, felt = vec(raw.imu_accel) * imu.accel_sign, 0.0
     for side in range(2):
         felt += latest_size(raw.wrenches[side].force, good.wrenches[side].force) / robot.body.mass
-    flaw = MISSING if is_zero(raw.imu_accel[:]) else SOUND
-    if sensing.strict and norm(support) > SHOCK * (GRAVITY + felt):
+    flaw = MISSING if is_zero(raw.imu_accel[:]) else VALID
+    if sensing.closed_loop and norm(specific_force) > SHOCK * (GRAVITY + felt):
         flaw = OUT_OF_RANGE
-    if watch(robot, sensing, IMU, sensing.imu[2], raw.imu_accel[:], flaw, motion, dt):
-        low_pass(support, imu.filter, dt, good.imu_accel)
+    if update_channel(robot, sensing, IMU, sensing.imu[2], raw.imu_accel[:], flaw, motion, dt):
+        low_pass(specific_force, imu.filter, dt, good.imu_accel)
 
 
 @kernel
-def _judge_gyro(robot: Robot, rate: Vec, gap: float, sensing: Sensing) -> int:
+def _check_gyro(robot: Robot, rate: Vec, gap: float, sensing: Sensing) -> int:
     """A jump that the orientation shows too is real. Discord lasts while feedback does."""
-    channel, spin = sensing.imu[1], vec(sensing.readings.imu_gyro)
-    if not sensing.strict:
+    channel, last_rate = sensing.imu[1], vec(sensing.readings.imu_gyro)
+    if not sensing.closed_loop:
         put(sensing.discord, ZERO)
     elif channel.flaw == CONTRADICTED or (
-        norm(vec(sensing.discord)) > robot.safety.max_imu_discord + _SKEW * norm(spin)
+        norm(vec(sensing.discord)) > robot.safety.max_imu_discord + _SKEW * norm(last_rate)
     ):
         return CONTRADICTED
-    miss = min(norm(rate - spin), norm(rate - vec(sensing.turn_rate)))
+    miss = min(norm(rate - last_rate), norm(rate - vec(sensing.turn_rate)))
     channel.jump = min(channel.jump, 2.0 * robot.safety.max_gyro_jump)
-    return judge_jump(sensing, channel, miss, robot.safety.max_gyro_jump, _FASTEST_SPIN_UP, gap)
+    return check_jump(
+        sensing, channel, miss, robot.safety.max_gyro_jump, _MAX_ANGULAR_ACCELERATION, gap
+    )
 
 
 @kernel
 def _screen_orientation(
     robot: Robot, raw: Readings, dt: float, gap: float, sensing: Sensing
 ) -> None:
-    """While the orientation is not sound, the gyro carries the last good one forward."""
+    """While the orientation is not valid, the gyro carries the last good one forward."""
     good, channel, kept = sensing.readings, sensing.imu[0], sensing.readings.imu_quaternion
     x, y, z, w = raw.imu_quaternion
     if robot.sensors.imu.world_sign < 0.0:
         x, y, z, w = w, -z, y, -x  # after half a turn about the world's x axis
     size = (x * x + y * y + z * z + w * w) ** 0.5
-    spin, turn = vec(good.imu_gyro), _turn_to(kept, Vec(x, y, z), w) * (1.0 / size)
+    last_rate, turn = vec(good.imu_gyro), _turn_to(kept, Vec(x, y, z), w) * (1.0 / size)
     up = from_quaternion(-kept[0], -kept[1], -kept[2], kept[3]) @ UP  # in the IMU's axes
-    miss, was_sound = turn - spin * gap, channel.flaw == SOUND
+    miss, was_sound = turn - last_rate * gap, channel.flaw == VALID
     if channel.age > robot.safety.sensor_timeout:  # odom takes up a new heading from here on
         miss = from_quaternion(-x, -y, -z, w) @ UP - up
-        spin = spin + cross(vec(good.imu_accel), up) * (1.0 / (GRAVITY * _LEVELLING_TIME))
+        last_rate = last_rate + cross(vec(good.imu_accel), up) * (1.0 / (GRAVITY * _LEVELLING_TIME))
     flaw = MISSING
     if size > 0.5:
         slack = robot.safety.max_angle_jump
         channel.jump = min(channel.jump, 2.0 * robot.safety.max_imu_discord)
-        flaw = judge_jump(sensing, channel, norm(miss), slack, _FASTEST_TURN, gap)
-    motion = max(norm(spin) - _GYRO_BIAS, 0.0) * dt
-    watch(robot, sensing, IMU, channel, raw.imu_quaternion[:], flaw, motion, dt)
-    if channel.flaw != SOUND:
-        _turn_by(kept, spin * dt)
+        flaw = check_jump(sensing, channel, norm(miss), slack, _FASTEST_TURN, gap)
+    motion = max(norm(last_rate) - _GYRO_BIAS, 0.0) * dt
+    update_channel(robot, sensing, IMU, channel, raw.imu_quaternion[:], flaw, motion, dt)
+    if channel.flaw != VALID:
+        _turn_by(kept, last_rate * dt)
         return
     kept[0], kept[1], kept[2], kept[3] = x / size, y / size, z / size, w / size
     if was_sound and 0.0 < gap <= dt:

@@ -3,10 +3,8 @@
 In mid-swing a foot is highest, and nearly in free fall, so it feels little of its own mass.
 """
 
-from typing import Annotated
-
-from balance_controller.estimation.measurement import Sole
-from balance_controller.sensing import LEFT_FOOT, Sensing
+from balance_controller.interfaces import Measurement
+from balance_controller.sensing.health import LEFT_FOOT, Sensing
 from biped_core.compute.jit import kernel
 from biped_core.compute.record import Record, Triple
 from biped_core.geometry.spatial import (
@@ -22,8 +20,8 @@ from biped_core.geometry.spatial import (
     transposed,
     vec,
 )
-from biped_core.messages.plan import Foot
 from biped_core.messages.readings import Wrench
+from biped_core.messages.setpoint import FootSetpoint
 from biped_core.model.robot import Robot
 
 # [of a swing] the load is zeroed by the middle, from which on the admittance looks for the ground.
@@ -45,21 +43,18 @@ class Tare(Record):
     inertia: Triple  # [N s] of the foot's own mass, as planned
 
 
-Tares = Annotated[list[Tare], 2]
-
-
 @kernel
 def tare_foot(
     robot: Robot,
     tare: Tare,
     side: int,
-    foot: Foot,
-    soles: tuple[Sole, Sole],
+    foot: FootSetpoint,
+    measurement: Measurement,
     dt: float,
     sensing: Sensing,
 ) -> None:
     """Collect the readings in the window of the planned `foot`, and move the zero by their mean."""
-    height = soles[side].frame.position.z - soles[1 - side].frame.position.z
+    height = measurement.soles[side].position[2] - measurement.soles[1 - side].position[2]
     leg, sums = robot.body.legs[side], tare.wrench
     normal = transposed(mat(leg.sensor.rotation)).z  # of the sole, in the sensor's axes
     if foot.phase < 0.0:
@@ -72,7 +67,8 @@ def tare_foot(
         reading, mass = sensing.readings.wrenches[side], leg.joints[5].link.mass
         put(sums.force, vec(sums.force) + vec(reading.force) * dt)
         put(sums.torque, vec(sums.torque) + vec(reading.torque) * dt)
-        put(tare.inertia, vec(tare.inertia) + (foot.acceleration + UP * GRAVITY) * (mass * dt))
+        specific_force = vec(foot.acceleration) + UP * GRAVITY
+        put(tare.inertia, vec(tare.inertia) + specific_force * (mass * dt))
         tare.squares += inner(vec(reading.force), normal) ** 2 * dt
         tare.time += dt
     at_middle, at_end = tare.phase < _MIDDLE <= foot.phase, tare.phase < _END <= foot.phase

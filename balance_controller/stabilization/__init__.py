@@ -1,1 +1,1 @@
-"""The stabilizer."""
+"""The built-in stabilizer: DCM feedback and wrench distribution, then the foot `admittance`."""

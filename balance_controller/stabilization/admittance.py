@@ -1,135 +1,151 @@
-"""Foot admittance: tilt, raise and lower each sole until it feels the load that is asked of it."""
+"""Foot admittance: tilt, raise and lower each sole until it bears its desired wrench."""
 
 import math
+from typing import Annotated
 
-from balance_controller.estimation.estimator import Seen
+from balance_controller.interfaces import EstimatedState, Reference
 from biped_core.compute.jit import kernel
 from biped_core.compute.record import Record
 from biped_core.geometry.planar import clip, clip_length, dot
-from biped_core.geometry.spatial import GRAVITY, flat
-from biped_core.messages.plan import Foot, in_flight
+from biped_core.geometry.spatial import GRAVITY, flat, vec
+from biped_core.messages.plan import Foot
+from biped_core.messages.setpoint import FootSetpoint, Setpoint, as_foot, is_flight
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 from biped_core.motion.wrench_distribution import WrenchDistribution
 
 
-class Give(Record):
-    """How far one sole has given way from the plan."""
+class SoleOffset(Record):
+    """The offset of one sole from the plan, and the state of its contact."""
 
-    rise: float  # [m]
+    height: float  # [m]
     tilt: complex  # [rad] of its normal
-    contact: bool  # it has found the ground since it last lifted
-    stood: float  # [s] since then
-    grip: float  # share of the weight that it may be asked to bear; it rises with contact
-    search: float  # [m/s] at which it reaches for the ground
+    contact: bool  # it has touched down since it last lifted
+    contact_time: float  # [s] since then
+    load_ramp: float  # share of the weight that it may be asked to bear; it rises with contact
+    search_speed: float  # [m/s] at which it descends to find the ground
     ledge: float  # [m] by which it last stood higher than the other sole and the slope explain
     planned_z: float  # [m] at the last tick
-    landing: float  # [s] for which it is yet to soften a landing
+    landing_time: float  # [s] left in which it softens the landing from a flight
+
+
+class Admittance(Record):
+    """The state of the admittance."""
+
+    soles: Annotated[list[SoleOffset], 2]
 
 
 @kernel
-def start_giving(gives: list[Give], feet: tuple[Foot, Foot], seen: Seen) -> None:
-    """Begin with both soles on the ground, and tilted as that is."""
+def start_admittance(state: EstimatedState, planned: Setpoint, admittance: Admittance) -> None:
+    """Begin with both soles in contact, and tilted as the ground is."""
     for side in range(2):
-        give = gives[side]
-        give.rise, give.tilt, give.planned_z = 0.0, seen.slope - seen.lean, feet[side].position.z
-        give.contact, give.stood, give.grip, give.search, give.ledge = True, 0.0, 1.0, 0.0, 0.0
-        give.landing = 0.0
+        sole = admittance.soles[side]
+        sole.tilt, sole.planned_z = (
+            state.ground_tilt - state.trunk_tilt,
+            planned.feet[side].position[2],
+        )
+        sole.contact, sole.load_ramp = True, 1.0
+        sole.height = sole.contact_time = sole.search_speed = sole.ledge = sole.landing_time = 0.0
 
 
 @kernel
-def as_gripping(gives: list[Give], feet: tuple[Foot, Foot]) -> tuple[Foot, Foot]:
-    """Return the planned feet, but with no load on one that has yet to find the ground."""
-    if gives[LEFT].grip + gives[RIGHT].grip < 1.0:
-        return feet
-    left = _limit_load(feet[LEFT], gives[LEFT], gives[RIGHT])
-    right = _limit_load(feet[RIGHT], gives[RIGHT], gives[LEFT])
-    return left, right
+def load_limited_feet(admittance: Admittance, planned: Setpoint) -> tuple[Foot, Foot]:
+    """Return the planned feet, but with no load on one that has yet to touch down."""
+    left, right = admittance.soles[LEFT].load_ramp, admittance.soles[RIGHT].load_ramp
+    return _limit_load(planned.feet[0], left, right), _limit_load(planned.feet[1], right, left)
 
 
 @kernel
-def _limit_load(foot: Foot, give: Give, other: Give) -> Foot:
-    max_load = clip(foot.max_load, 1.0 - other.grip if foot.phase < 0.0 else 0.0, give.grip)
-    return Foot(foot.position, foot.velocity, foot.acceleration, foot.yaw, foot.phase, max_load)
+def _limit_load(foot: FootSetpoint, ramp: float, other_ramp: float) -> Foot:
+    if ramp + other_ramp < 1.0:
+        return as_foot(foot, foot.max_load)
+    return as_foot(foot, clip(foot.max_load, 1.0 - other_ramp if foot.phase < 0.0 else 0.0, ramp))
 
 
 @kernel
-def give_way(
+def update_admittance(
     robot: Robot,
-    gives: list[Give],
-    feet: tuple[Foot, Foot],
-    seen: Seen,
-    wanted: WrenchDistribution,
-    planned_load: float,
-    dt: float,
+    state: EstimatedState,
+    reference: Reference,
+    desired: WrenchDistribution,
+    admittance: Admittance,
 ) -> None:
-    """Advance both soles by `dt` [s].
+    """Advance both soles by one tick.
 
-    On the ground:  tilt' = -foot_damping * load * (measured CoP - wanted CoP)
-    On both feet:   rise' = load_damping * (load - wanted share * total load)
-    After a flight: rise' = landing_damping * (total load - planned_load)
+    In contact:     tilt' = -foot_damping * load * (CoP - desired CoP)
+    On both feet:   height' = load_damping * (load - desired share * total load)
+    After a flight: height' = landing_damping * (total load - planned load)
     """
-    settings = robot.balance
-    touching = settings.contact_load * robot.body.mass * GRAVITY
-    shock = seen.loads[LEFT] + seen.loads[RIGHT] - planned_load
-    # The ground's tilt as the leaning body finds it, a little ahead to make up for the servos.
-    ground = seen.slope - seen.lean + 1j * flat(seen.spin) * settings.lean_lead
-    damping = settings.foot_damping / (1.0 + seen.held)  # a held target is a late one
-    shares, centres = wanted
+    settings, soles, loads = robot.balance, admittance.soles, state.loads
+    feet, dt, (shares, cops) = reference.ahead.feet, reference.dt, desired
+    excess_load = loads[LEFT] + loads[RIGHT] - reference.now.force[2]
+    # The ground's tilt relative to the leaning trunk, predicted over the servos' lag.
+    ground = state.ground_tilt - state.trunk_tilt + 1j * state.trunk_rate * settings.lean_lead
+    damping = settings.foot_damping / (1.0 + reference.hold_ratio)  # a held target is a late one
     for side in range(2):
-        give, foot, load = gives[side], feet[side], seen.loads[side]
-        give.stood = give.stood + dt if give.contact else 0.0
-        landing = foot.phase >= 0.0 or shares[side] > 2.0 * settings.contact_load
-        if 0.0 <= foot.phase < 0.5:
-            give.contact = False
-        elif load > touching:
-            give.contact = True
-        elif landing and give.stood < settings.bounce_time:
-            give.contact = False  # it only grazed the ground, or has bounced off
-
-        level = gives[1 - side].rise - dot(ground, flat(foot.position - feet[1 - side].position))
-        if in_flight(feet):  # the other sole is no guide, but the point between the two is
-            level = 0.5 * (level - gives[1 - side].rise)
-            give.ledge, give.landing = 0.0, settings.landing_time
-        if give.contact:
-            give.search, give.ledge = 0.0, give.rise - level
-            give.tilt -= damping * dt * (seen.pressures[side] - load * centres[side])
-            give.rise += max(give.planned_z - foot.position.z, 0.0)  # early: descend no further
-            if give.landing > 0.0:
-                give.rise += settings.landing_damping * dt * shock
-                give.landing -= dt
+        sole, other, foot = soles[side], soles[1 - side], feet[side]
+        _detect_contact(robot, foot.phase, loads[side], shares[side], dt, sole)
+        # The height at which this sole meets the ground that the other one stands on.
+        level = other.height - dot(ground, flat(vec(foot.position) - vec(feet[1 - side].position)))
+        if is_flight(reference.ahead):  # then measure from the point between the two
+            level = 0.5 * (level - other.height)
+            sole.ledge, sole.landing_time = 0.0, settings.landing_time
+        if sole.contact:
+            sole.search_speed, sole.ledge = 0.0, sole.height - level
+            sole.tilt -= damping * dt * (state.cop_moments[side] - loads[side] * cops[side])
+            sole.height += max(sole.planned_z - foot.position[2], 0.0)  # early: descend no further
+            if sole.landing_time > 0.0:
+                sole.height += settings.landing_damping * dt * excess_load
+                sole.landing_time -= dt
         else:
-            _line_up(robot, give, foot, level, ground, dt)
-        give.planned_z = foot.position.z
-        give.grip = min(give.grip + dt / settings.load_time, 1.0) if give.contact else 0.0
+            _approach_ground(robot, foot.phase, level, ground, dt, sole)
+        sole.planned_z = foot.position[2]
+        sole.load_ramp = min(sole.load_ramp + dt / settings.load_time, 1.0) if sole.contact else 0.0
 
-    if gives[LEFT].contact and gives[RIGHT].contact:
-        surplus = seen.loads[LEFT] - shares[LEFT] * (seen.loads[LEFT] + seen.loads[RIGHT])
-        gives[LEFT].rise += settings.load_damping * dt * surplus
-        gives[RIGHT].rise -= settings.load_damping * dt * surplus
-    sunk = shares[LEFT] * gives[LEFT].rise + shares[RIGHT] * gives[RIGHT].rise
+    if soles[LEFT].contact and soles[RIGHT].contact:  # foot force difference control
+        surplus = loads[LEFT] - shares[LEFT] * (loads[LEFT] + loads[RIGHT])
+        soles[LEFT].height += settings.load_damping * dt * surplus
+        soles[RIGHT].height -= settings.load_damping * dt * surplus
+    mean_height = shares[LEFT] * soles[LEFT].height + shares[RIGHT] * soles[RIGHT].height
     for side in range(2):
-        give = gives[side]
-        rise = give.rise - settings.level_rate * dt * sunk
-        give.rise = clip(rise, -settings.max_foot_shift, settings.max_foot_shift)
-        give.tilt = clip_length(give.tilt, settings.max_foot_tilt)
+        sole = soles[side]
+        height = sole.height - settings.level_rate * dt * mean_height
+        sole.height = clip(height, -settings.max_foot_shift, settings.max_foot_shift)
+        sole.tilt = clip_length(sole.tilt, settings.max_foot_tilt)
 
 
 @kernel
-def _line_up(
-    robot: Robot, give: Give, foot: Foot, level: float, ground: complex, dt: float
+def _detect_contact(
+    robot: Robot, phase: float, load: float, share: float, dt: float, sole: SoleOffset
 ) -> None:
-    """Aim a free sole at the ground, and at the end of its swing reach down until it finds it.
+    """Latch a touchdown from mid-swing on, by the `load` [N]. `share` is the desired one."""
+    settings = robot.balance
+    sole.contact_time = sole.contact_time + dt if sole.contact else 0.0
+    landing = phase >= 0.0 or share > 2.0 * settings.contact_load
+    if 0.0 <= phase < 0.5:
+        sole.contact = False
+    elif load > settings.contact_load * robot.body.mass * GRAVITY:
+        sole.contact = True
+    elif landing and sole.contact_time < settings.bounce_time:
+        sole.contact = False  # it only grazed the ground, or has bounced off
+
+
+@kernel
+def _approach_ground(
+    robot: Robot, phase: float, level: float, ground: complex, dt: float, sole: SoleOffset
+) -> None:
+    """Align a swinging sole with the ground, and at the end of its swing descend until contact.
 
     If the feet last stood at different heights, either may be the ground ahead. The sole passes
-    over the higher and makes for the lower, because landing early upsets less than landing late.
+    over the higher and aims for the lower, as an early touchdown disturbs less than a late one.
     """
     settings = robot.balance
     follow = -math.expm1(-settings.swing_rate * dt)
-    give.tilt += (ground - give.tilt) * follow
-    if 0.0 <= foot.phase < settings.search_phase:
-        ledge = max(give.ledge, 0.0) if foot.phase < 0.5 else min(give.ledge + settings.hover, 0.0)
-        give.rise += (level + ledge + settings.hover - give.rise) * follow
+    sole.tilt += (ground - sole.tilt) * follow
+    if 0.0 <= phase < settings.search_phase:
+        ledge = max(sole.ledge, 0.0) if phase < 0.5 else min(sole.ledge + settings.hover, 0.0)
+        sole.height += (level + ledge + settings.hover - sole.height) * follow
     else:
-        give.search = min(give.search + settings.search_acceleration * dt, settings.search_speed)
-        give.rise -= give.search * dt
+        speed = sole.search_speed + settings.search_acceleration * dt
+        sole.search_speed = min(speed, settings.search_speed)
+        sole.height -= sole.search_speed * dt

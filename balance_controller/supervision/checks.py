@@ -1,33 +1,66 @@
 """The checks that need no motion. Each answer names the cause, and the setting that cures it."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
-from balance_controller.supervision.survey import Survey
-from biped_core.compute.record import as_words
-from biped_core.geometry.spatial import GRAVITY
+from balance_controller.interfaces import Measurement
+from balance_controller.sensing.measurement import soles_yaw
+from biped_core.compute.jit import kernel
+from biped_core.compute.record import Record, Triple, as_words
+from biped_core.geometry.planar import heading
+from biped_core.geometry.spatial import GRAVITY, flat, mat, norm, put, raised, vec
 from biped_core.model.body import SIDES
 from biped_core.model.robot import Robot
 
-_MEAN_TIME = 0.03  # [s] over which the survey is averaged
+_MEAN_TIME = 0.03  # [s] over which the sample is averaged
 _GRAVITY_RANGE = (0.6, 1.4)  # [g] that an accelerometer may read while the robot is set down
-_ASKEW = 0.5  # [rad] between the vertical and a force that should be along it
+_MISALIGNED = 0.5  # [rad] between the vertical and a force that should be along it
 _AT_REST = 0.2  # [rad/s] of the trunk
 _LEAST_SHARE = 0.02  # [of the weight] on a foot that stands on the ground
 
 
-class Checks:
-    """Judges the mean of the surveys. An answer of "" is a pass."""
+class StaticSample(Record):
+    """What the checks read of one sample, in level axes with x along the soles."""
 
-    def __init__(self, robot: Robot, survey: Survey) -> None:
-        self._mean = Survey.zeros()
-        self._new, self._words = as_words(survey), as_words(self._mean)
+    tilt: complex  # of the trunk's z axis
+    upright: float  # upward part of that axis
+    tilt_rate: complex  # [rad/s] by the gyro
+    angular_speed: float  # [rad/s] by the gyro, about any axis
+    slope: complex  # tilt of the soles' normal
+    specific_force: Triple  # [m/s^2]
+    loads: Annotated[list[float], 2]  # [N]
+    shears: Annotated[list[complex], 2]  # [N]
+    cop_moments: Annotated[list[complex], 2]  # [N m]
+
+
+@kernel
+def take_static_sample(measurement: Measurement, sample: StaticSample) -> None:
+    """Fill `sample`."""
+    to_feet, soles = heading(-soles_yaw(measurement)), measurement.soles
+    up, rate = mat(measurement.rotation).z, vec(measurement.angular_velocity)
+    sample.tilt, sample.upright = to_feet * flat(up), up.z
+    sample.tilt_rate, sample.angular_speed = to_feet * flat(rate) * -1j, norm(rate)
+    sample.slope = to_feet * flat(mat(soles[0].rotation).z + mat(soles[1].rotation).z) * 0.5
+    force = vec(measurement.specific_force)
+    put(sample.specific_force, raised(to_feet * flat(force), force.z))
+    for side in range(2):
+        sample.loads[side], sample.shears[side] = soles[side].load, to_feet * soles[side].shear
+        sample.cop_moments[side] = to_feet * soles[side].cop_moment
+
+
+class Checks:
+    """Judges the mean of the samples. An answer of "" is a pass."""
+
+    def __init__(self, robot: Robot, sample: StaticSample) -> None:
+        self._mean = StaticSample.zeros()
+        self._new, self._words = as_words(sample), as_words(self._mean)
         self._time = 0.0  # [s] that the mean covers
         self._robot, self._weight = robot, float(robot.body.mass) * GRAVITY
 
     def add(self, dt: float) -> None:
-        """Take in the survey as it now is, `dt` [s] after the last."""
+        """Take in the sample as it now is, `dt` [s] after the last."""
         self._time = min(self._time + dt, _MEAN_TIME)
         if dt < self._time:
             self._words += (self._new - self._words) * (dt / self._time)
@@ -48,19 +81,19 @@ class Checks:
     def imu(self) -> str:
         """Return what is wrong with the IMU, by itself."""
         mean = self._mean
-        size = float(np.linalg.norm(mean.support))
+        size = float(np.linalg.norm(mean.specific_force))
         if not _GRAVITY_RANGE[0] < size / GRAVITY < _GRAVITY_RANGE[1]:
             return (
                 f"the accelerometer reads {size:.0f} m/s^2 at rest; its driver must give "
                 f"{GRAVITY} m/s^2, with gravity left in"
             )
-        askew = math.atan2(math.hypot(*mean.support[:2]), mean.support[2])
-        if askew > math.pi - _ASKEW and mean.upright > 0.0:
+        angle = math.atan2(math.hypot(*mean.specific_force[:2]), mean.specific_force[2])
+        if angle > math.pi - _MISALIGNED and mean.upright > 0.0:
             return "the accelerometer reads gravity downward; flip sensors.imu.accel_sign"
-        if askew > _ASKEW:
-            return _misoriented(askew)
+        if angle > _MISALIGNED:
+            return _misoriented(angle)
         if mean.upright < math.cos(self._robot.balance.fall_tilt):
-            return self._turned("the trunk", math.atan2(abs(mean.lean), mean.upright), mean.lean)
+            return self._turned("the trunk", math.atan2(abs(mean.tilt), mean.upright), mean.tilt)
         return ""
 
     def stand(self) -> str:
@@ -70,22 +103,22 @@ class Checks:
             key = f"sensors.{side}_foot"
             if math.hypot(load, abs(shear)) < 0.15 * weight:
                 continue  # too little to tell its direction
-            askew = math.atan2(abs(shear), load)
-            if askew > math.pi - _ASKEW:
+            angle = math.atan2(abs(shear), load)
+            if angle > math.pi - _MISALIGNED:
                 return (
                     f"the {side} foot sensor reads the weight downward; flip {key}.force_sign and "
                     f"torque_sign, or if it is mounted upside down, set {key}.rotation"
                 )
-            if askew > 2.0 * _ASKEW:
+            if angle > 2.0 * _MISALIGNED:
                 return (
-                    f"the {side} foot sensor reads the weight {_degrees(askew)} from the vertical; "
+                    f"the {side} foot sensor reads the weight {_degrees(angle)} from the vertical; "
                     f"set {key}.rotation to its mounting, and check imu_frame"
                 )
         if problem := self.weight():
             return problem
-        if mean.turn_speed > _AT_REST:
+        if mean.angular_speed > _AT_REST:
             return (
-                f"the gyro reads {mean.turn_speed:.1f} rad/s; steady the robot, and if it is "
+                f"the gyro reads {mean.angular_speed:.1f} rad/s; steady the robot, and if it is "
                 "at rest, have the gyro's driver give rad/s"
             )
         if (slope := math.asin(min(abs(mean.slope), 1.0))) > self._robot.safety.max_slope:
@@ -122,13 +155,13 @@ class Checks:
         )
 
 
-def _misoriented(askew: float) -> str:
+def _misoriented(angle: float) -> str:
     """At rest, a quaternion in another order may look just like one in a z-down world."""
     seen = (
-        f"the IMU's orientation and its accelerometer disagree by {_degrees(askew)} on which way "
+        f"the IMU's orientation and its accelerometer disagree by {_degrees(angle)} on which way "
         "is up"
     )
-    if askew > math.pi - _ASKEW:
+    if angle > math.pi - _MISALIGNED:
         return (
             f"{seen}; first check that the quaternion's order is x, y, z, w, and not w, x, y, z. "
             "Only if it is, and the IMU's world is z-down, flip sensors.imu.world_sign"

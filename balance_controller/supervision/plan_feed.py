@@ -2,8 +2,13 @@
 
 import math
 
+from balance_controller.interfaces import Measurement, Odometry
+from balance_controller.sensing.measurement import soles_yaw
+from biped_core.compute.jit import kernel
 from biped_core.compute.record import as_words
-from biped_core.messages.estimate import NOTHING, PLAN, STANDSTILL, Estimate
+from biped_core.geometry.planar import dot, wrap
+from biped_core.geometry.spatial import flat, mat, vec, yaw_of
+from biped_core.messages.estimate import NOTHING, PLAN, STANDSTILL, Estimate, Standstill
 from biped_core.messages.plan import (
     MAX_PIECES,
     MAX_SWINGS,
@@ -13,6 +18,7 @@ from biped_core.messages.plan import (
     plan_standstill,
 )
 from biped_core.model.robot import Robot
+from biped_core.motion.reach import highest_pendulum
 
 
 class PlanFeed:
@@ -22,8 +28,8 @@ class PlanFeed:
     the planner, so one that was restarted takes over without a jump.
     """
 
-    def __init__(self, robot: Robot, estimate: Estimate) -> None:
-        self.plan = Plan.zeros()
+    def __init__(self, robot: Robot, estimate: Estimate, plan: Plan) -> None:
+        self.plan = plan
         self._robot, self._estimate, self._words = robot, estimate, as_words(self.plan)
         self._timeout = float(robot.balance.plan_timeout)
         self._settling = 2.0 * float(robot.gait.stop_time)
@@ -93,3 +99,21 @@ class PlanFeed:
         old, new = (pendulum_at(each, omega, now)[0] for each in plans)
         feet = zip(*(feet_at(self._robot, each, now) for each in plans), strict=True)
         return max(abs(new - old), *(math.dist(a.position, b.position) for a, b in feet))
+
+
+@kernel
+def find_standstill(
+    robot: Robot, measurement: Measurement, odom: Odometry, standstill: Standstill
+) -> None:
+    """Put `standstill` on the soles as they lie in odom, so that no foot has to be dragged.
+
+    Of their difference in height, the part that the slope explains is left to the admittance.
+    """
+    yaw, middle = soles_yaw(measurement), (vec(odom.soles[0]) + vec(odom.soles[1])) * 0.5
+    standstill.height, standstill.offset = robot.masses.height + middle.z, 0j
+    for side in range(2):
+        centre, sole = vec(odom.soles[side]), standstill.soles[side]
+        sole.xy, sole.z = flat(centre), centre.z + dot(odom.ground_tilt, flat(centre - middle))
+        sole.yaw = yaw + wrap(yaw_of(mat(measurement.soles[side].rotation)) - yaw)
+        highest = highest_pendulum(robot, side, sole, flat(middle), yaw)
+        standstill.height = min(standstill.height, highest)

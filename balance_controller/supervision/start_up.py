@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from balance_controller.control import Control
-from balance_controller.sensing.health import SOUND, is_confirmed
+from balance_controller.sensing.health import VALID, is_confirmed
 from balance_controller.supervision.checks import Checks
 from balance_controller.supervision.clock import SensorClock
-from balance_controller.supervision.faults import describe_dead, describe_loss
+from balance_controller.supervision.reasons import describe_dead, describe_loss
+from balance_controller.supervision.supervisor import Supervisor
 from balance_controller.supervision.sway import Sway
+from balance_controller.supervision.targets import ease, rise_time
 from balance_controller.supervision.tracking import Tracking
-from balance_controller.whole_body.targets import ease, rise_time
 from biped_core.compute.record import Floats
 from biped_core.model.robot import Robot
 
@@ -25,16 +25,21 @@ _RETREATING = "back to where it began"
 
 
 class StartUp:
-    """Sets the wanted angles while there is no feedback."""
+    """Sets the desired angles while there is no feedback."""
 
     def __init__(
-        self, robot: Robot, joints: Sequence[str], control: Control, clock: SensorClock, sway: bool
+        self,
+        robot: Robot,
+        joints: Sequence[str],
+        supervisor: Supervisor,
+        clock: SensorClock,
+        sway: bool,
     ) -> None:
-        self.checks = Checks(robot, control.survey)
+        self.checks = Checks(robot, supervisor.static)
         self.problem = _CHECKING  # the first check that fails, as of the last report
         self.motion = ""  # what the legs are doing, if they move
         self.verdict = ""  # what the sway has shown to be wrong
-        self._robot, self._joints, self._control, self._clock = robot, joints, control, clock
+        self._robot, self._joints, self._supervisor, self._clock = robot, joints, supervisor, clock
         self._sway = Sway(robot) if sway else None  # until it has passed
         self._stance = np.array(robot.stance_angles)
         self._held = self._goal = self._stance  # [rad] the two ends of a motion
@@ -51,40 +56,40 @@ class StartUp:
         """End any motion, and hold the measured angles as soon as there are any."""
         self.motion, self.verdict, self._hanging, self._take_over = "", "", 0.0, True
         self._seen[:] = False
-        self._control.targets.wanted = self._control.targets.sent
+        self._supervisor.targets.desired = self._supervisor.targets.sent
 
     def retreat(self) -> None:
         """Undo what feedback has done since it began, a moment ago."""
         self._begin(_RETREATING, self._held, _RETREAT_TIME)
 
     def update(self, dt: float, commanding: bool, go: bool) -> bool:
-        """Take the last tick's survey, and return whether feedback may begin.
+        """Take the last tick's sample, and return whether feedback may begin.
 
         `commanding` says that targets have gone to the robot, and `go` that it may move.
         """
-        control, checks = self._control, self.checks
+        supervisor, checks = self._supervisor, self.checks
         if self._take_over or not commanding:
             self._hold_measured(commanding)
 
-        blind = describe_dead(self._robot, control.sensing, self._joints)
-        if blind:
+        dead = describe_dead(self._robot, supervisor.sensing, self._joints)
+        if dead:
             checks.forget()
         else:
             checks.add(dt)
-        unfit = blind or self._check_rate() or _CHECKING * self._take_over or checks.imu()
-        problem = unfit or checks.stand()
+        blocked = dead or self._check_rate() or _CHECKING * self._take_over or checks.imu()
+        problem = blocked or checks.stand()
         self._report(problem, dt)
-        if (self.motion == _RISING and not go) or (self.motion == _SWAYING and (blind or not go)):
+        if (self.motion == _RISING and not go) or (self.motion == _SWAYING and (dead or not go)):
             self.take_over()
-        self._hanging = self._hanging + dt if go and not unfit and checks.hanging else 0.0
+        self._hanging = self._hanging + dt if go and not blocked and checks.hanging else 0.0
         if self.motion:
             self._move(dt)
         elif 0.0 < self._hanging - _HANGING_TIME <= dt:
             self._begin(
-                _RISING, self._stance, rise_time(self._robot, self._stance, control.targets.sent)
+                _RISING, self._stance, rise_time(self._robot, self._stance, supervisor.targets.sent)
             )
         elif go and not problem:
-            self._held = np.array(control.targets.sent)
+            self._held = np.array(supervisor.targets.sent)
             if self._sway is None:
                 return True
             self._begin(_SWAYING, self._held, self._sway.duration)
@@ -95,12 +100,12 @@ class StartUp:
 
         Of two that disagree, the one nearer the stance is held.
         """
-        sensing, sent = self._control.sensing, np.array(self._control.targets.sent)
+        sensing, sent = self._supervisor.sensing, np.array(self._supervisor.targets.sent)
         measured = np.array(sensing.readings.joint_positions)
         if commanding:
             further = np.abs(measured - self._stance) > np.abs(sent - self._stance)
             measured = np.where(self._seen & further, sent, measured)
-        self._seen |= np.asarray(sensing.joints)["flaw"] == SOUND
+        self._seen |= np.asarray(sensing.joints)["flaw"] == VALID
         self._take_over = not is_confirmed(sensing)
         if np.abs(measured - sent).max() > self._robot.safety.max_takeover or not commanding:
             self._set_targets(measured)
@@ -126,21 +131,21 @@ class StartUp:
 
     def _begin(self, motion: str, goal: Floats, duration: float) -> None:
         self.motion, self._elapsed, self._duration = motion, 0.0, duration
-        self._held, self._goal = np.array(self._control.targets.sent), goal
+        self._held, self._goal = np.array(self._supervisor.targets.sent), goal
         self._move(0.0)
 
     def _move(self, dt: float) -> None:
         self._elapsed += dt
-        wanted = self._held + (self._goal - self._held) * ease(self._elapsed / self._duration)
+        desired = self._held + (self._goal - self._held) * ease(self._elapsed / self._duration)
         done = self._elapsed >= self._duration
         if self._sway and self.motion == _SWAYING:
-            wanted += self._sway.advance(self._elapsed, dt, self._control.survey)
+            desired += self._sway.advance(self._elapsed, dt, self._supervisor.static)
             if done:
                 self.verdict = self._sway.verdict()
                 self._sway = self._sway if self.verdict else None
-        self._control.targets.wanted, self.motion = wanted, "" if done else self.motion
+        self._supervisor.targets.desired, self.motion = desired, "" if done else self.motion
 
     def _set_targets(self, angles: Floats) -> None:
-        targets, sensing = self._control.targets, self._control.sensing
-        targets.sent = targets.wanted = sensing.expected = np.clip(angles, *self._limits)
-        self._control.tracking = Tracking.zeros()
+        targets, sensing = self._supervisor.targets, self._supervisor.sensing
+        targets.sent = targets.desired = sensing.expected = np.clip(angles, *self._limits)
+        self._supervisor.tracking = Tracking.zeros()

@@ -1,4 +1,4 @@
-"""The opt-in check in motion: lean a little each way, without feedback, and see who agrees.
+"""The opt-in check in motion: lean a little each way, without feedback, and compare the sensors.
 
 At rest, swapped foot sensors and an IMU or a foot sensor that is yawed read just like good ones.
 """
@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from balance_controller.supervision.faults import SWAP_CURE, describe_yaw
-from balance_controller.supervision.survey import Survey
+from balance_controller.supervision.checks import StaticSample
+from balance_controller.supervision.reasons import SWAP_CURE, describe_yaw
 from balance_controller.supervision.wiring import YAWED
 from biped_core.compute.record import Floats
 from biped_core.geometry.spatial import GRAVITY, UP, Vec, about, tilted, vec
@@ -19,7 +19,7 @@ from biped_core.model.robot import Robot
 from biped_core.motion.reach import outward
 
 _WAYS = (1j, 1.0 + 0j)  # sideways first, because a robot rocks on for longer forward and back
-_GAINS = (0.2, 12.0)  # of that account; on soft servos the robot leans further than it is told
+_GAINS = (0.2, 12.0)  # measured over commanded lean; on soft servos the robot leans further
 _LEAN, _RATE, _LEFT_PRESSURE, _RIGHT_PRESSURE, _LEFT_SURPLUS = range(5)
 
 
@@ -34,17 +34,17 @@ class Sway:
         self._moment = 0.5 * robot.body.mass * GRAVITY * robot.masses.height
         self._sums = np.zeros((len(_WAYS), 5), complex)
 
-    def advance(self, time: float, dt: float, survey: Survey) -> Floats:
-        """Take the survey at `time` [s] into the sway, and return the joints' offsets [rad]."""
+    def advance(self, time: float, dt: float, sample: StaticSample) -> Floats:
+        """Take the sample at `time` [s] into the sway, and return the joints' offsets [rad]."""
         index = min(int(time / self._time), len(_WAYS) - 1)
         lean, rate = _wave(min(time / self._time - index, 1.0))
         if time == 0.0:
             self._sums[:] = 0.0
-        left, right = survey.loads
-        signals = [survey.lean, 0j, *survey.pressures, left - right]
+        left, right = sample.loads
+        signals = [sample.tilt, 0j, *sample.cop_moments, left - right]
         # Each sum is a least-squares gain: the mean square of the wave is 5/16, its rate's 2 pi^2.
         self._sums[index] += np.multiply(signals, lean * dt / (5 / 16 * self._time * self._angle))
-        self._sums[index, _RATE] += survey.lean_rate * rate * dt / (2 * math.pi**2 * self._angle)
+        self._sums[index, _RATE] += sample.tilt_rate * rate * dt / (2 * math.pi**2 * self._angle)
         return self._leans[index] * lean
 
     def verdict(self) -> str:

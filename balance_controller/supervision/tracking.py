@@ -2,29 +2,29 @@
 
 from typing import Annotated
 
-from balance_controller.sensing.health import FROZEN, SOUND, Sensing
-from balance_controller.whole_body.targets import Targets
+from balance_controller.sensing.health import FROZEN, VALID, Sensing
+from balance_controller.supervision.targets import Targets
 from biped_core.compute.jit import kernel
 from biped_core.compute.record import Record
 from biped_core.geometry.planar import clip
 from biped_core.geometry.spatial import norm, vec
 from biped_core.model.robot import Robot
 
-_STIR = 0.3  # [of the unanswered travel that is allowed] by which a joint is seen to move
+_MOVED = 0.3  # [of the unanswered travel that is allowed] by which a joint is seen to move
 _ALONE = 4.0  # times that travel for one joint: its load may hold it back while the others move
 _ANSWER_TIME = 0.02  # [s] beyond `balance.lead`, in which a joint begins to follow
 _RESTED = 0.3  # [s] for which a trunk has been still, if the joints are and not just their readings
 _AT_REST = 0.05  # [rad/s] of that trunk
 
 
-class Mark(Record):
+class Checkpoint(Record):
     """Where a joint last moved to."""
 
     angle: float  # [rad]
     expected: float  # [rad] then
 
 
-class OwnMark(Mark):
+class JointCheckpoint(Checkpoint):
     """The same for a joint by itself."""
 
     still: float  # [s] since then
@@ -34,10 +34,10 @@ class OwnMark(Mark):
 class Tracking(Record):
     """How the joints have answered their targets."""
 
-    legs: Annotated[list[Mark], 12]  # as of when any of them last moved
+    legs: Annotated[list[Checkpoint], 12]  # as of when any of them last moved
     waited: float  # [s] since then in which a target has been away
-    own: Annotated[list[OwnMark], 12]  # as of when each did
-    deaf: Annotated[list[bool], 12]  # its target has moved on without it
+    own: Annotated[list[JointCheckpoint], 12]  # as of when each did
+    unresponsive: Annotated[list[bool], 12]  # its target has moved on without it
     rested: float  # [s] for which the trunk has not turned
 
 
@@ -50,21 +50,21 @@ def joints_are_off(robot: Robot, tracking: Tracking, sensing: Sensing, dt: float
     limit, patience = robot.safety.max_unanswered, robot.balance.lead + _ANSWER_TIME
     resting = norm(vec(sensing.readings.imu_gyro)) < _AT_REST
     tracking.rested = tracking.rested + dt if resting else 0.0
-    worst_flaw = FROZEN if tracking.rested > _RESTED else SOUND
-    stirred, unanswered = False, 0.0
+    worst_flaw = FROZEN if tracking.rested > _RESTED else VALID
+    moved, unanswered = False, 0.0
     for joint in range(12):
         channel, expected = sensing.joints[joint], sensing.expected[joint]
         angle, seen = channel.last[0], channel.flaw <= worst_flaw
         mark, own = tracking.legs[joint], tracking.own[joint]
-        stirred |= not seen or abs(angle - mark.angle) > _STIR * limit
+        moved |= not seen or abs(angle - mark.angle) > _MOVED * limit
         unanswered = max(unanswered, abs(expected - mark.expected))
-        if not seen or abs(angle - own.angle) > _STIR * _ALONE * limit:
+        if not seen or abs(angle - own.angle) > _MOVED * _ALONE * limit:
             own.angle, own.expected, own.still, own.waited = angle, expected, 0.0, 0.0
         travel = abs(expected - own.expected) / (_ALONE * limit)
-        own.still, own.waited = own.still + dt, own.waited + dt if travel > _STIR else 0.0
-        tracking.deaf[joint] = own.waited > patience and travel > 1.0
-    tracking.waited = tracking.waited + dt if unanswered > _STIR * limit and not stirred else 0.0
-    if stirred:
+        own.still, own.waited = own.still + dt, own.waited + dt if travel > _MOVED else 0.0
+        tracking.unresponsive[joint] = own.waited > patience and travel > 1.0
+    tracking.waited = tracking.waited + dt if unanswered > _MOVED * limit and not moved else 0.0
+    if moved:
         for joint in range(12):
             mark = tracking.legs[joint]
             mark.angle, mark.expected = sensing.joints[joint].last[0], sensing.expected[joint]
@@ -73,9 +73,9 @@ def joints_are_off(robot: Robot, tracking: Tracking, sensing: Sensing, dt: float
 
 @kernel
 def hold_back(robot: Robot, tracking: Tracking, targets: Targets) -> None:
-    """Keep the target of a deaf joint near it, or it would leap when it follows again."""
+    """Keep the target of a unresponsive joint near it, or it would leap when it follows again."""
     reach = _ALONE * robot.safety.max_unanswered
     for joint in range(12):
-        if tracking.deaf[joint]:
+        if tracking.unresponsive[joint]:
             angle = tracking.own[joint].angle
-            targets.wanted[joint] = clip(targets.wanted[joint], angle - reach, angle + reach)
+            targets.desired[joint] = clip(targets.desired[joint], angle - reach, angle + reach)

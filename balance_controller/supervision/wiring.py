@@ -12,15 +12,14 @@ import cmath
 import math
 from typing import Annotated
 
-from balance_controller.estimation.measurement import Attitude, Sole, Sums, wrench_on_sole
-from balance_controller.sensing import Sensing
+from balance_controller.interfaces import MeasuredSole, Measurement
+from balance_controller.sensing.measurement import imu_velocity, wrench_on_sole
 from biped_core.compute.jit import kernel
 from biped_core.compute.record import Record
 from biped_core.geometry.planar import dot
-from biped_core.geometry.spatial import GRAVITY, Vec, cross, flat, vec
-from biped_core.messages.readings import Wrench
+from biped_core.geometry.spatial import GRAVITY, Vec, cross, flat, mat, vec
+from biped_core.messages.readings import Readings, Wrench
 from biped_core.model.body import Leg
-from biped_core.model.kinematics import Frame
 from biped_core.model.robot import Robot
 
 YAWED = 0.45  # [rad] between two accounts of one motion
@@ -65,53 +64,47 @@ class Wiring(Record):
 
 
 @kernel
-def weigh_wiring(
-    robot: Robot,
-    wiring: Wiring,
-    sensing: Sensing,
-    attitude: Attitude,
-    body: tuple[Sums, tuple[Sole, Sole]],
-    dt: float,
+def update_wiring(
+    robot: Robot, wiring: Wiring, readings: Readings, measurement: Measurement, dt: float
 ) -> None:
     """Take in a sample of a robot on both feet, `dt` [s] after the last."""
-    soles, bands, share = body[1], wiring.bands, min(dt / _SLOW, 1.0)
+    left, right = measurement.soles[0], measurement.soles[1]
+    bands, share = wiring.bands, min(dt / _SLOW, 1.0)
     step = dt if wiring.time > 0.0 else math.inf
     wiring.time += dt
-    _weigh_moments(robot, wiring, sensing, attitude, body, step)
-    imu = attitude.rotation @ vec(robot.body.imu.position)
-    velocity = 0.5 * (_by_leg(attitude, soles[0], imu) + _by_leg(attitude, soles[1], imu))
-    felt = _band_pass(bands[0], flat(attitude.support), step)[0]
-    shear = _band_pass(bands[1], (soles[0].shear + soles[1].shear) * (1.0 / robot.body.mass), step)
-    _correlate(wiring.by_legs, _band_pass(bands[2], velocity, step)[1], felt, share)
-    _correlate(wiring.by_shear, shear[0], felt, share)
+    _update_moments(robot, wiring, readings, measurement, step)
+    imu = mat(measurement.rotation) @ vec(robot.body.imu.position)
+    rate = vec(measurement.angular_velocity)
+    velocity = 0.5 * (_by_leg(rate, left, imu) + _by_leg(rate, right, imu))
+    measured = _band_pass(bands[0], flat(vec(measurement.specific_force)), step)[0]
+    shear = _band_pass(bands[1], (left.shear + right.shear) * (1.0 / robot.body.mass), step)
+    _correlate(wiring.by_legs, _band_pass(bands[2], velocity, step)[1], measured, share)
+    _correlate(wiring.by_shear, shear[0], measured, share)
 
 
 @kernel
-def _weigh_moments(
-    robot: Robot,
-    wiring: Wiring,
-    sensing: Sensing,
-    attitude: Attitude,
-    body: tuple[Sums, tuple[Sole, Sole]],
-    dt: float,
+def _update_moments(
+    robot: Robot, wiring: Wiring, readings: Readings, measurement: Measurement, dt: float
 ) -> None:
-    (sums, soles), mass = body, robot.body.mass
-    com = sums.moment * (1.0 / mass)
-    swept = cross(attitude.spin, attitude.rotation @ vec(robot.body.imu.position))
-    angular = flat(sums.angular_momentum - cross(com, sums.momentum))
-    linear = flat(sums.momentum - swept * mass)
+    soles, mass, specific_force = (
+        measurement.soles,
+        robot.body.mass,
+        vec(measurement.specific_force),
+    )
+    com, momentum = vec(measurement.first_moment) * (1.0 / mass), vec(measurement.linear_momentum)
+    angular = flat(vec(measurement.angular_momentum) - cross(com, momentum))
+    linear = flat(momentum - imu_velocity(robot, measurement) * mass)
     if math.isinf(dt):
         wiring.angular, wiring.linear = angular, linear
     rate = (angular - wiring.angular) * (1.0 / dt)
-    pushed = (linear - wiring.linear) * (1.0 / dt) + mass * flat(attitude.support)
+    pushed = (linear - wiring.linear) * (1.0 / dt) + mass * flat(specific_force)
     pushed -= soles[0].shear + soles[1].shear
     wiring.angular, wiring.linear = angular, linear
     wired = swapped = 0j
     for side in range(2):
-        leg, frame, wrenches = robot.body.legs[side], soles[side].frame, sensing.readings.wrenches
-        wired += _moment(leg, frame, wrenches[side], com)
-        swapped += _moment(leg, frame, wrenches[1 - side], com)
-    unfelt = soles[0].load + soles[1].load - mass * attitude.support.z
+        wired += _moment(robot.body.legs[side], soles[side], readings.wrenches[side], com)
+        swapped += _moment(robot.body.legs[side], soles[side], readings.wrenches[1 - side], com)
+    unfelt = soles[0].load + soles[1].load - mass * specific_force.z
     aside, upward = pushed * _PUSH_ARM * robot.masses.height, unfelt * 0.5 * robot.stance.width
     signals = wired - rate, swapped - rate, wired, aside, complex(upward, 0.0)
     for index in range(5):
@@ -123,10 +116,11 @@ def _weigh_moments(
 
 
 @kernel
-def _moment(leg: Leg, sole: Frame, wrench: Wrench, point: Vec) -> complex:
+def _moment(leg: Leg, sole: MeasuredSole, wrench: Wrench, point: Vec) -> complex:
     """Return the level moment [N m] about `point` of a wrench that is read on that leg."""
     force, torque = wrench_on_sole(leg, wrench)
-    return flat(sole.rotation @ torque + cross(sole.position - point, sole.rotation @ force))
+    R_odom_sole = mat(sole.rotation)
+    return flat(R_odom_sole @ torque + cross(vec(sole.position) - point, R_odom_sole @ force))
 
 
 @kernel
@@ -167,10 +161,14 @@ def _gain(pair: Pair) -> complex:
 
 
 @kernel
-def _by_leg(attitude: Attitude, sole: Sole, point: Vec) -> complex:
-    """Return the velocity [m/s] of a point on the trunk if that sole is still. It needs no gyro."""
-    swept = sole.velocity - cross(attitude.spin, sole.frame.position)
-    return flat(cross(attitude.spin - sole.spin, point - sole.frame.position) - swept)
+def _by_leg(trunk_rate: Vec, sole: MeasuredSole, point: Vec) -> complex:
+    """Return the velocity [m/s] of a point on the trunk if that sole is still.
+
+    The gyro's `trunk_rate` [rad/s] cancels out of it.
+    """
+    by_joints = vec(sole.velocity) - cross(trunk_rate, vec(sole.position))
+    rate = trunk_rate - vec(sole.angular_velocity)
+    return flat(cross(rate, point - vec(sole.position)) - by_joints)
 
 
 @kernel

@@ -1,1 +1,1 @@
-"""The solver."""
+"""The built-in whole-body `solver`: inverse kinematics, and the joints' `torques`."""

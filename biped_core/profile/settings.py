@@ -166,5 +166,7 @@ class SafetySettings:
     node_timeout: float = number(0.5, 0.2)  # [s] of silence from the step planner or gamepad node
     max_joint_error: float = number(0.3, 0.02)  # [rad] off its target, a joint is taken to be stuck
     max_unanswered: float = number(0.04, 0.01)  # [rad] that a target moves while no joint does
+    max_plugin_shift: float = length(0.1, 0.005)  # [m] of a plug-in's result from the built-in one
+    max_plugin_turn: float = number(0.2, 0.01, 1.0)  # [rad] likewise; more is a fault
     lift_load: float = number(0.25, 0.05, 0.6)  # [of the weight] on both feet: less is in the air
     lift_time: float = number(0.12, 0.02)  # [s] held in the air; shorter mistakes a stumble for it

@@ -36,7 +36,7 @@ def check_live(profile: Profile, sway: bool, wait: float, ros_args: list[str]) -
     `wait` [s] is how long a topic may be silent.
     """
     robot = build_robot(profile)
-    balancer = Balancer(robot, profile.joint_names, sway=True)  # it compiles, so it comes first
+    balancer = Balancer(profile, robot, sway=True)  # it compiles, so it comes first
     default_to_localhost()
     avoid_shared_memory()
     with ros_node("robot_check", ["robot_check", *ros_args]) as node:
@@ -73,7 +73,7 @@ class _LiveCheck:
         except CommandError as error:
             return Result("sensors", _AT_REST, [str(error)])
         rate = 1.0 / self._balancer.clock.period
-        mass = sum(self._balancer.control.survey.loads) / GRAVITY
+        mass = sum(self._balancer.supervisor.static.loads) / GRAVITY
         task = f"{_AT_REST} ({rate:.0f} Hz, {mass:.1f} kg on the feet)"
         return Result("sensors", task, [], [] if order.confirmed else [_UNCHECKED])
 

@@ -186,7 +186,7 @@ class BalancePlayer(Player):
         return balancer.targets
 
     def _start(self, profile: Profile, **options: Any) -> None:
-        self._balancer = Balancer(build_robot(profile), profile.joint_names, options["sway"])
+        self._balancer = Balancer(profile, build_robot(profile), options["sway"])
         self._readings = Readings.zeros()
         self._words = as_words(self._readings)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from balance_controller.sensing import LEFT_FOOT
-from balance_controller.supervision.faults import SENSORS
+from balance_controller.sensing.health import LEFT_FOOT
+from balance_controller.supervision.reasons import SENSORS
 from biped_core.model.body import SIDES
 from biped_walk.logs.report.motion import Motion
 from biped_walk.logs.report.series import recent_integral, upper_edge

@@ -4,16 +4,18 @@ import math
 from typing import Annotated
 
 from balance_controller.estimation.base import (
-    coast,
+    BaseFilter,
+    dead_reckon,
     fuse_velocity,
-    heading_of,
-    observe_at_rest,
-    track_trunk,
+    place_at_rest,
+    place_by_sole,
 )
 from balance_controller.estimation.dcm import measure_dcm
-from balance_controller.estimation.measurement import Attitude, Sole, measure, read_imu
-from balance_controller.estimation.observer import Observer
-from balance_controller.sensing import IMU, JOINTS, Sensing, note_free_foot, screen
+from balance_controller.interfaces import Measurement
+from balance_controller.sensing.feet import note_free_foot
+from balance_controller.sensing.health import IMU, JOINTS, Sensing
+from balance_controller.sensing.measurement import imu_velocity, measure, read_imu, soles_yaw
+from balance_controller.sensing.screen import screen
 from balance_controller.whole_body.torques import joint_torque
 from biped_core.compute.jit import compiled, kernel
 from biped_core.compute.record import Record, Triple
@@ -22,8 +24,8 @@ from biped_core.geometry.spatial import (
     UP,
     ZERO,
     Vec,
-    cross,
     flat,
+    mat,
     put,
     raised,
     vec,
@@ -89,48 +91,50 @@ class Batch(Record):
     sensing: Sensing
     unloaded: Annotated[list[float], 2]  # [s] for which each foot has borne next to nothing
     airborne: float  # [s] for which both have
-    observer: Observer
+    placed: bool  # odom has been placed
+    imu_yaw: float  # [rad] of its x axis in the IMU's world
+    measurement: Measurement
+    base: BaseFilter
     chain: Chain
 
 
 @compiled
 def look_back(robot: Robot, batch: Batch) -> None:
     """Fill in the `facts`, which come with their `targets`."""
-    sensing, observer = batch.sensing, batch.observer
+    sensing, measurement, odom = batch.sensing, batch.measurement, batch.base.odom
     for index in range(batch.count):
         facts, dt = batch.facts[index], batch.steps[index]
         _screen(robot, batch.readings[index], facts, dt, batch)
         if math.isinf(sensing.ages[JOINTS] + sensing.ages[IMU]):
             continue
-        attitude = read_imu(robot, sensing.readings, observer.imu_yaw)
-        sums, soles = measure(robot, sensing.readings, batch.chain, attitude)
-        if not observer.placed:  # odom lies along the soles, and begins between them
-            observer.imu_yaw, observer.placed = heading_of(soles), True
-            attitude = read_imu(robot, sensing.readings, observer.imu_yaw)
-            sums, soles = measure(robot, sensing.readings, batch.chain, attitude)
-            observe_at_rest(observer, soles)
+        read_imu(robot, sensing.readings, batch.imu_yaw, measurement)
+        measure(robot, sensing.readings, batch.chain, measurement)
+        if not batch.placed:  # odom lies along the soles, and begins between them
+            batch.imu_yaw, batch.placed = soles_yaw(measurement), True
+            read_imu(robot, sensing.readings, batch.imu_yaw, measurement)
+            measure(robot, sensing.readings, batch.chain, measurement)
+            place_at_rest(measurement, odom)
 
-        on_left, on_right = max(soles[LEFT].load, _LEAST_LOAD), max(soles[RIGHT].load, _LEAST_LOAD)
-        share = on_left / (on_left + on_right)  # of the left foot
-        light = on_left + on_right < robot.balance.contact_load * robot.body.mass * GRAVITY
-        batch.airborne = batch.airborne + dt if light else 0.0
+        on_left = max(measurement.soles[LEFT].load, _LEAST_LOAD)
+        load = on_left + max(measurement.soles[RIGHT].load, _LEAST_LOAD)
+        measurement.support[LEFT], measurement.support[RIGHT] = on_left / load, 1.0 - on_left / load
+        light = load < robot.balance.contact_load * robot.body.mass * GRAVITY
+        batch.airborne, dt = batch.airborne + dt if light else 0.0, min(dt, _LONGEST_STEP)
         if 0.0 < batch.airborne < _LONGEST_FLIGHT:
-            coast(observer, soles, vec(observer.trunk_velocity), min(dt, _LONGEST_STEP))
+            dead_reckon(measurement, vec(odom.trunk_velocity), dt, odom)
         else:
-            track_trunk(observer, soles, LEFT if share > 0.5 else RIGHT)
-        fuse_velocity(robot, observer, attitude, soles, (share, 1 - share), min(dt, _LONGEST_STEP))
-        trunk = vec(observer.trunk_position)
-        ground = soles[LEFT].frame.position.z * share + soles[RIGHT].frame.position.z * (1 - share)
-        dcm = measure_dcm(robot, sums, soles, vec(observer.trunk_velocity), ground)
-        # [m/s] of the IMU, relative to the trunk's origin
-        swept = cross(attitude.spin, attitude.rotation @ vec(robot.body.imu.position))
-        facts.dcm = flat(trunk) + dcm
-        facts.com_velocity = flat(sums.momentum * (1.0 / robot.body.mass) - swept)
-        put(facts.com, trunk + sums.moment * (1.0 / robot.body.mass))
-        _note_trunk(trunk, attitude, facts)
-        _note_soles(robot, trunk, swept, soles, facts)
+            place_by_sole(measurement, LEFT if on_left / load > 0.5 else RIGHT, odom)
+        fuse_velocity(robot, measurement, dt, batch.base)
+
+        trunk, per_mass = vec(odom.trunk_position), 1.0 / robot.body.mass
+        of_imu = imu_velocity(robot, measurement)
+        facts.dcm = flat(trunk) + measure_dcm(robot, measurement, vec(odom.trunk_velocity))
+        facts.com_velocity = flat(vec(measurement.linear_momentum) * per_mass - of_imu)
+        put(facts.com, trunk + vec(measurement.first_moment) * per_mass)
+        _note_trunk(trunk, measurement, facts)
+        _note_soles(robot, trunk, of_imu, measurement, facts)
         for side in range(2):
-            _note_leg(robot, sensing.readings, side, batch.chain, attitude, soles[side], facts)
+            _note_leg(robot, measurement, side, batch.chain, facts)
 
 
 @kernel
@@ -141,7 +145,7 @@ def _screen(robot: Robot, raw: Readings, facts: Facts, dt: float, batch: Batch) 
         wanted = facts.targets[joint]
         wanted = wanted if math.isfinite(wanted) else sensing.readings.joint_positions[joint]
         sensing.moves[joint], sensing.expected[joint] = wanted - sensing.expected[joint], wanted
-    for side in range(2):  # a zero is honest only from a sensor that fades to it in the air
+    for side in range(2):  # a zero is a real reading only from a sensor that fades to it in the air
         force = vec(sensing.readings.wrenches[side].force)
         light = 0.0 < abs(force.z) < robot.balance.contact_load * robot.body.mass * GRAVITY
         batch.unloaded[side] = batch.unloaded[side] + dt if light else 0.0
@@ -153,46 +157,41 @@ def _screen(robot: Robot, raw: Readings, facts: Facts, dt: float, batch: Batch) 
 
 
 @kernel
-def _note_trunk(trunk: Vec, attitude: Attitude, facts: Facts) -> None:
-    x, y, z = attitude.rotation
+def _note_trunk(trunk: Vec, measurement: Measurement, facts: Facts) -> None:
+    x, y, z = R_odom_trunk = mat(measurement.rotation)
     pitch = math.atan2(-x.z, math.hypot(y.z, z.z))
     put(facts.trunk, trunk)
-    put(facts.angles, Vec(math.atan2(y.z, z.z), pitch, yaw_of(attitude.rotation)))
-    put(facts.support, attitude.support)
+    put(facts.angles, Vec(math.atan2(y.z, z.z), pitch, yaw_of(R_odom_trunk)))
+    put(facts.support, vec(measurement.specific_force))
     facts.lean = flat(z) * (math.atan2(abs(flat(z)), z.z) / max(abs(flat(z)), 1e-12))
 
 
 @kernel
 def _note_soles(
-    robot: Robot, trunk: Vec, swept: Vec, soles: tuple[Sole, Sole], facts: Facts
+    robot: Robot, trunk: Vec, of_imu: Vec, measurement: Measurement, facts: Facts
 ) -> None:
     moment, load = 0j, 0.0
     for side in range(2):
-        sole, into = soles[side], facts.soles[side]
-        into.xy, into.z = flat(trunk + sole.frame.position), trunk.z + sole.frame.position.z
-        into.yaw, into.load, into.shear = yaw_of(sole.frame.rotation), sole.load, sole.shear
-        into.velocity = flat(sole.contact_velocity - swept)
-        moment, load = moment + into.xy * sole.load + sole.pressure, load + sole.load
+        sole, into = measurement.soles[side], facts.soles[side]
+        into.xy, into.z = flat(trunk + vec(sole.position)), trunk.z + sole.position[2]
+        into.yaw, into.load, into.shear = yaw_of(mat(sole.rotation)), sole.load, sole.shear
+        into.velocity = flat(vec(sole.cop_velocity) - of_imu)
+        moment, load = moment + into.xy * sole.load + sole.cop_moment, load + sole.load
     if load > _BORNE * robot.body.mass * GRAVITY:
         facts.zmp = moment * (1.0 / load)
 
 
 @kernel
 def _note_leg(
-    robot: Robot,
-    readings: Readings,
-    side: int,
-    chain: Chain,
-    attitude: Attitude,
-    sole: Sole,
-    facts: Facts,
+    robot: Robot, measurement: Measurement, side: int, chain: Chain, facts: Facts
 ) -> None:
     for index in range(6):
-        chain.links[index].angle = readings.joint_positions[6 * side + index]
-    forward_kinematics(robot.body.legs[side], chain, Frame(ZERO, attitude.rotation))
-    point = sole.frame.position + raised(sole.pressure * (1.0 / max(sole.load, _LEAST_LOAD)), 0.0)
-    contact = point, raised(sole.shear, sole.load)
-    accelerations = attitude.support - UP * GRAVITY, ZERO
+        chain.links[index].angle = measurement.joint_positions[6 * side + index]
+    forward_kinematics(robot.body.legs[side], chain, Frame(ZERO, mat(measurement.rotation)))
+    sole = measurement.soles[side]
+    cop = vec(sole.position) + raised(sole.cop_moment * (1.0 / max(sole.load, _LEAST_LOAD)), 0.0)
+    contact = cop, raised(sole.shear, sole.load)
+    accelerations = vec(measurement.specific_force) - UP * GRAVITY, ZERO
     for index in range(6):
         facts.joints[6 * side + index] = chain.links[index].angle
         facts.torques[6 * side + index] = joint_torque(

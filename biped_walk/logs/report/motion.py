@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from balance_controller.sensing import start_sensing
+from balance_controller.sensing.health import start_sensing
 from biped_core.compute.record import Floats, dtype_of
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.messages.journal import Outlook

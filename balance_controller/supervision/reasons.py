@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from balance_controller.control import Control
 from balance_controller.sensing.health import (
     CONTRADICTED,
     FROZEN,
@@ -14,7 +13,7 @@ from balance_controller.sensing.health import (
     Sensing,
 )
 from balance_controller.sensing.tare import offset_size
-from balance_controller.supervision.guards import (
+from balance_controller.supervision.alarms import (
     DEAD,
     FALLEN,
     LIFTED,
@@ -24,6 +23,7 @@ from balance_controller.supervision.guards import (
     SWAPPED,
     TURNED,
 )
+from balance_controller.supervision.supervisor import Supervisor
 from balance_controller.supervision.wiring import imu_yaw, moments_balance
 from biped_core.geometry.spatial import GRAVITY, vec
 from biped_core.model.body import SIDES
@@ -31,7 +31,7 @@ from biped_core.model.robot import Robot
 
 SENSORS = ("joint encoders", "IMU", "left foot sensor", "right foot sensor")
 # After these alarms feedback would only do harm, so the joints hold still.
-HOPELESS = FALLEN | LIFTED | SWAPPED | TURNED | RUNAWAY | OFF
+ENDS_FEEDBACK = FALLEN | LIFTED | SWAPPED | TURNED | RUNAWAY | OFF
 SWAP_CURE = "swap the sensor_name of the two foot broadcasters, or remap their topics"
 
 _SHAKING = 2  # reversals of the trunk's acceleration, past which it does not just lean
@@ -49,13 +49,13 @@ _IMPOSSIBLE_ANGLES = {
     JUMPED: "has an encoder whose reading jumped, faster than the joint can move",
     CONTRADICTED: "reads an angle at which the two soles cannot lie on one ground",
 }
-_ASTRAY = (
+_OFF_TARGET = (
     "reads further off its target than safety.max_joint_error allows; it is blocked or too weak, "
     "or its encoder is off"
 )
 
 
-def describe_alarm(robot: Robot, control: Control, alarms: int, joints: Sequence[str]) -> str:
+def describe_alarm(robot: Robot, supervisor: Supervisor, alarms: int, joints: Sequence[str]) -> str:
     """Return the gravest of the `alarms`. `joints` are the names of the commanded ones."""
     if alarms & FALLEN:
         return "the robot fell: the trunk tilted past balance.fall_tilt"
@@ -66,22 +66,22 @@ def describe_alarm(robot: Robot, control: Control, alarms: int, joints: Sequence
             f"the foot sensors are swapped: each reads what the other foot must bear; {SWAP_CURE}"
         )
     if alarms & TURNED:
-        return describe_yaw("the IMU", imu_yaw(control.wiring), "sensors.imu.rotation")
+        return describe_yaw("the IMU", imu_yaw(supervisor.wiring), "sensors.imu.rotation")
     if alarms & RUNAWAY:
-        return _describe_runaway(control)
+        return _describe_runaway(supervisor)
     if alarms & OFF:
         return (
             "the joints do not obey: their targets moved and they did not; check that their "
             "controller is active. The targets go to where the joints are"
         )
     if alarms & DEAD:
-        return describe_dead(robot, control.sensing, joints)
+        return describe_dead(robot, supervisor.sensing, joints)
     if alarms & OFFSET:
-        return _describe_offset(robot, control.sensing)
-    joint = control.guards.stuck_joint
-    if control.tracking.deaf[joint]:
+        return _describe_offset(robot, supervisor.sensing)
+    joint = supervisor.monitors.stuck_joint
+    if supervisor.tracking.unresponsive[joint]:
         return f"joint {joints[joint]} does not obey: its target moved and it did not"
-    return f"joint {joints[joint]} {_ASTRAY}"
+    return f"joint {joints[joint]} {_OFF_TARGET}"
 
 
 def describe_dead(robot: Robot, sensing: Sensing, joints: Sequence[str]) -> str:
@@ -90,15 +90,15 @@ def describe_dead(robot: Robot, sensing: Sensing, joints: Sequence[str]) -> str:
     findings = []
     for name, age, channels in zip(SENSORS, sensing.ages, groups, strict=True):
         if age > robot.safety.sensor_timeout:
-            index = max(range(len(channels)), key=lambda index: _gravity(channels[index]))
+            index = max(range(len(channels)), key=lambda index: _severity(channels[index]))
             flaw = int(channels[index].flaw)
             if flaw == MISSING:
                 findings.append(f"no usable reading from the {name} (none, NaN or all zero)")
             elif flaw == FROZEN:
                 findings.append(f"the reading of the {name} is frozen")
             elif name == SENSORS[0]:
-                astray = flaw == CONTRADICTED and sensing.strict
-                finding = _ASTRAY if astray else _IMPOSSIBLE_ANGLES[flaw]
+                astray = flaw == CONTRADICTED and sensing.closed_loop
+                finding = _OFF_TARGET if astray else _IMPOSSIBLE_ANGLES[flaw]
                 findings.append(f"joint {joints[index]} {finding}")
             elif name == SENSORS[1]:
                 findings.append(_IMPOSSIBLE[index, flaw])
@@ -123,7 +123,7 @@ def describe_yaw(sensor: str, angle: float, cure: str) -> str:
     )
 
 
-def _gravity(channel: Channel) -> tuple[float, int]:
+def _severity(channel: Channel) -> tuple[float, int]:
     return channel.age, channel.flaw
 
 
@@ -139,11 +139,11 @@ def _describe_offset(robot: Robot, sensing: Sensing) -> str:
     )
 
 
-def _describe_runaway(control: Control) -> str:
-    guards, wiring = control.guards, control.wiring
+def _describe_runaway(supervisor: Supervisor) -> str:
+    monitors, wiring = supervisor.monitors, supervisor.wiring
     seen = "feedback made the robot lean instead of steadying it"
-    if shook := guards.reversals > _SHAKING:
-        frequency = 0.5 * (guards.reversals - 1) / guards.shaken
+    if shook := monitors.reversals > _SHAKING:
+        frequency = 0.5 * (monitors.reversals - 1) / monitors.shaken
         seen = f"feedback made the robot shake at about {frequency:.0f} Hz"
     if shook and moments_balance(wiring):
         return (
