@@ -189,6 +189,9 @@ class BalancerNode(Stage):
 
     def _on_intent(self, intent: String) -> None:
         self._intent = State.parse(intent.data)
+        if self._intent.name == "fault":
+            self._journal.write(journal.FAIL, self._intent.reason.encode())
+            self._balancer.fail(self._intent.reason)
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> Any:
         return self._serve(lambda: self._enable(request.data), response)

@@ -1,6 +1,7 @@
 """The errors that bad input raises. The `biped` command prints them without a traceback."""
 
 import difflib
+import traceback
 from collections.abc import Iterable
 
 _LISTED = 40  # names at most in a message
@@ -30,6 +31,17 @@ class SensorError(BipedError):
 
 class BagError(BipedError):
     """A bag cannot be read, or lacks what is needed."""
+
+
+class PluginError(BipedError):
+    """An installed plug-in cannot be imported or made, or does not fit its interface."""
+
+
+def one_line(error: BaseException) -> str:
+    """Return the type and the message of what a plug-in has raised, short and printable."""
+    text = " ".join("".join(traceback.format_exception_only(error)).split())
+    text = "".join(letter if letter.isprintable() else " " for letter in text[: 2 * _QUOTED + 1])
+    return text if len(text) <= 2 * _QUOTED else f"{text}..."
 
 
 def brief(text: str) -> str:

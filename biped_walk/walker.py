@@ -37,7 +37,7 @@ class Walker:
         self.stance = np.array(robot.stance_angles)
         self.imu_frame = profile.imu_frame
         self.wrench_frames = profile.wrench_frames
-        self._gait = GaitPlanner(robot, method)
+        self._gait = GaitPlanner(profile, robot, method)
         self._steps = StepPlanner(robot)
         self._steps.set_limits(self._gait.progress.limits)
         self._balancer = Balancer(robot, profile.joint_names, sway)
@@ -103,6 +103,10 @@ class Walker:
         if balancer.update(self._readings):
             if gait.update(balancer.estimate, self._steps.footsteps):
                 balancer.feed.offer(gait.plan)
+            if gait.failure != self._steps.failure:
+                self._steps.set_failure(gait.failure)
+                if gait.failure:
+                    balancer.fail(gait.failure)
             self._steps.update(gait.progress)
         balancer.commanding = True
         return balancer.targets.copy()

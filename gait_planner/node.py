@@ -1,11 +1,14 @@
 """The node `gait_planner`: footsteps and estimates in, plans and progress out."""
 
+from std_msgs.msg import String
+
 from biped_core.messages import journal
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.footsteps import Footsteps, Progress
 from biped_core.messages.plan import Plan
 from biped_core.model.robot import build_robot
 from biped_core.profile.schema import Profile
+from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import Stage, frame_prefix, parameter, run_stage
@@ -20,12 +23,14 @@ class GaitPlannerNode(Stage):
     def __init__(self, loop: Loop, profile: Profile) -> None:
         method = parameter(loop.node, "method", DEFAULT_METHOD, "the gait generator")
         robot = build_robot(profile)
-        self._planner = GaitPlanner(robot, method)
+        self._planner = GaitPlanner(profile, robot, method)
         self._markers = Markers(loop.node, robot, frame_prefix(loop.node))
         self._connected = False
         self._journal = JournalTopic(loop.node, "gait_planner", profile, method=method)
         self._plans = Outlet(loop.node, Plan, self._journal)
         self._progress = Outlet(loop.node, Progress, self._journal)
+        self._failures = loop.node.create_publisher(String, topics.FAILURE, qos.LATCHED)
+        self._failure: str | None = None  # as last sent; a restarted node withdraws an old one
         self._footsteps, self._estimates = Inlet(loop, Footsteps), Inlet(loop, Estimate)
 
     def work(self, ending: bool) -> bool:
@@ -45,6 +50,9 @@ class GaitPlannerNode(Stage):
             self._progress.send(planner.progress)
             if planned:
                 self._markers.show(estimate, planner.plan)
+        if planner.failure != self._failure:
+            self._failure = planner.failure
+            self._failures.publish(String(data=planner.failure))
         return not ending
 
     def close(self) -> None:

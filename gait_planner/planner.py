@@ -1,59 +1,26 @@
-"""The gait planning stage, and the interface behind which its methods stand."""
+"""The gait planning stage: it runs one generator, and tells when the robot has come to rest."""
 
-from collections.abc import Callable
-from typing import Protocol
+import logging
 
-from biped_core.errors import CommandError, suggest
-from biped_core.messages.estimate import NOTHING, STANDSTILL, Estimate, Standstill
-from biped_core.messages.footsteps import Footsteps, Limits, Progress
-from biped_core.messages.plan import Plan, plan_standstill
+from biped_core.compute.jit import compiled
+from biped_core.compute.record import Record
+from biped_core.errors import PluginError, one_line
+from biped_core.messages.estimate import NOTHING, STANDSTILL, Estimate
+from biped_core.messages.footsteps import Footsteps, Progress
+from biped_core.messages.plan import CAPACITY, Plan, plan_standstill
+from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
-from gait_planner.kang.generator import KangGenerator
-from gait_planner.morisawa.generator import MorisawaGenerator
-from gait_planner.nishiwaki.generator import NishiwakiGenerator
-from gait_planner.rest import Rest, report_rest
-from gait_planner.takenaka.generator import TakenakaGenerator
-from gait_planner.ugurlu.generator import UgurluGenerator
+from biped_core.motion.reach import stance_soles
+from biped_core.plugins import make_plugin
+from biped_core.profile.registry import DEFAULT_METHOD, METHODS
+from biped_core.profile.schema import Profile
+from gait_planner.checks import CheckedGenerator, CheckError
+from gait_planner.generator import Generator
 
+__all__ = ["DEFAULT_METHOD", "METHODS", "GaitPlanner"]
 
-class Generator(Protocol):
-    """A method of making plans. `examples/new_generator.py` is the shortest.
-
-    It is made once, before the robot moves, and may take its time there and in `narrow`. The first
-    `replan` is also made then, and thrown away. No later one may compile, import or read a file.
-    """
-
-    def narrow(self, limits: Limits) -> None:
-        """Change `limits`, which come in as the profile's for a walk, to what it can carry out."""
-
-    def begin(self) -> None:
-        """Forget the walk so far: the next `replan` starts from a stand."""
-
-    def replan(
-        self, estimate: Estimate, footsteps: Footsteps, plan: Plan, progress: Progress
-    ) -> None:
-        """Overwrite `plan`, and `progress` from `taken` to `leaps`, for the time of `estimate`.
-
-        `plan` comes in as the last call left it, or as a stand after `begin`. The new plan must
-        continue from it without a jump, and end in a stand.
-        """
-
-
-METHODS: dict[str, Callable[[Robot], Generator]] = {
-    "takenaka": TakenakaGenerator,
-    "morisawa": MorisawaGenerator,
-    "nishiwaki": NishiwakiGenerator,
-    "kang": KangGenerator,
-    "ugurlu": UgurluGenerator,
-}
-DEFAULT_METHOD = "takenaka"
-
-
-def find_method(name: str) -> Callable[[Robot], Generator]:
-    """Return the generator of that name."""
-    if name not in METHODS:
-        raise CommandError(f"there is no method {name!r}; {suggest(str(name), METHODS)}")
-    return METHODS[name]
+_SMOOTHING = 0.2  # [of steps.still_time] time constant of the CoM's low-pass filter
+_DCM_SWAY = 5.0  # [of steps.still_sway] allowed to the DCM, which is noisier but shows a push first
 
 
 class GaitPlanner:
@@ -61,22 +28,31 @@ class GaitPlanner:
 
     Plans begin only from a stand that the balancer offers. So a planner that is started in
     mid-walk waits until the robot has stopped.
+
+    If the generator raises or fails a check, `failure` says so and no plan follows: the balancer
+    plays the last one to its stand. The caller passes `failure` on, the balancer latches it as a
+    fault, and planning begins anew once that has been reset and the robot enabled.
     """
 
-    def __init__(self, robot: Robot, method: str = DEFAULT_METHOD) -> None:
+    def __init__(self, profile: Profile, robot: Robot, method: str = DEFAULT_METHOD) -> None:
         self.plan = Plan.zeros()
         self.progress = Progress.zeros()
-        self._robot, self._generator = robot, find_method(method)(robot)
+        self.failure = ""
+        self._robot, self._name = robot, f"the generator {method!r}"
+        self._generator: Generator = make_plugin("generator", method, Generator, profile, robot)
+        if method not in METHODS:  # the built-in ones pass these checks in the tests
+            self._generator = CheckedGenerator(robot, self._generator)
         self._begun = False
-        self._no_steps, self._rest = Footsteps.zeros(), Rest.zeros()
+        self._failed_at = 0.0  # [s]
+        self._latched = False  # the failure has reached the balancer
+        self._no_steps, self._stillness = Footsteps.zeros(), _Stillness.zeros()
         limits = self.progress.limits
         limits.known, limits.steps, limits.places_feet = True, robot.steps, True
-        self._generator.narrow(limits)
-        # One plan that is thrown away, so that all compiling is done before the robot moves.
-        plan_standstill(robot, Standstill.zeros(), plan := Plan.zeros())
-        self._generator.begin()
-        self._generator.replan(Estimate.zeros(), self._no_steps, plan, Progress.zeros())
-        report_rest(robot, Rest.zeros(), Estimate.zeros(), Progress.zeros())
+        try:
+            self._generator.limit_commands(limits)
+            self._warm_up()
+        except (Exception, SystemExit) as error:
+            raise PluginError(f"{self._name} failed at load: {_describe(error)}") from error
 
     def update(self, estimate: Estimate, footsteps: Footsteps) -> bool:
         """Plan anew from the time of `estimate`, and return whether there is a new plan."""
@@ -86,25 +62,95 @@ class GaitPlanner:
             self.plan.memory = progress.memory = footsteps.memory
         elif not progress.memory.known:  # both planners have been restarted
             self.plan.memory = progress.memory = estimate.memory
+        if self.failure and self._awaits_reset(estimate, footsteps):
+            return False
         if playing == NOTHING:
             self._begun = False
         elif playing == STANDSTILL:
             self._begun, progress.joined = True, now
-            self._generator.begin()
             plan_standstill(self._robot, estimate.standstill, self.plan)
         if not self._begun:
-            progress.ready, progress.standing, progress.soles = (
-                False,
-                True,
-                estimate.standstill.soles,
-            )
-            progress.still = False
+            self._report_waiting(estimate)
             return False
         if progress.joined <= (heard := footsteps.time) <= now:
             self.plan.heard = heard
         else:
             footsteps = self._no_steps  # these belong to an earlier walk
         progress.ready = estimate.ready
-        self._generator.replan(estimate, footsteps, self.plan, progress)
-        report_rest(self._robot, self._rest, estimate, progress)
+        try:
+            if playing == STANDSTILL:
+                self._generator.reset()
+            self._generator.replan(estimate, footsteps, self.plan, progress)
+        except (Exception, SystemExit) as error:
+            # With the time in it, the text of each failure differs from that of the last.
+            self.failure = f"{self._name} failed at {now:.3f} s: {_describe(error)}"
+            self._failed_at, self._latched = float(now), False
+            self._begun = progress.still = False
+            raised = not isinstance(error, CheckError)
+            logging.getLogger("biped_walk").error(self.failure, exc_info=raised)
+            return False
+        _detect_stillness(self._robot, self._stillness, estimate, progress)
         return True
+
+    def _warm_up(self) -> None:
+        """Make one plan and throw it away, so that all compiling is done before the robot moves."""
+        robot, estimate, plan = self._robot, Estimate.zeros(), Plan.zeros()
+        estimate.playing, estimate.standstill.height = STANDSTILL, robot.masses.height
+        stance_soles(robot, estimate.standstill.soles)
+        plan_standstill(robot, estimate.standstill, plan)
+        progress = Progress.zeros()
+        progress.limits = self.progress.limits
+        self._generator.reset()
+        self._generator.replan(estimate, self._no_steps, plan, progress)
+        _detect_stillness(robot, _Stillness.zeros(), estimate, progress)
+
+    def _awaits_reset(self, estimate: Estimate, footsteps: Footsteps) -> bool:
+        """Return whether the balancer has yet to latch the failure, or to be reset and enabled.
+
+        Until it is latched, `progress` stays as it was, so that a task ends with this reason and
+        no other. A reset can come before any estimate shows the fault, hence the timeout.
+        """
+        relayed = footsteps.time > self._failed_at + self._robot.safety.node_timeout
+        self._latched = bool(self._latched or estimate.halted or relayed)
+        if self._latched:
+            self._report_waiting(estimate)
+            if not estimate.halted:
+                self.failure = ""
+        return bool(self.failure)
+
+    def _report_waiting(self, estimate: Estimate) -> None:
+        progress = self.progress
+        progress.ready, progress.standing, progress.still = False, True, False
+        progress.soles = estimate.standstill.soles
+
+
+def _describe(error: BaseException) -> str:
+    if isinstance(error, CheckError):
+        return str(error)
+    return one_line(error) + f" ({CAPACITY})" * isinstance(error, IndexError)
+
+
+class _Stillness(Record):
+    """Where the measured CoM and DCM have stayed, and since when."""
+
+    com: complex  # [m] filtered
+    since: float  # [s]
+    com_then: complex  # [m]
+    dcm_then: complex  # [m]
+
+
+@compiled
+def _detect_stillness(
+    robot: Robot, state: _Stillness, estimate: Estimate, progress: Progress
+) -> None:
+    """Set `progress.still` once the CoM has kept within `still_sway` for `still_time`."""
+    settings = robot.steps
+    share = min(robot.gait.period / (_SMOOTHING * settings.still_time), 1.0)
+    state.com += share * (estimate.com - state.com)
+    stands = progress.standing and estimate.ready
+    stands = stands and estimate.contact[LEFT] and estimate.contact[RIGHT]
+    sway = max(abs(state.com - state.com_then), abs(estimate.dcm - state.dcm_then) / _DCM_SWAY)
+    if not (stands and sway < settings.still_sway):
+        state.com = state.com if stands else estimate.com
+        state.since, state.com_then, state.dcm_then = estimate.time, state.com, estimate.dcm
+    progress.still = estimate.time - state.since >= settings.still_time

@@ -88,7 +88,7 @@ class FootstepList:
         """Follow the gait planner, which tells each step's foothold, or that it has none."""
         taken, number = int(progress.taken), int(progress.last.number)
         if taken > self._taken and number:
-            self._next, self._taken, self._lifted = number, taken, True
+            self._next, self._taken, self._lifted = min(number, len(self._sides)), taken, True
         elif taken > self._taken:
             self._phase = _OFF_LIST
         elif self._lifted and not number:  # that foothold was given up in mid-swing

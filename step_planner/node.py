@@ -48,6 +48,7 @@ class StepPlannerNode(Stage):
         self._node_timeout = profile.safety.node_timeout
         self._heartbeat: tuple[float, float] | None = None  # [s] on the wall's and sensors' clocks
         loop.subscribe(String, topics.HEARTBEAT, self._on_heartbeat, qos.NEWEST)
+        loop.subscribe(String, topics.FAILURE, self._on_failure, qos.LATCHED)
         self._pad: Inlet[PadCommand] = Inlet(loop, PadCommand, self._on_pad)
         self._task = node.create_publisher(DiagnosticStatus, topics.TASK, qos.LATCHED)
         self._reported = self._planner.status
@@ -91,6 +92,11 @@ class StepPlannerNode(Stage):
         except CommandError as error:
             self._refuse(error)
 
+    def _on_failure(self, failure: String) -> None:
+        if failure.data != self._planner.failure:
+            self._journal.write(journal.FAIL, failure.data.encode())
+            self._planner.set_failure(failure.data)
+
     def _on_heartbeat(self, refusal: String) -> None:
         self._heartbeat = time.monotonic(), self._progress.record.time
         self._pad_refusal = refusal.data
@@ -104,8 +110,9 @@ class StepPlannerNode(Stage):
         intent = self._planner.intent
         if intent != self._intent:
             self._intent, self._refusal = intent, ""
-        reasons = intent.reason, self._pad_refusal, self._refusal
-        intent = State(intent.name, "; ".join(filter(None, reasons)))
+        if intent.name != "fault":  # the balancer latches each new text of a fault
+            reasons = intent.reason, self._pad_refusal, self._refusal
+            intent = State(intent.name, "; ".join(filter(None, reasons)))
         if intent != self._sent:
             self._sent = intent
             self._intents.publish(String(data=str(intent)))

@@ -37,6 +37,7 @@ class StepPlanner:
         self.footsteps = Footsteps.zeros()
         self.status = TaskStatus()
         self.veto = ""  # a reason from outside to obey no command
+        self.failure = ""  # of the gait planner's generator
         self._robot = Robot.zeros()  # a copy, whose `steps` the gait planner's limits replace
         as_words(self._robot)[:] = as_words(robot)
         self._memory = self.footsteps.memory
@@ -114,6 +115,13 @@ class StepPlanner:
             self.jump(float(pad.jump))
             self._pad_task = self._task
 
+    def set_failure(self, failure: str) -> None:
+        """Take `GaitPlanner.failure` when it changes. A task under way fails with it."""
+        self.failure = failure
+        if failure:
+            self._end_task(failure, failed=True)
+            self.drop_commands()
+
     def drop_commands(self, reason: str = _HALTED) -> None:
         """Forget the velocity, the goal and the list, so that none of them resumes."""
         self._end_task(reason)
@@ -126,7 +134,9 @@ class StepPlanner:
 
     @property
     def intent(self) -> State:
-        """`walking`, or `stopping` with its reasons."""
+        """`walking`, `stopping` with its reasons, or a `fault` for the balancer to latch."""
+        if self.failure:
+            return State("fault", self.failure)
         if self._moving:
             return State("walking")
         reasons = self._watch.finding, self._block or self._cause

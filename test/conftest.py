@@ -1,4 +1,6 @@
+import importlib
 import json
+import os
 import re
 import shutil
 import signal
@@ -63,6 +65,30 @@ def edited_profile(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """Give `install(package, source, kind, name=attribute, ...)`, for child processes too."""
+    site, packages = tmp_path / "site", []
+    site.mkdir()
+    monkeypatch.syspath_prepend(site)
+    monkeypatch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
+
+    def install(package, source, kind="generator", **attributes):
+        (site / f"{package}.py").write_text(source)
+        (info := site / f"{package}-1.0.dist-info").mkdir()
+        (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {package}\nVersion: 1.0\n")
+        lines = [f"{name} = {package}:{attribute}" for name, attribute in attributes.items()]
+        (info / "entry_points.txt").write_text("\n".join([f"[biped_walk.{kind}s]", *lines]))
+        os.utime(site, ns=(len(packages), len(packages)))  # the list of packages is cached by this
+        packages.append(package)
+        importlib.invalidate_caches()
+        return info
+
+    yield install
+    for package in packages:
+        sys.modules.pop(package, None)
 
 
 @pytest.fixture

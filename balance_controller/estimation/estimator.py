@@ -65,9 +65,9 @@ def observe(
     dcm = measure_dcm(robot, sums, soles, vec(observer.trunk_velocity), ground)
     facing = heading(0.5 * (feet[LEFT].yaw + feet[RIGHT].yaw))
     bias = facing * observer.bias
-    if plan.knee_arm:  # what the plan has left to the knees is not the pendulum's
+    if plan.momentum_arm:  # what the plan has left to the knees is not the pendulum's
         stretch = 2.0 * height_at(plan, estimate.time)[1] - (feet[0].velocity + feet[1].velocity).z
-        momentum = robot.body.mass * plan.knee_arm * stretch * facing * to_plan.conjugate()
+        momentum = robot.body.mass * plan.momentum_arm * stretch * facing * to_plan.conjugate()
         dcm -= momentum * (robot.masses.omega / (robot.masses.pendulum_mass * GRAVITY))
     estimate.com = p_plan_trunk + to_plan * flat(sums.moment) * (1.0 / robot.body.mass) + bias
     estimate.zmp = zmp_at(plan, estimate.time)

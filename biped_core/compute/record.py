@@ -79,7 +79,7 @@ def _field(name: str) -> property:
     return property(read, write)
 
 
-def as_row(settings: Any) -> tuple[Any, ...]:
+def as_row(settings: Any) -> Any:
     """Return a dataclass of numbers in the form that a record's field can be set to."""
     return dataclasses.astuple(settings)
 

@@ -1,9 +1,10 @@
 """Read a YAML file, as people really save it, into dataclasses, with errors that give the line."""
 
 import dataclasses
+import json
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from types import UnionType
@@ -16,21 +17,50 @@ from biped_core.files.yaml_nodes import read_nodes
 
 Loaded = TypeVar("Loaded")
 
+OTHER_SECTIONS = "other_sections"  # the field for the sections that a dataclass does not declare
+
 _SLIP = 0.85  # likeness from which a key is taken for a misspelling of its neighbour
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 
 
 def number(default: Any = dataclasses.MISSING, low: float = 0.0, high: float = math.inf) -> Any:
-    """Declare a field whose number, or each of whose numbers, lies in [low, high]."""
+    """Declare a setting in a dataclass: a number, or a tuple of numbers, with its range.
+
+    Args:
+        default: Its value where the profile leaves it out. Without one, it must be given.
+        low: The least value that a profile may give.
+        high: The greatest.
+    """
     return dataclasses.field(default=default, metadata={"range": (low, high)})
 
 
-def read_yaml(path: Path, kind: type[Loaded], version: int) -> Loaded:
-    """Return the file as the dataclass `kind`. Its key `format` must hold `version`."""
+@dataclasses.dataclass(frozen=True)
+class RawSection:
+    """A section as text, for a dataclass that is known only later."""
+
+    values: Mapping[str, str | tuple[str, ...]]
+    origin: tuple[Path, yaml.Node] | None = dataclasses.field(default=None, compare=False)
+
+    def read(self, kind: type[Loaded], name: str) -> Loaded:
+        """Return the section `name` as the dataclass `kind`. Errors give the `origin`'s line."""
+        path, node = self.origin or (None, yaml.compose(json.dumps(self.values), yaml.SafeLoader))
+        assert node is not None
+        loaded: Loaded = _Reader(path, None, {name: kind}).read(node, kind, name)
+        return loaded
+
+
+def read_yaml(
+    path: Path, kind: type[Loaded], version: int, others: Mapping[str, type] | None = None
+) -> Loaded:
+    """Return the file as the dataclass `kind`. Its key `format` must hold `version`.
+
+    It may also have the sections `others`, each a dataclass or a `RawSection`. Those that it has
+    go into the field OTHER_SECTIONS of `kind`.
+    """
     root = read_nodes(path)
     if not isinstance(root, yaml.MappingNode):
         raise ProfileError(f"{path}: expected lines of `key: value`, the first `format: {version}`")
-    reader = _Reader(path, kind)
+    reader = _Reader(path, kind, others or {})
     for key, value in root.value:
         if key.value == "format" and reader.read(value, int, "format") != version:
             reader.fail(value, f"format {value.value} is unknown; this release reads {version}")
@@ -42,11 +72,13 @@ def read_yaml(path: Path, kind: type[Loaded], version: int) -> Loaded:
 class _Reader:
     """Converts nodes by the type expected of them, so `1e-4` is a number and `no` a name."""
 
-    path: Path
+    path: Path | None  # None for nodes that come from no file
     whole: Any  # the dataclass of the whole file
+    others: Mapping[str, type]  # its further sections
 
     def fail(self, node: yaml.Node, problem: str) -> NoReturn:
-        raise ProfileError(f"{self.path}, line {node.start_mark.line + 1}: {problem}")
+        where = f"{self.path}, line {node.start_mark.line + 1}: " if self.path else ""
+        raise ProfileError(where + problem)
 
     def read(self, node: yaml.Node, kind: Any, name: str, limits: Any = None) -> Any:
         if get_origin(kind) is UnionType:  # X | None: the key may be left out
@@ -97,21 +129,26 @@ class _Reader:
             self.fail(node, f"{name} needs indented lines of `key: value`")
         prefix = f"{name}." if name else ""
         fields = {field.name: field for field in dataclasses.fields(kind)}
-        hints = get_type_hints(kind)
-        values = {}
+        hints, values = self._hints(kind), {}
         for key_node, value in [] if empty else node.value:
             key = self.read(key_node, str, "a key")
-            if key not in fields:
+            if kind is RawSection:
+                hints[key] = tuple[str, ...] if isinstance(value, yaml.SequenceNode) else str
+            if key not in hints:
                 self.fail(
-                    key_node, f"unknown key {brief(prefix + key)}; {self._advise(key, fields)}"
+                    key_node, f"unknown key {brief(prefix + key)}; {self._advise(key, hints)}"
                 )
             if key in values:
                 self.fail(key_node, f"{prefix + key} is given twice; keep one")
-            limits = fields[key].metadata.get("range")
+            limits = fields[key].metadata.get("range") if key in fields else None
             values[key] = self.read(value, hints[key], prefix + key, limits)
+        if kind is RawSection:
+            return RawSection(values, (self.path, node) if self.path else None)
         for key, field in fields.items():
-            if key not in values and field.default is dataclasses.MISSING:
+            if key not in values and field.default is field.default_factory:  # both are MISSING
                 self.fail(node, f"the key {prefix + key!r} is missing")
+        if others := {key: values.pop(key) for key in list(values) if key not in fields}:
+            values[OTHER_SECTIONS] = others
         try:
             return kind(**values)
         except ProfileError as error:  # at the line of the key that it starts with, if any
@@ -120,20 +157,25 @@ class _Reader:
 
     def _advise(self, key: str, valid: Collection[str]) -> str:
         """A key may be right, but indented wrongly or written with its section and a dot."""
-        places = [place for place in _keys(self.whole) if f".{place}".endswith(f".{key}")]
+        places = [place for place in self._keys(self.whole) if f".{place}".endswith(f".{key}")]
         if not places or get_close_matches(key, valid, cutoff=_SLIP):
             return suggest(key, valid)
         sections = [place.rpartition(".")[0] for place in places]
         where = [f"indented under `{each}:`" if each else "without indent" for each in sections]
         return f"write `{key.rpartition('.')[2]}:` {' or '.join(where)}"
 
+    def _hints(self, kind: Any) -> dict[str, Any]:
+        """Return the type of each key that a file may give for the dataclass `kind`."""
+        hints = {} if kind in (None, RawSection) else get_type_hints(kind)
+        hints.pop(OTHER_SECTIONS, None)
+        return hints | dict(self.others) if kind is self.whole else hints
 
-def _keys(kind: Any) -> Iterator[str]:
-    """Yield every key of a dataclass and of its sections, dotted."""
-    for key, hint in get_type_hints(kind).items():
-        yield key
-        if dataclasses.is_dataclass(hint):
-            yield from (f"{key}.{inner}" for inner in _keys(hint))
+    def _keys(self, kind: Any) -> Iterator[str]:
+        """Yield every key of a dataclass and of its sections, dotted."""
+        for key, hint in self._hints(kind).items():
+            yield key
+            if dataclasses.is_dataclass(hint):
+                yield from (f"{key}.{inner}" for inner in self._keys(hint))
 
 
 def _source(node: yaml.Node) -> str:

@@ -28,6 +28,9 @@ from biped_core.model.robot import Robot
 
 MAX_SWINGS = LOOKAHEAD + 1  # the last one brings the feet together
 MAX_PIECES = 3 * MAX_SWINGS + 6
+CAPACITY = (
+    f"a plan holds up to MAX_PIECES = {MAX_PIECES} pieces and MAX_SWINGS = {MAX_SWINGS} swings"
+)
 
 
 class Piece(Record):
@@ -53,7 +56,9 @@ class Plan(Record):
     soles: Annotated[list[Pose], 2]  # where each foot last stood
     landed: Annotated[list[float], 2]  # [s] when it landed there; below 0 if it has yet to step
     height: float  # [m] of the pendulum's mass, before the first swing
-    knee_arm: float  # [m] pitch momentum per mass and a leg's rate of stretch; 0 if not heeded
+    # [m] The planned pitch momentum about the CoM, beyond that of the three masses, is
+    # mass * momentum_arm * (the sum of the rates at which the legs extend). 0 if there is none.
+    momentum_arm: float
     swing_count: int
     piece_count: int
     swings: Annotated[list[Swing], MAX_SWINGS]
@@ -83,7 +88,7 @@ class Foot(NamedTuple):
 def plan_standstill(robot: Robot, stand: Standstill, plan: Plan) -> None:
     """Make `plan` one that stays in `stand`."""
     plan.time, plan.heard, plan.height = stand.time, stand.time, stand.height
-    plan.swing_count, plan.piece_count, plan.knee_arm = 0, 1, 0.0
+    plan.swing_count, plan.piece_count, plan.momentum_arm = 0, 1, 0.0
     for side in range(2):
         plan.soles[side], plan.landed[side] = stand.soles[side], -robot.balance.load_time
     centre = 0.5 * (stand.soles[LEFT].xy + stand.soles[RIGHT].xy)

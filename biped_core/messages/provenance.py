@@ -7,6 +7,7 @@ import xml.etree.ElementTree as ET
 from pathlib import Path
 from typing import Any
 
+from biped_core.files.yaml_file import OTHER_SECTIONS, RawSection
 from biped_core.model.urdf import whole_urdf
 from biped_core.profile.schema import Profile
 
@@ -22,10 +23,13 @@ def version() -> str:
 
 
 def profile_values(profile: Profile) -> dict[str, Any]:
-    """Return the profile as its file would give it, with every default spelt out."""
+    """Return the profile as its file would give it, with every built-in default spelt out."""
     values = dataclasses.asdict(
         profile, dict_factory=lambda pairs: {key: v for key, v in pairs if v is not None}
     )
+    for name, section in values.pop(OTHER_SECTIONS).items():
+        is_raw = isinstance(profile.other_sections[name], RawSection)
+        values[name] = section["values"] if is_raw else section
     return values | {"urdf": Path(profile.urdf).name}
 
 

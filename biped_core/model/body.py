@@ -127,6 +127,34 @@ def describe(body: Body, profile: Profile) -> None:
         raise ModelError("left_leg is not on the left (+y) of right_leg; swap the two lists")
 
 
+def controller_model(body: Body, profile: Profile) -> Any:
+    """Return `body` as a Pinocchio model. See `Setup.pinocchio_model`."""
+    model, identity = pin.Model(), pin.SE3.Identity()
+
+    def add_link(joint: int, link: Inertia) -> int:
+        inertia = pin.Inertia(float(link.mass), np.array(link.com), np.array(link.rotational))
+        model.appendBodyToJoint(joint, inertia, identity)
+        return int(model.addJointFrame(joint))
+
+    trunk = model.addJoint(0, pin.JointModelFreeFlyer(), identity, "root_joint")
+    add_link(trunk, body.trunk)
+    for side, leg, names in zip(
+        SIDES, body.legs, (profile.left_leg, profile.right_leg), strict=True
+    ):
+        parent = trunk
+        for joint, name, torque in zip(leg.joints, names, profile.servos.max_torque, strict=True):
+            hinge = pin.JointModelRevoluteUnaligned(*map(float, joint.axis))
+            limits = np.array([[torque], [joint.max_speed], [joint.lower], [joint.upper]])
+            T_parent_joint = pin.SE3(np.eye(3), np.array(joint.offset))
+            parent = model.addJoint(parent, hinge, T_parent_joint, name, *limits)
+            frame = add_link(parent, joint.link)
+        T_joint_sole = pin.SE3(np.eye(3), np.array(leg.sole))
+        model.addFrame(
+            pin.Frame(f"{side}_sole", parent, frame, T_joint_sole, pin.FrameType.OP_FRAME)
+        )
+    return model
+
+
 def trunk_to_root(profile: Profile) -> Any:
     """Return T_trunk_root: the trunk's frame is that of the URDF's root link, turned upright."""
     return pin.SE3(pin.rpy.rpyToMatrix(*profile.root_rotation), np.zeros(3))

@@ -9,11 +9,7 @@ from biped_core.geometry.spatial import GRAVITY, Vec
 from biped_core.model.body import LEFT, Body, describe
 from biped_core.model.kinematics import Chain
 from biped_core.model.stance import find_stance, stretch
-from biped_core.profile.method_settings.kang import KangSettings
-from biped_core.profile.method_settings.morisawa import MorisawaSettings
-from biped_core.profile.method_settings.nishiwaki import NishiwakiSettings
-from biped_core.profile.method_settings.ugurlu import UgurluSettings
-from biped_core.profile.schema import METHOD_SECTIONS, Profile
+from biped_core.profile.schema import Profile
 from biped_core.profile.sensors import SensorSettings
 from biped_core.profile.settings import (
     BalanceSettings,
@@ -48,16 +44,12 @@ class Robot(Record):
     balance: BalanceSettings
     sensors: SensorSettings
     safety: SafetySettings
-    morisawa: MorisawaSettings
-    nishiwaki: NishiwakiSettings
-    kang: KangSettings
-    ugurlu: UgurluSettings
 
 
 def build_robot(profile: Profile) -> Robot:
     """Read the profile's URDF, find the stance and fit the three masses."""
     robot = Robot.zeros()
-    for section in ("stance", "steps", "gait", "balance", "sensors", "safety", *METHOD_SECTIONS):
+    for section in ("stance", "steps", "gait", "balance", "sensors", "safety"):
         setattr(robot, section, as_row(getattr(profile, section)))
     robot.body = measure_body(profile)
     standing = find_stance(robot.body, profile.stance)

@@ -1,26 +1,44 @@
 """Find a profile and its URDF, and read it."""
 
 import os
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
 from biped_core.errors import ModelError, ProfileError
 from biped_core.files.packages import package_folders, resolve_urdf
-from biped_core.files.yaml_file import read_yaml
-from biped_core.profile.schema import FORMAT, Profile, with_scaled_defaults
+from biped_core.files.yaml_file import RawSection, read_yaml
+from biped_core.profile.registry import installed_names, method_settings
+from biped_core.profile.schema import FORMAT, PROFILE_KEYS, Profile, with_scaled_defaults
 
 _ROBOTS_PACKAGE = "example-robot-data"  # of the built-in robots that are an extra
 
 
-def load_profile(robot: str | os.PathLike[str]) -> Profile:
-    """Return a built-in profile by its name, or any other by its path, with `urdf` resolved."""
+def load_profile(robot: str | os.PathLike[str], recorded: Collection[str] = ()) -> Profile:
+    """Return a profile with its defaults filled in and `urdf` resolved.
+
+    The section of an installed plug-in is kept as text, and checked when that plug-in is made.
+
+    Args:
+        robot: The name of a built-in profile, or the path of any other.
+        recorded: If the file is a copy of a bag's profile, the sections that it had there. Their
+            plug-ins need not be installed, and errors in them name no line.
+    """
     built_in = {path.stem: path for path in sorted(config_folder().glob("*.yaml"))}
     path = built_in.get(str(robot), Path(os.path.expanduser(robot)))
     if not os.path.exists(path):
         raise ProfileError(
             f"robot {str(robot)!r} is neither a profile's path nor built in ({', '.join(built_in)})"
         )
-    profile = read_yaml(path, Profile, FORMAT)
+    plugins = [name for name in (*installed_names(), *recorded) if name not in PROFILE_KEYS]
+    others: dict[str, type] = dict.fromkeys(plugins, RawSection)
+    profile = read_yaml(path, Profile, FORMAT, others | method_settings())
+    if recorded:
+        sections = {
+            name: RawSection(section.values) if isinstance(section, RawSection) else section
+            for name, section in profile.other_sections.items()
+        }
+        profile = replace(profile, other_sections=sections)
     return replace(with_scaled_defaults(profile), urdf=str(_find_urdf(profile.urdf, path)))
 
 

@@ -1,15 +1,12 @@
 """The sections of a profile: the one YAML file that says all that is particular to a robot."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, TypeVar
 
-from biped_core.files.yaml_file import number
+from biped_core.files.yaml_file import RawSection, number
 from biped_core.profile.gamepad import GamepadSettings
-from biped_core.profile.method_settings.kang import KangSettings
-from biped_core.profile.method_settings.morisawa import MorisawaSettings
-from biped_core.profile.method_settings.nishiwaki import NishiwakiSettings
-from biped_core.profile.method_settings.ugurlu import UgurluSettings
+from biped_core.profile.registry import DEFAULT_PART, method_settings
 from biped_core.profile.scaling import Scale, scale_defaults, within_ranges
 from biped_core.profile.sensors import SensorSettings
 from biped_core.profile.settings import (
@@ -21,10 +18,8 @@ from biped_core.profile.settings import (
 )
 
 FORMAT = 1
-DEFAULT_PART = "default"  # the name of the built-in estimator, stabilizer and solver
-METHOD_SECTIONS = ("morisawa", "nishiwaki", "kang", "ugurlu")
 
-
+Settings = TypeVar("Settings")
 LegNames = tuple[str, str, str, str, str, str]
 LegValues = tuple[float, float, float, float, float, float]
 
@@ -75,14 +70,12 @@ class Profile:
     balance: BalanceSettings = BalanceSettings()
     sensors: SensorSettings = SensorSettings()
     safety: SafetySettings = SafetySettings()
-    morisawa: MorisawaSettings = MorisawaSettings()
-    nishiwaki: NishiwakiSettings = NishiwakiSettings()
-    kang: KangSettings = KangSettings()
-    ugurlu: UgurluSettings = UgurluSettings()
     plugins: Plugins = Plugins()
     scale: Scale = Scale()
     # [rad] roll, pitch and yaw of the URDF's root link while the robot is upright and faces +x
     root_rotation: tuple[float, float, float] = number((0.0, 0.0, 0.0), -6.3, 6.3)
+    # By name: the settings of each built-in method, and a `RawSection` for any other plug-in
+    other_sections: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     @property
     def joint_names(self) -> tuple[str, ...]:
@@ -90,19 +83,36 @@ class Profile:
         return self.left_leg + self.right_leg
 
 
+PROFILE_KEYS = frozenset(each.name for each in fields(Profile))
+
+
+def settings_of(profile: Profile, name: str, kind: type[Settings]) -> Settings:
+    """Return the section of the method or the plug-in `name` as the dataclass `kind`, scaled."""
+    section = profile.other_sections.get(name, RawSection({}))
+    read = section.read(kind, name) if isinstance(section, RawSection) else section
+    return scale_defaults(read, profile.scale)
+
+
 def with_scaled_defaults(profile: Profile) -> Profile:
     """Return `profile` with each setting that was left out made to suit its `scale`."""
     sections: dict[str, Any] = {
         name: scale_defaults(getattr(profile, name), profile.scale)
-        for name in ("gamepad", "stance", "steps", "gait", "balance", "safety", *METHOD_SECTIONS)
+        for name in ("gamepad", "stance", "steps", "gait", "balance", "safety")
     }
-    return replace(profile, **sections)
+    methods: dict[str, Any] = {
+        name: settings_of(profile, name, kind) for name, kind in method_settings().items()
+    }
+    return replace(profile, **sections, other_sections={**profile.other_sections, **methods})
 
 
 def with_settings(profile: Profile, settings: Mapping[str, float]) -> Profile:
     """Return `profile` with other values for dotted keys, such as `stance.width`, kept in range."""
     for key, value in settings.items():
         section, name = key.split(".")
-        changed = within_ranges(getattr(profile, section), **{name: value})
-        profile = replace(profile, **{section: changed})
+        if section in PROFILE_KEYS:
+            changed = within_ranges(getattr(profile, section), **{name: value})
+            profile = replace(profile, **{section: changed})
+        else:  # that of a built-in method
+            changed = within_ranges(profile.other_sections[section], **{name: value})
+            profile = replace(profile, other_sections={**profile.other_sections, section: changed})
     return profile

@@ -33,7 +33,8 @@ RECORDER = "biped_recorder"  # its node's name
 SETUP = "walk/setup"  # the version, the profile and the URDF
 
 HEARTBEAT = "walk/internal/heartbeat"  # of joystick_teleop, with why it ignores the pad, if so
-INTENT = "walk/internal/intent"  # of step_planner: walking or stopping, and why
+FAILURE = "walk/internal/failure"  # of gait_planner: why its generator has failed, or empty
+INTENT = "walk/internal/intent"  # of step_planner: walking, stopping or fault, and why
 
 RECORDS: dict[type[Record], str] = {
     PadCommand: "walk/internal/pad",

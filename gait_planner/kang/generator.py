@@ -1,14 +1,16 @@
 """One cycle of the generator: the feet and the ZMP prescribed anew, and the trunk solved."""
 
 from biped_core.compute.jit import compiled, kernel
-from biped_core.compute.record import Record
+from biped_core.compute.record import Record, as_row
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.footsteps import LOOKAHEAD, Footsteps, Limits, Progress
 from biped_core.messages.plan import Plan, pendulum_at, zmp_at
 from biped_core.model.robot import Robot
+from biped_core.plugins import Setup
 from gait_planner.feedback import excess_dcm, followed_share, is_pushed
 from gait_planner.kang.desired_zmp import Knots, add_zmp_levers, lay_knots, shift_knots
 from gait_planner.kang.linkage import Linkage, reduce_robot
+from gait_planner.kang.settings import KangSettings
 from gait_planner.kang.trunk import Problem, find_mismatch, move_trunk, pose_problem, write_pieces
 from gait_planner.levers import Levers, pull
 from gait_planner.schedule import Schedule, leave_list, report_progress
@@ -21,6 +23,7 @@ _SLACK = 1e-6  # [1/s] see `levers.py`; what it leaves is a jump in the trunk's 
 class Work(Record):
     """The generator's memory, and its room for work."""
 
+    settings: KangSettings
     schedule: Schedule
     knots: Knots
     problem: Problem
@@ -30,16 +33,20 @@ class Work(Record):
 class KangGenerator:
     """Seven bodies, whose trunk moves so that they have the desired ZMP."""
 
-    def __init__(self, robot: Robot) -> None:
-        self._robot, self._linkage = robot, reduce_robot(robot)
-        self._work = Work.zeros()
+    Settings = KangSettings
 
-    def narrow(self, limits: Limits) -> None:
+    def __init__(self, setup: Setup) -> None:
+        self._robot, self._linkage = setup.robot, reduce_robot(setup.robot)
+        self._settings = as_row(setup.settings)
+        self.reset()
+
+    def limit_commands(self, limits: Limits) -> None:
         """Leave them: the trunk is solved for whatever steps the profile allows."""
 
-    def begin(self) -> None:
-        """See `Generator.begin`."""
+    def reset(self) -> None:
+        """See `Generator.reset`."""
         self._work = Work.zeros()
+        self._work.settings = self._settings
 
     def replan(
         self, estimate: Estimate, footsteps: Footsteps, plan: Plan, progress: Progress
@@ -69,7 +76,7 @@ def _replan(
         leave_list(robot, work.schedule)
     lay_walk(robot, work.schedule, estimate, footsteps, plan)
     _prescribe(robot, linkage, work, plan)
-    for attempt in range(robot.kang.rounds):
+    for attempt in range(work.settings.rounds):
         mismatch = find_mismatch(robot, linkage, pendulum, work.knots, work.problem)
         if attempt == 0 and _move_footholds(robot, work, plan, mismatch):
             lay_swings(robot, work.schedule, plan)

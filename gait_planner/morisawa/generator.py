@@ -7,7 +7,7 @@ the last footsteps that came before the lift-off, and the plan is complete if no
 import math
 
 from biped_core.compute.jit import compiled, kernel
-from biped_core.compute.record import Record
+from biped_core.compute.record import Record, as_row
 from biped_core.geometry.planar import clip_to_box, heading
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.footsteps import Footsteps, Limits, Progress
@@ -15,7 +15,9 @@ from biped_core.messages.plan import Plan, pendulum_at, zmp_at
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import step_box
 from biped_core.motion.wrench_distribution import in_soles
+from biped_core.plugins import Setup
 from gait_planner.feedback import excess_dcm, is_pushed
+from gait_planner.generator import lower_limits, set_timing
 from gait_planner.morisawa.change import time_adjustment
 from gait_planner.morisawa.pattern import lay_intervals, shape_support, weigh_feet, write_pieces
 from gait_planner.morisawa.preview import Shapes, shape_bumps, shaped_peak
@@ -27,8 +29,8 @@ from gait_planner.morisawa.reduced import (
     response,
     solve_bends,
 )
+from gait_planner.morisawa.settings import MorisawaSettings
 from gait_planner.morisawa.steps import GOING_ON, STARTING, Steps, update_steps
-from gait_planner.narrowing import lower_limits, set_timing
 from gait_planner.schedule import report_progress
 from gait_planner.shifts import loaded_time
 from gait_planner.swings import choose_heights, lay_swings, support_of
@@ -40,6 +42,7 @@ _ROUNDS = 3  # in which the feet's part settles: it depends on the solution, and
 class Work(Record):
     """The generator's memory, and its room for work."""
 
+    settings: MorisawaSettings
     steps: Steps
     previous: Plan  # whose pieces hold until `start`, and are the guess after it
     start: float  # [s] of the intervals
@@ -52,20 +55,23 @@ class Work(Record):
 class MorisawaGenerator:
     """The CoM and the ZMP solved together over the next steps, whose places may change at once."""
 
-    def __init__(self, robot: Robot) -> None:
-        self._robot = robot
-        self._shapes = shape_bumps(robot.masses.omega, robot.morisawa.preview_lag)
-        self._work = Work.zeros()
+    Settings = MorisawaSettings
 
-    def narrow(self, limits: Limits) -> None:
-        """See `Generator.narrow`."""
-        own = self._robot.morisawa
+    def __init__(self, setup: Setup) -> None:
+        self._robot, self._settings = setup.robot, setup.settings
+        self._shapes = shape_bumps(setup.robot.masses.omega, setup.settings.preview_lag)
+        self.reset()
+
+    def limit_commands(self, limits: Limits) -> None:
+        """See `Generator.limit_commands`."""
+        own = self._settings
         lower_limits(limits, max_forward=own.max_forward, max_backward=own.max_backward)
         set_timing(limits, slow_step_time=own.slow_step_time, fast_step_time=own.fast_step_time)
 
-    def begin(self) -> None:
-        """See `Generator.begin`."""
+    def reset(self) -> None:
+        """See `Generator.reset`."""
         self._work = Work.zeros()
+        self._work.settings = as_row(self._settings)
 
     def replan(
         self, estimate: Estimate, footsteps: Footsteps, plan: Plan, progress: Progress
@@ -87,7 +93,7 @@ def _replan(
     schedule, work.previous = work.steps.schedule, plan
     excess = excess_dcm(robot, plan, estimate)
     pushed = is_pushed(robot, estimate, excess)
-    manner = update_steps(robot, work.steps, estimate, footsteps, plan, pushed)
+    manner = update_steps(robot, work.settings, work.steps, estimate, footsteps, plan, pushed)
     lay_swings(robot, schedule, plan)
     if schedule.count > schedule.airborne:  # a step has yet to lift off
         work.start = estimate.time
@@ -134,7 +140,7 @@ def _take_up_change(robot: Robot, shapes: Shapes, work: Work, plan: Plan) -> Ben
 @kernel
 def _adjust_time(robot: Robot, work: Work, plan: Plan, index: int, single: int) -> None:
     """Lengthen or shorten step `index`, so that the ZMP of interval `single` bends least."""
-    omega, own, step = robot.masses.omega, robot.morisawa, work.steps.schedule.slots[index].step
+    omega, own, step = robot.masses.omega, work.settings, work.steps.schedule.slots[index].step
     to_sole, area = heading(-support_of(plan, index).yaw), robot.body.sole_corner * own.zmp_area
     old, new = _dcms(work, omega, single, _solve(robot, work, plan, single))
     old, new = in_soles(old * to_sole, area), in_soles(new * to_sole, area)
@@ -155,7 +161,7 @@ def _cut_back(
     schedule, omega = work.steps.schedule, robot.masses.omega
     slot, step = schedule.slots[index], schedule.slots[index].step
     to_sole = heading(-support_of(plan, index).yaw)
-    area = robot.body.sole_corner * robot.morisawa.zmp_area
+    area = robot.body.sole_corner * work.settings.zmp_area
     low, high = step_box(robot, step.side, step.offset.yaw)
     per_height = shaped_peak(shapes, omega, step.swing_time) / mass_ratio(robot)
     for _ in range(_ROUNDS):

@@ -13,6 +13,7 @@ from biped_core.messages.footsteps import Footsteps
 from biped_core.messages.plan import Plan
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
+from gait_planner.morisawa.settings import MorisawaSettings
 from gait_planner.schedule import Schedule, append_stance_step, catch_up, leave_list, take_steps
 
 GOING_ON, STARTING, STUMBLING = range(3)  # how the next step follows from the previous plan
@@ -31,6 +32,7 @@ class Steps(Record):
 @kernel
 def update_steps(
     robot: Robot,
+    settings: MorisawaSettings,
     steps: Steps,
     estimate: Estimate,
     footsteps: Footsteps,
@@ -62,7 +64,7 @@ def update_steps(
     if pushed and not slot.step.fixed:
         schedule.earliest_lift = now + robot.gait.zmp_ramp
         return STUMBLING
-    schedule.earliest_lift = now + robot.morisawa.start_time
+    schedule.earliest_lift = now + settings.start_time
     return STARTING
 
 

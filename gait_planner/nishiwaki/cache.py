@@ -5,26 +5,29 @@ from pathlib import Path
 import numpy as np
 
 from biped_core.compute.cache import cache_file, read_cached, write_cached
-from biped_core.compute.record import as_words
+from biped_core.compute.record import as_row, as_words
 from biped_core.model.robot import Robot
-from gait_planner.nishiwaki.library import Library, build_library
+from gait_planner.nishiwaki.library import build_library
+from gait_planner.nishiwaki.pattern import Library
+from gait_planner.nishiwaki.settings import NishiwakiSettings
 
 
-def load_library(robot: Robot) -> Library:
+def load_library(robot: Robot, settings: NishiwakiSettings) -> Library:
     """Return the robot's library: from the cache, or else built, and kept if that is possible."""
-    path = library_path(robot)
+    path = library_path(robot, settings)
     if stored := read_cached(path):
         library = Library.zeros()
         as_words(library)[:] = np.frombuffer(stored)
     else:
-        library = build_library(_essentials(robot))
+        library = build_library(_essentials(robot), settings)
         write_cached(path, as_words(library).tobytes())
     return library
 
 
-def library_path(robot: Robot) -> Path:
+def library_path(robot: Robot, settings: NishiwakiSettings) -> Path:
     """Return its file, which is named after all that it is made from."""
-    return cache_file("nishiwaki", {"gait_planner"}, as_words(_essentials(robot)).tobytes())
+    inputs = as_words(_essentials(robot)).tobytes() + np.array(as_row(settings)).tobytes()
+    return cache_file("nishiwaki", {"gait_planner"}, inputs)
 
 
 def _essentials(robot: Robot) -> Robot:
@@ -33,7 +36,7 @@ def _essentials(robot: Robot) -> Robot:
     Tuning the balancer thus builds nothing anew.
     """
     bare = Robot.zeros()
-    for part in ("body", "masses", "stance_angles", "stance_trunk", "stance", "nishiwaki"):
+    for part in ("body", "masses", "stance_angles", "stance_trunk", "stance"):
         setattr(bare, part, getattr(robot, part))
     for key in ("lift", "settling"):
         setattr(bare.gait, key, getattr(robot.gait, key))

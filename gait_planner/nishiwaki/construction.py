@@ -24,6 +24,7 @@ from gait_planner.nishiwaki.pattern import (
     START,
     STOP,
     SWING_PIECES,
+    Library,
     Pattern,
     add_pieces,
     add_swing,
@@ -52,15 +53,15 @@ class Built(NamedTuple):
 
 
 class StepBuilder:
-    """Constructs the steps of one group, which share their timing and their `height` [m].
+    """Constructs the steps of one group, which share their timing.
 
     A step's numbers are, knot after knot, the torso with its two derivatives and the desired ZMP.
     """
 
-    def __init__(self, robot: Robot, group: int, height: float) -> None:
-        self._robot, self._group, self._height = robot, group, height
+    def __init__(self, robot: Robot, library: Library, group: int) -> None:
+        self._robot, self._library, self._group = robot, library, group
         count, self._lift = last_knot(group) + 1, lift_knot(group)
-        knots = np.array([knot_time(robot, group, knot) for knot in range(count)])
+        knots = np.array([knot_time(library, group, knot) for knot in range(count)])
         spans = np.diff(knots)[:, None]
         self._times = (knots[:-1, None] + spans * _SHARES).ravel()
         torso, acceleration, self._desired = _sampling(spans[:, 0])
@@ -96,11 +97,11 @@ class StepBuilder:
         numbers = knots.reshape(-1)
         numbers += self._first_guess @ (self._pendulum_error @ numbers)
         for _ in range(_MOST_ROUNDS):
-            plan_alone(self._robot, self._group, pattern, origin, target, self._height, plan)
+            plan_alone(self._robot, self._library, self._group, pattern, origin, target, plan)
             zmp, binds = zmp_of_plan(self._robot, plan, self._times)
             change = self._correction @ (zmp - self._desired @ numbers)
             numbers += change
-            if np.abs(self._response @ change).max() < _SETTLED * self._height:
+            if np.abs(self._response @ change).max() < _SETTLED * self._library.height:
                 break
         return Built(pattern, knots[[self._lift, self._lift + SWING_PIECES], _ZMP], binds)
 
@@ -108,22 +109,24 @@ class StepBuilder:
 @compiled
 def plan_alone(
     robot: Robot,
+    library: Library,
     group: int,
     pattern: Pattern,
     origin: Pose,
     target: Pose,
-    height: float,
     plan: Plan,
 ) -> None:
     """Make `plan` just this step from time 0, with the right sole at the origin of the frame."""
     support, first, lead_in = plan.soles[RIGHT], pattern.knots[0], plan.pieces[0]
     support.xy, support.z, support.yaw = 0j, 0.0, 0.0
     plan.soles[LEFT], plan.swing_count, plan.piece_count = origin, 0, 1
-    plan.height = height_over(robot, LEFT, origin, support) if group & START else height
+    plan.height = (
+        height_over(robot, library, LEFT, origin, support) if group & START else library.height
+    )
     hold_still(lead_in, 0.0, first.zmp, first.torso[0])
     lead_in.path[1], lead_in.path[2] = first.torso[1], 0.5 * first.torso[2]
-    add_swing(robot, plan, group, LEFT, target, 0.0, height)
-    add_pieces(robot, plan, group, pattern, LEFT, support, 0.0)
+    add_swing(robot, library, plan, group, LEFT, target, 0.0)
+    add_pieces(robot, library, plan, group, pattern, LEFT, support, 0.0)
 
 
 def _unit_knots(count: int) -> Floats:

@@ -12,13 +12,15 @@ from biped_core.messages.footsteps import Footsteps, Limits, Progress, Step
 from biped_core.messages.plan import Plan
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import outward, stance_step
-from gait_planner.narrowing import lower_limits, set_timing
+from biped_core.plugins import Setup
+from gait_planner.generator import lower_limits, set_timing
 from gait_planner.nishiwaki.cache import load_library
-from gait_planner.nishiwaki.library import Library, mix, zmp_room
+from gait_planner.nishiwaki.library import mix, zmp_room
 from gait_planner.nishiwaki.pattern import (
     NORMAL,
     START,
     STOP,
+    Library,
     Pattern,
     add_pieces,
     add_swing,
@@ -26,6 +28,7 @@ from gait_planner.nishiwaki.pattern import (
     last_knot,
     mirrored,
 )
+from gait_planner.nishiwaki.settings import NishiwakiSettings
 from gait_planner.schedule import is_astride, put_down
 from gait_planner.swings import sole_before
 
@@ -52,19 +55,22 @@ class Work(Record):
 class NishiwakiGenerator:
     """Steps mixed from a library that was balanced offline."""
 
-    def __init__(self, robot: Robot) -> None:
-        self._robot, self._library = robot, load_library(robot)
+    Settings = NishiwakiSettings
+
+    def __init__(self, setup: Setup) -> None:
+        robot, own = setup.robot, setup.settings
+        self._robot, self._library = robot, load_library(robot, own)
         self._work = Work.zeros()
         self._room = room = zmp_room(robot, self._library)
         if not (room.real > _LEAST_ROOM and room.imag > _LEAST_ROOM):
             raise ProfileError(
-                f"at nishiwaki.step_time {robot.nishiwaki.step_time} s the stored steps need a ZMP "
+                f"at nishiwaki.step_time {own.step_time} s the stored steps need a ZMP "
                 "outside the soles; lengthen it, or shorten nishiwaki.stride and nishiwaki.spread"
             )
 
-    def narrow(self, limits: Limits) -> None:
+    def limit_commands(self, limits: Limits) -> None:
         """Ask for the stored steps' timing, and for no step beyond them or the soles."""
-        own, stance, library = self._robot.nishiwaki, self._robot.stance, self._library
+        own, stance, library = self._library.settings, self._robot.stance, self._library
         stride = min(library.stride * self._room.real, stance.max_length)
         spread = min(library.spread * self._room.imag, stance.max_width - stance.width)
         duration, share, turn = own.step_time, own.double_support, 2.0 * library.turn
@@ -85,8 +91,8 @@ class NishiwakiGenerator:
         # They are rounded, for they appear in the reasons of refusals, but never to zero.
         lower_limits(limits, **{key: max(round(most, 3), 0.001) for key, most in highest.items()})
 
-    def begin(self) -> None:
-        """See `Generator.begin`."""
+    def reset(self) -> None:
+        """See `Generator.reset`."""
         self._work = Work.zeros()
 
     def replan(
@@ -106,7 +112,7 @@ def _replan(
     plan: Plan,
     progress: Progress,
 ) -> None:
-    own, now, wanted = robot.nishiwaki, estimate.time, work.taken - footsteps.first
+    own, now, wanted = library.settings, estimate.time, work.taken - footsteps.first
     _forget_past(plan, now)
     longest = min(_LONGEST_NOTICE * own.step_time, own.rest_time)
     notice = min(robot.balance.lead + _NOTICE * robot.gait.period, longest)
@@ -114,7 +120,7 @@ def _replan(
         offered = estimate.ready and 0 <= wanted < footsteps.count
         alternates = offered and footsteps.steps[wanted].side != work.last.side
         if work.moving and not (alternates and now < work.boundary):
-            _settle(robot, work, work.stop, STOP, work.boundary)
+            _settle(library, work, work.stop, STOP, work.boundary)
         elif offered:
             start = work.boundary if work.moving else now + notice
             _take_step(robot, library, work, footsteps, wanted, start, plan)
@@ -160,7 +166,7 @@ def _take_step(
 
     group = (NORMAL if work.moving else START) | (NORMAL if goes_on else STOP)
     _append(robot, library, work, step, group, start, plan)
-    _settle(robot, work, step, group, start)
+    _settle(library, work, step, group, start)
     if goes_on:
         _append(robot, library, work, stop, STOP, work.boundary, plan)
 
@@ -168,7 +174,7 @@ def _take_step(
 @kernel
 def _within_library(robot: Robot, library: Library, wanted: Step, step: Step) -> None:
     """Make `step` the nearest to `wanted` that can be mixed."""
-    own, offset = robot.nishiwaki, wanted.offset
+    own, offset = library.settings, wanted.offset
     stride, turn = _OVERREACH * library.stride, _OVERREACH * 2.0 * library.turn
     widest = complex(stride, robot.stance.width + _OVERREACH * library.spread)
     xy = clip_to_box(mirrored(offset.xy, wanted.side), complex(-stride, 0.0), widest)
@@ -203,15 +209,15 @@ def _append(
         ends[index].yaw *= outward(step.side)
     mix(robot, library, group, ends[0], ends[1], work.mixed)
     compose(support, step.offset, work.target)
-    add_swing(robot, plan, group, step.side, work.target, start, library.height)
-    add_pieces(robot, plan, group, work.mixed, step.side, support, start)
+    add_swing(robot, library, plan, group, step.side, work.target, start)
+    add_pieces(robot, library, plan, group, work.mixed, step.side, support, start)
 
 
 @kernel
-def _settle(robot: Robot, work: Work, step: Step, group: int, start: float) -> None:
+def _settle(library: Library, work: Work, step: Step, group: int, start: float) -> None:
     """Count a step that begins at `start` [s] as taken."""
     work.taken, work.last, work.moving = work.taken + 1, step, not group & STOP
-    work.boundary = start + knot_time(robot, group, last_knot(group))
+    work.boundary = start + knot_time(library, group, last_knot(group))
     if not work.moving:
         work.last.velocity.linear, work.last.velocity.turn = 0j, 0.0
 

@@ -7,12 +7,12 @@ those that rest with the feet side by side. The others let a footstep list rest 
 
 import functools
 from collections.abc import Iterator
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from biped_core.compute.jit import kernel
-from biped_core.compute.record import Floats, Record
+from biped_core.compute.record import Floats, as_row
 from biped_core.geometry.pose import Pose
 from biped_core.model.body import LEFT
 from biped_core.model.robot import Robot
@@ -20,33 +20,23 @@ from gait_planner.nishiwaki.boundary import Rules
 from gait_planner.nishiwaki.construction import StepBuilder
 from gait_planner.nishiwaki.mixture import FORWARD, SIDEWARD, TURNING, curvature_weight, weight
 from gait_planner.nishiwaki.pattern import (
-    LONE,
+    GROUPS,
     MAX_KNOTS,
     NORMAL,
+    SET_SIZE,
     START,
     STOP,
     SWING_PIECES,
+    Library,
     Pattern,
     height_over,
     lift_knot,
 )
+from gait_planner.nishiwaki.settings import NishiwakiSettings
 
-_SET_SIZE = len(FORWARD) + len(SIDEWARD)
-_GROUPS = (NORMAL, START, STOP, LONE)
 _SHRINK = 0.85  # [of a size] that is kept each time its steps meet a joint's limit
 _MOST_FITS = 6  # so a size keeps at least 0.44 of its setting
 _TRIAL = 0.05  # [of omega] by which each rule is changed, to find its effect
-
-
-class Library(Record):
-    """The result of the offline stage."""
-
-    stride: float  # [m] X, which is the setting of that name if the joints allow
-    spread: float  # [m] Y, likewise
-    turn: float  # [rad] likewise
-    height: float  # [m] of the pendulum in every walk
-    rules: Annotated[list[float], 3]  # as in `Rules`
-    patterns: Annotated[list[Pattern], len(_GROUPS) * len(TURNING) * _SET_SIZE]
 
 
 class Place(NamedTuple):
@@ -80,7 +70,7 @@ _LARGEST = {
 
 def catalogue() -> Iterator[Entry]:
     """Yield what each of `Library.patterns` is."""
-    for group in _GROUPS:
+    for group in GROUPS:
         for first, last in TURNING.tolist():
             for start, end in FORWARD.tolist():
                 yield Entry(group, Place(start, 0, first), Place(end, 0, last))
@@ -100,11 +90,12 @@ def ends_of(robot: Robot, library: Library, entry: Entry) -> tuple[Pose, Pose]:
     return sole_at(robot, library, entry.start), sole_at(robot, library, entry.end)
 
 
-def build_library(robot: Robot) -> Library:
+def build_library(robot: Robot, settings: NishiwakiSettings) -> Library:
     """Construct every stored step."""
     library = Library.zeros()
+    library.settings = as_row(settings)
     rules = _fit_sizes(robot, library)
-    builders = [StepBuilder(robot, group, library.height) for group in _GROUPS]
+    builders = [StepBuilder(robot, library, group) for group in GROUPS]
 
     @functools.cache
     def construct(entry: Entry) -> Pattern:
@@ -121,7 +112,7 @@ def zmp_room(robot: Robot, library: Library) -> complex:
     A step that reverses at full stride shifts it as far as a start and a stop together.
     """
     on_sole = [lift_knot(NORMAL), lift_knot(NORMAL) + SWING_PIECES]
-    shifts = np.asarray(library.patterns)["knots"]["zmp"][:_SET_SIZE, on_sole]
+    shifts = np.asarray(library.patterns)["knots"]["zmp"][:SET_SIZE, on_sole]
     in_place, corner = shifts[0], robot.body.sole_corner * robot.gait.zmp_area
     x = (corner.real - abs(in_place.real).max()) / (2.0 * abs((shifts - in_place).real).max())
     y = (corner.imag - abs(in_place.imag).max()) / abs((shifts - in_place).imag).max()
@@ -134,15 +125,17 @@ def _fit_sizes(robot: Robot, library: Library) -> Rules:
     A joint at its limit puts a kink into a stored step, which would spoil all that are mixed from
     it. So each size shrinks until its largest steps are free of that.
     """
-    own = robot.nishiwaki
+    own = library.settings
     library.stride, library.spread, library.turn = own.stride, own.spread, own.turn
     binding: list[str] = []
     for _ in range(_MOST_FITS):
         for size in binding:
             setattr(library, size, _SHRINK * getattr(library, size))
         corners = (sole_at(robot, library, Place(forward, 1)) for forward in (-1, 1))
-        library.height = min(height_over(robot, LEFT, sole, Pose.zeros()) for sole in corners)
-        builder = StepBuilder(robot, NORMAL, library.height)
+        library.height = min(
+            height_over(robot, library, LEFT, sole, Pose.zeros()) for sole in corners
+        )
+        builder = StepBuilder(robot, library, NORMAL)
         rules = _fit_rules(robot, library, builder)
         binding = [
             size
@@ -183,7 +176,7 @@ def mix(
     Each axis is mixed by itself (section 5.1). At a right angle (5.2), the sideward mixture adds
     its difference from the step in place to the forward one.
     """
-    width, curvature = robot.stance.width, robot.nishiwaki.curvature
+    width, curvature = robot.stance.width, library.settings.curvature
     x1, x2 = origin.xy.real / library.stride, target.xy.real / library.stride  # as levels
     y1, y2 = (origin.xy.imag - width) / library.spread, (target.xy.imag - width) / library.spread
     for index in range(MAX_KNOTS):
@@ -193,7 +186,7 @@ def mix(
         share = weight(TURNING, turning, origin.yaw / library.turn, target.yaw / library.turn)
         if share == 0.0:
             continue
-        first = (group * len(TURNING) + turning) * _SET_SIZE
+        first = (group * len(TURNING) + turning) * SET_SIZE
         for row in range(len(FORWARD)):
             part = weight(FORWARD, row, x1, x2) + curvature * curvature_weight(row, x1, x2)
             _add(library.patterns[first + row], share * part, mixed)

@@ -1,4 +1,4 @@
-"""One step, and how it is joined to a plan.
+"""One step, the library that stores such steps, and how a step is joined to a plan.
 
 A step runs from the middle of one double support to the middle of the next. One that starts or
 ends at rest takes `nishiwaki.rest_time` longer there.
@@ -15,11 +15,15 @@ from biped_core.geometry.pose import Pose
 from biped_core.messages.plan import Plan, hold_still
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import highest_pendulum, outward, trunk_yaw
+from gait_planner.nishiwaki.mixture import FORWARD, SIDEWARD, TURNING
+from gait_planner.nishiwaki.settings import NishiwakiSettings
 from gait_planner.swings import sole_before, start_at_rest
 
 # The paper's three groups, and a fourth for a step that both starts and ends at rest.
 NORMAL, START, STOP = 0b00, 0b01, 0b10
 LONE = START | STOP
+GROUPS = (NORMAL, START, STOP, LONE)
+SET_SIZE = len(FORWARD) + len(SIDEWARD)  # stored steps for one group and turn
 SWING_PIECES = 4
 MAX_KNOTS = SWING_PIECES + 5  # with two pieces at either end of a LONE step
 
@@ -37,6 +41,18 @@ class Pattern(Record):
     knots: Annotated[list[Knot], MAX_KNOTS]
 
 
+class Library(Record):
+    """The result of the offline stage."""
+
+    settings: NishiwakiSettings
+    stride: float  # [m] X, which is the setting of that name if the joints allow
+    spread: float  # [m] Y, likewise
+    turn: float  # [rad] likewise
+    height: float  # [m] of the pendulum over the lower sole, in every walk
+    rules: Annotated[list[float], 3]  # as in `Rules`
+    patterns: Annotated[list[Pattern], len(GROUPS) * len(TURNING) * SET_SIZE]
+
+
 @kernel
 def lift_knot(group: int) -> int:
     """Return the index of the knot at lift-off. Touchdown comes SWING_PIECES later."""
@@ -50,9 +66,9 @@ def last_knot(group: int) -> int:
 
 
 @kernel
-def knot_time(robot: Robot, group: int, knot: int) -> float:
+def knot_time(library: Library, group: int, knot: int) -> float:
     """Return the time [s] of a knot from the start of the step. A group shares its timing."""
-    own, lift = robot.nishiwaki, lift_knot(group)
+    own, lift = library.settings, lift_knot(group)
     half = 0.5 * own.double_support * own.step_time
     before = half + (own.rest_time if group & START else 0.0)
     after = half + (own.rest_time if group & STOP else 0.0)
@@ -65,13 +81,14 @@ def knot_time(robot: Robot, group: int, knot: int) -> float:
 
 
 @kernel
-def height_over(robot: Robot, side: int, sole: Pose, other: Pose) -> float:
+def height_over(robot: Robot, library: Library, side: int, sole: Pose, other: Pose) -> float:
     """Return the pendulum's height [m] between two soles: the stance's, if the legs reach.
 
     They have to for the time of a double support either side of the boundary, at which the
     pendulum passes their midpoint at about omega / 2 times their distance.
     """
-    play = 0.5 * robot.masses.omega * robot.nishiwaki.double_support * robot.nishiwaki.step_time
+    own = library.settings
+    play = 0.5 * robot.masses.omega * own.double_support * own.step_time
     middle, way = 0.5 * (sole.xy + other.xy), sole.xy - other.xy
     yaw = trunk_yaw(robot, way * outward(side), 0.5 * (sole.yaw + other.yaw))
     return min(
@@ -83,30 +100,34 @@ def height_over(robot: Robot, side: int, sole: Pose, other: Pose) -> float:
 
 @kernel
 def add_swing(
-    robot: Robot, plan: Plan, group: int, side: int, target: Pose, start: float, height: float
+    robot: Robot, library: Library, plan: Plan, group: int, side: int, target: Pose, start: float
 ) -> None:
-    """Append the swing of a step that begins at `start` [s].
-
-    `height` [m] is the pendulum's in every walk, over the lower sole.
-    """
+    """Append the swing of a step that begins at `start` [s]."""
     index, lift = plan.swing_count, lift_knot(group)
     swing, origin = plan.swings[index], sole_before(plan, side, index)
     support = sole_before(plan, 1 - side, index)
     before = plan.swings[index - 1].target_height if index else plan.height
-    start_at_rest(swing, origin, before, start + knot_time(robot, group, lift))
+    start_at_rest(swing, origin, before, start + knot_time(library, group, lift))
     swing.side, swing.target, swing.leave_time = side, target, swing.lift_time
-    swing.land_time = start + knot_time(robot, group, lift + SWING_PIECES)
+    swing.land_time = start + knot_time(library, group, lift + SWING_PIECES)
     swing.arrive_time = swing.land_time - robot.gait.settling * (swing.land_time - swing.lift_time)
     swing.clearance = robot.gait.lift + 0.5 * abs(target.z - origin.z)
-    swing.target_height = height + min(support.z, target.z)
+    swing.target_height = library.height + min(support.z, target.z)
     if group & STOP:
-        swing.target_height = height_over(robot, side, target, support)
+        swing.target_height = height_over(robot, library, side, target, support)
     plan.swing_count += 1
 
 
 @kernel
 def add_pieces(
-    robot: Robot, plan: Plan, group: int, pattern: Pattern, side: int, support: Pose, start: float
+    robot: Robot,
+    library: Library,
+    plan: Plan,
+    group: int,
+    pattern: Pattern,
+    side: int,
+    support: Pose,
+    start: float,
 ) -> None:
     """Append `pattern` for the foot on `side` from `start` [s], and hold still after it.
 
@@ -115,14 +136,14 @@ def add_pieces(
     """
     forward, omega = heading(support.yaw), robot.masses.omega
     for index in range(1, last_knot(group) + 2):
-        time = start + knot_time(robot, group, index - 1)
+        time = start + knot_time(library, group, index - 1)
         before, piece = plan.pieces[plan.piece_count - 1], plan.pieces[plan.piece_count]
         torso = evaluate(before.path, time - before.start)
         hold_still(piece, time, evaluate(before.zmp, time - before.start)[0], torso[0])
         piece.converging = before.converging * math.exp(-omega * (time - before.start))
         plan.piece_count += 1
         if index <= last_knot(group):
-            knot, span = pattern.knots[index], start + knot_time(robot, group, index) - time
+            knot, span = pattern.knots[index], start + knot_time(library, group, index) - time
             end = (
                 support.xy + forward * mirrored(knot.torso[0], side),
                 forward * mirrored(knot.torso[1], side),

@@ -5,6 +5,7 @@ from biped_core.messages.estimate import Estimate
 from biped_core.messages.footsteps import Footsteps, Limits, Progress
 from biped_core.messages.plan import Plan, dcm_at, pendulum_at, zmp_at
 from biped_core.model.robot import Robot
+from biped_core.plugins import Setup
 from gait_planner.feedback import excess_dcm, followed_share, is_pushed
 from gait_planner.schedule import append_braking, leave_list, report_progress, update_schedule
 from gait_planner.swings import choose_heights, lay_swings
@@ -21,15 +22,15 @@ _WHOLE_SOLE = 1.0  # as the area of the ZMP
 class TakenakaGenerator:
     """Three masses, a DCM matched to a cyclic gait, and ZMP trapezoids."""
 
-    def __init__(self, robot: Robot) -> None:
-        self._robot = robot
+    def __init__(self, setup: Setup) -> None:
+        self._robot = setup.robot
         self._work = Work.zeros()
 
-    def narrow(self, limits: Limits) -> None:
+    def limit_commands(self, limits: Limits) -> None:
         """Leave them: the profile's limits are those of this method."""
 
-    def begin(self) -> None:
-        """See `Generator.begin`."""
+    def reset(self) -> None:
+        """See `Generator.reset`."""
         self._work = Work.zeros()
 
     def replan(

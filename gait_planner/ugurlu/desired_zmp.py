@@ -39,7 +39,7 @@ def lay_knots(robot: Robot, script: Script, plan: Plan, zmp: complex, knots: Kno
     """
     knots.items[0].time, knots.items[0].zmp, knots.count = plan.time, zmp, 1
     ramped = plan.time + robot.gait.zmp_ramp
-    heelward = robot.ugurlu.heelward * robot.body.sole_corner.real
+    heelward = script.settings.heelward * robot.body.sole_corner.real
     for index in range(script.count):
         phase, after = script.phases[index], script.phases[min(index + 1, script.count - 1)]
         middle, kind = 0.5 * (phase.start + phase.end), phase.kind

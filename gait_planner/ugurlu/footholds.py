@@ -20,7 +20,7 @@ def move_footholds(
     robot: Robot, script: Script, plan: Plan, knots: Knots, levers: Levers, mismatch: complex
 ) -> None:
     """Share the `mismatch` [m] between the knots' `levers` and the footholds; keep the latter's."""
-    settings, first = robot.ugurlu, levers.count
+    settings, first = script.settings, levers.count
     for index in range(plan.swing_count):
         swing, step = plan.swings[index], script.steps[index]
         if step.fixed:

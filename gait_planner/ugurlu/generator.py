@@ -3,7 +3,7 @@
 from functools import partial
 
 from biped_core.compute.jit import compiled, kernel
-from biped_core.compute.record import Record
+from biped_core.compute.record import Record, as_row
 from biped_core.geometry.planar import clip_to_box, heading
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.footsteps import BOTH, Footsteps, Limits, Progress
@@ -11,10 +11,11 @@ from biped_core.messages.plan import Plan, dcm_at, feet_at, pendulum_at, plan_st
 from biped_core.model.body import LEFT
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import stance_soles
+from biped_core.plugins import Setup
 from gait_planner.feedback import excess_dcm, followed_share
+from gait_planner.generator import lower_limits, set_timing
 from gait_planner.knots import move_knots
 from gait_planner.levers import TIGHT, Levers, pull
-from gait_planner.narrowing import lower_limits, set_timing
 from gait_planner.ugurlu.desired_zmp import Knots, add_zmp_levers, lay_knots
 from gait_planner.ugurlu.footholds import move_footholds
 from gait_planner.ugurlu.knees import measure_knees
@@ -29,6 +30,7 @@ from gait_planner.ugurlu.script import (
     report_progress,
     take_orders,
 )
+from gait_planner.ugurlu.settings import UgurluSettings
 
 
 class Work(Record):
@@ -44,14 +46,16 @@ class Work(Record):
 class UgurluGenerator:
     """Support phases resolved with the angular momentum, joined by ballistic flights."""
 
-    def __init__(self, robot: Robot) -> None:
-        self._robot = robot
-        self._knees = measure_knees(robot)
-        self.begin()
+    Settings = UgurluSettings
 
-    def narrow(self, limits: Limits) -> None:
-        """See `Generator.narrow`."""
-        own = self._robot.ugurlu
+    def __init__(self, setup: Setup) -> None:
+        self._robot, self._settings = setup.robot, setup.settings
+        self._knees = measure_knees(setup.robot, setup.settings.sink)
+        self.reset()
+
+    def limit_commands(self, limits: Limits) -> None:
+        """See `Generator.limit_commands`."""
+        own = self._settings
         lower_limits(limits, max_forward=own.max_forward, max_backward=own.max_backward)
         lower_limits(limits, max_sideways=own.max_sideways, max_turn=own.max_turn)
         set_timing(limits, slow_step_time=own.step_time, fast_step_time=own.step_time)
@@ -61,10 +65,10 @@ class UgurluGenerator:
 
     def _longest(self, feet: int, allowed: float) -> float:
         """Return the longest flight [s], up to `allowed`, that the trunk and the joints bear."""
-        own, plan_leap = self._robot.ugurlu, partial(self._plan_leap, feet)
+        own, plan_leap = self._settings, partial(self._plan_leap, feet)
         pitch = own.jump_pitch if feet == BOTH else own.hop_pitch
         allowed = min(allowed, round(self._knees.flight_for(pitch), 2))
-        return longest_flight(self._robot, plan_leap, own.min_flight, allowed)
+        return longest_flight(self._robot, own, plan_leap, allowed)
 
     def _plan_leap(self, feet: int, flight_time: float) -> Plan:
         """Return the plan for one flight [s] on LEFT, RIGHT or BOTH, from the stance at time 0."""
@@ -74,13 +78,14 @@ class UgurluGenerator:
         stance_soles(robot, estimate.standstill.soles)
         plan_standstill(robot, estimate.standstill, plan)
         footsteps.leap.feet, footsteps.leap.flight_time, footsteps.leap.until = feet, flight_time, 1
-        self.begin()
+        self.reset()
         self.replan(estimate, footsteps, plan, Progress.zeros())
         return plan
 
-    def begin(self) -> None:
-        """See `Generator.begin`."""
-        self._work, own = Work.zeros(), self._robot.ugurlu
+    def reset(self) -> None:
+        """See `Generator.reset`."""
+        self._work, own = Work.zeros(), self._settings
+        self._work.script.settings = as_row(own)
         longest = self._knees.flight_for(own.run_pitch)
         self._work.script.bound_flight = min(own.step_time * own.flight_share, longest)
 
@@ -88,7 +93,7 @@ class UgurluGenerator:
         self, estimate: Estimate, footsteps: Footsteps, plan: Plan, progress: Progress
     ) -> None:
         """See `Generator.replan`."""
-        plan.knee_arm = self._knees.arm * self._robot.ugurlu.momentum
+        plan.momentum_arm = self._knees.arm * self._settings.momentum
         _replan(self._robot, self._work, estimate, footsteps, plan, progress)
 
 
@@ -104,7 +109,7 @@ def _replan(
     script, now, omega = work.script, estimate.time, robot.masses.omega
     zmp = zmp_at(plan, now)
     position, velocity = com_at(robot, plan, now, pendulum_at(plan, omega, now))
-    velocity += _excess(robot, plan, estimate) * (omega * followed_share(robot))
+    velocity += _excess(robot, script, plan, estimate) * (omega * followed_share(robot))
 
     catch_up(script, plan, now)
     if script.phases[0].kind == STANDSTILL:
@@ -125,7 +130,7 @@ def _replan(
 
 
 @kernel
-def _excess(robot: Robot, plan: Plan, estimate: Estimate) -> complex:
+def _excess(robot: Robot, script: Script, plan: Plan, estimate: Estimate) -> complex:
     """Return the part [m] of the DCM error that the balancer cannot answer.
 
     On one foot or none, that is all beyond what a sole can hold: a flight has no ZMP to go by.
@@ -135,7 +140,7 @@ def _excess(robot: Robot, plan: Plan, estimate: Estimate) -> complex:
         return excess_dcm(robot, plan, estimate)
     error = estimate.dcm - dcm_at(plan, robot.masses.omega, estimate.time)
     forward = heading(0.5 * (left.yaw + right.yaw))
-    share = robot.ugurlu.dead_band * robot.balance.zmp_area / robot.balance.dcm_gain
+    share = script.settings.dead_band * robot.balance.zmp_area / robot.balance.dcm_gain
     held = robot.body.sole_corner * share
     return error - forward * clip_to_box(error * forward.conjugate(), -held, held)
 

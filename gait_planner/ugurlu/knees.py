@@ -31,9 +31,9 @@ class Knees(NamedTuple):
         return math.sqrt(pitch * self.inertia / (max(abs(self.arm), _LEAST_ARM) * GRAVITY))
 
 
-def measure_knees(robot: Robot) -> Knees:
-    """Return the robot's, from two stands that differ a little in height."""
-    return Knees(*_measure(robot, _DEPTH * robot.ugurlu.sink, Posture.zeros(), Posture.zeros()))
+def measure_knees(robot: Robot, sink: float) -> Knees:
+    """Return the robot's for that `ugurlu.sink` [m], from two stands of nearly equal height."""
+    return Knees(*_measure(robot, _DEPTH * sink, Posture.zeros(), Posture.zeros()))
 
 
 @compiled

@@ -7,15 +7,17 @@ from biped_core.geometry.planar import clip
 from biped_core.messages.plan import Plan
 from biped_core.model.robot import Robot
 from biped_core.motion.inverse_kinematics import Posture, pose_at, start_posture
+from gait_planner.ugurlu.settings import UgurluSettings
 
 _RESOLUTION = 0.005  # [s] of the search
 _SAMPLE = 0.01  # [s] between two postures
 
 
 def longest_flight(
-    robot: Robot, plan_leap: Callable[[float], Plan], shortest: float, longest: float
+    robot: Robot, settings: UgurluSettings, plan_leap: Callable[[float], Plan], longest: float
 ) -> float:
-    """Return the longest flight [s] in that range whose plan the joints can follow, or 0."""
+    """Return the longest flight [s] up to `longest` whose plan the joints can follow, or 0."""
+    shortest, margins = settings.min_flight, (settings.spare_angle, settings.top_speed)
     if longest < shortest:
         return 0.0
     # A bisection, in whole numbers of _RESOLUTION, which tries the longest first.
@@ -23,7 +25,9 @@ def longest_flight(
     found, tried = 0.0, too_long - 1
     while too_long - possible > 1:
         flight_time = clip(round(tried * _RESOLUTION, 3), shortest, longest)
-        if _within_limits(robot, plan_leap(flight_time), Posture.zeros(), Posture.zeros()):
+        if _within_limits(
+            robot, plan_leap(flight_time), *margins, Posture.zeros(), Posture.zeros()
+        ):
             possible, found = tried, flight_time
         else:
             too_long = tried
@@ -32,9 +36,10 @@ def longest_flight(
 
 
 @compiled
-def _within_limits(robot: Robot, plan: Plan, posture: Posture, before: Posture) -> bool:
+def _within_limits(
+    robot: Robot, plan: Plan, spare: float, top_speed: float, posture: Posture, before: Posture
+) -> bool:
     """Return whether `plan` leaves each joint room for feedback. The postures are room for work."""
-    spare, top_speed = robot.ugurlu.spare_angle, robot.ugurlu.top_speed
     duration = plan.pieces[plan.piece_count - 1].start - plan.time
     start_posture(robot, posture, 0.0)
     for sample in range(int(duration / _SAMPLE)):

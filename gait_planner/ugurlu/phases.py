@@ -47,12 +47,12 @@ class Cursor(Record):
 @kernel
 def begin_anew(robot: Robot, script: Script, plan: Plan, kind: int) -> None:
     """Replace an idle present phase by a CROUCH or a STANDSTILL that begins now."""
-    phase, settings, feet = script.phases[0], robot.ugurlu, script.leap.feet
+    phase, settings, feet = script.phases[0], script.settings, script.leap.feet
     state, standing = evaluate(phase.height, plan.time - phase.start), _standing(robot, plan)
     if kind == STANDSTILL:
         state, duration, height = (standing, 0.0, 0.0), 2.0 * robot.gait.stop_time, standing
     else:
-        height = standing - settings.sink - _stroke(robot, script)[1]
+        height = standing - settings.sink - _stroke(script)[1]
         onto_one_leg = feet in (LEFT, RIGHT)  # the weight has to move over it, too
         duration = settings.crouch_time * (2.0 if onto_one_leg else 1.0)
     _set(phase, kind, BOTH, (plan.time, duration), state, (height, 0.0, 0.0))
@@ -124,8 +124,8 @@ def _shape(
     robot: Robot, script: Script, plan: Plan, before: Phase, kind: int
 ) -> tuple[float, tuple[float, float, float]]:
     """Return the duration [s] of a phase of that kind, and the height's state at its end."""
-    settings, running = robot.ugurlu, script.leap.feet == RUNNING
-    flight_time, (stroke_time, depth) = _flight_time(script), _stroke(robot, script)
+    settings, running = script.settings, script.leap.feet == RUNNING
+    flight_time, (stroke_time, depth) = _flight_time(script), _stroke(script)
     standing = _standing(robot, plan)
     height = evaluate(before.height, before.end - before.start)[0]
     if kind == PUSH:
@@ -162,9 +162,9 @@ def _flight_time(script: Script) -> float:
 
 
 @kernel
-def _stroke(robot: Robot, script: Script) -> tuple[float, float]:
+def _stroke(script: Script) -> tuple[float, float]:
     """Return the time [s] of the support that leads to a flight, and how deep [m] it goes."""
-    settings, feet, flight_time = robot.ugurlu, script.leap.feet, _flight_time(script)
+    settings, feet, flight_time = script.settings, script.leap.feet, _flight_time(script)
     if feet == RUNNING:
         support_time = settings.step_time - flight_time
         return support_time, bound_depth(support_time, flight_time)
@@ -193,7 +193,7 @@ def _recoil(robot: Robot, plan: Plan, flight_time: float) -> float:
 
     The knees' angular momentum at lift-off is cancelled by that of feet which stay behind the CoM.
     """
-    knee = robot.body.mass * plan.knee_arm * lift_off(0.0, flight_time)[1]
+    knee = robot.body.mass * plan.momentum_arm * lift_off(0.0, flight_time)[1]
     depth = robot.masses.height - robot.masses.foot_height
     return knee * flight_time / (robot.masses.foot_mass * depth)
 
@@ -201,7 +201,7 @@ def _recoil(robot: Robot, plan: Plan, flight_time: float) -> float:
 @kernel
 def _land(robot: Robot, script: Script, cursor: Cursor, plan: Plan, side: int, time: float) -> None:
     """Add the swing that puts the foot on `side` down at `time` [s]."""
-    index, settings, feet = plan.swing_count, robot.ugurlu, script.leap.feet
+    index, settings, feet = plan.swing_count, script.settings, script.leap.feet
     swing, step = plan.swings[index], script.steps[index]
     origin = sole_before(plan, side, index)
     if feet != RUNNING:  # the feet stay as they are to each other
@@ -215,7 +215,7 @@ def _land(robot: Robot, script: Script, cursor: Cursor, plan: Plan, side: int, t
     else:
         start_at_rest(swing, origin, plan.height, cursor.lifted[side])
         swing.side, swing.target_height, swing.leave_time = side, plan.height, swing.lift_time
-        _shape_swing(robot, script, swing)
+        _shape_swing(script, swing)
     swing.land_time = time
     swing.arrive_time = time - robot.gait.settling * settings.step_time
     shift = 0j if step.fixed else script.shifts[index]
@@ -225,9 +225,9 @@ def _land(robot: Robot, script: Script, cursor: Cursor, plan: Plan, side: int, t
 
 
 @kernel
-def _shape_swing(robot: Robot, script: Script, swing: Swing) -> None:
+def _shape_swing(script: Script, swing: Swing) -> None:
     """Set how high the foot goes: in a run, as the free foot of a hop, or in a leap's flight."""
-    settings, feet = robot.ugurlu, script.leap.feet
+    settings, feet = script.settings, script.leap.feet
     if feet == RUNNING:
         swing.clearance = settings.lift
         swing.perch, swing.perch_time = settings.snap * script.bound_flight, script.bound_flight

@@ -85,7 +85,7 @@ def _sample(robot: Robot, script: Script, plan: Plan, time: float, sample: Sampl
     """Set the coefficients at `time`.
 
     With d the depth of a foot mass at x under the pendulum's mass,
-    L' = sum(m_foot ((x - c) d'' - d (x'' - c'')) + m knee_arm d'' forward).
+    L' = sum(m_foot ((x - c) d'' - d (x'' - c'')) + m momentum_arm d'' forward).
     """
     masses, feet = robot.masses, feet_at(robot, plan, time)
     z, _, dd_z = _height(script, time)
@@ -97,7 +97,7 @@ def _sample(robot: Robot, script: Script, plan: Plan, time: float, sample: Sampl
     dd_height = (dd_z - dd_of_feet) / (1.0 - 2.0 * share)
 
     grip = min(load / (_GRIPPING * GRAVITY), 1.0)
-    heeded, knee = share * robot.ugurlu.momentum * grip, plan.knee_arm * grip
+    heeded, knee = share * script.settings.momentum * grip, plan.momentum_arm * grip
     inertia, growth, force = z - 0.5 * (plan.soles[0].z + plan.soles[1].z), load, 0j
     for foot in feet:
         depth = height - foot.position.z - masses.foot_height

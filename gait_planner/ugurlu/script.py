@@ -21,6 +21,7 @@ from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import stance_step
 from gait_planner.schedule import is_astride, put_down
+from gait_planner.ugurlu.settings import UgurluSettings
 
 STANDSTILL, CROUCH, POISE, PUSH, BOUND, FLIGHT, LAND, LOWER, RISE = range(9)
 MAX_PHASES = 13  # of two hops, from CROUCH to STANDSTILL, and one to spare
@@ -40,6 +41,7 @@ class Phase(Record):
 class Script(Record):
     """Landing k is swing k of the plan."""
 
+    settings: UgurluSettings
     phases: Annotated[list[Phase], MAX_PHASES]
     count: int
     leap: Leap  # under way; its feet are RUNNING in a run
@@ -128,7 +130,7 @@ def _take_steps(robot: Robot, script: Script, footsteps: Footsteps) -> None:
         steps[count], count = footsteps.steps[index], count + 1
         endless = count == LOOKAHEAD and (index + 1 < footsteps.count or index + 1 == LOOKAHEAD)
     if endless:
-        _lengthen_to_stop(robot, steps[count - 1])
+        _lengthen_to_stop(robot, script, steps[count - 1])
     while count < MAX_SWINGS and (count < 2 or endless or _ends_astride(robot, script, count)):
         stance_step(robot, steps[count], 1 - steps[count - 1].side if count else steps[0].side)
         count += 1
@@ -138,12 +140,12 @@ def _take_steps(robot: Robot, script: Script, footsteps: Footsteps) -> None:
 
 
 @kernel
-def _lengthen_to_stop(robot: Robot, step: Step) -> None:
+def _lengthen_to_stop(robot: Robot, script: Script, step: Step) -> None:
     """Lengthen `step` so that the run can stop on it, and nothing before it need change.
 
     A run of strides L has its DCM L / (e^(wT) - 1) ahead of each foot as it lands.
     """
-    growth = math.expm1(robot.masses.omega * robot.ugurlu.step_time)
+    growth = math.expm1(robot.masses.omega * script.settings.step_time)
     step.offset.xy += step.offset.xy.real / growth
 
 

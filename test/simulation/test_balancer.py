@@ -102,14 +102,16 @@ def test_when_a_planner_falls_silent_the_robot_comes_to_a_stand(walk, stage, spe
 
 @pytest.mark.parametrize("pause", [0.0, 0.15, 0.5, 1.2, 3.0])
 @pytest.mark.parametrize("restarted", [False, True])
-def test_a_gait_planner_that_comes_back_rejoins_without_a_jump(robot, walk, pause, restarted):
+def test_a_gait_planner_that_comes_back_rejoins_without_a_jump(
+    profile, robot, walk, pause, restarted
+):
     walk.walker.set_velocity(0.4, 0.0, 0.2)
     walk.run(2.6)
     walk.walker._gait.update = lambda *_: False
     walk.run(pause)
     del walk.walker._gait.update
     if restarted:
-        walk.walker._gait = GaitPlanner(robot)
+        walk.walker._gait = GaitPlanner(profile, robot)
     trace = walk.run(9.0 - pause)
     assert trace.velocity(9.6, 11.6) == pytest.approx((0.4, 0.0, 0.2), abs=0.03)
     walking = np.abs(np.diff(walk.targets[:2600], 2, axis=0)).max()

@@ -3,10 +3,10 @@
 import sys
 from pathlib import Path
 
+from biped_core.profile.registry import DEFAULT_METHOD, plugin_names
 from biped_walk.cli.options.bags import add_record
 from biped_walk.cli.options.shared import Commands, add_command, add_json, add_robot
 from biped_walk.cli.options.view import add_view
-from gait_planner.planner import DEFAULT_METHOD, METHODS
 
 _ROS = "; --ros-args may follow"
 
@@ -35,7 +35,9 @@ def add_walking_commands(commands: Commands) -> None:
     run.add_argument("--sway", action="store_true", help="first check the sensors in a gentle sway")
     for command in (demo, run, scenario):
         about = "the gait generator (default: %(default)s)"
-        command.add_argument("--method", default=DEFAULT_METHOD, choices=METHODS, help=about)
+        command.add_argument(
+            "--method", default=DEFAULT_METHOD, choices=plugin_names("generator"), help=about
+        )
     pad.add_argument("--keyboard", action="store_true", help="use the keyboard, and no gamepad")
     scenario.add_argument(
         "names", nargs="*", help="built-in names or files (default: all built in)"

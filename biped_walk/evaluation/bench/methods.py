@@ -75,7 +75,7 @@ def _walks(profile: Profile, method: str) -> Figures:
 
 def zmp_error(profile: Profile, method: str) -> Figures:
     """Return how far [mm] the full model's ZMP is from the planned one, until the last landing."""
-    played = list(plans(build_robot(profile), method, ROUTE))
+    played = list(plans(profile, method, ROUTE))
     last = max(index for index, plan in enumerate(played) if plan.swing_count)
     errors = 1e3 * np.abs(rehearse(profile, played[: last + 1]).error)
     return {"zmp_mean_mm": float(errors.mean()), "zmp_worst_mm": float(errors.max())}
@@ -86,7 +86,7 @@ def top_speed(profile: Profile, method: str) -> Figures:
 
     The search goes up or down from that limit, with every `max_forward` of the profile lifted.
     """
-    steps = GaitPlanner(build_robot(profile), method).progress.limits.steps
+    steps = GaitPlanner(profile, build_robot(profile), method).progress.limits.steps
     ramped = replace(profile, steps=replace(profile.steps, acceleration=float(steps.acceleration)))
 
     def made(grains: int) -> float:
@@ -158,7 +158,7 @@ def plan_costs(profile: Profile) -> dict[str, Floats]:
 class _TimedWalker(Walker):
     def __init__(self, profile: Profile, method: str) -> None:
         super().__init__(profile, method)
-        self._gait = self.planner = TimedPlanner(build_robot(profile), method)
+        self._gait = self.planner = TimedPlanner(profile, build_robot(profile), method)
 
 
 def _time_plans(profile: Profile, method: str) -> list[float]:

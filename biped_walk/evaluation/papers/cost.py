@@ -10,7 +10,8 @@ import numpy as np
 from biped_core.compute.record import Floats
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.footsteps import Footsteps
-from biped_core.model.robot import Robot
+from biped_core.model.robot import Robot, build_robot
+from biped_core.profile.schema import Profile
 from biped_walk.evaluation.papers.rehearsal import Route, plans_of
 from gait_planner.planner import GaitPlanner
 
@@ -20,8 +21,8 @@ REPEATS = 3  # of a timed walk
 class TimedPlanner(GaitPlanner):
     """Notes the cost of each plan that has a step in it."""
 
-    def __init__(self, robot: Robot, method: str) -> None:
-        super().__init__(robot, method)
+    def __init__(self, profile: Profile, robot: Robot, method: str) -> None:
+        super().__init__(profile, robot, method)
         self.costs: list[float] = []  # [us]
 
     def update(self, estimate: Estimate, footsteps: Footsteps) -> bool:
@@ -34,9 +35,10 @@ class TimedPlanner(GaitPlanner):
         return planned
 
 
-def rehearsed_costs(robot: Robot, method: str, route: Route) -> Floats:
+def rehearsed_costs(profile: Profile, method: str, route: Route) -> Floats:
     """Return the cost [us] of each such plan on `route`, for a robot that follows perfectly."""
-    planners = [TimedPlanner(robot, method) for _ in range(REPEATS)]
+    robot = build_robot(profile)
+    planners = [TimedPlanner(profile, robot, method) for _ in range(REPEATS)]
     for planner in planners:
         for _ in plans_of(robot, planner, route):
             pass

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from biped_core.compute.record import Floats
-from biped_core.model.robot import build_robot
 from biped_core.profile.schema import Profile
 from biped_walk.evaluation.papers.rehearsal import Rehearsal, plans, rehearse
 from biped_walk.evaluation.papers.study import Row, Study
@@ -34,7 +33,7 @@ def study(profile: Profile) -> Study:
     periodic = system.integrate(start, example.walking, times)[:, 0]
     nudged = system.integrate(start + (_NUDGE, 0.0), example.walking, times)[:, 0]
     solved = example.collocate(example.step_times(_STEPS + 2), start[0])[: len(times), 0]
-    walked = rehearse(profile, plans(build_robot(profile), "kang", _ROUTE))
+    walked = rehearse(profile, plans(profile, "kang", _ROUTE))
     errors = 1e3 * walked.error
     rows = [
         *_robot_rows(system, paper_linkage()),

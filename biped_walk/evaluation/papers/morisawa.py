@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from biped_core.compute.record import Floats
 from biped_core.geometry.spatial import GRAVITY
-from biped_core.model.robot import build_robot
-from biped_core.profile.schema import Profile
+from biped_core.profile.schema import Profile, with_settings
 from biped_walk.evaluation.papers.cost import rehearsed_costs
 from biped_walk.evaluation.papers.rehearsal import plans, rehearse
 from biped_walk.evaluation.papers.study import Row, Study
@@ -89,10 +87,12 @@ def peak(solution: Solution) -> float:
 
 def study(profile: Profile) -> Study:
     """Return the paper's figures, and the last few on the robot of `profile`."""
-    robot, times = build_robot(profile), table_ii()
+    times = table_ii()
     sideways, t = sideways_walk(0.305), np.arange(0.0, 1.6, PERIOD)
     fluctuation = np.where(t < sideways.starts[1], sideways.zmp_polynomial(0)(t), 0.0)
-    answer = PreviewController(OMEGA, robot.morisawa.preview_lag).follow(fluctuation)[1]
+    answer = PreviewController(OMEGA, profile.other_sections["morisawa"].preview_lag).follow(
+        fluctuation
+    )[1]
     rank = np.linalg.matrix_rank(system_matrix(OMEGA, DURATIONS))
     rows = [
         Row("rank of the system for three steps", "", 44, rank),
@@ -117,7 +117,7 @@ def study(profile: Profile) -> Study:
             "CPU time of a plan, 99th percentile",
             "ms",
             0.9,
-            1e-3 * np.percentile(rehearsed_costs(robot, "morisawa", _TO_AND_FRO), 99),
+            1e-3 * np.percentile(rehearsed_costs(profile, "morisawa", _TO_AND_FRO), 99),
             "this computer against a Pentium III; 2 unknowns are left, not 20",
         ),
     ]
@@ -163,13 +163,10 @@ def _time_rows(times: Floats) -> list[Row]:
 def _error_rows(profile: Profile) -> list[Row]:
     """Walk at the paper's pace, four steps of each length, and judge the last two."""
     step = SINGLE + DOUBLE
-    profile = replace(
-        profile,
-        steps=replace(profile.steps, double_support=DOUBLE / step),
-        morisawa=replace(profile.morisawa, slow_step_time=step, fast_step_time=step),
-    )
+    timing = {"morisawa.slow_step_time": step, "morisawa.fast_step_time": step}
+    profile = with_settings(profile, {"steps.double_support": DOUBLE / step, **timing})
     route = [((length / step, 0.0, 0.0), 4 * step) for length in _TABLE_I]
-    walk = rehearse(profile, plans(build_robot(profile), "morisawa", route))
+    walk = rehearse(profile, plans(profile, "morisawa", route))
     rows = []
     for count, (length, printed) in enumerate(_TABLE_I.items(), 1):
         steady = np.abs(walk.time / step - (4 * count - 1)) < 1.0

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from biped_core.messages.plan import Plan, pendulum_at
-from biped_core.model.robot import Robot, build_robot
+from biped_core.model.robot import build_robot
 from biped_core.profile.schema import Profile, with_settings
 from biped_walk.evaluation.papers.cost import rehearsed_costs
 from biped_walk.evaluation.papers.rehearsal import Rehearsal, copy_of, rehearse
@@ -42,7 +42,7 @@ class Mixer:
 
     def __init__(self, profile: Profile) -> None:
         self.profile, self.robot = profile, build_robot(profile)
-        self.library = load_library(self.robot)
+        self.library = load_library(self.robot, profile.other_sections["nishiwaki"])
 
     def printed_step(self, aside: float = 0.0) -> Entry:
         """Return the step from 60 mm behind to 90 mm ahead, and `aside` [m] outward."""
@@ -55,7 +55,7 @@ class Mixer:
         robot, pattern, plan = self.robot, Pattern.zeros(), Plan.zeros()
         ends = ends_of(robot, self.library, step)
         mix(robot, self.library, step.group, *ends, pattern)
-        plan_alone(robot, step.group, pattern, *ends, self.library.height, plan)
+        plan_alone(robot, self.library, step.group, pattern, *ends, plan)
         copies = []
         for now in np.arange(0.0, plan.pieces[plan.piece_count - 1].start, robot.gait.period):
             plan.time = float(now)
@@ -108,7 +108,7 @@ def study(profile: Profile) -> Study:
             "Time to generate 1 s of pattern",
             "µs",
             3.8,
-            _cost(ours.robot),
+            _cost(profile),
             "a walk's costliest plan, on this computer; for one of 2001 the unit is probably ms",
         ),
     ]
@@ -116,11 +116,11 @@ def study(profile: Profile) -> Study:
     return Study(title, rows, _UNREPRODUCIBLE, lambda figure: _draw(figure, printed, plain, ours))
 
 
-def _cost(robot: Robot) -> float:
+def _cost(profile: Profile) -> float:
     """Return the CPU time [us] of the plan that mixes a step and its stop, per second of them."""
-    own = robot.nishiwaki
+    own = profile.other_sections["nishiwaki"]
     route = [((_AHEAD / own.step_time, 0.0, 0.0), _TIMED_STEPS * own.step_time)]
-    mixing = rehearsed_costs(robot, "nishiwaki", route).max()  # the others mix nothing
+    mixing = rehearsed_costs(profile, "nishiwaki", route).max()  # the others mix nothing
     return float(mixing / (2.0 * own.step_time + own.rest_time))
 
 
@@ -144,7 +144,7 @@ def _draw(figure: Any, printed: Mixer, plain: Mixer, ours: Mixer) -> None:
 
     for mixer, name in ((printed, "as printed"), (plain, "longer X"), (ours, "as walked")):
         played = mixer.rehearse(mixer.printed_step(_ASIDE))
-        phase = played.time / mixer.robot.nishiwaki.step_time
+        phase = played.time / mixer.library.settings.step_time
         errors.plot(phase, 1e3 * np.abs(played.error), label=name)
     errors.set(title="Its ZMP error", xlabel="share of the step", ylabel="[mm]")
     for axes in (torso, above, errors):

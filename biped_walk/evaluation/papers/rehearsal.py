@@ -38,9 +38,10 @@ class Rehearsal(NamedTuple):
         return (self.zmp - self.planned_zmp)[np.isfinite(self.zmp)]
 
 
-def plans(robot: Robot, method: str, route: Route) -> Iterator[Plan]:
+def plans(profile: Profile, method: str, route: Route) -> Iterator[Plan]:
     """Yield a copy of each plan of that method, from a stand at time 0."""
-    return plans_of(robot, GaitPlanner(robot, method), route)
+    robot = build_robot(profile)
+    return plans_of(robot, GaitPlanner(profile, robot, method), route)
 
 
 def plans_of(robot: Robot, gait: GaitPlanner, route: Route) -> Iterator[Plan]:

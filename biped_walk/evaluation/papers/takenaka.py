@@ -80,9 +80,9 @@ def switch_gaits(profile: Profile) -> Switch:
     """Go from 1 to 3 km/h, as told just after the second lift-off."""
     robot = build_robot(_switching(profile))
     slow, fast = _SLOW_VELOCITY, _FAST_VELOCITY
-    first = next(plan for plan in plans(robot, "takenaka", [(slow, 1.0)]) if plan.swing_count)
+    first = next(plan for plan in plans(profile, "takenaka", [(slow, 1.0)]) if plan.swing_count)
     told = first.swings[1].lift_time + 2 * robot.gait.period
-    played = list(plans(robot, "takenaka", [(slow, told), (fast, 2.0)]))
+    played = list(plans(profile, "takenaka", [(slow, told), (fast, 2.0)]))
     index = round(told / robot.gait.period)
     before, after = played[index - 1], played[index + 2]
     swing = after.swings[0]
@@ -105,7 +105,7 @@ def model_errors(profile: Profile) -> Errors:
     steps = replace(profile.steps, max_forward=speed, fast_step_time=duration)
     profile = replace(profile, steps=steps)
     route = [((speed, 0.0, 0.0), speed / steps.acceleration + 5 * duration)]
-    walk = rehearse(profile, plans(build_robot(profile), "takenaka", route))
+    walk = rehearse(profile, plans(profile, "takenaka", route))
     dt = walk.time[1] - walk.time[0]
     steady = slice(-1 - round(2 * duration / dt), -1)
     x, zmp = walk.com[:, 0], walk.zmp.real[steady]

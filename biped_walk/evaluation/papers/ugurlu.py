@@ -1,14 +1,12 @@
 """Ugurlu and Kawamura: their hop on the profile's robot, with and without the angular momentum."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from biped_core.compute.record import Floats
 from biped_core.errors import CommandError
-from biped_core.model.robot import build_robot
-from biped_core.profile.schema import Profile
+from biped_core.profile.schema import Profile, with_settings
 from biped_walk.evaluation.papers.rehearsal import Rehearsal, plans, rehearse
 from biped_walk.evaluation.papers.study import Row, Study
 from biped_walk.sim.scenario import Command, Scenario
@@ -84,8 +82,8 @@ def study(profile: Profile) -> Study:
 
 
 def _trial(profile: Profile, momentum: float) -> _Trial:
-    profile = replace(profile, ugurlu=replace(profile.ugurlu, momentum=momentum))
-    rehearsal = rehearse(profile, plans(build_robot(profile), "ugurlu", [(_PACE, 4.0)]))
+    profile = with_settings(profile, {"ugurlu.momentum": momentum})
+    rehearsal = rehearse(profile, plans(profile, "ugurlu", [(_PACE, 4.0)]))
     run = run_scenario(profile, _RUN, method="ugurlu").trace
     try:
         return _Trial(rehearsal, run, run_scenario(profile, _HOPS, method="ugurlu").trace)

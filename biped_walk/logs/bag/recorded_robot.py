@@ -64,7 +64,7 @@ class RecordedRobot:
         text = text.replace(" ", r"\x20")  # so that a name keeps its spaces
         path.write_text(text, "utf-8", errors="replace")
         try:
-            profile = load_profile(path)
+            profile = load_profile(path, [key for key in recorded if type(recorded[key]) is dict])
         except ProfileError as error:
             problem = re.sub(rf"^{re.escape(str(path))}(, line \d+)?: ", "", str(error))
             source = "--set" if self._changes else "the bag's profile"

@@ -150,13 +150,15 @@ class StepPlayer(Player):
             planner.hop(*asked_hops(values))
         elif kind == journal.REFUSAL:
             planner.next_id()
+        elif kind == journal.FAIL:
+            planner.set_failure(payload.decode(errors="replace"))
 
 
 class GaitPlayer(Player):
     """`gait_planner`."""
 
     def _start(self, profile: Profile, **options: Any) -> None:
-        self._planner = GaitPlanner(build_robot(profile), options["method"])
+        self._planner = GaitPlanner(profile, build_robot(profile), options["method"])
         self.wires.plan.send(self._planner.plan)
 
     def _play(self, kind: int, payload: bytes) -> None:

@@ -11,8 +11,8 @@ from rclpy.utilities import remove_ros_args
 
 from biped_core.errors import BipedError, suggest
 from biped_core.profile.gamepad import PRESETS
+from biped_core.profile.registry import plugin_names
 from biped_walk.logs.bag.beside import new_bag_folder
-from gait_planner.planner import METHODS
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 
@@ -102,7 +102,7 @@ _SHARED = {
     "namespace": Argument(_namespace, "of every node and topic"),
     "frame_prefix": Argument(str, "before every TF frame, such as hrp/"),
     "params_file": Argument(_parameter_file, "ROS parameters for all nodes outside ros2_control"),
-    "method": Argument(_one_of(*METHODS), "the gait generator"),
+    "method": Argument(_one_of(*plugin_names("generator")), "the gait generator"),
     "sway": Argument(_flag, "check the sensors with a gentle sway before the first step"),
     "enable_stamped_cmd_vel": Argument(_flag, "cmd_vel is a TwistStamped"),
     "priority": Argument(_priority, "SCHED_FIFO of the balancer; the gait planner gets one less"),

@@ -4,7 +4,6 @@ import pytest
 
 from biped_walk.evaluation.papers import morisawa
 from biped_walk.evaluation.papers.study import Row, Study
-from gait_planner.planner import METHODS
 
 
 def test_json_holds_each_study_and_the_plots_are_written(command, tmp_path):
@@ -56,9 +55,3 @@ def test_bad_input_gets_one_line(command, arguments, message):
     status, text, errors = command("papers", *arguments)
     assert (status, text, errors.count("\n")) == (2, "", 1)
     assert message in errors
-
-
-def test_a_contributors_method_needs_no_paper(command, monkeypatch):
-    monkeypatch.setitem(METHODS, "mine", METHODS["takenaka"])
-    status, _, errors = command("papers", "mine")
-    assert (status, "there is no paper 'mine'" in errors) == (2, True)

@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from biped_core.messages.plan import feet_at, pendulum_at, zmp_at
-from biped_core.model.robot import build_robot
 from biped_core.motion.wrench_distribution import nearest_zmp
 from biped_core.profile.loading import load_profile
 from biped_walk.evaluation.papers.rehearsal import plans, rehearse
@@ -24,10 +23,10 @@ commands = st.lists(st.tuples(command, st.floats(0.1, 1.2)), min_size=2, max_siz
 @settings(max_examples=6)
 @given(commands)
 def test_each_plan_continues_the_last_on_the_soles_and_ends_at_rest(
-    robot, assert_ends_at_rest, route
+    profile, robot, assert_ends_at_rest, route
 ):
     omega = robot.masses.omega
-    for old, new in pairwise(plans(robot, "kang", route)):
+    for old, new in pairwise(plans(profile, "kang", route)):
         now, zmp = new.time, zmp_at(new, new.time)
         before, after = pendulum_at(old, omega, now), pendulum_at(new, omega, now)
         assert abs(after[0] - before[0]) < 1e-9
@@ -42,7 +41,7 @@ def test_each_plan_continues_the_last_on_the_soles_and_ends_at_rest(
 @pytest.mark.parametrize("name", ["jvrc1", "g1", "talos"])
 def test_the_full_models_zmp_follows_the_planned_one(name):
     profile, route = load_profile(name), [((0.3, 0.0, 0.0), 1.5), ((0.2, 0.1, 0.3), 1.5)]
-    errors = np.abs(rehearse(profile, plans(build_robot(profile), "kang", route)).error)
+    errors = np.abs(rehearse(profile, plans(profile, "kang", route)).error)
     assert errors.mean() < 0.003
     assert errors.max() < 0.012
 

@@ -2,7 +2,6 @@
 
 import math
 import random
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +12,7 @@ from hypothesis import strategies as st
 from biped_core.geometry.planar import heading
 from biped_core.geometry.spatial import flat
 from biped_core.messages.plan import feet_at, pendulum_at, zmp_at
-from biped_core.model.robot import build_robot
+from biped_core.profile.schema import with_settings
 from biped_walk.evaluation.bench.limits import pushed_walk
 from biped_walk.evaluation.papers.rehearsal import plans, rehearse
 from biped_walk.sim.scenario import Command, Ending, Scenario
@@ -57,10 +56,13 @@ def swings(played):
 @settings(max_examples=6)
 @given(commands)
 def test_each_plan_continues_the_last_keeps_to_the_sole_and_ends_at_rest(
-    robot, assert_ends_at_rest, route
+    profile, robot, assert_ends_at_rest, route
 ):
-    omega, area = robot.masses.omega, 1.05 * robot.morisawa.zmp_area * robot.body.sole_corner
-    for old, new in pairwise(plans(robot, "morisawa", route)):
+    omega, area = (
+        robot.masses.omega,
+        1.05 * profile.other_sections["morisawa"].zmp_area * robot.body.sole_corner,
+    )
+    for old, new in pairwise(plans(profile, "morisawa", route)):
         before, after = (pendulum_at(plan, omega, new.time)[:2] for plan in (old, new))
         assert np.abs(np.subtract(after, before)).max() < 1e-8
         assert abs(zmp_at(new, new.time) - zmp_at(old, new.time)) < 1e-8
@@ -70,8 +72,8 @@ def test_each_plan_continues_the_last_keeps_to_the_sole_and_ends_at_rest(
         assert_ends_at_rest(new, after=5.0)
 
 
-def test_the_pieces_of_a_plan_join_without_a_jump(robot):
-    *_, plan = plans(robot, "morisawa", [(WALK, 1.7), ((-0.3, 0.1, 0.3), 0.1)])
+def test_the_pieces_of_a_plan_join_without_a_jump(profile, robot):
+    *_, plan = plans(profile, "morisawa", [(WALK, 1.7), ((-0.3, 0.1, 0.3), 0.1)])
     for start in plan.pieces["start"][1 : plan.piece_count]:
         sides = start - 1e-9, start
         before, after = (pendulum_at(plan, robot.masses.omega, time)[:2] for time in sides)
@@ -79,29 +81,29 @@ def test_the_pieces_of_a_plan_join_without_a_jump(robot):
         assert zmp_at(plan, sides[1]) == pytest.approx(zmp_at(plan, sides[0]), abs=1e-6)
 
 
-def test_the_multibody_zmp_follows_the_planned_one(profile, robot):
+def test_the_multibody_zmp_follows_the_planned_one(profile):
     route = [(WALK, 2.5), ((-0.3, 0.1, 0.3), 2.5), (STOP, 2.5)]
-    error = np.abs(rehearse(profile, plans(robot, "morisawa", route)).error)
+    error = np.abs(rehearse(profile, plans(profile, "morisawa", route)).error)
     assert error.mean() < 0.012
     assert error.max() < 0.05
 
 
-def test_a_command_just_before_lift_off_changes_that_step_and_its_time(robot):
-    steady = swings(plans(robot, "morisawa", [((0.2, 0.0, 0.0), 2.5)]))[3]
+def test_a_command_just_before_lift_off_changes_that_step_and_its_time(profile, robot):
+    steady = swings(plans(profile, "morisawa", [((0.2, 0.0, 0.0), 2.5)]))[3]
     route = [((0.2, 0.0, 0.0), steady.lift_time - 3 * robot.gait.period), (WALK, 0.1)]
-    changed = swings(plans(robot, "morisawa", route))[3]
+    changed = swings(plans(profile, "morisawa", route))[3]
     assert changed.lift_time == steady.lift_time
     assert changed.target.xy.real > steady.target.xy.real + 0.08
     assert changed.land_time > steady.land_time + 0.01
 
 
-def test_a_change_whose_zmp_would_leave_its_area_is_cut_back(profile):
+def test_a_change_whose_zmp_would_leave_its_area_is_cut_back(profile, robot):
     strides, peaks = [], []
     for area in (0.2, 1.0):
-        robot = build_robot(replace(profile, morisawa=replace(profile.morisawa, zmp_area=area)))
-        played = list(plans(robot, "morisawa", [((0.1, 0.0, 0.0), 1.8), ((0.6, 0.0, 0.0), 0.8)]))
-        *_, before, changed = swings(played)
-        strides.append((changed.target.xy - before.target.xy).real)
+        changed = with_settings(profile, {"morisawa.zmp_area": area})
+        played = list(plans(changed, "morisawa", [((0.1, 0.0, 0.0), 1.8), ((0.6, 0.0, 0.0), 0.8)]))
+        *_, before, last = swings(played)
+        strides.append((last.target.xy - before.target.xy).real)
         peaks.append(max(abs(off_support(robot, plan).real) for plan in played))
     assert peaks[0] == pytest.approx(0.2 * robot.body.sole_corner.real, rel=0.1)
     assert peaks[1] > 2 * peaks[0]

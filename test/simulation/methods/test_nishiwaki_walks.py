@@ -44,30 +44,34 @@ def walk(profile, duration, commands, **expected):
 @settings(max_examples=6)
 @given(routes)
 def test_each_plan_continues_the_last_on_the_soles_and_ends_in_a_stand(
-    robot, assert_ends_at_rest, route
+    profile, robot, assert_ends_at_rest, route
 ):
-    for old, new in pairwise(list(plans(robot, "nishiwaki", route))[::5]):
+    for old, new in pairwise(list(plans(profile, "nishiwaki", route))[::5]):
         assert state(robot, new, new.time) == pytest.approx(state(robot, old, new.time), abs=1e-9)
         zmp = zmp_at(new, new.time)
         assert nearest_zmp(robot, *feet_at(robot, new, new.time), zmp) == pytest.approx(zmp)
         assert_ends_at_rest(new, after=2.5, tolerance=1e-9)
 
 
-def test_the_multibody_zmp_follows_the_planned_one(profile, robot):
+def test_the_multibody_zmp_follows_the_planned_one(profile):
     route = [
         ((0.16, 0.07, 0.17), 2.0),
         ((0.4, 0.0, -0.4), 1.5),
         ((-0.3, -0.05, 0.0), 1.5),
         (STOP, 2),
     ]
-    error = np.abs(rehearse(profile, plans(robot, "nishiwaki", route)).error)
+    error = np.abs(rehearse(profile, plans(profile, "nishiwaki", route)).error)
     assert error.mean() < 0.001
     assert error.max() < 0.01
 
 
 @pytest.mark.parametrize("silence", [0.0, 0.2])
-def test_a_late_planner_keeps_the_stop_that_has_begun(robot, silence):
-    gait, steps, estimate = GaitPlanner(robot, "nishiwaki"), StepPlanner(robot), Estimate.zeros()
+def test_a_late_planner_keeps_the_stop_that_has_begun(profile, robot, silence):
+    gait, steps, estimate = (
+        GaitPlanner(profile, robot, "nishiwaki"),
+        StepPlanner(robot),
+        Estimate.zeros(),
+    )
     estimate.ready, estimate.playing, estimate.standstill.height = (
         True,
         STANDSTILL,
@@ -133,13 +137,17 @@ def test_the_stored_steps_shrink_to_what_the_joints_allow(profile):
     robot = build_robot(profile)
     for leg in robot.body.legs:
         leg.joints[2].lower, leg.joints[2].upper = -0.2, 0.2  # the hip's yaw
-    limits = GaitPlanner(robot, "nishiwaki").progress.limits.steps
+    limits = GaitPlanner(profile, robot, "nishiwaki").progress.limits.steps
     assert 0.25 < limits.max_turn < 0.45
-    library, pattern, plan = load_library(robot), Pattern.zeros(), Plan.zeros()
+    library, pattern, plan = (
+        load_library(robot, profile.other_sections["nishiwaki"]),
+        Pattern.zeros(),
+        Plan.zeros(),
+    )
     for way in (2, -2):
         ends = ends_of(robot, library, Entry(NORMAL, Place(turn=-way), Place(turn=way)))
         mix(robot, library, NORMAL, *ends, pattern)
-        plan_alone(robot, NORMAL, pattern, *ends, library.height, plan)
+        plan_alone(robot, library, NORMAL, pattern, *ends, plan)
         times = np.linspace(0.01, 0.69, 30)
         zmp, binds = zmp_of_plan(robot, plan, times)
         assert not binds

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from biped_core.messages.plan import MAX_PIECES, feet_at, height_at, in_flight, load_at, pendulum_at
-from biped_core.model.robot import build_robot
+from biped_core.messages.plan import feet_at, height_at, in_flight, load_at, pendulum_at
 from biped_core.profile.loading import load_profile
+from biped_core.profile.schema import with_settings
 from biped_walk import BipedError, Walker
 from biped_walk.evaluation.papers.rehearsal import plans, rehearse
 from biped_walk.sim.scenario import Command, Scenario
@@ -49,12 +49,11 @@ def assert_stands(walk, trace):
 @settings(max_examples=6)
 @given(commands)
 def test_each_plan_continues_the_last_is_ballistic_in_flight_and_ends_at_rest(
-    robot, assert_ends_at_rest, route
+    profile, robot, assert_ends_at_rest, route
 ):
     omega, weight = robot.masses.omega, 9.81 * robot.body.mass
-    for old, new in pairwise(plans(robot, "ugurlu", [((0.3, 0.0, 0.0), 0.7), *route])):
+    for old, new in pairwise(plans(profile, "ugurlu", [((0.3, 0.0, 0.0), 0.7), *route])):
         now, feet = new.time, feet_at(robot, new, new.time)
-        assert new.piece_count <= MAX_PIECES
         assert abs(pendulum_at(new, omega, now)[0] - pendulum_at(old, omega, now)[0]) < 1e-9
         assert height_at(new, now)[0] == pytest.approx(height_at(old, now)[0], abs=2e-4)
         load = load_at(robot, new, feet, now) / weight
@@ -64,8 +63,8 @@ def test_each_plan_continues_the_last_is_ballistic_in_flight_and_ends_at_rest(
 
 def test_the_full_models_zmp_follows_the_planned_one_only_with_the_angular_momentum(profile):
     def error(momentum):
-        changed = replace(profile, ugurlu=replace(profile.ugurlu, momentum=momentum))
-        played = plans(build_robot(changed), "ugurlu", [((1.0, 0.0, 0.0), 4.0)])
+        changed = with_settings(profile, {"ugurlu.momentum": momentum})
+        played = plans(changed, "ugurlu", [((1.0, 0.0, 0.0), 4.0)])
         return np.median(np.abs(rehearse(changed, played).error))
 
     assert (heeded := error(1.0)) < 0.02
@@ -77,7 +76,7 @@ def test_it_runs_at_1_m_s_for_10_s_with_a_flight_in_each_step_and_stops(runner, 
     runner.run(3.2)
     trace, flights = fly(runner, 10.0)
     assert trace.velocity(4.0, 14.0) == pytest.approx((1.0, 0.0, 0.0), abs=0.03)
-    assert len(flights) >= 10.0 // profile.ugurlu.step_time
+    assert len(flights) >= 10.0 // profile.other_sections["ugurlu"].step_time
     assert min(flights[1:-1]) >= 0.05
     runner.walker.set_velocity(0.0, 0.0, 0.0)
     assert_stands(runner, runner.run(5.0))

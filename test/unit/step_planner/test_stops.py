@@ -1,5 +1,6 @@
 """A stop is never lost: the pad's reader and the two planners, restarted at will."""
 
+import functools
 import itertools
 import math
 
@@ -20,13 +21,14 @@ STAGES = ("reader", "steps", "gait")
 class Chain:
     """The stages, on a robot that is yet to step. The estimate stands in for the balancer."""
 
-    def __init__(self, robot):
-        self.robot, self.estimate = robot, Estimate.zeros()
+    def __init__(self, profile, robot):
+        self.profile, self.robot, self.estimate = profile, robot, Estimate.zeros()
         stance_soles(robot, self.estimate.standstill.soles)
         self.restart(*STAGES)
 
     def restart(self, *stages):
-        makers = lambda _: PadReader(GamepadSettings()), StepPlanner, GaitPlanner
+        gait = functools.partial(GaitPlanner, self.profile)
+        makers = lambda _: PadReader(GamepadSettings()), StepPlanner, gait
         for stage, make in zip(STAGES, makers, strict=True):
             if stage in stages:
                 setattr(self, stage, make(self.robot))
@@ -50,8 +52,8 @@ class Chain:
 
 
 @pytest.fixture
-def chain(robot):
-    chain = Chain(robot)
+def chain(profile, robot):
+    chain = Chain(profile, robot)
     assert chain.walks()
     return chain
 

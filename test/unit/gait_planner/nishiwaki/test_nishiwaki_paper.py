@@ -43,9 +43,10 @@ def test_table_1_has_21_steps():
 
 
 def test_feet_176_mm_apart_spread_to_the_papers_316(profile):
-    robot = build_robot(with_settings(profile, AS_PRINTED))
+    profile = with_settings(profile, AS_PRINTED)
+    robot = build_robot(profile)
     robot.stance.width = 0.176
-    assert GaitPlanner(robot, "nishiwaki").progress.limits.steps.max_list_width == 0.316
+    assert GaitPlanner(profile, robot, "nishiwaki").progress.limits.steps.max_list_width == 0.316
 
 
 @pytest.mark.parametrize("levels", [FORWARD, SIDEWARD, TURNING])

@@ -17,8 +17,8 @@ command = st.tuples(st.floats(-0.5, 1.0), st.floats(-0.15, 0.15), st.floats(-0.5
 commands = st.lists(st.tuples(command, st.floats(0.1, 1.5)), min_size=2, max_size=4)
 
 
-def plans(robot, route):
-    return rehearsal.plans(robot, "takenaka", route)
+def plans(profile, route):
+    return rehearsal.plans(profile, "takenaka", route)
 
 
 def assert_continues(robot, old, new):
@@ -44,18 +44,18 @@ def assert_zmp_on_the_sole(robot, plan):
 @settings(max_examples=12)
 @given(commands)
 def test_each_plan_continues_the_last_keeps_to_the_sole_and_ends_at_rest(
-    robot, assert_ends_at_rest, route
+    profile, robot, assert_ends_at_rest, route
 ):
-    for old, new in pairwise(plans(robot, route)):
+    for old, new in pairwise(plans(profile, route)):
         assert_continues(robot, old, new)
         assert_zmp_on_the_sole(robot, new)
         assert_ends_at_rest(new)
 
 
 @pytest.mark.parametrize("velocity", [(0.83, 0.0, 0.0), (0.3, 0.1, 0.4)])
-def test_the_three_masses_have_no_moment_about_the_planned_zmp(robot, velocity):
+def test_the_three_masses_have_no_moment_about_the_planned_zmp(profile, robot, velocity):
     masses, errors = robot.masses, []
-    for plan in plans(robot, [(velocity, 4.0)]):
+    for plan in plans(profile, [(velocity, 4.0)]):
         x, _, acceleration = pendulum_at(plan, masses.omega, plan.time)
         height, _, rise = height_at(plan, plan.time)
         points = [(masses.pendulum_mass, x, height, acceleration, rise)]

@@ -1,4 +1,4 @@
-"""The settings of the method `ugurlu`, declared as in `settings.py`."""
+"""The profile's section `ugurlu`."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The settings of the method `kang`, declared as in `settings.py`."""
+"""The profile's section `kang`."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Section `nishiwaki` of a profile."""
+"""The profile's section `nishiwaki`."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The settings of the method `morisawa`, declared as in `settings.py`."""
+"""The profile's section `morisawa`."""
 
 from dataclasses import dataclass
 

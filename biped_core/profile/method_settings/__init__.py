@@ -1,1 +1,0 @@
-"""The profile's sections for the gait generators. Each is named after its method."""

@@ -1,0 +1,1 @@
+"""What the methods share. `gait_planner/__init__.py` lists the files."""
