@@ -196,7 +196,7 @@ def _balance(
     left, right = as_gripping(control.gives, feet)
     wanted = distribute_wrench(robot, left, right, zmp_at(plan, now) + correction)
     control.asked.shares[LEFT], control.asked.shares[RIGHT] = wanted.shares
-    control.asked.centres[LEFT], control.asked.centres[RIGHT] = wanted.centres
+    control.asked.centres[LEFT], control.asked.centres[RIGHT] = wanted.cops
     ahead = now + robot.balance.lead
     feet = feet_at(robot, plan, ahead)
     give_way(robot, control.gives, feet, seen, wanted, load, dt)

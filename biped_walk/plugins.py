@@ -9,9 +9,9 @@ from biped_core.messages.footsteps import Footsteps, Limits, Progress
 from biped_core.messages.plan import MAX_PIECES, MAX_SWINGS, Plan, dcm_at, pendulum_at, zmp_at
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.plugins import Setup
+from gait_planner.common.swings import sole_before
 from gait_planner.common.toolkit import SwingPlanner, set_zmp
 from gait_planner.generator import Generator
-from gait_planner.swings import sole_before
 
 __all__ = [
     "LEFT",

@@ -48,7 +48,7 @@ _MEASURES = (  # of `_check_motion`, each in metres
     "the plan does not end in a stand: its ZMP or pendulum ends outside the soles by",
     "progress.soles is off the plan's soles, in odom, by",
 )
-_LEAP, _DCM_LEAP, _GAP, _FEET, _ZMP, _PENDULUM, _STAND, _SOLES, _FINE = range(len(_MEASURES) + 1)
+_JUMP, _DCM_JUMP, _GAP, _FEET, _ZMP, _PENDULUM, _STAND, _SOLES, _FINE = range(len(_MEASURES) + 1)
 
 
 class CheckError(Exception):
@@ -144,7 +144,7 @@ def _check_layout(plan: Plan, now: float) -> None:
             raise CheckError(f"the times of swing {index} are out of order")
         landed[side] = latest = land
     last = plan.pieces[piece_count - 1]
-    if last.diverging or any(last.zmp[1:]) or any(last.path[1:]) or any(last.bounce[1:]):
+    if last.diverging or any(last.zmp[1:]) or any(last.path[1:]) or any(last.height_offset[1:]):
         raise CheckError("the plan does not end in a stand: its last piece moves for ever")
     if not latest <= starts[-1] <= now + _HORIZON:
         raise CheckError(
@@ -182,11 +182,11 @@ def _check_motion(
     leg, end = robot.body.legs[LEFT].length, max(plan.pieces[plan.piece_count - 1].start, now)
     jump, dcm_jump = _jumps(robot, old, now, plan, now)
     if not jump <= tolerance:
-        return _LEAP, now, jump, tolerance
+        return _JUMP, now, jump, tolerance
     # A plan may move its DCM to the measured one, or by a sole's diagonal.
     allowed = abs(estimate.dcm - dcm_at(old, omega, now)) + 2.0 * abs(robot.body.sole_corner)
     if not dcm_jump <= allowed:
-        return _DCM_LEAP, now, dcm_jump, allowed
+        return _DCM_JUMP, now, dcm_jump, allowed
 
     for sample in range(int((end - now) / _SAMPLE) + 2):
         time = now + sample * _SAMPLE
@@ -217,13 +217,15 @@ def _check_motion(
 
     last, (left, right) = plan.pieces[plan.piece_count - 1], feet_at(robot, plan, end + _HORIZON)
     for point in (last.zmp[0], last.path[0]):
-        if not (off := abs(point - nearest_zmp(robot, left, right, point))) <= tolerance:
+        off = abs(point - nearest_zmp(robot, left, right, point))
+        if not off <= tolerance:
             return _STAND, end, off, tolerance
     T_odom_plan = estimate.T_odom_plan
     for side in range(2):
         sole, told = plan.soles[side], progress.soles[side]
         way = T_odom_plan.xy + heading(T_odom_plan.yaw) * sole.xy - told.xy
-        if not (off := math.hypot(abs(way), T_odom_plan.z + sole.z - told.z)) <= 4.0 * leg:
+        off = math.hypot(abs(way), T_odom_plan.z + sole.z - told.z)
+        if not off <= 4.0 * leg:
             return _SOLES, now, off, 4.0 * leg
     return _FINE, now, 0.0, 0.0
 

@@ -17,9 +17,9 @@ from biped_core.ros.wire import Outlet
 from joystick_teleop.mapping import PadReader
 from joystick_teleop.parameters import gamepad_settings
 
-_SILENCE = 1.0  # [s] after which a pad that was refused is no longer complained of
+_SILENCE = 1.0  # [s] after which a pad that was refused is no longer reported
 _BEAT = 0.5 * IDLE  # [s] between heartbeats at least, so that each idle round has one
-_NAG = 5.0  # [s] between two warnings in the log
+_WARNING_PERIOD = 5.0  # [s] between two warnings in the log
 
 
 class TeleopNode(Stage):
@@ -58,7 +58,7 @@ class TeleopNode(Stage):
         self._refusal = f"the gamepad is ignored: {refusal}" if refusal else ""
         self._heard = time.monotonic()
         if refusal:
-            self._log.warning(self._refusal, throttle_duration_sec=_NAG)
+            self._log.warning(self._refusal, throttle_duration_sec=_WARNING_PERIOD)
         self._outlet.send(command)
 
 

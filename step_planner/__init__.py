@@ -3,10 +3,10 @@
 `planner.py` is the stage: it decides which command counts.
 
     commands.py  a velocity and the gamepad, which both run out
-    velocity.py  the steps for a velocity; `trim.py` corrects their aim
+    velocity.py  the steps for a velocity, corrected for the mean landing error
     task.py      a command with an end: `goal.py`, `footstep_list.py` or `leap.py`
     footholds.py what a list may hold, and its check
-    straying.py  notices a robot that does not do as it is told
+    deviation.py detects steps that no command explains, and lasting landing errors
 
 `node.py` runs the stage under ROS, and `messages.py` reads the tasks for it.
 """

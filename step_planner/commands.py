@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from biped_core.messages.commands import PadCommand
-from biped_core.messages.footsteps import Memory
+from biped_core.messages.footsteps import LatchedState
 
 STOPPED = "the stop button was pressed; press the enable button anew to go on"
 
@@ -25,7 +25,7 @@ class TimedVelocity(NamedTuple):
         return self.since <= now < self.since + self.timeout
 
 
-class Stream:
+class VelocityStream:
     """Tells a velocity that is only being repeated from one that comes after a pause."""
 
     def __init__(self, pause: float) -> None:
@@ -53,7 +53,7 @@ class Stream:
 class Pad:
     """What the gamepad asks for. What its buttons have latched goes into `memory`."""
 
-    def __init__(self, memory: Memory) -> None:
+    def __init__(self, memory: LatchedState) -> None:
         self.velocity: TimedVelocity | None = None  # while enable is held
         self._memory = memory
         self._jump_held = False

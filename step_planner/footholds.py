@@ -25,7 +25,7 @@ FIRST = 2  # the row of a list's first step; those before hold the soles that it
 
 _KEYS = ("x", "y", "z", "yaw")
 _SAMPLES = 32  # of a swing that comes near the other sole
-_LIMITS = (  # in the order of `_judge_step`
+_LIMITS = (  # in the order of `_check_step`
     ("changes level by {} m", "max_rise"),
     ("is {} m above or below the other foot", "max_rise"),
     ("has the front foot {} m below the rear one", "max_drop"),
@@ -61,7 +61,7 @@ class Footholds(Record):
 
     rows: Annotated[list[Foothold], FIRST + MOST_STEPS]
     count: int
-    soles: Annotated[list[Pose], 2]  # room to walk through the rows...
+    soles: Annotated[list[Pose], 2]  # scratch space for the walk through the rows...
     origin: Pose  # ...and for a swing's ends, in the frame of the other sole
     target: Pose
 
@@ -109,7 +109,7 @@ def read_footholds(rows: Floats) -> Footholds:
     return footholds
 
 
-def obstacle(
+def first_violation(
     robot: Robot, footholds: Footholds, soles: list[Pose] | None, start: int, whole: bool = False
 ) -> str:
     """Return why the rows from `start` on cannot be walked from `soles`, or "" if they can.
@@ -155,7 +155,7 @@ def check_rows(
         relate(soles[1 - side], soles[side], footholds.origin)
         relate(soles[1 - side], pose, footholds.target)
         rise = pose.z - soles[side].z
-        problem, value = _judge_step(robot, side, rise, footholds.origin, footholds.target)
+        problem, value = _check_step(robot, side, rise, footholds.origin, footholds.target)
         if problem != _FINE or (not whole and side != footholds.rows[start].side):
             return index, problem, value
         soles[side] = pose
@@ -163,7 +163,7 @@ def check_rows(
 
 
 @kernel
-def _judge_step(
+def _check_step(
     robot: Robot, side: int, rise: float, origin: Pose, target: Pose
 ) -> tuple[int, float]:
     """Return what is wrong with a swing, and by what measure. NaN, for unknown, passes."""

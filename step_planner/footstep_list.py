@@ -9,11 +9,10 @@ from biped_core.messages.footsteps import LOOKAHEAD, Footsteps, Progress
 from biped_core.model.body import LEFT, RIGHT, SIDES
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import outward, stance_step
-from step_planner.footholds import FIRST, Footholds, obstacle, read_footholds
-from step_planner.goal import Goal, sole_miss
+from step_planner.footholds import FIRST, Footholds, first_violation, read_footholds
+from step_planner.goal import Goal, sole_error
 from step_planner.task import TaskStatus
-from step_planner.trim import Trim
-from step_planner.velocity import plan_velocity
+from step_planner.velocity import LandingBias, plan_velocity
 
 _STOPPING, _ON_LIST, _OFF_LIST = range(3)
 
@@ -69,7 +68,7 @@ class FootstepList:
             robot, footholds = self._robot, self._footholds
             plan_rows(robot, progress, footholds, self._next, int(self._step_off), footsteps)
         else:
-            plan_velocity(self._robot, progress, 0j, 0.0, Trim.zeros(), footsteps)
+            plan_velocity(self._robot, progress, 0j, 0.0, LandingBias.zeros(), footsteps)
         return TaskStatus("active", self._steps, distance)
 
     @property
@@ -77,7 +76,7 @@ class FootstepList:
         return max(self._next - FIRST, 0)
 
     def _require_walkable(self, soles: list[Pose] | None, whole: bool) -> None:
-        if problem := obstacle(self._robot, self._footholds, soles, FIRST, whole):
+        if problem := first_violation(self._robot, self._footholds, soles, FIRST, whole):
             raise CommandError(f"the list is refused: {problem}")
 
     def _resume(self, progress: Progress) -> None:
@@ -107,7 +106,7 @@ class FootstepList:
             row = self._row_before(len(self._sides), side)
             wanted = self._footholds.rows[row].pose
             off_level = abs(wanted.z - sole.z) > robot.gait.lift
-            if off_level or sole_miss(robot, sole, wanted) > robot.steps.list_tolerance:
+            if off_level or sole_error(robot, sole, wanted) > robot.steps.list_tolerance:
                 missed.append(row)
         return missed
 
@@ -121,7 +120,7 @@ class FootstepList:
         if abs(rise) > level and abs(soles[side].xy - wanted.xy) < robot.steps.list_tolerance:
             where = "above" if rise > 0.0 else "below"
             return f"the {SIDES[side]} foot found the ground {abs(rise):.3f} m {where} its foothold"
-        if not obstacle(robot, self._footholds, soles, row):
+        if not first_violation(robot, self._footholds, soles, row):
             self._resume(progress)
         elif max(abs(sole.z - support.z) for sole in soles) > level:
             return "the robot is off its footholds, and the way back to them is not level"

@@ -14,7 +14,7 @@ from biped_core.motion.reach import outward, stance_step, step_box
 from step_planner.task import TaskStatus
 from step_planner.velocity import accelerate, first_side, limit_velocity, step_time, stride
 
-_SIDLING = 0.75  # [of steps.max_sideways] at which it sidles to a goal, at most
+_SIDESTEP = 0.75  # [of steps.max_sideways] at which it sidesteps to a goal, at most
 _LAST_STEP = 1.5  # [of the speed that one step brakes] from which a foot may go to its final place
 
 
@@ -86,12 +86,12 @@ def _gap(robot: Robot, approach: Approach, side: int) -> tuple[complex, float]:
 @kernel
 def _is_there(robot: Robot, approach: Approach, side: int) -> bool:
     return (
-        sole_miss(robot, approach.soles[side], approach.wanted[side]) < robot.steps.goal_tolerance
+        sole_error(robot, approach.soles[side], approach.wanted[side]) < robot.steps.goal_tolerance
     )
 
 
 @kernel
-def sole_miss(robot: Robot, sole: Pose, wanted: Pose) -> float:
+def sole_error(robot: Robot, sole: Pose, wanted: Pose) -> float:
     """Return how far [m] a sole is off its place, or a corner is swept by its turn, from above."""
     swept = abs(wrap(wanted.yaw - sole.yaw)) * 2.0 * abs(robot.body.sole_corner)
     return max(abs(wanted.xy - sole.xy), swept)
@@ -117,7 +117,7 @@ def _step_there(robot: Robot, approach: Approach, side: int, linear: complex, st
 
 @kernel
 def _steer(robot: Robot, approach: Approach, support: int) -> tuple[complex, float]:
-    """Return the velocity to make for: facing the goal from afar, and sidling to it from near."""
+    """Return the velocity to make for: facing the goal from afar, and sidestepping from near."""
     settings = robot.steps
     way, turn = _gap(robot, approach, support)
     duration = step_time(robot, 0.0)
@@ -131,9 +131,9 @@ def _steer(robot: Robot, approach: Approach, support: int) -> tuple[complex, flo
         backward = turns_backward + math.pi < turns_forward  # it is slower, so it must save that
         turn = back if backward and abs(way) < 2.0 * settings.goal_radius else bearing
         linear = complex(linear.real * max(math.cos(turn), 0.0), 0.0)
-    linear *= min(1.0, _SIDLING * settings.max_sideways / max(abs(linear.imag), 1e-9))
-    spin = _braking_speed(abs(turn), settings.turn_acceleration, duration, settings.max_turn)
-    return limit_velocity(robot, linear, math.copysign(spin, turn))
+    linear *= min(1.0, _SIDESTEP * settings.max_sideways / max(abs(linear.imag), 1e-9))
+    yaw_rate = _braking_speed(abs(turn), settings.turn_acceleration, duration, settings.max_turn)
+    return limit_velocity(robot, linear, math.copysign(yaw_rate, turn))
 
 
 @kernel

@@ -7,8 +7,7 @@ from biped_core.messages.footsteps import BOTH, Footsteps, Limits, Progress
 from biped_core.model.body import SIDES
 from biped_core.model.robot import Robot
 from step_planner.task import TaskStatus, require_numbers
-from step_planner.trim import Trim
-from step_planner.velocity import plan_velocity
+from step_planner.velocity import LandingBias, plan_velocity
 
 _AHEAD = 2  # flights that are asked for at a time, so that few follow if this stage dies
 
@@ -31,7 +30,7 @@ class Leaps:
 
     def plan(self, progress: Progress, footsteps: Footsteps) -> TaskStatus:
         """See `Task.plan`."""
-        plan_velocity(self._robot, progress, 0j, 0.0, Trim.zeros(), footsteps)
+        plan_velocity(self._robot, progress, 0j, 0.0, LandingBias.zeros(), footsteps)
         middle = 0.5 * (progress.soles[0].xy + progress.soles[1].xy)
         if self._before is None:
             if not (progress.standing and progress.ready):

@@ -12,15 +12,14 @@ from biped_core.messages.footsteps import BOTH, Footsteps, Limits, Progress
 from biped_core.messages.state import State
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import stance_soles
-from step_planner.commands import STOPPED, Pad, Stream, TimedVelocity
+from step_planner.commands import STOPPED, Pad, TimedVelocity, VelocityStream
+from step_planner.deviation import DeviationMonitor
 from step_planner.footholds import Footholds, Footstep, check_rows, rows_of
 from step_planner.footstep_list import FootstepList, plan_rows
 from step_planner.goal import Approach, Goal, plan_approach
 from step_planner.leap import Leaps, hopping_foot
-from step_planner.straying import StrayWatch
-from step_planner.task import Patience, Task, TaskStatus, require_numbers
-from step_planner.trim import Trim
-from step_planner.velocity import plan_velocity
+from step_planner.task import StallTimer, Task, TaskStatus, require_numbers
+from step_planner.velocity import LandingBias, plan_velocity
 
 _HALTED = "the robot was disabled, or had a fault"
 _OVERRIDDEN = "the gamepad had overridden cmd_vel; release the enable button, or pause cmd_vel"
@@ -42,13 +41,13 @@ class StepPlanner:
         as_words(self._robot)[:] = as_words(robot)
         self._memory = self.footsteps.memory
         self._velocity: TimedVelocity | None = None
-        self._stream = Stream(float(robot.steps.command_timeout))
+        self._stream = VelocityStream(float(robot.steps.command_timeout))
         self._pad = Pad(self._memory)
-        self._trim = Trim.zeros()
-        self._watch = StrayWatch(self._robot)
+        self._bias = LandingBias.zeros()
+        self._deviation = DeviationMonitor(self._robot)
         self._task: Task | None = None
         self._pad_task: Task | None = None  # the last one that the gamepad began
-        self._patience = Patience(robot)
+        self._stall = StallTimer(robot)
         self._moving = False  # it is asked to
         self._block = ""  # why it may not
         self._cause = ""  # of the last stop
@@ -60,7 +59,7 @@ class StepPlanner:
         progress.standing = True
         stance_soles(robot, progress.soles)
         # Plans that are thrown away, so that all compiling is done before the robot moves.
-        plan_velocity(robot, progress, 0j, 0.0, Trim.zeros(), Footsteps.zeros())
+        plan_velocity(robot, progress, 0j, 0.0, LandingBias.zeros(), Footsteps.zeros())
         plan_approach(robot, progress, Approach.zeros(), Footsteps.zeros())
         plan_rows(robot, progress, Footholds.zeros(), 0, 0, Footsteps.zeros())
         check_rows(robot, Footholds.zeros(), 0, 0)
@@ -139,7 +138,7 @@ class StepPlanner:
             return State("fault", self.failure)
         if self._moving:
             return State("walking")
-        reasons = self._watch.finding, self._block or self._cause
+        reasons = self._deviation.finding, self._block or self._cause
         return State("stopping", "; ".join(filter(None, reasons)))
 
     def update(self, progress: Progress) -> None:
@@ -150,15 +149,15 @@ class StepPlanner:
             self._limits = limits
             self.set_limits(progress.limits)
         if not self._memory.known:
-            self._recall(progress)
+            self._restore_latches(progress)
         self._end_commands(progress)
-        if self._watch.notices(progress, self._moving, bool(self.footsteps.count)):
+        if self._deviation.update(progress, self._moving, bool(self.footsteps.count)):
             self._give_up()
         self.footsteps.leap.until = 0
         self._moving = self._plan_task(progress) or self._plan_velocity(progress)
         if self._moving:
             self._cause = ""
-            self._watch.forgive()
+            self._deviation.clear()
 
     def _plan_task(self, progress: Progress) -> bool:
         """Plan the task's steps, and return whether it goes on."""
@@ -171,7 +170,7 @@ class StepPlanner:
         self.status = replace(status, id=self.status.id)
         if status.state != "active":
             self._task = None
-        elif reason := self._patience.verdict(progress, self._task.headway):
+        elif reason := self._stall.verdict(progress, self._task.headway):
             self._end_task(reason, failed=True)
         self._cause = self.status.reason
         return self._task is not None
@@ -182,10 +181,10 @@ class StepPlanner:
         linear, turn = (
             (velocity.linear, velocity.turn) if velocity and not self._block else (0j, 0.0)
         )
-        plan_velocity(self._robot, progress, linear, turn, self._trim, self.footsteps)
+        plan_velocity(self._robot, progress, linear, turn, self._bias, self.footsteps)
         return bool(linear or turn)
 
-    def _recall(self, progress: Progress) -> None:
+    def _restore_latches(self, progress: Progress) -> None:
         """Take over what the step planner before this one had latched."""
         own, kept = self._memory, progress.memory
         own.known, own.task_id = True, max(own.task_id, kept.task_id)
@@ -206,7 +205,7 @@ class StepPlanner:
         if progress.halted:
             pad.halt()
             self.drop_commands()
-            self._watch.forgive()
+            self._deviation.clear()
         self._block = self.veto or pad.block
         if self._block or self._stop_due:
             self.drop_commands(self._block or STOPPED)
@@ -224,7 +223,7 @@ class StepPlanner:
 
     def _give_up(self) -> None:
         """Obey nothing of what the robot has strayed from."""
-        self._end_task(self._watch.finding, failed=True)
+        self._end_task(self._deviation.finding, failed=True)
         if self._moving:
             self._pad.halt()
             self._block = self.veto or self._pad.block
@@ -243,7 +242,7 @@ class StepPlanner:
             )
 
     def _begin(self, task: Task) -> None:
-        self._task, self._velocity, self._patience = task, None, Patience(self._robot)
+        self._task, self._velocity, self._stall = task, None, StallTimer(self._robot)
         self.status = TaskStatus("active", id=self.next_id())
 
     def _end_task(self, reason: str, failed: bool = False) -> None:

@@ -34,15 +34,15 @@ class Task(Protocol):
         """Write the next steps, and say how far the task has come."""
 
 
-class Patience:
-    """Ends a task that makes no headway, whatever keeps it from its end."""
+class StallTimer:
+    """Fails a task whose `headway` has stalled, whatever the cause."""
 
     def __init__(self, robot: Robot) -> None:
         self._limit = float(robot.steps.patience + math.tau / robot.steps.max_turn)  # [s]
         self._best, self._since = -math.inf, 0.0
 
     def verdict(self, progress: Progress, headway: float) -> str:
-        """Return why the task has failed, or "" while there is hope."""
+        """Return why the task has failed, or "" if it has not stalled."""
         if headway >= self._best + 1.0 or not progress.ready:
             self._best, self._since = headway if progress.ready else -math.inf, progress.time
         if progress.time - self._since < self._limit:

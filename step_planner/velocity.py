@@ -1,25 +1,69 @@
-"""From a velocity command to the next footsteps."""
+"""From a velocity command to the next footsteps.
+
+Servos sag, soles slip and footholds adapt alike in every step. So each step is aimed against the
+mean landing error, or the robot would be a few percent off its speed, and drift and veer.
+"""
 
 import math
 
 from biped_core.compute.jit import compiled, kernel
-from biped_core.geometry.planar import clip, clip_to_box, heading
+from biped_core.compute.record import Record
+from biped_core.geometry.planar import clip, clip_length, clip_to_box, heading
+from biped_core.geometry.pose import Pose, compose, relate
 from biped_core.messages.footsteps import LOOKAHEAD, Footsteps, Progress, Step
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import outward, stance_step, step_box
-from step_planner.trim import Trim, apply_trim, learn_trim
+
+
+class LandingBias(Record):
+    """The mean landing error of the recent steps."""
+
+    xy: complex  # [m] in the sole's frame
+    yaw: float  # [rad]
+    taken: int  # `Progress.taken` when the last step was seen to lift off; 0 after a stand
+    aim: Pose  # where it was asked to go, in odom
+    error: Pose  # where it came down, from there
+
+
+@kernel
+def _estimate_bias(robot: Robot, progress: Progress, bias: LandingBias) -> None:
+    """At each lift-off, compare the foot that now bears the robot with where it was aimed."""
+    if progress.standing:
+        bias.xy, bias.yaw, bias.taken = 0j, 0.0, 0
+    if progress.standing or progress.taken == bias.taken:
+        return
+    gain, limit = robot.steps.trim_gain, robot.steps.max_trim
+    if bias.taken > 0 and progress.taken == bias.taken + 1:
+        relate(bias.aim, progress.soles[1 - progress.last.side], bias.error)
+        bias.xy += gain * (clip_length(bias.error.xy, limit) - bias.xy)
+        bias.yaw += gain * (clip(bias.error.yaw, -limit, limit) - bias.yaw)
+    bias.taken = progress.taken
+    compose(progress.soles[1 - progress.last.side], progress.last.offset, bias.aim)
+
+
+@kernel
+def _compensate_bias(robot: Robot, bias: LandingBias, step: Step) -> None:
+    """Aim `step` against the mean landing error, as far as the leg reaches."""
+    step.offset.yaw -= bias.yaw
+    low, high = step_box(robot, step.side, step.offset.yaw)
+    step.offset.xy = clip_to_box(step.offset.xy - bias.xy, low, high)
 
 
 @compiled
 def plan_velocity(
-    robot: Robot, progress: Progress, linear: complex, turn: float, trim: Trim, footsteps: Footsteps
+    robot: Robot,
+    progress: Progress,
+    linear: complex,
+    turn: float,
+    bias: LandingBias,
+    footsteps: Footsteps,
 ) -> None:
     """Plan the steps after the last one taken, speeding toward `linear` [m/s] and `turn` [rad/s].
 
     The last step carries the velocity that it was planned for.
     """
-    learn_trim(robot, progress, trim)
+    _estimate_bias(robot, progress, bias)
     goal_linear, goal_turn = limit_velocity(robot, linear, turn)
     linear, turn = progress.last.velocity.linear, progress.last.velocity.turn
     side = first_side(robot, progress, goal_linear, goal_turn)
@@ -31,7 +75,7 @@ def plan_velocity(
         linear, turn = accelerate(robot, linear, turn, goal_linear, goal_turn)
         stride(robot, footsteps.steps[index], (side + index) % 2, linear, turn)
         if linear != 0j or turn != 0.0:
-            apply_trim(robot, trim, footsteps.steps[index])
+            _compensate_bias(robot, bias, footsteps.steps[index])
         footsteps.count += 1
 
 

@@ -4,22 +4,22 @@ from typing import Annotated
 
 from biped_core.compute.record import Record
 from biped_core.geometry.pose import Pose
-from biped_core.messages.footsteps import Memory
+from biped_core.messages.footsteps import LatchedState
 
 NOTHING, STANDSTILL, PLAN = range(3)  # what the balancer plays
 
 
 class Standstill(Record):
-    """A rest on both feet. Every run of plans begins with one, which the balancer chooses."""
+    """A stand on both feet. Every run of plans begins with one, which the balancer chooses."""
 
     time: float  # [s]
     soles: Annotated[list[Pose], 2]
     height: float  # [m] of the pendulum's mass
-    offset: complex  # [m] of that mass from between the soles, which dies away
+    offset: complex  # [m] of that mass from between the soles, which decays at omega
 
 
 class Estimate(Record):
-    """balance_controller to gait_planner: the robot's state as the sensors give it."""
+    """The estimated state that the balancer gives the gait planner, in the plan frame."""
 
     time: float  # [s]
     ready: bool  # the robot has settled in its stance and may step
@@ -29,6 +29,6 @@ class Estimate(Record):
     dcm: complex  # [m] of the pendulum
     zmp: complex  # [m]
     com: complex  # [m]
-    contact: Annotated[list[bool], 2]  # the foot has found the ground
-    T_odom_plan: Pose
-    memory: Memory  # as in the last plan that had one
+    contact: Annotated[list[bool], 2]  # left, right: the foot has touched down
+    T_odom_plan: Pose  # the sum of all slips and landing errors
+    memory: LatchedState  # as in the last plan that had one

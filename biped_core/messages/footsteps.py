@@ -11,7 +11,7 @@ BOTH = 2  # feet, beside LEFT and RIGHT
 LOOKAHEAD = 3  # steps that the gait planner is told of
 
 
-class Memory(Record):
+class LatchedState(Record):
     """What a restarted step planner must still know. The later stages hand a copy back to it."""
 
     known: bool  # the rest has been filled in
@@ -43,28 +43,30 @@ class Leap(Record):
 
 
 class Footsteps(Record):
-    """step_planner to gait_planner: the next steps. Fewer than LOOKAHEAD end in a stand."""
+    """The next steps that the step planner asks for. Fewer than LOOKAHEAD (3) end in a stand."""
 
     time: float  # [s] of the progress that they answer
     first: int  # how many steps come before these, by that progress
-    count: int
+    count: int  # of `steps` that are in use
     steps: Annotated[list[Step], LOOKAHEAD]
-    leap: Leap
-    memory: Memory
+    leap: Leap  # a jump or hops, which only a method with `Limits.jump` or `hop` is asked for
+    memory: LatchedState
 
 
 class Limits(Record):
     """What the gait planner's method can carry out. The step planner asks for nothing else."""
 
     known: bool  # the rest has been filled in
-    steps: StepSettings  # the profile's, narrowed and retimed to suit the method
+    steps: (
+        StepSettings  # the profile's section `steps`: lower its limits, or replace its step times
+    )
     places_feet: bool  # it can land on given footholds, as a goal and a list need
     jump: Annotated[list[float], 2]  # [s] shortest and longest flight; zeros if it cannot
     hop: Annotated[list[float], 2]  # [s] the same on one leg
 
 
 class Progress(Record):
-    """gait_planner to step_planner: how far the walk has come."""
+    """What the gait planner tells the step planner: how far the walk has come."""
 
     time: float  # [s]
     ready: bool  # as in the estimate
@@ -76,6 +78,6 @@ class Progress(Record):
     next_side: int  # the foot that goes next; either may while it is standing
     soles: Annotated[list[Pose], 2]  # in odom: where each foot has landed, or is about to
     leaps: int  # flights on the spot that have been pushed off since it joined
-    still: bool  # it is standing, and by the sensors it has come to rest on both feet
+    still: bool  # it is standing, and the measured CoM is at rest over both feet
     limits: Limits
-    memory: Memory
+    memory: LatchedState

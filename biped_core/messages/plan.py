@@ -13,11 +13,11 @@ from biped_core.geometry.polynomial import evaluate, set_constant
 from biped_core.geometry.pose import Pose
 from biped_core.geometry.spatial import GRAVITY, UP, ZERO, Vec, raised
 from biped_core.messages.estimate import Standstill
-from biped_core.messages.footsteps import LOOKAHEAD, Memory
+from biped_core.messages.footsteps import LOOKAHEAD, LatchedState
 from biped_core.messages.swing import (
     Swing,
     swing_height,
-    swing_perch,
+    swing_hold,
     swing_phase,
     swing_xy,
     swing_yaw,
@@ -37,7 +37,7 @@ class Piece(Record):
     """A stretch of time t from 0 to T. Lists are the coefficients of 1, t, t^2 and so on.
 
     The pendulum's mass is at path(t) + diverging e^(w (t - T)) + converging e^(-w t), and
-    bounce(t) above the height that the swings give it.
+    height_offset(t) above the height that the swings give it.
     """
 
     start: float  # [s] it ends where the next one starts; the last one never does
@@ -45,11 +45,16 @@ class Piece(Record):
     path: Annotated[list[complex], 6]  # [m]
     diverging: complex  # [m]
     converging: complex  # [m]
-    bounce: Annotated[list[float], 6]  # [m]
+    height_offset: Annotated[list[float], 6]  # [m]
 
 
 class Plan(Record):
-    """gait_planner to balance_controller. It holds from `time` on, for ever."""
+    """The motion from `time` on, for ever: the swings of the feet, and the pendulum in pieces.
+
+    It holds up to MAX_SWINGS (4) swings, in the order of their landings, and MAX_PIECES (18)
+    pieces. The last piece is a stand. Poses are in the plan frame, in which each foot stands
+    exactly where it was planned to land.
+    """
 
     time: float  # [s]
     heard: float  # [s] time of the step planner's last answer
@@ -59,11 +64,11 @@ class Plan(Record):
     # [m] The planned pitch momentum about the CoM, beyond that of the three masses, is
     # mass * momentum_arm * (the sum of the rates at which the legs extend). 0 if there is none.
     momentum_arm: float
-    swing_count: int
-    piece_count: int
+    swing_count: int  # of `swings` that are in use
+    piece_count: int  # likewise; at least 1
     swings: Annotated[list[Swing], MAX_SWINGS]
     pieces: Annotated[list[Piece], MAX_PIECES]
-    memory: Memory  # the step planner's, for the balancer to keep
+    memory: LatchedState  # the step planner's, for the balancer to keep
 
 
 class Motion(NamedTuple):
@@ -102,7 +107,7 @@ def hold_still(piece: Piece, start: float, zmp: complex, pendulum: complex) -> N
     piece.start, piece.diverging, piece.converging = start, 0j, 0j
     set_constant(piece.zmp, zmp)
     set_constant(piece.path, pendulum)
-    set_constant(piece.bounce, 0.0)
+    set_constant(piece.height_offset, 0.0)
 
 
 @kernel
@@ -116,7 +121,12 @@ def _locate(plan: Plan, time: float) -> tuple[int, int]:
 
 @kernel
 def zmp_at(plan: Plan, time: float) -> complex:
-    """Return the planned ZMP [m]."""
+    """Return the planned ZMP, as x + iy [m].
+
+    Args:
+        plan: Any plan.
+        time: [s], from `plan.time` on.
+    """
     piece = plan.pieces[_locate(plan, time)[0]]
     zmp: complex = evaluate(piece.zmp, max(time - piece.start, 0.0))[0]
     return zmp
@@ -124,7 +134,13 @@ def zmp_at(plan: Plan, time: float) -> complex:
 
 @kernel
 def pendulum_at(plan: Plan, omega: float, time: float) -> tuple[complex, complex, complex]:
-    """Return the horizontal position [m] of the pendulum's mass, and its two derivatives."""
+    """Return the planned position x + iy [m] of the pendulum's mass, and its two derivatives.
+
+    Args:
+        plan: Any plan.
+        omega: `Setup.omega` [1/s].
+        time: [s], from `plan.time` on.
+    """
     index, following = _locate(plan, time)
     piece = plan.pieces[index]
     t = max(time - piece.start, 0.0)
@@ -140,7 +156,13 @@ def pendulum_at(plan: Plan, omega: float, time: float) -> tuple[complex, complex
 
 @kernel
 def dcm_at(plan: Plan, omega: float, time: float) -> complex:
-    """Return the pendulum's planned DCM x + x' / omega [m]."""
+    """Return the pendulum's planned DCM, or capture point: x + x' / omega [m].
+
+    Args:
+        plan: Any plan.
+        omega: `Setup.omega` [1/s].
+        time: [s], from `plan.time` on.
+    """
     position, velocity, _ = pendulum_at(plan, omega, time)
     return position + velocity * (1.0 / omega)
 
@@ -153,8 +175,8 @@ def height_at(plan: Plan, time: float) -> tuple[float, float, float]:
         if plan.swings[index].lift_time <= time:
             level = swing_height(plan.swings[index], time)
             break
-    bounce = evaluate(piece.bounce, max(time - piece.start, 0.0))
-    return level[0] + bounce[0], level[1] + bounce[1], level[2] + bounce[2]
+    offset = evaluate(piece.height_offset, max(time - piece.start, 0.0))
+    return level[0] + offset[0], level[1] + offset[1], level[2] + offset[2]
 
 
 @kernel
@@ -169,11 +191,11 @@ def foot_at(robot: Robot, plan: Plan, side: int, time: float) -> Foot:
             lifts = swing.lift_time
             break
         if time < swing.land_time:
-            xy, z, perch = swing_xy(swing, time), swing_z(swing, time), swing_perch(swing, time)
+            xy, z, hold = swing_xy(swing, time), swing_z(swing, time), swing_hold(swing, time)
             return Foot(
-                raised(xy[0], z[0] + perch[0]),
-                raised(xy[1], z[1] + perch[1]),
-                raised(xy[2], z[2] + perch[2]),
+                raised(xy[0], z[0] + hold[0]),
+                raised(xy[1], z[1] + hold[1]),
+                raised(xy[2], z[2] + hold[2]),
                 swing_yaw(swing, time)[0],
                 swing_phase(swing, time),
                 0.0,

@@ -18,30 +18,30 @@ Derivatives = Annotated[list[float], 3]  # a value and its first two derivatives
 
 
 class Swing(Record):
-    """One foot's way through the air. Times are in seconds on the sensors' clock."""
+    """One swing foot's trajectory. Times are in seconds on the sensors' clock."""
 
-    side: int
+    side: int  # LEFT or RIGHT
     lift_time: float
     land_time: float
     since: float  # when the states below hold: lift-off, or when the swing was last planned
     leave_time: float  # xy and yaw move only from this time...
     arrive_time: float  # ...to this one, so that the foot clears an edge
-    xy: Annotated[list[complex], 3]
-    z: Derivatives
-    yaw: Derivatives
-    height: Derivatives  # of the pendulum's mass
-    target: Pose
-    target_height: float  # [m]
+    xy: Annotated[list[complex], 3]  # [m] of the sole at `since`, and its two derivatives
+    z: Derivatives  # [m]
+    yaw: Derivatives  # [rad]
+    height: Derivatives  # [m] of the pendulum's mass
+    target: Pose  # of the sole
+    target_height: float  # [m] of the pendulum's mass, at the landing
     clearance: float  # [m] added to z in mid-swing
-    perch: float  # [m] by which the foot is held up on top of that, as during a hop...
-    perch_time: float  # ...and the time in which it gets there, and back; 0 for an ordinary swing
+    hold_height: float  # [m] of a plateau that is added to z too, as for the free foot of a hop
+    hold_ramp: float  # [s] of the rise to that plateau, and of the descent; 0 for none
 
 
 @kernel
 def quintic(state: Any, target: Any, start: float, end: float, time: float) -> tuple[Any, Any, Any]:
-    """Return value, rate and acceleration at `time` of the least-jerk way to rest at `target`.
+    """Return value, rate and acceleration at `time` of the minimum-jerk path to rest at `target`.
 
-    The way leaves `state` (value, rate, acceleration) at `start` and arrives at `end` [s].
+    The path leaves `state` (value, rate, acceleration) at `start` and arrives at `end` [s].
     """
     if time >= end:
         return target, target * 0.0, target * 0.0
@@ -113,23 +113,23 @@ def swing_z(swing: Swing, time: float) -> tuple[float, float, float]:
 
 
 @kernel
-def swing_perch(swing: Swing, time: float) -> tuple[float, float, float]:
+def swing_hold(swing: Swing, time: float) -> tuple[float, float, float]:
     """Return how far [m] the foot is held above `swing_z`, and its two derivatives."""
-    if swing.perch_time == 0.0:
+    if swing.hold_ramp == 0.0:
         return 0.0, 0.0, 0.0
-    lowering = swing.land_time - swing.perch_time
+    lowering = swing.land_time - swing.hold_ramp
     if time < lowering:
-        rest, raised = (0.0, 0.0, 0.0), swing.lift_time + swing.perch_time
-        return quintic(rest, swing.perch, swing.lift_time, raised, time)
-    return quintic((swing.perch, 0.0, 0.0), 0.0, lowering, swing.land_time, time)
+        rest, raised = (0.0, 0.0, 0.0), swing.lift_time + swing.hold_ramp
+        return quintic(rest, swing.hold_height, swing.lift_time, raised, time)
+    return quintic((swing.hold_height, 0.0, 0.0), 0.0, lowering, swing.land_time, time)
 
 
 @kernel
 def swing_phase(swing: Swing, time: float) -> float:
-    """Return how far the swing has come, from 0 to 1. A perched one passes 0.5 on its way down."""
-    if swing.perch_time == 0.0:
+    """Return how far the swing has come, from 0 to 1. A held one is at 0.5 as it descends."""
+    if swing.hold_ramp == 0.0:
         return (time - swing.lift_time) / (swing.land_time - swing.lift_time)
-    return max(1.0 - 0.5 * (swing.land_time - time) / swing.perch_time, 0.25)
+    return max(1.0 - 0.5 * (swing.land_time - time) / swing.hold_ramp, 0.25)
 
 
 @kernel

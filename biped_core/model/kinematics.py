@@ -1,4 +1,4 @@
-"""Forward kinematics of one leg, and the Newton step that inverts it."""
+"""Forward kinematics of one leg, and the damped least-squares step that inverts it."""
 
 import math
 from typing import Annotated, Any, NamedTuple
@@ -43,7 +43,7 @@ class Chain(Record):
     """A leg in some posture."""
 
     links: Annotated[list[Link], 6]
-    system: Annotated[list[float], 6, 7]  # room for the equations of `ik_step`
+    system: Annotated[list[float], 6, 7]  # scratch space for the equations of `ik_step`
 
 
 @kernel
@@ -62,7 +62,7 @@ def forward_kinematics(leg: Leg, chain: Chain, trunk: Frame) -> Frame:
 
 @kernel
 def first_moment(leg: Leg, chain: Chain) -> Vec:
-    """Return the sum of mass * position [kg m] over the links of a placed leg."""
+    """Return the sum of mass * position [kg m] over a leg, after `forward_kinematics`."""
     moment = ZERO
     for index in range(6):
         moment = moment + vec(chain.links[index].com) * leg.joints[index].link.mass
@@ -71,9 +71,9 @@ def first_moment(leg: Leg, chain: Chain) -> Vec:
 
 @kernel
 def ik_step(leg: Leg, chain: Chain, sole: Frame, target: Frame, extension: float) -> None:
-    """Move the angles of a placed leg one damped Newton step from `sole` toward `target`.
+    """Move a leg's angles one damped least-squares step from `sole` toward `target`.
 
-    Solves (J'J + d^2 I) dq = J'e, with e the ankle's miss in leg lengths and the sole's in rad.
+    Solves (J'J + d^2 I) dq = J'e, with e the ankle's error in leg lengths and the sole's in rad.
     Past `extension` (of the leg's length) the ankle falls short of the target, so the knee
     straightens ever more slowly and never locks.
     """
@@ -83,7 +83,7 @@ def ik_step(leg: Leg, chain: Chain, sole: Frame, target: Frame, extension: float
     if stretch > extension:
         room = 0.9 * (1.0 - extension)
         wanted = wanted * ((extension + room * math.tanh((stretch - extension) / room)) / stretch)
-    miss = (hip + wanted - ankle) * (1.0 / leg.length)
+    error = (hip + wanted - ankle) * (1.0 / leg.length)
     turn = rotation_between(sole.rotation, target.rotation)
 
     system: Any = chain.system
@@ -93,7 +93,7 @@ def ik_step(leg: Leg, chain: Chain, sole: Frame, target: Frame, extension: float
             other_axis, other_swept = _column(leg, chain, column)
             system[row, column] = inner(axis, other_axis) + inner(swept, other_swept)
         system[row, row] += _DAMPING**2
-        system[row, 6] = inner(axis, turn) + inner(swept, miss)
+        system[row, 6] = inner(axis, turn) + inner(swept, error)
     largest = _solve_in_place(chain)
     for index in range(6):
         joint, link = leg.joints[index], chain.links[index]
@@ -105,8 +105,8 @@ def ik_step(leg: Leg, chain: Chain, sole: Frame, target: Frame, extension: float
 def _column(leg: Leg, chain: Chain, index: int) -> tuple[Vec, Vec]:
     """Return one joint's column of J: its axis, and how it moves the ankle [leg lengths/rad]."""
     link = chain.links[index]
-    lever = (vec(chain.links[5].origin) - vec(link.origin)) * (1.0 / leg.length)
-    return vec(link.axis), cross(vec(link.axis), lever)
+    arm = (vec(chain.links[5].origin) - vec(link.origin)) * (1.0 / leg.length)
+    return vec(link.axis), cross(vec(link.axis), arm)
 
 
 @kernel

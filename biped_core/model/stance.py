@@ -12,7 +12,7 @@ from biped_core.model.kinematics import Chain, Frame, first_moment, forward_kine
 from biped_core.profile.settings import StanceSettings
 
 _LEVEL = about(UP, 0.0)
-_PATIENCE = 12  # rounds; a search that has not halved its miss in these has met a limit
+_STALL = 12  # rounds; a search that has not halved its error in these has met a limit
 _LOWEST = 0.75  # [of the leg's length] the deepest crouch that counts as usable
 _ROOM, _ROOM_SHARE = 0.25, 0.1  # [rad], [of its range]: the less is kept free by a pitching joint
 
@@ -80,24 +80,24 @@ def solve_stance(
         straight, bent = knee_travel(leg, settings.knees)
         chain.links[KNEE].angle = straight + 0.3 * (bent - straight)
     trunk = Vec(0.0, 0.0, extension * left.length - left.sole[2] - left.joints[0].offset[2])
-    misses = [math.inf] * _PATIENCE
+    errors = [math.inf] * _STALL
     while True:
-        moment, miss = (trunk + vec(body.trunk.com)) * body.trunk.mass, 0.0
+        moment, error = (trunk + vec(body.trunk.com)) * body.trunk.mass, 0.0
         for side, y in ((LEFT, settings.width / 2), (RIGHT, -settings.width / 2)):
             leg, chain, target = body.legs[side], chains[side], Frame(Vec(0.0, y, 0.0), _LEVEL)
             sole = forward_kinematics(leg, chain, Frame(trunk, _LEVEL))
             moment += first_moment(leg, chain)
             ik_step(leg, chain, sole, target, settings.max_extension)
-            miss += np.abs([sole.position - target.position, sole.rotation.z - UP]).sum()
+            error += np.abs([sole.position - target.position, sole.rotation.z - UP]).sum()
         com = moment * (1.0 / body.mass)
         high = min(max(com.z - com_height, -left.length), left.length) if com_height else 0.0
-        miss = miss + abs(com.x) + abs(com.y) + abs(high)
-        if miss < 1e-6:
+        error = error + abs(com.x) + abs(com.y) + abs(high)
+        if error < 1e-6:
             return Stance(trunk, com, chains)
-        if not miss < 0.5 * misses[-_PATIENCE]:
+        if not error < 0.5 * errors[-_STALL]:
             return None
         trunk -= Vec(com.x, com.y, high)
-        misses.append(miss)
+        errors.append(error)
 
 
 def is_usable(body: Body, settings: StanceSettings, standing: Stance) -> bool:

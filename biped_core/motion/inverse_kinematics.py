@@ -10,7 +10,7 @@ from biped_core.model.kinematics import Chain, Frame, first_moment, forward_kine
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import trunk_yaw
 
-_ITERATIONS = 3  # from the last tick's solution, each cuts the miss at least tenfold
+_ITERATIONS = 3  # from the last tick's solution, each cuts the error at least tenfold
 _FAR_ROUNDS = 4  # of those iterations, from a solution that is many ticks old
 
 
@@ -45,7 +45,7 @@ def solve_ik(
 ) -> None:
     """Move `posture` to the one with that CoM [m], trunk attitude and soles.
 
-    Each round steps both legs toward their soles, then moves the trunk by the CoM's miss. With the
+    Each round steps both legs toward their soles, then moves the trunk by the CoM's error. With the
     soles held, the CoM follows the trunk by m_pend / m_total.
     """
     body = robot.body

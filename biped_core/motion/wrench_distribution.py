@@ -1,4 +1,4 @@
-"""Where the ZMP can be, and which foot bears how much to put it there."""
+"""Wrench distribution: each foot's share of the load and its CoP, for a desired ZMP."""
 
 from typing import NamedTuple
 
@@ -13,14 +13,14 @@ class WrenchDistribution(NamedTuple):
     """How the left and the right sole bear the load."""
 
     shares: tuple[float, float]  # of the load; their sum is 1
-    centres: tuple[complex, complex]  # [m] of pressure, from each sole's centre
+    cops: tuple[complex, complex]  # [m] centres of pressure, from each sole's centre
 
 
 @kernel
 def distribute_wrench(robot: Robot, left: Foot, right: Foot, zmp: complex) -> WrenchDistribution:
-    """Return the sharing that gives `zmp` [m], or a point near it if the soles cannot.
+    """Return the distribution that gives `zmp` [m], or a point near it if the soles cannot.
 
-    It keeps the pressure most central, counted in sole lengths along the foot and widths across it.
+    It minimises the CoPs' offsets, counted in sole lengths along the foot and widths across it.
     """
     corner = robot.body.sole_corner * robot.balance.zmp_area
     p_right, span = flat(right.position), flat(left.position - right.position)
@@ -31,16 +31,16 @@ def distribute_wrench(robot: Robot, left: Foot, right: Foot, zmp: complex) -> Wr
     share = clip(share, 1.0 - right.max_load, left.max_load)
     if left.max_load + right.max_load < 1.0:  # in or near a flight
         share = (left.max_load + 1e-9) / (left.max_load + right.max_load + 2e-9)
-    rest = zmp - p_right - span * share
-    centres = _on_sole(rest, left.yaw, corner), _on_sole(rest, right.yaw, corner)
-    return WrenchDistribution((share, 1.0 - share), centres)
+    offset = zmp - p_right - span * share
+    cops = _on_sole(offset, left.yaw, corner), _on_sole(offset, right.yaw, corner)
+    return WrenchDistribution((share, 1.0 - share), cops)
 
 
 @kernel
 def nearest_zmp(robot: Robot, left: Foot, right: Foot, zmp: complex) -> complex:
     """Return the ZMP [m] that the soles give when asked for `zmp`."""
-    shares, centres = distribute_wrench(robot, left, right, zmp)
-    on_left, on_right = flat(left.position) + centres[0], flat(right.position) + centres[1]
+    shares, cops = distribute_wrench(robot, left, right, zmp)
+    on_left, on_right = flat(left.position) + cops[0], flat(right.position) + cops[1]
     return on_left * shares[0] + on_right * shares[1]
 
 

@@ -45,7 +45,9 @@ class StepSettings:
     fast_step_time: float = time(0.39, 0.2)  # [s] at `max_forward`; longer needs longer strides
     double_support: float = number(0.17, 0.05, 0.5)  # [of a step] higher hurries the swing
     goal_speed: float = speed(0.4, 0.01)  # [m/s] on the way to a goal
-    goal_radius: float = length(0.6)  # [m] a goal further off is faced; a nearer one, sidled to
+    goal_radius: float = length(
+        0.6
+    )  # [m] a goal further off is faced; a nearer one, sidestepped to
     goal_tolerance: float = length(0.012, 0.002)  # [m] of each sole's corners; lower shuffles more
     list_step_time: float = time(0.7, 0.2)  # [s] of a listed step on the level
     stair_step_time: float = time(1.4, 0.2)  # [s] of a listed step that climbs `max_rise`
@@ -58,16 +60,16 @@ class StepSettings:
     list_clearance: float = length(0.004)  # [m] least room between the soles in a listed swing
     list_tolerance: float = length(0.03, 0.005)  # [m] off a last foothold: step there again
     step_off: float = number(0.0, 0.0, 1.0)  # 1 lets a list's footholds be left to catch a push
-    leap_tolerance: float = length(0.16, 0.01)  # [m] off its spot, a first flight has failed...
+    leap_tolerance: float = length(0.16, 0.01)  # [m] off its take-off, a jump or hop has failed...
     hop_drift: float = length(0.04)  # [m] ...and each further one may add this
     still_sway: float = length(0.004, 0.0005)  # [m] a CoM that stays within this is at rest...
     still_time: float = time(0.3, 0.05)  # [s] ...after this long; longer reports `done` later
     patience: float = time(15.0, 1.0)  # [s] plus a full turn's: a task with no headway has failed
-    recovery_time: float = time(3.0, 1.0)  # [s] of steps that no command explains: it says so
-    max_miss: float = length(0.05, 0.005)  # [m] that steps may keep missing their aim by
-    max_stray: float = length(0.5, 0.01)  # [m] sum of such misses, past which it gives up
-    trim_gain: float = number(0.3, 0.0, 1.0)  # [of a landing's miss] made up for in later steps
-    max_trim: float = length(0.04)  # [m, and rad] that a step is corrected by for such misses
+    recovery_time: float = time(3.0, 1.0)  # [s] of uncommanded steps, until they are reported
+    max_miss: float = length(0.05, 0.005)  # [m] of lasting landing error that is tolerated
+    max_stray: float = length(0.5, 0.01)  # [m] sum of larger errors, past which the robot stops
+    trim_gain: float = number(0.3, 0.0, 1.0)  # filter gain, per step, on the landing error
+    max_trim: float = length(0.04)  # [m, and rad] greatest correction for that error
     command_timeout: float = number(0.4, 0.01)  # [s] of silence on `cmd_vel` that stops the robot
 
 
@@ -83,35 +85,35 @@ class GaitSettings:
     zmp_travel: float = number(0.08, 0.0, 0.3)  # [of the stride] heel-to-toe path of the ZMP
     zmp_area: float = number(0.8, 0.1, 1.0)  # [of the sole] for the plan; the rest is feedback's
     zmp_ramp: float = time(0.03, 0.005)  # [s] rise of a ZMP correction; shorter is more abrupt
-    follow_rate: float = rate(60.0)  # [1/s] the plan takes up DCM error the soles cannot hold
-    step_cost: float = time(0.04, 0.001)  # [s] of moving a foothold; lower moves it sooner
+    follow_rate: float = rate(60.0)  # [1/s] the plan follows DCM error beyond the ZMP's reach
+    step_cost: float = time(0.04, 0.001)  # [s] QP weight of a foothold; lower moves it sooner
     step_dead_zone: float = length(0.08)  # [m] of such a move left to the ZMP; lower wanders more
-    tempo_cost: float = _m2_s(0.017, 1e-6)  # [m^2 s] of retiming a step; lower retimes it sooner
-    rest_cost: float = time(70.0, 1.0)  # [s] of DCM left uncaught; higher steps more wildly
-    deferral: float = number(0.4, 0.0, 1.0)  # [of that DCM] left to later steps; lower tips more
+    tempo_cost: float = _m2_s(0.017, 1e-6)  # [m^2 s] weight of retiming; lower retimes sooner
+    rest_cost: float = time(70.0, 1.0)  # [s] QP weight of the DCM residual; higher steps further
+    deferral: float = number(0.4, 0.0, 1.0)  # [of that residual] kept in the plan; lower tips more
     min_swing_time: float = time(0.19, 0.05)  # [s] of a hurried step
     abort_time: float = time(0.085, 0.05)  # [s] to which a swing under way may be cut short
-    max_tempo: float = number(1.2, 1.0, 2.0)  # [of its swing time] of a step that is held back
+    max_tempo: float = number(1.2, 1.0, 2.0)  # [of its swing time] of a step that is slowed
     freeze_time: float = time(0.05, 0.01)  # [s] before touchdown, when a step stops adapting
     swing_acceleration: float = number(75.0, 1.0)  # [m/s^2] that adapting may ask of the foot
     sink_acceleration: float = number(4.5, 0.1, 9.0)  # [m/s^2] that it may ask of the height
-    step_threshold: float = length(0.01, 0.001)  # [m] of DCM out of the soles' hold: take a step
+    step_threshold: float = length(0.01, 0.001)  # [m] of uncorrectable DCM error: take a step
     touchdown_wait: float = time(0.08)  # [s] that a step waits for a late touchdown
 
 
 @dataclass(frozen=True)
 class BalanceSettings:
-    """Section `balance`: the estimator and the 1 ms feedback."""
+    """Section `balance`: the estimator and the stabilizer."""
 
     dcm_gain: float = number(2.3, 1.0)  # ZMP shift per DCM error; higher is stiffer, then shakes
     zmp_area: float = number(0.95, 0.1, 1.0)  # [of the sole] higher holds more, then tips the foot
-    foot_damping: float = _per_Nms(0.014)  # [rad/(N m s)] higher tracks the ZMP better, then buzzes
-    load_damping: float = _per_Ns(0.00012)  # [m/(N s)] the same for the load between the feet
+    foot_damping: float = _per_Nms(0.014)  # [rad/(N m s)] ankle admittance; too high, it oscillates
+    load_damping: float = _per_Ns(0.00012)  # [m/(N s)] admittance of the feet's force difference
     landing_damping: float = _per_Ns(0.00012)  # [m/(N s)] after a flight; higher lands softer
-    landing_time: float = time(0.15)  # [s] for which the legs give way like that
+    landing_time: float = time(0.15)  # [s] for which that admittance acts
     load_time: float = time(0.016, 0.005)  # [s] least time to load or unload a foot
     swing_rate: float = rate(20.0)  # [1/s] a swing foot lines up with the ground
-    lean_lead: float = time(0.025)  # [s] it foresees the body's lean; too high, the foot trembles
+    lean_lead: float = time(0.025)  # [s] prediction of the body's tilt; too high, the foot shakes
     level_rate: float = rate(3.5)  # [1/s] the body regains its height after uneven ground
     contact_load: float = number(0.08, 0.01, 0.4)  # [of the weight] that counts as touchdown
     bounce_time: float = number(0.018)  # [s] a contact lost sooner is sought anew; higher stamps
@@ -123,15 +125,15 @@ class BalanceSettings:
     max_foot_tilt: float = number(0.4, 0.0, 1.0)  # [rad] that feedback may tilt a foot
     lead: float = number(0.01, 0.0, 0.1)  # [s] the plan is played early: delay plus servo lag
     sag_compensation: float = number(1.0, 0.0, 2.0)  # [of torque / stiffness] added to targets
-    trunk_damping: float = time(0.036)  # [s] hip angle per trunk rate; too high, the hips buzz
+    trunk_damping: float = time(0.036)  # [s] hip angle per trunk rate; too high, the hips shake
     velocity_filter: float = time(0.045, 0.001)  # [s] longer trusts the accelerometer more
-    firm_load: float = number(0.6, 0.01, 1.0)  # [of the weight] less, and the legs are doubted
-    skid_speed: float = speed(0.15)  # [m/s] of a loaded sole, from which odom does not count on it
-    longest_skid: float = time(0.6, 0.01)  # [s] after which the accelerometer is doubted instead
+    firm_load: float = number(0.6, 0.01, 1.0)  # [of the weight] less lowers leg odometry's weight
+    skid_speed: float = speed(0.15)  # [m/s] of a loaded sole, from which odometry takes it to slip
+    longest_skid: float = time(0.6, 0.01)  # [s] after which the accelerometer is distrusted
     dcm_filter: float = time(0.016, 0.001)  # [s] longer is smoother but sees a push later
-    bias_time: float = time(1.5, 0.05)  # [s] to learn a CoM offset; shorter follows pushes too
-    bias_speed: float = speed(0.015)  # [m/s] fastest change of that offset
-    slope_time: float = time(0.5, 0.05)  # [s] to learn the ground's tilt
+    bias_time: float = time(1.5, 0.05)  # [s] CoM bias filter; shorter follows pushes too
+    bias_speed: float = speed(0.015)  # [m/s] fastest change of that bias
+    slope_time: float = time(0.5, 0.05)  # [s] time constant of the ground tilt's estimate
     slope_speed: float = rate(0.06)  # [rad/s] fastest change of that tilt
     settle_time: float = number(0.5, 0.05)  # [s] from the start of balancing until it may step
     rise_speed: float = number(0.4, 0.01)  # [rad/s] of the joints on their way to the stance
@@ -150,7 +152,7 @@ class SafetySettings:
     sway_angle: float = number(0.025, 0.005, 0.1)  # [rad] of the lean in the opt-in sway
     sway_time: float = number(4.0, 1.0)  # [s] of it in each of two directions; shorter may resonate
     max_takeover: float = number(0.05, 0.001)  # [rad] targets nearer the joints are kept on enable
-    sensor_timeout: float = number(0.04, 0.005)  # [s] missing or frozen, then a guess stands in
+    sensor_timeout: float = number(0.04, 0.005)  # [s] missing or frozen, then a fallback is used
     dead_time: float = number(0.12, 0.005)  # [s] missing or frozen, then it is a fault
     frozen_travel: float = number(0.02, 0.001)  # [rad] of motion that no working sensor misses
     max_overtravel: float = number(0.15)  # [rad] past a joint's limit: more is a dead encoder
@@ -160,8 +162,8 @@ class SafetySettings:
     max_foot_offset: float = number(0.27, 0.05)  # [of the weight] read in the air; more is a fault
     max_loss: float = number(0.25, 0.05, 1.0)  # [of the last 0.5 s] in gaps; more is a fault
     max_lag: float = number(0.03)  # [s] of lost time that the plan makes up; the rest is skipped
-    catch_up: float = number(1.3, 1.05, 3.0)  # its pace meanwhile; higher jerks the feet loose
-    resume_time: float = number(0.08, 0.001)  # [s] to regain its pace after a stall; shorter too
+    catch_up: float = number(1.3, 1.05, 3.0)  # the plan's rate meanwhile; higher jerks the feet
+    resume_time: float = number(0.08, 0.001)  # [s] to regain its rate after a stall; shorter jerks
     max_gap: float = number(0.1, 0.03)  # [s] between two stamps; more is a jump of the clock
     node_timeout: float = number(0.5, 0.2)  # [s] of silence from the step planner or gamepad node
     max_joint_error: float = number(0.3, 0.02)  # [rad] off its target, a joint is taken to be stuck

@@ -10,9 +10,9 @@ from biped_core.messages.footsteps import Footsteps, Progress
 from biped_core.messages.plan import CAPACITY, MAX_PIECES, Plan, hold_still, pendulum_at
 from biped_core.model.robot import Robot
 from biped_core.plugins import Setup
-from gait_planner.pieces import join_pieces, start_piece
-from gait_planner.schedule import Schedule, report_progress
-from gait_planner.swings import lay_walk
+from gait_planner.common.pendulum import join_pieces, start_piece
+from gait_planner.common.schedule import Schedule, report_progress
+from gait_planner.common.swings import plan_walk
 
 
 class SwingPlanner:
@@ -60,7 +60,7 @@ def _replan(
     plan: Plan,
     progress: Progress,
 ) -> None:
-    lay_walk(robot, schedule, estimate, footsteps, plan)
+    plan_walk(robot, schedule, estimate, footsteps, plan)
     report_progress(schedule, plan, estimate, progress)
 
 

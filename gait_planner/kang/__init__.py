@@ -10,7 +10,7 @@ paper's. In reading order:
     zmp_equation.py  the ZMP equation over them, with a sideways motion added
     collocation.py   that equation as a boundary-value problem for the trunk
     example.py       the paper's walk, by `dae.py` and by `collocation.py`
-    desired_zmp.py   the ZMP over a robot's footsteps, and the room that the soles leave it
+    desired_zmp.py   the ZMP over a robot's footsteps, and its bounds on the soles
     trunk.py         the problem for those footsteps, and its solution as a plan
     generator.py     one 5 ms cycle
 """

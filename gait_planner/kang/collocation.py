@@ -20,9 +20,9 @@ class Node(Record):
     time: float  # [s]
     instant: Instant
     trunk: Stored  # its height is given, and its place is sought
-    growth: float  # [1/s^2] near that motion, x'' = growth x + force - lever * (a shift of the ZMP)
+    growth: float  # [1/s^2] near that motion, x'' = growth x + force - zmp_gain * (ZMP's shift)
     force: complex  # [m/s^2]
-    lever: float  # [1/s^2]
+    zmp_gain: float  # [1/s^2]
     slope: float  # [1/s] to meet the end's condition, x' = aim - slope x
     aim: complex  # [m/s]
     decay: float  # how much of the next node's aim is in this one's
@@ -34,7 +34,7 @@ def linearise(linkage: Linkage, node: Node) -> Motion:
     """Solve eq. 18 for x'' near the node's motion, and return the sum of mass * position [kg m]."""
     trunk = load(node.trunk)
     moment, inertia, stiffness, weight, first_moment = zmp_residual(linkage, node.instant, trunk)
-    node.growth, node.lever = stiffness / inertia, weight / inertia
+    node.growth, node.zmp_gain = stiffness / inertia, weight / inertia
     node.force = flat(trunk.acceleration) + moment * (1.0 / inertia)
     node.force -= node.growth * flat(trunk.position)
     return first_moment
@@ -83,6 +83,6 @@ def trace_influence(nodes: list[Node], count: int) -> None:
     for index in range(count - 1):
         node, after = nodes[index], nodes[index + 1]
         sixth = discount * (after.time - node.time) / 6.0
-        node.influence += sixth * (2.0 + node.decay) * node.lever
-        after.influence = sixth * (1.0 + 2.0 * node.decay) * after.lever
+        node.influence += sixth * (2.0 + node.decay) * node.zmp_gain
+        after.influence = sixth * (1.0 + 2.0 * node.decay) * after.zmp_gain
         discount *= node.decay

@@ -71,9 +71,9 @@ class System:
         """
         (arm_i, arm_j), spins = self._arms(Z), rates[2::3]
         gamma = arm_j * spins[self._j] ** 2 - arm_i * spins[self._i] ** 2
-        levers = self.masses * (drive.zmp - Z[0::3])
-        a = np.column_stack([self.masses * Z[1::3], levers, -self._inertias]).ravel()
-        right = np.concatenate([[-GRAVITY * levers.sum()], gamma.real, gamma.imag, drive.driven[2]])
+        qp = self.masses * (drive.zmp - Z[0::3])
+        a = np.column_stack([self.masses * Z[1::3], qp, -self._inertias]).ravel()
+        right = np.concatenate([[-GRAVITY * qp.sum()], gamma.real, gamma.imag, drive.driven[2]])
         return _solve(np.vstack([a, self.constraints(Z, drive)[1]]), right)
 
     def standing(self, drive: Drive) -> Floats:

@@ -7,27 +7,37 @@ from biped_core.messages.footsteps import LOOKAHEAD, Footsteps, Limits, Progress
 from biped_core.messages.plan import Plan, pendulum_at, zmp_at
 from biped_core.model.robot import Robot
 from biped_core.plugins import Setup
-from gait_planner.feedback import excess_dcm, followed_share, is_pushed
-from gait_planner.kang.desired_zmp import Knots, add_zmp_levers, lay_knots, shift_knots
+from gait_planner.common.adaptation import (
+    add_shift_variable,
+    excess_dcm,
+    followed_share,
+    is_pushed,
+    shift_box,
+)
+from gait_planner.common.qp import Qp, solve_qp
+from gait_planner.common.schedule import Schedule, leave_list, report_progress
+from gait_planner.common.swings import plan_swings, plan_walk
+from gait_planner.kang.desired_zmp import (
+    Waypoints,
+    add_zmp_variables,
+    place_waypoints,
+    shift_waypoints,
+)
 from gait_planner.kang.linkage import Linkage, reduce_robot
 from gait_planner.kang.settings import KangSettings
 from gait_planner.kang.trunk import Problem, find_mismatch, move_trunk, pose_problem, write_pieces
-from gait_planner.levers import Levers, pull
-from gait_planner.schedule import Schedule, leave_list, report_progress
-from gait_planner.shifts import add_shift_lever, shift_box
-from gait_planner.swings import lay_swings, lay_walk
 
-_SLACK = 1e-6  # [1/s] see `levers.py`; what it leaves is a jump in the trunk's velocity
+_SLACK = 1e-6  # [1/s] see `qp.py`; the residual is a jump in the trunk's velocity
 
 
 class Work(Record):
-    """The generator's memory, and its room for work."""
+    """The generator's state, and its scratch space."""
 
     settings: KangSettings
     schedule: Schedule
-    knots: Knots
+    points: Waypoints
     problem: Problem
-    levers: Levers
+    qp: Qp
 
 
 class KangGenerator:
@@ -74,41 +84,41 @@ def _replan(
 
     if is_pushed(robot, estimate, excess):
         leave_list(robot, work.schedule)
-    lay_walk(robot, work.schedule, estimate, footsteps, plan)
+    plan_walk(robot, work.schedule, estimate, footsteps, plan)
     _prescribe(robot, linkage, work, plan)
     for attempt in range(work.settings.rounds):
-        mismatch = find_mismatch(robot, linkage, pendulum, work.knots, work.problem)
+        mismatch = find_mismatch(robot, linkage, pendulum, work.points, work.problem)
         if attempt == 0 and _move_footholds(robot, work, plan, mismatch):
-            lay_swings(robot, work.schedule, plan)
+            plan_swings(robot, work.schedule, plan)
             _prescribe(robot, linkage, work, plan)
-            mismatch = find_mismatch(robot, linkage, pendulum, work.knots, work.problem)
-        add_zmp_levers(robot, work.knots, work.levers)
-        pull(work.levers, mismatch, _SLACK)
-        shift_knots(work.levers, work.knots)
-        move_trunk(robot, work.knots, work.problem)
-    write_pieces(robot, linkage, position, work.knots, work.problem, plan)
+            mismatch = find_mismatch(robot, linkage, pendulum, work.points, work.problem)
+        add_zmp_variables(robot, work.points, work.qp)
+        solve_qp(work.qp, mismatch, _SLACK)
+        shift_waypoints(work.qp, work.points)
+        move_trunk(robot, work.points, work.problem)
+    write_pieces(robot, linkage, position, work.points, work.problem, plan)
     report_progress(work.schedule, plan, estimate, progress)
 
 
 @kernel
 def _prescribe(robot: Robot, linkage: Linkage, work: Work, plan: Plan) -> None:
-    """Lay the ZMP over the plan's swings, and pose the trunk's problem for both."""
-    lay_knots(robot, work.schedule, plan, zmp_at(plan, plan.time), work.knots)
-    pose_problem(robot, linkage, plan, work.knots, work.problem)
+    """Place the ZMP over the plan's swings, and pose the trunk's problem for both."""
+    place_waypoints(robot, work.schedule, plan, zmp_at(plan, plan.time), work.points)
+    pose_problem(robot, linkage, plan, work.points, work.problem)
 
 
 @kernel
 def _move_footholds(robot: Robot, work: Work, plan: Plan, mismatch: complex) -> bool:
     """Move them by what the ZMP cannot take of the `mismatch` [m]; return whether any has moved."""
-    schedule, levers = work.schedule, work.levers
-    add_zmp_levers(robot, work.knots, levers)
-    first, moved = levers.count, False
+    schedule, qp = work.schedule, work.qp
+    add_zmp_variables(robot, work.points, qp)
+    first, moved = qp.count, False
     for index in range(min(schedule.count, LOOKAHEAD)):
         box, _ = shift_box(robot, schedule, plan, index)
-        mismatch += add_shift_lever(robot, schedule, plan, index, box, levers)
-    pull(levers, mismatch, 1.0 / robot.gait.rest_cost)
-    for index in range(first, levers.count):
-        slot, shift = schedule.slots[levers.items[index].owner], levers.items[index].value
+        mismatch += add_shift_variable(robot, schedule, plan, index, box, qp)
+    solve_qp(qp, mismatch, 1.0 / robot.gait.rest_cost)
+    for index in range(first, qp.count):
+        slot, shift = schedule.slots[qp.variables[index].owner], qp.variables[index].value
         moved = moved or shift != slot.shift
         slot.shift = shift
     return moved

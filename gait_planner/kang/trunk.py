@@ -24,14 +24,14 @@ from biped_core.messages.swing import Derivatives, swing_yaw
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 from biped_core.motion.wrench_distribution import distribute_wrench
+from gait_planner.common.pendulum import start_piece
 from gait_planner.kang.collocation import Node, linearise, sweep_back, sweep_on, trace_influence
-from gait_planner.kang.desired_zmp import Knots
+from gait_planner.kang.desired_zmp import Waypoints
 from gait_planner.kang.linkage import Linkage
 from gait_planner.kang.motions import load, plus, shifted, store
 from gait_planner.kang.zmp_equation import Instant, standing_place
-from gait_planner.pieces import start_piece
 
-_SPANS = 6  # of the mesh, from one knot to the next
+_SPANS = 6  # of the mesh, from one waypoint to the next
 _MAX_NODES = _SPANS * (MAX_PIECES - 1) + 1
 
 
@@ -48,16 +48,16 @@ class Problem(Record):
 
 @kernel
 def pose_problem(
-    robot: Robot, linkage: Linkage, plan: Plan, knots: Knots, problem: Problem
+    robot: Robot, linkage: Linkage, plan: Plan, points: Waypoints, problem: Problem
 ) -> None:
     """Set the driving constraints at each node, and guess the trunk's motion by the old pieces."""
-    problem.count = _SPANS * (knots.count - 1) + 1
+    problem.count = _SPANS * (points.count - 1) + 1
     ahead, above = linkage.trunk_centre.real, linkage.trunk_centre.imag - robot.masses.height
     for index in range(problem.count):
         node, (before, along) = problem.nodes[index], _between(index)
-        knot, after = knots.items[before], knots.items[before + 1]
-        node.time = knot.time + along * (after.time - knot.time)
-        zmp = knot.zmp + along * (after.zmp - knot.zmp)
+        point, after = points.items[before], points.items[before + 1]
+        node.time = point.time + along * (after.time - point.time)
+        zmp = point.zmp + along * (after.zmp - point.zmp)
         _set_instant(robot, plan, node.time, zmp, node.instant)
         x, z = pendulum_at(plan, robot.masses.omega, node.time), height_at(plan, node.time)
         place = raised(x[0] + ahead * node.instant.facing, z[0] + above)
@@ -70,9 +70,9 @@ def pose_problem(
 
 @kernel
 def _between(node: int) -> tuple[int, float]:
-    """Return the knot before a node, and how far the node is on the way to the next."""
-    knot = max(node - 1, 0) // _SPANS
-    return knot, node / _SPANS - knot
+    """Return the waypoint before a node, and how far the node is on the way to the next."""
+    point = max(node - 1, 0) // _SPANS
+    return point, node / _SPANS - point
 
 
 @kernel
@@ -98,13 +98,13 @@ def find_mismatch(
     robot: Robot,
     linkage: Linkage,
     pendulum: tuple[complex, complex],
-    knots: Knots,
+    points: Waypoints,
     problem: Problem,
 ) -> complex:
     """Begin a round of Newton's method, from that place [m] and velocity of the `pendulum`.
 
     Return by how much [m] the trunk's DCM misses the one that the desired ZMP needs, and set the
-    knots' weights in that.
+    waypoints' weights in that.
     """
     nodes, count = problem.nodes, problem.count
     for index in range(count):
@@ -118,52 +118,57 @@ def find_mismatch(
     first, last = nodes[0], nodes[count - 1]
     problem.end = standing_place(linkage, last.instant, load(last.trunk).position)
     sweep_back(nodes, count, problem.end, robot.masses.omega)
-    _weigh_knots(problem, knots)
+    _set_weights(problem, points)
     return problem.start + (problem.velocity - first.aim) * (1.0 / first.slope)
 
 
 @kernel
-def _weigh_knots(problem: Problem, knots: Knots) -> None:
-    """Share each node's influence on the first one's DCM between the knots either side."""
+def _set_weights(problem: Problem, points: Waypoints) -> None:
+    """Share each node's influence on the first one's DCM between the waypoints either side."""
     nodes = problem.nodes
     trace_influence(nodes, problem.count)
-    for index in range(knots.count):
-        knots.items[index].weight = 0.0
+    for index in range(points.count):
+        points.items[index].weight = 0.0
     for index in range(problem.count):
         (before, along), weight = _between(index), nodes[index].influence / nodes[0].slope
-        knots.items[before].weight += (1.0 - along) * weight
-        knots.items[before + 1].weight += along * weight
+        points.items[before].weight += (1.0 - along) * weight
+        points.items[before + 1].weight += along * weight
 
 
 @kernel
-def move_trunk(robot: Robot, knots: Knots, problem: Problem) -> None:
-    """End that round, with the ZMP moved by the knots' shifts."""
+def move_trunk(robot: Robot, points: Waypoints, problem: Problem) -> None:
+    """End that round, with the ZMP moved by the waypoints' shifts."""
     for index in range(problem.count):
         node, (before, along) = problem.nodes[index], _between(index)
-        shift = (1.0 - along) * knots.items[before].shift + along * knots.items[before + 1].shift
-        node.force -= node.lever * shift
+        shift = (1.0 - along) * points.items[before].shift + along * points.items[before + 1].shift
+        node.force -= node.zmp_gain * shift
     sweep_back(problem.nodes, problem.count, problem.end, robot.masses.omega)
     sweep_on(problem.nodes, problem.count, problem.start)
 
 
 @kernel
 def write_pieces(
-    robot: Robot, linkage: Linkage, position: complex, knots: Knots, problem: Problem, plan: Plan
+    robot: Robot,
+    linkage: Linkage,
+    position: complex,
+    points: Waypoints,
+    problem: Problem,
+    plan: Plan,
 ) -> None:
-    """Write a quintic from each knot to the next, for a pendulum that starts at `position` [m]."""
-    omega, plan.piece_count = robot.masses.omega, knots.count
+    """Write a quintic between each two waypoints, for a pendulum now at `position` [m]."""
+    omega, plan.piece_count = robot.masses.omega, points.count
     p, v, a = _linearise_for_pendulum(robot, linkage, problem.nodes[0])
     miss = position - flat(p)  # what Newton's method has left
     start = position, flat(v), flat(a)
-    for index in range(1, knots.count):
-        piece, knot, after = plan.pieces[index - 1], knots.items[index - 1], knots.items[index]
+    for index in range(1, points.count):
+        piece, point, after = (plan.pieces[index - 1], points.items[index - 1], points.items[index])
         p, v, a = _linearise_for_pendulum(robot, linkage, problem.nodes[_SPANS * index])
-        span, end = after.time - knot.time, (flat(p) + miss, flat(v), flat(a))
-        if index == knots.count - 1:  # from here on, what is left of the way dies out
+        span, end = after.time - point.time, (flat(p) + miss, flat(v), flat(a))
+        if index == points.count - 1:  # from here on, what is left of the way dies out
             hold_still(plan.pieces[index], after.time, after.zmp, after.zmp)
             plan.pieces[index].converging = off = end[0] - after.zmp
             end = (end[0], -omega * off, omega * omega * off)
-        start_piece(piece, knot.time, span, knot.zmp + knot.shift, after.zmp + after.shift)
+        start_piece(piece, point.time, span, point.zmp + point.shift, after.zmp + after.shift)
         set_quintic(piece.path, start, end, span)
         start = end
 

@@ -49,7 +49,7 @@ def zmp_residual(linkage: Linkage, instant: Instant, trunk: Motion) -> Residual:
     facing, yaw_rate, yaw_acceleration = instant.facing, instant.turn[0], instant.turn[1]
     total = Residual(0j, 0.0, 0.0, 0.0, Motion(ZERO, ZERO, ZERO))
     total = _with_body(total, instant, linkage.trunk_mass, 0.0, trunk)
-    spin = 0.0  # [N m] sum(I theta'')
+    torque = 0.0  # [N m] sum(I theta'')
     for side in range(2):
         # Until `_in_world`, motions are from the trunk's centre, in the axes of the model's plane.
         sole = plus(load(instant.soles[side]), trunk, -1.0)
@@ -63,10 +63,10 @@ def zmp_residual(linkage: Linkage, instant: Instant, trunk: Motion) -> Residual:
         ):
             centre = _in_world(instant, trunk, shifted(_centre(segment, top, vector, reach), hip))
             total = _with_body(total, instant, segment.mass, segment.share, centre)
-            spin += segment.inertia * angular_acceleration(vector)
+            torque += segment.inertia * angular_acceleration(vector)
         foot = _in_world(instant, trunk, shifted(sole, _in_space(linkage.foot_centre, 0.0)))
         total = _with_body(total, instant, linkage.foot_mass, 1.0, foot)
-    moment = total.moment + facing * spin
+    moment = total.moment + facing * torque
     return Residual(moment, total.inertia, total.stiffness, total.load, total.first_moment)
 
 
@@ -88,10 +88,11 @@ def _with_body(
     total: Residual, instant: Instant, mass: float, share: float, at: Motion
 ) -> Residual:
     """Add a body, which takes that `share` of its motion from a foot, the rest from the trunk."""
-    weight, lever = mass * (GRAVITY + at.acceleration.z), mass * (at.position.z - instant.ground)
+    weight = mass * (GRAVITY + at.acceleration.z)
+    inertia = mass * (at.position.z - instant.ground)
     return Residual(
-        total.moment + (flat(at.position) - instant.zmp) * weight - flat(at.acceleration) * lever,
-        total.inertia + (1.0 - share) * lever,
+        total.moment + (flat(at.position) - instant.zmp) * weight - flat(at.acceleration) * inertia,
+        total.inertia + (1.0 - share) * inertia,
         total.stiffness + (1.0 - share) * weight,
         total.load + weight,
         plus(total.first_moment, at, mass),

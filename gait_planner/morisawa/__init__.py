@@ -9,6 +9,6 @@ Analytical Solution", ICRA 2007. Equation numbers are the paper's. In reading or
     preview.py    the ZMP's fluctuation, shaped by preview control
     steps.py      which steps are ahead, and which of them can no longer be dropped
     pattern.py    the support intervals of a plan's swings, and the plan's pieces for them
-    pushes.py     a plan that gives way to a push, which the paper does not treat
+    pushes.py     a plan that follows a push, which the paper does not treat
     generator.py  one 5 ms cycle
 """

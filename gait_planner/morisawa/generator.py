@@ -16,31 +16,29 @@ from biped_core.model.robot import Robot
 from biped_core.motion.reach import step_box
 from biped_core.motion.wrench_distribution import in_soles
 from biped_core.plugins import Setup
-from gait_planner.feedback import excess_dcm, is_pushed
+from gait_planner.common.adaptation import excess_dcm, is_pushed, loaded_time
+from gait_planner.common.pendulum import mass_ratio
+from gait_planner.common.schedule import report_progress
+from gait_planner.common.swings import choose_heights, plan_swings, support_of
 from gait_planner.generator import lower_limits, set_timing
 from gait_planner.morisawa.change import time_adjustment
-from gait_planner.morisawa.pattern import lay_intervals, shape_support, weigh_feet, write_pieces
-from gait_planner.morisawa.preview import Shapes, shape_bumps, shaped_peak
-from gait_planner.morisawa.pushes import give_way
-from gait_planner.morisawa.reduced import (
-    Bends,
-    Intervals,
-    make_quartic,
-    response,
-    solve_bends,
+from gait_planner.morisawa.pattern import (
+    plan_intervals,
+    sample_foot_masses,
+    shape_support,
+    write_pieces,
 )
+from gait_planner.morisawa.preview import Shapes, shape_bumps, shaped_peak
+from gait_planner.morisawa.pushes import follow_push
+from gait_planner.morisawa.reduced import Bends, Intervals, make_quartic, response, solve_bends
 from gait_planner.morisawa.settings import MorisawaSettings
 from gait_planner.morisawa.steps import GOING_ON, STARTING, Steps, update_steps
-from gait_planner.schedule import report_progress
-from gait_planner.shifts import loaded_time
-from gait_planner.swings import choose_heights, lay_swings, support_of
-from gait_planner.three_masses import mass_ratio
 
 _ROUNDS = 3  # in which the feet's part settles: it depends on the solution, and on a moved foot
 
 
 class Work(Record):
-    """The generator's memory, and its room for work."""
+    """The generator's state, and its scratch space."""
 
     settings: MorisawaSettings
     steps: Steps
@@ -94,12 +92,12 @@ def _replan(
     excess = excess_dcm(robot, plan, estimate)
     pushed = is_pushed(robot, estimate, excess)
     manner = update_steps(robot, work.settings, work.steps, estimate, footsteps, plan, pushed)
-    lay_swings(robot, schedule, plan)
+    plan_swings(robot, schedule, plan)
     if schedule.count > schedule.airborne:  # a step has yet to lift off
         work.start = estimate.time
         if manner == GOING_ON:  # from the end of the support under way
             work.start = plan.swings[0].land_time if schedule.airborne else plan.swings[0].lift_time
-            give_way(robot, schedule, work.previous, plan, work.start, excess)
+            follow_push(robot, schedule, work.previous, plan, work.start, excess)
         _solve_from_start(robot, shapes, work, plan, manner == STARTING)
     report_progress(schedule, plan, estimate, progress)
 
@@ -117,23 +115,23 @@ def _solve_from_start(
         if from_stand:
             bends = _solve(robot, work, plan, 0)
         else:
-            bends = _take_up_change(robot, shapes, work, plan)
+            bends = _absorb_change(robot, shapes, work, plan)
         _keep_pieces(work.previous, work.start, plan)
         write_pieces(robot, work.intervals, bends, work.position, plan)
         work.previous = plan
 
 
 @kernel
-def _take_up_change(robot: Robot, shapes: Shapes, work: Work, plan: Plan) -> Bends:
+def _absorb_change(robot: Robot, shapes: Shapes, work: Work, plan: Plan) -> Bends:
     """Let the next single support take up a change: by its time, its foothold, and its ZMP."""
     omega, index = robot.masses.omega, int(work.steps.schedule.airborne)
     single = int(work.start < plan.swings[index].lift_time)  # its interval, after any double one
     _adjust_time(robot, work, plan, index, single)
     if not work.steps.schedule.slots[index].step.fixed:
-        _cut_back(robot, shapes, work, plan, index, single)
-    _lay(robot, work, plan)
+        _limit_foothold(robot, shapes, work, plan, index, single)
+    _build(robot, work, plan)
     shape_support(shapes, omega, work.intervals, single)
-    weigh_feet(robot, work.previous, plan, work.intervals)
+    sample_foot_masses(robot, work.previous, plan, work.intervals)
     return solve_bends(work.intervals, omega, work.position, work.velocity)
 
 
@@ -151,7 +149,7 @@ def _adjust_time(robot: Robot, work: Work, plan: Plan, index: int, single: int) 
 
 
 @kernel
-def _cut_back(
+def _limit_foothold(
     robot: Robot, shapes: Shapes, work: Work, plan: Plan, index: int, single: int
 ) -> None:
     """Move foothold `index` to the nearest place for which that ZMP, shaped, stays in its area.
@@ -176,17 +174,17 @@ def _cut_back(
 
 
 @kernel
-def _lay(robot: Robot, work: Work, plan: Plan) -> None:
-    lay_swings(robot, work.steps.schedule, plan)
-    lay_intervals(robot, work.steps.schedule, plan, work.start, work.zmp, work.intervals)
+def _build(robot: Robot, work: Work, plan: Plan) -> None:
+    plan_swings(robot, work.steps.schedule, plan)
+    plan_intervals(robot, work.steps.schedule, plan, work.start, work.zmp, work.intervals)
 
 
 @kernel
 def _solve(robot: Robot, work: Work, plan: Plan, bent: int) -> Bends:
     """Solve the paper's system for the schedule as it is, with interval `bent` a quartic."""
-    _lay(robot, work, plan)
+    _build(robot, work, plan)
     make_quartic(work.intervals.items[bent])
-    weigh_feet(robot, work.previous, plan, work.intervals)
+    sample_foot_masses(robot, work.previous, plan, work.intervals)
     return solve_bends(work.intervals, robot.masses.omega, work.position, work.velocity)
 
 

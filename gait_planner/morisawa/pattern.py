@@ -9,6 +9,16 @@ from biped_core.geometry.polynomial import evaluate, set_constant
 from biped_core.messages.plan import Piece, Plan, hold_still, pendulum_at
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
+from gait_planner.common.pendulum import (
+    end_with_dcm,
+    fitting_matrix,
+    gauss_points,
+    mass_ratio,
+    pendulum_zmp,
+    start_from_position,
+)
+from gait_planner.common.schedule import Schedule
+from gait_planner.common.swings import sole_before, support_of
 from gait_planner.morisawa.preview import KNOTS, Shapes, shaped_knot
 from gait_planner.morisawa.reduced import (
     Bends,
@@ -18,10 +28,6 @@ from gait_planner.morisawa.reduced import (
     make_quartic,
     set_cubic,
 )
-from gait_planner.pieces import end_with_dcm, fitting_matrix, gauss_points, start_from_position
-from gait_planner.schedule import Schedule
-from gait_planner.swings import sole_before, support_of
-from gait_planner.three_masses import mass_ratio, pendulum_zmp
 
 _TERMS = 6  # of a quintic
 _SHARES, _ = gauss_points(_TERMS)
@@ -29,10 +35,10 @@ _QUINTIC_FROM_SAMPLES = fitting_matrix(_SHARES)
 
 
 @kernel
-def lay_intervals(
+def plan_intervals(
     robot: Robot, schedule: Schedule, plan: Plan, start: float, zmp: complex, intervals: Intervals
 ) -> None:
-    """Lay the supports from the time `start` [s] and its `zmp` [m] to a stand on both feet.
+    """Plan the supports from the time `start` [s] and its `zmp` [m] to a stand on both feet.
 
     The ZMP rests in the middle of each support sole. Only the last interval is a quartic as yet.
     """
@@ -75,7 +81,7 @@ def shape_support(shapes: Shapes, omega: float, intervals: Intervals, index: int
 
 
 @kernel
-def weigh_feet(robot: Robot, previous: Plan, plan: Plan, intervals: Intervals) -> None:
+def sample_foot_masses(robot: Robot, previous: Plan, plan: Plan, intervals: Intervals) -> None:
     """Make each `z_pend` the quintic through the pendulum's ZMP at six Gauss points."""
     for index in range(intervals.count):
         interval = intervals.items[index]

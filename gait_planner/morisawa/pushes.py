@@ -1,4 +1,4 @@
-"""A plan that gives way to a push: the pendulum takes it, and the foot in the air follows."""
+"""A plan that follows a push: the pendulum's DCM moves, and the swing foot's target with it."""
 
 import math
 
@@ -6,14 +6,13 @@ from biped_core.compute.jit import kernel
 from biped_core.geometry.planar import clip_to_box, heading
 from biped_core.messages.plan import Plan
 from biped_core.model.robot import Robot
-from gait_planner.feedback import followed_share
-from gait_planner.schedule import Schedule
-from gait_planner.shifts import loaded_time, shift_box
-from gait_planner.swings import support_of
+from gait_planner.common.adaptation import followed_share, loaded_time, shift_box
+from gait_planner.common.schedule import Schedule
+from gait_planner.common.swings import support_of
 
 
 @kernel
-def give_way(
+def follow_push(
     robot: Robot, schedule: Schedule, previous: Plan, plan: Plan, until: float, excess: complex
 ) -> None:
     """Move what is kept of `previous`, up to `until` [s], toward a robot `excess` [m] off it."""

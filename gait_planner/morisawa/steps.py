@@ -13,10 +13,16 @@ from biped_core.messages.footsteps import Footsteps
 from biped_core.messages.plan import Plan
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
+from gait_planner.common.schedule import (
+    Schedule,
+    advance,
+    append_stance_step,
+    fill_slots,
+    leave_list,
+)
 from gait_planner.morisawa.settings import MorisawaSettings
-from gait_planner.schedule import Schedule, append_stance_step, catch_up, leave_list, take_steps
 
-GOING_ON, STARTING, STUMBLING = range(3)  # how the next step follows from the previous plan
+GOING_ON, STARTING, RECOVERING = range(3)  # how the next step follows from the previous plan
 
 _RECOVERY_STEPS = 2  # after a push
 
@@ -41,7 +47,7 @@ def update_steps(
 ) -> int:
     """Bring the schedule and the plan's soles to the time of `estimate`, and say how it goes on."""
     schedule, now, taken = steps.schedule, estimate.time, steps.schedule.taken
-    catch_up(schedule, plan, now)
+    advance(schedule, plan, now)
     following = int(schedule.airborne)  # the slot that lifts off next; if filled, it is promised
     slot, promised = schedule.slots[following], schedule.count > following
     side = slot.step.side
@@ -52,7 +58,7 @@ def update_steps(
     if pushed:
         _recover(robot, steps, plan, estimate.dcm)
     if estimate.ready and (promised or pushed or not schedule.airborne):
-        take_steps(robot, schedule, footsteps, now)
+        fill_slots(robot, schedule, footsteps, now)
         schedule.count = max(schedule.count, following + promised)
     if schedule.endless:
         append_stance_step(robot, schedule, 1 - schedule.slots[schedule.count - 1].step.side)
@@ -63,7 +69,7 @@ def update_steps(
         return GOING_ON
     if pushed and not slot.step.fixed:
         schedule.earliest_lift = now + robot.gait.zmp_ramp
-        return STUMBLING
+        return RECOVERING
     schedule.earliest_lift = now + settings.start_time
     return STARTING
 

@@ -18,6 +18,7 @@ from biped_core.geometry.pose import Pose
 from biped_core.messages.plan import Plan, hold_still
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
+from gait_planner.common.pendulum import gauss_points
 from gait_planner.nishiwaki.boundary import Rules, torso_at_boundary
 from gait_planner.nishiwaki.multibody import zmp_of_plan
 from gait_planner.nishiwaki.pattern import (
@@ -33,12 +34,11 @@ from gait_planner.nishiwaki.pattern import (
     last_knot,
     lift_knot,
 )
-from gait_planner.pieces import gauss_points
 
 _SHARES, _WEIGHTS = gauss_points(4)  # where in each piece the ZMP is taken
 _SETTLED = 1e-3  # [of the pendulum's height] a correction of the ZMP this small is the last
 _MOST_ROUNDS = 8  # of such corrections
-_ON_SOLE, _BETWEEN_SOLES = 1e-3, 2e-4  # [s^0.5] reluctance of the desired ZMP to give way there
+_ON_SOLE, _BETWEEN_SOLES = 1e-3, 2e-4  # [s^0.5] regularisation of the desired ZMP to give way there
 
 _POSITION, _VELOCITY, _ACCELERATION, _ZMP = range(4)  # the numbers of a knot, as in `Knot`
 _PER_KNOT = 4
@@ -68,12 +68,12 @@ class StepBuilder:
         pendulum = torso - acceleration / robot.masses.omega**2
         self._pendulum_error = pendulum - self._desired
 
-        freedoms, reluctance = _freedoms(count, self._lift)
+        freedoms, regularisation = _freedoms(count, self._lift)
         weights = np.sqrt(spans * _WEIGHTS).reshape(-1, 1)
 
         def corrector(error: Floats) -> Floats:
             """Return the matrix from a ZMP error to the change of the numbers that cancels it."""
-            system = np.vstack([weights * error @ freedoms, np.diag(reluctance)])
+            system = np.vstack([weights * error @ freedoms, np.diag(regularisation)])
             change: Floats = -freedoms @ np.linalg.pinv(system)[:, : len(weights)] * weights.T
             return change
 
@@ -147,7 +147,7 @@ def _sampling(spans: Floats) -> Floats:
 
 
 def _freedoms(count: int, lift: int) -> tuple[Floats, Floats]:
-    """Return, as columns, the ways in which the numbers may change, and the reluctance of each."""
+    """Return, as columns, the ways in which the numbers may change, and each one's regularisation."""
     unit, land = _unit_knots(count), lift + SWING_PIECES
     # The torso at every inner knot; the ZMP at either end of the swing, straight in between; and
     # the ZMP at each inner knot of a rest.
@@ -155,5 +155,5 @@ def _freedoms(count: int, lift: int) -> tuple[Floats, Floats]:
     fading = np.linspace(1.0, 0.0, SWING_PIECES + 1)
     ways += [(shares @ unit[lift : land + 1, _ZMP], _ON_SOLE) for shares in (fading, 1.0 - fading)]
     ways += [(knot[_ZMP], _BETWEEN_SOLES) for knot in (*unit[1:lift], *unit[land + 1 : -1])]
-    columns, reluctance = zip(*ways, strict=True)
-    return np.array(columns).T, np.array(reluctance)
+    columns, regularisation = zip(*ways, strict=True)
+    return np.array(columns).T, np.array(regularisation)

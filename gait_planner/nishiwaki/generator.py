@@ -13,6 +13,8 @@ from biped_core.messages.plan import Plan
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import outward, stance_step
 from biped_core.plugins import Setup
+from gait_planner.common.schedule import is_off_stance, record_landing
+from gait_planner.common.swings import sole_before
 from gait_planner.generator import lower_limits, set_timing
 from gait_planner.nishiwaki.cache import load_library
 from gait_planner.nishiwaki.library import mix, zmp_room
@@ -29,8 +31,6 @@ from gait_planner.nishiwaki.pattern import (
     mirrored,
 )
 from gait_planner.nishiwaki.settings import NishiwakiSettings
-from gait_planner.schedule import is_astride, put_down
-from gait_planner.swings import sole_before
 
 _NOTICE = 4  # [plans] beyond the balancer's lead, by which a step is settled before it begins
 _LEAST_ROOM = 0.1  # [of the stored steps] that the soles must leave to walk with
@@ -39,7 +39,7 @@ _LONGEST_NOTICE = 0.25  # [of a step] with more, the plan could not hold all the
 
 
 class Work(Record):
-    """The generator's memory, and its room for work."""
+    """The generator's state, and its scratch space."""
 
     taken: int  # steps that are settled
     last: Step  # the latest of them
@@ -132,7 +132,7 @@ def _forget_past(plan: Plan, now: float) -> None:
     """Start the plan at `now` [s], without the swings and pieces that have ended."""
     plan.time = now
     while plan.swing_count and plan.swings[0].land_time <= now:
-        put_down(plan, plan.swings[0])
+        record_landing(plan, plan.swings[0])
         plan.swing_count -= 1
         for index in range(plan.swing_count):
             plan.swings[index] = plan.swings[index + 1]
@@ -162,7 +162,7 @@ def _take_step(
     goes_on = wanted + 1 < footsteps.count and footsteps.steps[wanted + 1].side != step.side
     if goes_on and footsteps.steps[wanted + 1].fixed:
         _within_library(robot, library, footsteps.steps[wanted + 1], stop)
-    goes_on = goes_on or (not step.fixed and is_astride(robot, step.side, step.offset.xy))
+    goes_on = goes_on or (not step.fixed and is_off_stance(robot, step.side, step.offset.xy))
 
     group = (NORMAL if work.moving else START) | (NORMAL if goes_on else STOP)
     _append(robot, library, work, step, group, start, plan)
@@ -188,13 +188,7 @@ def _within_library(robot: Robot, library: Library, wanted: Step, step: Step) ->
 
 @kernel
 def _append(
-    robot: Robot,
-    library: Library,
-    work: Work,
-    step: Step,
-    group: int,
-    start: float,
-    plan: Plan,
+    robot: Robot, library: Library, work: Work, step: Step, group: int, start: float, plan: Plan
 ) -> None:
     """Mix one step, and put it in the place of all that the plan holds from `start` [s] on."""
     while plan.swing_count and plan.swings[plan.swing_count - 1].lift_time >= start:

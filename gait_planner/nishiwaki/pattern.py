@@ -15,9 +15,9 @@ from biped_core.geometry.pose import Pose
 from biped_core.messages.plan import Plan, hold_still
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import highest_pendulum, outward, trunk_yaw
+from gait_planner.common.swings import sole_before, start_at_rest
 from gait_planner.nishiwaki.mixture import FORWARD, SIDEWARD, TURNING
 from gait_planner.nishiwaki.settings import NishiwakiSettings
-from gait_planner.swings import sole_before, start_at_rest
 
 # The paper's three groups, and a fourth for a step that both starts and ends at rest.
 NORMAL, START, STOP = 0b00, 0b01, 0b10

@@ -8,50 +8,56 @@ import math
 from biped_core.compute.jit import kernel
 from biped_core.messages.plan import Plan, hold_still, pendulum_at
 from biped_core.model.robot import Robot
-from gait_planner.pieces import fitting_matrix, gauss_points, join_pieces, start_piece
-from gait_planner.schedule import Schedule
-from gait_planner.takenaka.desired_zmp import FEET_SAMPLES, Knots, TakenakaKnot
+from gait_planner.common.pendulum import (
+    fitting_matrix,
+    gauss_points,
+    join_pieces,
+    mass_ratio,
+    pendulum_zmp,
+    start_piece,
+)
+from gait_planner.common.schedule import Schedule
+from gait_planner.takenaka.desired_zmp import FEET_SAMPLES, TakenakaWaypoint, Waypoints
 from gait_planner.takenaka.divergent import cyclic_dcm, line_weights
-from gait_planner.three_masses import mass_ratio, pendulum_zmp
 
 _SHARES, _WEIGHTS = gauss_points(FEET_SAMPLES)
 _CUBIC_FROM_SAMPLES = fitting_matrix(_SHARES)
 
 
 @kernel
-def weigh_feet(robot: Robot, plan: Plan, knots: Knots) -> None:
-    """Set each knot's `feet_part`, for a plan that has its new swings and still its old pieces."""
+def sample_foot_masses(robot: Robot, plan: Plan, points: Waypoints) -> None:
+    """Set each waypoint's `feet_part`, for a plan with its new swings and its old pieces."""
     mu = mass_ratio(robot)
-    for index in range(knots.count - 1):
-        knot, after = knots.items[index], knots.items[index + 1]
+    for index in range(points.count - 1):
+        point, after = points.items[index], points.items[index + 1]
         for sample in range(FEET_SAMPLES):
-            time = knot.time + (after.time - knot.time) * _SHARES[sample]
-            zmp = knot.nominal + (after.nominal - knot.nominal) * _SHARES[sample]
+            time = point.time + (after.time - point.time) * _SHARES[sample]
+            zmp = point.nominal + (after.nominal - point.nominal) * _SHARES[sample]
             position = pendulum_at(plan, robot.masses.omega, time)[0]
-            knot.feet_part[sample] = pendulum_zmp(robot, plan, time, zmp, position) - mu * zmp
+            point.feet_part[sample] = pendulum_zmp(robot, plan, time, zmp, position) - mu * zmp
 
 
 @kernel
-def needed_dcm(robot: Robot, schedule: Schedule, plan: Plan, knots: Knots) -> complex:
-    """Return the DCM [m] from which the knots' `zmp` leads into a cyclic gait or a stand.
+def needed_dcm(robot: Robot, schedule: Schedule, plan: Plan, points: Waypoints) -> complex:
+    """Return the DCM [m] from which the waypoints' `zmp` leads into a cyclic gait or a stand.
 
-    This is eq. 19 solved for q(0). It also sets each knot's weight in that sum.
+    This is eq. 19 solved for q(0). It also sets each waypoint's weight in that sum.
     """
     omega, mu = robot.masses.omega, mass_ratio(robot)
     cycle_start = plan.swings[1].lift_time if schedule.endless else math.inf
     dcm, before_cycle, discount = 0j, 0j, 1.0
-    knots.items[0].weight = 0.0
-    for index in range(knots.count - 1):
-        knot, after = knots.items[index], knots.items[index + 1]
-        span = after.time - knot.time
+    points.items[0].weight = 0.0
+    for index in range(points.count - 1):
+        point, after = points.items[index], points.items[index + 1]
+        span = after.time - point.time
         start, end, decay = line_weights(omega, mu, span)
-        dcm += discount * (start * knot.zmp + end * after.zmp + _feet_term(knot, omega * span))
-        knot.weight += discount * start
+        dcm += discount * (start * point.zmp + end * after.zmp + _feet_term(point, omega * span))
+        point.weight += discount * start
         after.weight = discount * end
         discount *= decay
         if after.time <= cycle_start:
             before_cycle = dcm
-    last = knots.items[knots.count - 1]
+    last = points.items[points.count - 1]
     if not schedule.endless:
         return dcm + discount * last.zmp
 
@@ -65,33 +71,33 @@ def needed_dcm(robot: Robot, schedule: Schedule, plan: Plan, knots: Knots) -> co
 
 
 @kernel
-def _feet_term(knot: TakenakaKnot, omega_span: float) -> complex:
-    """Return the integral of w e^(-wt) feet_part(t) up to the next knot: eq. 14's last term."""
+def _feet_term(point: TakenakaWaypoint, omega_span: float) -> complex:
+    """Return the integral of w e^(-wt) feet_part(t) up to the next waypoint: eq. 14's last term."""
     total = 0j
     for sample in range(FEET_SAMPLES):
         weight = _WEIGHTS[sample] * omega_span * math.exp(-omega_span * _SHARES[sample])
-        total += knot.feet_part[sample] * weight
+        total += point.feet_part[sample] * weight
     return total
 
 
 @kernel
-def write_pieces(robot: Robot, knots: Knots, position: complex, plan: Plan) -> None:
-    """Solve eq. 9 for a pendulum that starts at `position` [m] and ends at rest over the last knot.
+def write_pieces(robot: Robot, points: Waypoints, position: complex, plan: Plan) -> None:
+    """Solve eq. 9 for a pendulum that starts at `position` [m] and rests over the last waypoint.
 
     Under a cubic z_pend, its path is z_pend + z_pend'' / w^2.
     """
-    omega, mu, last = robot.masses.omega, mass_ratio(robot), knots.count - 1
+    omega, mu, last = robot.masses.omega, mass_ratio(robot), points.count - 1
     for index in range(last):
-        knot, after, piece = knots.items[index], knots.items[index + 1], plan.pieces[index]
-        span, path, per_span = after.time - knot.time, piece.path, 1.0
-        start_piece(piece, knot.time, span, knot.zmp, after.zmp)
+        point, after, piece = (points.items[index], points.items[index + 1], plan.pieces[index])
+        span, path, per_span = after.time - point.time, piece.path, 1.0
+        start_piece(piece, point.time, span, point.zmp, after.zmp)
         for power in range(FEET_SAMPLES):
             for sample in range(FEET_SAMPLES):
                 share = _CUBIC_FROM_SAMPLES[power, sample] * per_span
-                path[power] += knot.feet_part[sample] * share
+                path[power] += point.feet_part[sample] * share
             per_span /= span
         path[0] += mu * piece.zmp[0] + path[2] * (2.0 / omega**2)
         path[1] += mu * piece.zmp[1] + path[3] * (6.0 / omega**2)
-    stand, plan.piece_count = knots.items[last], knots.count
+    stand, plan.piece_count = points.items[last], points.count
     hold_still(plan.pieces[last], stand.time, stand.zmp, stand.zmp)
     join_pieces(plan, omega, position)

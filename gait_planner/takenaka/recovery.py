@@ -1,12 +1,12 @@
-"""Steps that nobody asked for: what a push takes when moving the planned ones is not enough."""
+"""Recovery steps: added when adapting the planned ones does not capture the DCM."""
 
 from biped_core.compute.jit import kernel
 from biped_core.messages.plan import MAX_SWINGS, Plan
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
-from gait_planner.schedule import append_stance_step, taken_in_the_end
-from gait_planner.takenaka.adapting import adapt_steps
+from gait_planner.common.schedule import append_stance_step, final_step_count
 from gait_planner.takenaka.matching import Work
+from gait_planner.takenaka.step_adaptation import adapt_steps
 
 _ROUNDS = 3  # of adaptation, before two schedules are compared
 _HURRIED_STEPS = 3  # that answer a push from both feet
@@ -29,7 +29,7 @@ def step_sooner(robot: Robot, work: Work, plan: Plan) -> None:
         schedule.slots[schedule.count - 1].height = last.height
     else:
         return
-    schedule.step_until = taken_in_the_end(schedule)
+    schedule.step_until = final_step_count(schedule)
 
 
 @kernel
@@ -41,7 +41,7 @@ def try_other_foot(robot: Robot, work: Work, plan: Plan, measured_dcm: complex) 
     work.kept, work.dcm = schedule, measured_dcm
     cost = _settled_cost(robot, work, plan)
     if _start_with(robot, work, plan, 1 - schedule.slots[0].step.side) < cost:
-        schedule.step_until = taken_in_the_end(schedule)
+        schedule.step_until = final_step_count(schedule)
     else:
         work.schedule = work.kept
     work.dcm = planned_dcm
@@ -56,7 +56,7 @@ def _start_with(robot: Robot, work: Work, plan: Plan, side: int) -> float:
     for index in range(_HURRIED_STEPS):
         append_stance_step(robot, schedule, (side + index) % 2)
         slot = schedule.slots[index]
-        slot.tempo, slot.height = robot.gait.min_swing_time / slot.step.swing_time, plan.height
+        slot.time_scale, slot.height = robot.gait.min_swing_time / slot.step.swing_time, plan.height
     return _settled_cost(robot, work, plan)
 
 

@@ -6,64 +6,64 @@ its trapezoid meets the sole's edge, those on the following steps take over.
 
 from biped_core.compute.jit import kernel
 from biped_core.model.robot import Robot
-from gait_planner.knots import add_knot_levers
-from gait_planner.levers import Levers
-from gait_planner.takenaka.desired_zmp import NO_TRAPEZOID, Knots
+from gait_planner.common.adaptation import add_waypoint_variables
+from gait_planner.common.qp import Qp
+from gait_planner.takenaka.desired_zmp import NO_TRAPEZOID, Waypoints
 
 
 @kernel
-def reset_knots(knots: Knots, keep_until: float) -> None:
-    """Put the knots back on the nominal line, but fix those up to `keep_until` [s] in place."""
-    for index in range(knots.count):
-        knot = knots.items[index]
-        if knot.time <= keep_until:
-            knot.trapezoid = NO_TRAPEZOID
+def reset_waypoints(points: Waypoints, keep_until: float) -> None:
+    """Put the waypoints back on the nominal ZMP, but fix those up to `keep_until` [s]."""
+    for index in range(points.count):
+        point = points.items[index]
+        if point.time <= keep_until:
+            point.trapezoid = NO_TRAPEZOID
         else:
-            knot.zmp = knot.nominal
+            point.zmp = point.nominal
 
 
 @kernel
-def add_trapezoids(robot: Robot, knots: Knots, area: float, levers: Levers) -> None:
-    """Make the knots the only levers. They move within the share `area` of the soles."""
-    levers.count, first, last = 0, 1, knots.count - 1
+def add_trapezoids(robot: Robot, points: Waypoints, area: float, qp: Qp) -> None:
+    """Start the QP with the waypoints, which move within the share `area` of the soles."""
+    qp.count, first, last = 0, 1, points.count - 1
     while first < last:
-        trapezoid, end = knots.items[first].trapezoid, first + 1
-        while end < last and knots.items[end].trapezoid == trapezoid:
+        trapezoid, end = points.items[first].trapezoid, first + 1
+        while end < last and points.items[end].trapezoid == trapezoid:
             end += 1
         if trapezoid != NO_TRAPEZOID:
-            _add_trapezoid(knots, first, end, robot.body.sole_corner * area, levers)
+            _add_trapezoid(points, first, end, robot.body.sole_corner * area, qp)
         first = end
 
 
 @kernel
-def _add_trapezoid(knots: Knots, first: int, end: int, corner: complex, levers: Levers) -> None:
-    """Let the knots from `first` to before `end` move up to `corner` [m] from their soles' centre.
+def _add_trapezoid(points: Waypoints, first: int, end: int, corner: complex, qp: Qp) -> None:
+    """Let waypoints `first` to `end` - 1 move up to `corner` [m] from their soles' centre.
 
     They share one gain, so they rise together until one meets an edge. It is the trapezoid's weight
     over its duration, which minimises the integral of the correction^2.
     """
     weight = duration = 0.0
     for index in range(first, end):
-        weight += knots.items[index].weight
-        duration += 0.5 * (knots.items[index + 1].time - knots.items[index - 1].time)
+        weight += points.items[index].weight
+        duration += 0.5 * (points.items[index + 1].time - points.items[index - 1].time)
     for index in range(first, end):
-        knot = knots.items[index]
-        centre = (knot.centre - knot.nominal) * knot.forward.conjugate()
+        point = points.items[index]
+        centre = (point.centre - point.nominal) * point.forward.conjugate()
         box = (centre - corner, centre + corner)
-        add_knot_levers(levers, index, knot, box, knot.weight, weight / duration)
+        add_waypoint_variables(qp, index, point, box, point.weight, weight / duration)
 
 
 @kernel
-def defer(knots: Knots, rest: complex, after: float) -> None:
-    """Put the `rest` [m] of a mismatch, which no lever could take, on the knots `after` a time [s].
+def defer(points: Waypoints, residual: complex, after: float) -> None:
+    """Cancel the QP's `residual` [m] by moving the waypoints `after` a time [s], without bounds.
 
     They leave the soles, but the plan up to then stays one that the robot can follow, and later
     plans have more steps to catch it with.
     """
     weight = 0.0
-    for index in range(knots.count - 1):
-        if knots.items[index].time > after:
-            weight += knots.items[index].weight
-    for index in range(knots.count - 1):
-        if knots.items[index].time > after:
-            knots.items[index].zmp += rest * (1.0 / weight)
+    for index in range(points.count - 1):
+        if points.items[index].time > after:
+            weight += points.items[index].weight
+    for index in range(points.count - 1):
+        if points.items[index].time > after:
+            points.items[index].zmp += residual * (1.0 / weight)

@@ -7,9 +7,9 @@ Equations", IROS 2009. Equation numbers are the paper's. In reading order:
     vertical.py        the height of the CoM: ballistic in flight, and a quintic in support
     script.py          what is to happen: the steps of a run, or the flights of a leap
     phases.py          the support and flight phases for that, with their swings
-    desired_zmp.py     the desired ZMP, and the room that the soles leave it
+    desired_zmp.py     the desired ZMP, and its bounds on the soles
     resolve.py         the ZMP equations with the angular momentum, solved for the CoM
-    footholds.py       the footholds, moved where that room does not suffice
+    footholds.py       the footholds, moved where those bounds bind
     knees.py           the angular momentum of a bending leg
     longest_flight.py  the longest flight that the joints allow
     generator.py       one 5 ms cycle

@@ -1,6 +1,6 @@
 """The footholds of a run or a leap, moved by what the ZMP cannot take of a DCM mismatch.
 
-This is `shifts.py` for a script: a foothold's weight is that of the knots, and not a pendulum's.
+Unlike in `adaptation.py`, a foothold's weight is that of the waypoints, and not a pendulum's.
 """
 
 from biped_core.compute.jit import kernel
@@ -9,34 +9,34 @@ from biped_core.messages.plan import Plan
 from biped_core.messages.swing import within_reach
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import step_box
-from gait_planner.levers import Box, Levers, add_lever, pull
-from gait_planner.shifts import in_time
-from gait_planner.ugurlu.desired_zmp import Knots
+from gait_planner.common.adaptation import reachable_in_time
+from gait_planner.common.qp import Box, Qp, add_variable, solve_qp
+from gait_planner.ugurlu.desired_zmp import Waypoints
 from gait_planner.ugurlu.script import RUNNING, Script
 
 
 @kernel
 def move_footholds(
-    robot: Robot, script: Script, plan: Plan, knots: Knots, levers: Levers, mismatch: complex
+    robot: Robot, script: Script, plan: Plan, points: Waypoints, qp: Qp, mismatch: complex
 ) -> None:
-    """Share the `mismatch` [m] between the knots' `levers` and the footholds; keep the latter's."""
-    settings, first = script.settings, levers.count
+    """Add the footholds to the `qp`, solve it for the `mismatch` [m], and keep their shifts."""
+    settings, first = script.settings, qp.count
     for index in range(plan.swing_count):
         swing, step = plan.swings[index], script.steps[index]
         if step.fixed:
             script.shifts[index] = 0j
             continue
         weight = 0.0  # a foothold takes all later ones along
-        for later in range(knots.count):
-            if knots.items[later].time >= swing.land_time:
-                weight += knots.items[later].weight
+        for later in range(points.count):
+            if points.items[later].time >= swing.land_time:
+                weight += points.items[later].weight
         forward = heading(swing.target.yaw - step.offset.yaw)
         box, gain = _shift_box(robot, script, plan, index), weight / settings.step_cost
-        add_lever(levers, index, forward, box, weight, gain, settings.step_dead_zone)
+        add_variable(qp, index, forward, box, weight, gain, settings.step_dead_zone)
         mismatch += weight * forward * script.shifts[index]
-    pull(levers, mismatch, 1.0 / robot.gait.rest_cost)
-    for index in range(first, levers.count):
-        script.shifts[levers.items[index].owner] = levers.items[index].value
+    solve_qp(qp, mismatch, 1.0 / robot.gait.rest_cost)
+    for index in range(first, qp.count):
+        script.shifts[qp.variables[index].owner] = qp.variables[index].value
 
 
 @kernel
@@ -52,4 +52,4 @@ def _shift_box(robot: Robot, script: Script, plan: Plan, index: int) -> Box:
         low, high = low - step.offset.xy, high - step.offset.xy
     coast, room = within_reach(swing.xy, span, robot.gait.swing_acceleration)
     coast = (coast - swing.target.xy) * heading(step.offset.yaw - swing.target.yaw) + shift
-    return in_time((low, high), coast, room)[0]
+    return reachable_in_time((low, high), coast, room)[0]

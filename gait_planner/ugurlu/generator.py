@@ -1,4 +1,4 @@
-"""One cycle of the generator: the phases laid anew, and the CoM resolved over them."""
+"""One cycle of the generator: the phases planned anew, and the CoM resolved over them."""
 
 from functools import partial
 
@@ -12,35 +12,34 @@ from biped_core.model.body import LEFT
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import stance_soles
 from biped_core.plugins import Setup
-from gait_planner.feedback import excess_dcm, followed_share
+from gait_planner.common.adaptation import excess_dcm, followed_share, move_waypoints
+from gait_planner.common.qp import TIGHT, Qp, solve_qp
 from gait_planner.generator import lower_limits, set_timing
-from gait_planner.knots import move_knots
-from gait_planner.levers import TIGHT, Levers, pull
-from gait_planner.ugurlu.desired_zmp import Knots, add_zmp_levers, lay_knots
+from gait_planner.ugurlu.desired_zmp import Waypoints, add_zmp_variables, place_waypoints
 from gait_planner.ugurlu.footholds import move_footholds
 from gait_planner.ugurlu.knees import measure_knees
 from gait_planner.ugurlu.longest_flight import longest_flight
-from gait_planner.ugurlu.phases import Cursor, begin_anew, lay_phases
+from gait_planner.ugurlu.phases import Cursor, plan_phases, restart_phase
 from gait_planner.ugurlu.resolve import Equation, com_at, needed_dcm, write_pieces
 from gait_planner.ugurlu.script import (
     CROUCH,
     STANDSTILL,
     Script,
-    catch_up,
+    advance,
     report_progress,
-    take_orders,
+    take_commands,
 )
 from gait_planner.ugurlu.settings import UgurluSettings
 
 
 class Work(Record):
-    """The generator's memory, and its room for work."""
+    """The generator's state, and its scratch space."""
 
     script: Script
     cursor: Cursor
-    knots: Knots
+    points: Waypoints
     equation: Equation
-    levers: Levers
+    qp: Qp
 
 
 class UgurluGenerator:
@@ -64,7 +63,7 @@ class UgurluGenerator:
         limits.hop = [own.min_flight, self._longest(LEFT, own.max_hop)]
 
     def _longest(self, feet: int, allowed: float) -> float:
-        """Return the longest flight [s], up to `allowed`, that the trunk and the joints bear."""
+        """Return the longest flight [s], up to `allowed`, within the pitch and joint limits."""
         own, plan_leap = self._settings, partial(self._plan_leap, feet)
         pitch = own.jump_pitch if feet == BOTH else own.hop_pitch
         allowed = min(allowed, round(self._knees.flight_for(pitch), 2))
@@ -111,27 +110,27 @@ def _replan(
     position, velocity = com_at(robot, plan, now, pendulum_at(plan, omega, now))
     velocity += _excess(robot, script, plan, estimate) * (omega * followed_share(robot))
 
-    catch_up(script, plan, now)
+    advance(script, plan, now)
     if script.phases[0].kind == STANDSTILL:
-        begin_anew(robot, script, plan, STANDSTILL)
-    if estimate.halted:  # keep to the tail that is laid, which stops sooner than any order
+        restart_phase(robot, script, plan, STANDSTILL)
+    if estimate.halted:  # keep the planned tail, which stops sooner than any command
         script.leap.until = 0
-    elif estimate.ready and take_orders(robot, script, footsteps):
-        begin_anew(robot, script, plan, CROUCH)
-    mismatch = _lay(robot, work, plan, zmp, (position, velocity))
+    elif estimate.ready and take_commands(robot, script, footsteps):
+        restart_phase(robot, script, plan, CROUCH)
+    mismatch = _build(robot, work, plan, zmp, (position, velocity))
     if plan.swing_count:
-        move_footholds(robot, script, plan, work.knots, work.levers, mismatch)
-        mismatch = _lay(robot, work, plan, zmp, (position, velocity))
-    _, rest = pull(work.levers, mismatch, TIGHT)
-    velocity -= rest * work.equation.rate  # what nothing can take, the plan does not follow
-    move_knots(work.levers, work.knots.items)
-    write_pieces(robot, script, work.knots, work.equation, (position, velocity), plan)
+        move_footholds(robot, script, plan, work.points, work.qp, mismatch)
+        mismatch = _build(robot, work, plan, zmp, (position, velocity))
+    _, residual = solve_qp(work.qp, mismatch, TIGHT)
+    velocity -= residual * work.equation.rate  # the plan does not follow the residual
+    move_waypoints(work.qp, work.points.items)
+    write_pieces(robot, script, work.points, work.equation, (position, velocity), plan)
     report_progress(script, plan, estimate, progress)
 
 
 @kernel
 def _excess(robot: Robot, script: Script, plan: Plan, estimate: Estimate) -> complex:
-    """Return the part [m] of the DCM error that the balancer cannot answer.
+    """Return the part [m] of the DCM error that the stabilizer cannot correct.
 
     On one foot or none, that is all beyond what a sole can hold: a flight has no ZMP to go by.
     """
@@ -146,12 +145,12 @@ def _excess(robot: Robot, script: Script, plan: Plan, estimate: Estimate) -> com
 
 
 @kernel
-def _lay(
+def _build(
     robot: Robot, work: Work, plan: Plan, zmp: complex, com: tuple[complex, complex]
 ) -> complex:
-    """Lay the phases and the ZMP, and return by how much [m] the DCM misses what they need."""
-    lay_phases(robot, work.script, work.cursor, plan)
-    lay_knots(robot, work.script, plan, zmp, work.knots)
-    needed = needed_dcm(robot, work.script, plan, work.knots, work.equation)
-    add_zmp_levers(robot, work.knots, work.levers)
+    """Plan the phases and the ZMP, and return by how much [m] the DCM misses what they need."""
+    plan_phases(robot, work.script, work.cursor, plan)
+    place_waypoints(robot, work.script, plan, zmp, work.points)
+    needed = needed_dcm(robot, work.script, plan, work.points, work.equation)
+    add_zmp_variables(robot, work.points, work.qp)
     return com[0] + com[1] * (1.0 / work.equation.rate) - needed

@@ -38,7 +38,7 @@ def measure_knees(robot: Robot, sink: float) -> Knees:
 
 @compiled
 def _measure(robot: Robot, sunk: float, low: Posture, high: Posture) -> tuple[float, float]:
-    """Return the fields of `Knees`. The postures are room for work."""
+    """Return the fields of `Knees`. The postures are scratch space."""
     com = _stand(robot, sunk, low)
     _stand(robot, sunk - _NUDGE, high)
     shift = vec(high.trunk_from_com) - vec(low.trunk_from_com)

@@ -39,7 +39,7 @@ def longest_flight(
 def _within_limits(
     robot: Robot, plan: Plan, spare: float, top_speed: float, posture: Posture, before: Posture
 ) -> bool:
-    """Return whether `plan` leaves each joint room for feedback. The postures are room for work."""
+    """Return whether `plan` leaves each joint room for feedback. The postures are scratch space."""
     duration = plan.pieces[plan.piece_count - 1].start - plan.time
     start_posture(robot, posture, 0.0)
     for sample in range(int(duration / _SAMPLE)):

@@ -1,4 +1,4 @@
-"""Lay the phases that follow the present one, and the swings that they need."""
+"""Plan the phases that follow the present one, and the swings that they need."""
 
 from typing import Annotated
 
@@ -13,7 +13,7 @@ from biped_core.messages.swing import Swing
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import highest_pendulum, stance_step
-from gait_planner.swings import sole_before, start_at_rest
+from gait_planner.common.swings import sole_before, start_at_rest
 from gait_planner.ugurlu.script import (
     BOUND,
     CROUCH,
@@ -36,7 +36,7 @@ _STEPS_TO_BOUND = 3  # left, with the landing itself; the last two stop a run an
 
 
 class Cursor(Record):
-    """How far the laying has come."""
+    """The state after the phases that are planned so far."""
 
     lifted: Annotated[list[float], 2]  # [s] when each foot lifts off; below 0 if it has already
     base: Pose  # the sole that landed last, from which the next step is measured
@@ -45,7 +45,7 @@ class Cursor(Record):
 
 
 @kernel
-def begin_anew(robot: Robot, script: Script, plan: Plan, kind: int) -> None:
+def restart_phase(robot: Robot, script: Script, plan: Plan, kind: int) -> None:
     """Replace an idle present phase by a CROUCH or a STANDSTILL that begins now."""
     phase, settings, feet = script.phases[0], script.settings, script.leap.feet
     state, standing = evaluate(phase.height, plan.time - phase.start), _standing(robot, plan)
@@ -59,7 +59,7 @@ def begin_anew(robot: Robot, script: Script, plan: Plan, kind: int) -> None:
 
 
 @kernel
-def lay_phases(robot: Robot, script: Script, cursor: Cursor, plan: Plan) -> None:
+def plan_phases(robot: Robot, script: Script, cursor: Cursor, plan: Plan) -> None:
     """Write the phases after the present one, up to a stand, and the plan's swings."""
     phase = script.phases[0]
     cursor.lifted[LEFT] = cursor.lifted[RIGHT] = -1.0
@@ -230,10 +230,13 @@ def _shape_swing(script: Script, swing: Swing) -> None:
     settings, feet = script.settings, script.leap.feet
     if feet == RUNNING:
         swing.clearance = settings.lift
-        swing.perch, swing.perch_time = settings.snap * script.bound_flight, script.bound_flight
+        swing.hold_height, swing.hold_ramp = (
+            settings.snap * script.bound_flight,
+            script.bound_flight,
+        )
     elif feet == 1 - swing.side:
         swing.clearance = 0.0
-        swing.perch, swing.perch_time = settings.perch, settings.poise_time
+        swing.hold_height, swing.hold_ramp = settings.perch, settings.poise_time
     else:
         swing.clearance = settings.tuck * flight_rise(script.leap.flight_time)
-        swing.perch = swing.perch_time = 0.0
+        swing.hold_height = swing.hold_ramp = 0.0

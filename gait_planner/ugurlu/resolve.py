@@ -6,12 +6,12 @@ At the height z:
 
 The paper's whole body turns with the line from its foot to its CoM. Here the balancer holds the
 trunk upright, and each leg is such a body, with the inertia of its foot mass. So L' is linear in c,
-and the equation reads c'' = growth c - lever ZMP + force. These three vary, and are zero in flight.
+and the equation reads c'' = growth c - zmp_gain ZMP + force. All three are zero in flight.
 
 Support is unstable, so this is a boundary-value problem. One solution psi of psi'' = growth psi,
 found backward from the final stand, weighs all that happens on the way there:
 
-    (psi c' - psi' c)' = psi (force - lever ZMP)
+    (psi c' - psi' c)' = psi (force - zmp_gain ZMP)
 
 Verlet's rule keeps that law exactly, so the CoM that it integrates forward does come to rest.
 """
@@ -25,13 +25,12 @@ from biped_core.geometry.polynomial import evaluate, set_quintic
 from biped_core.geometry.spatial import GRAVITY, UP, Vec, flat, raised
 from biped_core.messages.plan import MAX_PIECES, Plan, feet_at, hold_still
 from biped_core.model.robot import Robot
-from gait_planner.pieces import start_piece
-from gait_planner.three_masses import mass_ratio
-from gait_planner.ugurlu.desired_zmp import Knots
+from gait_planner.common.pendulum import mass_ratio, start_piece
+from gait_planner.ugurlu.desired_zmp import Waypoints
 from gait_planner.ugurlu.script import Script
 
-_PARTS = 8  # steps of the integration from one knot to the next
-_GRIPPING = 0.5  # [of the weight] under which the ground can no longer supply all of L'
+_PARTS = 8  # steps of the integration from one waypoint to the next
+_FULL_LOAD = 0.5  # [of the weight] under which the ground can no longer supply all of L'
 
 Planar = tuple[complex, complex, complex]  # a point from above, and its first two derivatives
 
@@ -40,7 +39,7 @@ class Sample(Record):
     """The equation at one time."""
 
     growth: float  # [1/s^2]
-    lever: float  # [1/s^2]
+    zmp_gain: float  # [1/s^2]
     force: complex  # [m/s^2]
 
 
@@ -96,53 +95,53 @@ def _sample(robot: Robot, script: Script, plan: Plan, time: float, sample: Sampl
     height = (z - of_feet) / (1.0 - 2.0 * share)
     dd_height = (dd_z - dd_of_feet) / (1.0 - 2.0 * share)
 
-    grip = min(load / (_GRIPPING * GRAVITY), 1.0)
-    heeded, knee = share * script.settings.momentum * grip, plan.momentum_arm * grip
+    load_ramp = min(load / (_FULL_LOAD * GRAVITY), 1.0)
+    leg_share, knee = share * script.settings.momentum * load_ramp, plan.momentum_arm * load_ramp
     inertia, growth, force = z - 0.5 * (plan.soles[0].z + plan.soles[1].z), load, 0j
     for foot in feet:
         depth = height - foot.position.z - masses.foot_height
         dd_depth = dd_height - foot.acceleration.z
-        inertia, growth = inertia + heeded * depth, growth + heeded * dd_depth
-        force += heeded * (depth * flat(foot.acceleration) - dd_depth * flat(foot.position))
+        inertia, growth = inertia + leg_share * depth, growth + leg_share * dd_depth
+        force += leg_share * (depth * flat(foot.acceleration) - dd_depth * flat(foot.position))
         force -= heading(foot.yaw) * (knee * dd_depth)
-    sample.growth, sample.lever = growth / inertia, load / inertia
+    sample.growth, sample.zmp_gain = growth / inertia, load / inertia
     sample.force = force * (1.0 / inertia)
 
 
 @kernel
 def needed_dcm(
-    robot: Robot, script: Script, plan: Plan, knots: Knots, equation: Equation
+    robot: Robot, script: Script, plan: Plan, points: Waypoints, equation: Equation
 ) -> complex:
-    """Return the DCM [m] from which the knots' ZMP leads to rest over the last of them.
+    """Return the DCM [m] from which the waypoints' ZMP leads to rest over the last of them.
 
-    It also samples the equation, and sets each knot's weight in that sum.
+    It also samples the equation, and sets each waypoint's weight in that sum.
     """
-    last, samples = knots.count - 1, equation.samples
-    _sample(robot, script, plan, knots.items[last].time, samples[_PARTS * last])
+    last, samples = points.count - 1, equation.samples
+    _sample(robot, script, plan, points.items[last].time, samples[_PARTS * last])
     psi, d_psi = 1.0, -robot.masses.omega
-    total, knots.items[last].weight = 0j, -d_psi
+    total, points.items[last].weight = 0j, -d_psi
     for index in range(last - 1, -1, -1):
-        knot, after = knots.items[index], knots.items[index + 1]
-        step, knot.weight = (after.time - knot.time) / _PARTS, 0.0
+        point, after = points.items[index], points.items[index + 1]
+        step, point.weight = (after.time - point.time) / _PARTS, 0.0
         for part in range(_PARTS - 1, -1, -1):
             here, later = samples[_PARTS * index + part], samples[_PARTS * index + part + 1]
-            _sample(robot, script, plan, knot.time + step * part, here)
+            _sample(robot, script, plan, point.time + step * part, here)
             at_later = 0.5 * step * psi
             d_psi -= later.growth * at_later
             psi -= step * d_psi
             at_here = 0.5 * step * psi
             d_psi -= here.growth * at_here
             total -= here.force * at_here + later.force * at_later
-            by_here, by_later = here.lever * at_here, later.lever * at_later
-            onward = (by_here * part + by_later * (part + 1)) / _PARTS  # the next knot's share
+            by_here, by_later = here.zmp_gain * at_here, later.zmp_gain * at_later
+            onward = (by_here * part + by_later * (part + 1)) / _PARTS  # the next waypoint's share
             after.weight += onward
-            knot.weight += by_here + by_later - onward
-        knot.discount = psi * robot.masses.omega**2
+            point.weight += by_here + by_later - onward
+        point.discount = psi * robot.masses.omega**2
     equation.rate, scale = -d_psi / psi, -1.0 / d_psi
-    for index in range(knots.count):
-        knot = knots.items[index]
-        total += knot.weight * knot.zmp
-        knot.weight, knot.discount = knot.weight * scale, knot.discount * scale
+    for index in range(points.count):
+        point = points.items[index]
+        total += point.weight * point.zmp
+        point.weight, point.discount = point.weight * scale, point.discount * scale
     return total * scale
 
 
@@ -150,40 +149,42 @@ def needed_dcm(
 def write_pieces(
     robot: Robot,
     script: Script,
-    knots: Knots,
+    points: Waypoints,
     equation: Equation,
     com: tuple[complex, complex],
     plan: Plan,
 ) -> None:
-    """Integrate from the present `com` [m] and its velocity; fit a piece from knot to knot."""
-    (c, velocity), samples, last = com, equation.samples, knots.count - 1
-    acceleration = samples[0].growth * c - samples[0].lever * knots.items[0].zmp + samples[0].force
+    """Integrate from the present `com` [m] and its velocity; fit a piece between waypoints."""
+    (c, velocity), samples, last = com, equation.samples, points.count - 1
+    acceleration = (
+        samples[0].growth * c - samples[0].zmp_gain * points.items[0].zmp + samples[0].force
+    )
     xy, z = _pendulum(robot, script, plan, plan.time, (c, velocity, acceleration))
     for index in range(last):
-        knot, after, piece = knots.items[index], knots.items[index + 1], plan.pieces[index]
-        span = after.time - knot.time
+        point, after, piece = (points.items[index], points.items[index + 1], plan.pieces[index])
+        span = after.time - point.time
         for part in range(1, _PARTS + 1):
             sample = samples[_PARTS * index + part]
-            zmp = knot.zmp + (after.zmp - knot.zmp) * (part / _PARTS)
+            zmp = point.zmp + (after.zmp - point.zmp) * (part / _PARTS)
             velocity += acceleration * (0.5 * span / _PARTS)
             c += velocity * (span / _PARTS)
-            acceleration = sample.growth * c - sample.lever * zmp + sample.force
+            acceleration = sample.growth * c - sample.zmp_gain * zmp + sample.force
             velocity += acceleration * (0.5 * span / _PARTS)
         end_xy, end_z = _pendulum(robot, script, plan, after.time, (c, velocity, acceleration))
-        start_piece(piece, knot.time, span, knot.zmp, after.zmp)
+        start_piece(piece, point.time, span, point.zmp, after.zmp)
         set_quintic(piece.path, xy, end_xy, span)
-        set_quintic(piece.bounce, z, end_z, span)
+        set_quintic(piece.height_offset, z, end_z, span)
         xy, z = end_xy, end_z
-    stand = knots.items[last]
+    stand = points.items[last]
     hold_still(plan.pieces[last], stand.time, stand.zmp, stand.zmp)
-    plan.pieces[last].converging, plan.piece_count = xy[0] - stand.zmp, knots.count
+    plan.pieces[last].converging, plan.piece_count = xy[0] - stand.zmp, points.count
 
 
 @kernel
 def _pendulum(
     robot: Robot, script: Script, plan: Plan, time: float, com: Planar
 ) -> tuple[Planar, tuple[float, float, float]]:
-    """Return the motion of the pendulum's mass from above, and that of its bounce."""
+    """Return the motion of the pendulum's mass from above, and of its `height_offset`."""
     feet, z = _feet_part(robot, plan, time), _height(script, time)
     scale = mass_ratio(robot)
     position = (raised(com[0], z[0]) - feet[0]) * scale

@@ -4,7 +4,7 @@
     jump   CROUCH  PUSH  FLIGHT                                   LAND        RISE  STANDSTILL
     hop    CROUCH  POISE PUSH FLIGHT LAND  POISE PUSH FLIGHT ...  LAND LOWER  RISE  STANDSTILL
 
-A phase is fixed once it has begun. All after it are laid anew in every cycle.
+A phase is fixed once it has begun. All after it are planned anew in every cycle.
 """
 
 import math
@@ -20,7 +20,7 @@ from biped_core.messages.swing import Swing, resume
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import stance_step
-from gait_planner.schedule import is_astride, put_down
+from gait_planner.common.schedule import is_off_stance, record_landing
 from gait_planner.ugurlu.settings import UgurluSettings
 
 STANDSTILL, CROUCH, POISE, PUSH, BOUND, FLIGHT, LAND, LOWER, RISE = range(9)
@@ -57,7 +57,7 @@ class Script(Record):
 
 
 @kernel
-def catch_up(script: Script, plan: Plan, now: float) -> None:
+def advance(script: Script, plan: Plan, now: float) -> None:
     """Account for the phases, lift-offs and landings up to `now`, and start `plan` there."""
     plan.time = now
     for index in range(script.count):
@@ -76,7 +76,7 @@ def catch_up(script: Script, plan: Plan, now: float) -> None:
             if script.leap.feet == RUNNING:
                 script.taken, script.last = script.taken + 1, script.steps[index]
         if swing.land_time <= now:
-            put_down(plan, swing)
+            record_landing(plan, swing)
             script.aloft[swing.side], landed = False, landed + 1
         elif swing.lift_time <= now:
             script.flying[swing.side] = swing
@@ -94,7 +94,7 @@ def is_idle(script: Script) -> bool:
 
 
 @kernel
-def take_orders(robot: Robot, script: Script, footsteps: Footsteps) -> bool:
+def take_commands(robot: Robot, script: Script, footsteps: Footsteps) -> bool:
     """Take up what the step planner asks, and return whether something new is to begin."""
     steps_asked = 0 <= script.taken - footsteps.first < footsteps.count
     leap_asked = footsteps.leap.until > script.leaps
@@ -131,7 +131,7 @@ def _take_steps(robot: Robot, script: Script, footsteps: Footsteps) -> None:
         endless = count == LOOKAHEAD and (index + 1 < footsteps.count or index + 1 == LOOKAHEAD)
     if endless:
         _lengthen_to_stop(robot, script, steps[count - 1])
-    while count < MAX_SWINGS and (count < 2 or endless or _ends_astride(robot, script, count)):
+    while count < MAX_SWINGS and (count < 2 or endless or _ends_off_stance(robot, script, count)):
         stance_step(robot, steps[count], 1 - steps[count - 1].side if count else steps[0].side)
         count += 1
     script.step_count = count
@@ -150,9 +150,9 @@ def _lengthen_to_stop(robot: Robot, script: Script, step: Step) -> None:
 
 
 @kernel
-def _ends_astride(robot: Robot, script: Script, count: int) -> bool:
+def _ends_off_stance(robot: Robot, script: Script, count: int) -> bool:
     step = script.steps[count - 1]
-    return is_astride(robot, step.side, step.offset.xy + script.shifts[count - 1])
+    return is_off_stance(robot, step.side, step.offset.xy + script.shifts[count - 1])
 
 
 @kernel

@@ -28,7 +28,7 @@ class UgurluSettings:
     run_pitch: float = number(0.012, 0.001)  # [rad] that a flight may turn the trunk; it cuts...
     jump_pitch: float = number(0.075, 0.001)  # [rad] ...the flights of a robot with heavy knees
     hop_pitch: float = number(0.045, 0.001)  # [rad] likewise
-    heelward: float = number(0.4, 0.0, 0.7)  # [of half a sole] more leaves room to land on the toe
+    heelward: float = number(0.4, 0.0, 0.7)  # [of half a sole] ZMP behind the sole's centre
     spare_angle: float = number(0.02, 0.0, 0.5)  # [rad] that a leap keeps from each joint's limits
     top_speed: float = number(0.9, 0.1, 1.0)  # [of a joint's speed limit] that a leap may use
     crouch_time: float = time(0.5, 0.1)  # [s] to crouch, and to stand up again
@@ -36,5 +36,5 @@ class UgurluSettings:
     perch: float = length(0.08, 0.01)  # [m] at which the free foot is held in a hop
     momentum: float = number(1.0, 0.0, 1.0)  # [of the angular momentum] that the ZMP accounts for
     dead_band: float = number(1.0, 0.0, 1.0)  # [of what a sole can hold] left to the balancer
-    step_cost: float = time(0.04, 0.001)  # [s] of moving a foothold; lower moves it sooner
+    step_cost: float = time(0.04, 0.001)  # [s] QP weight of a foothold; lower moves it sooner
     step_dead_zone: float = length(0.02)  # [m] of such a move left to the ZMP; lower wanders more

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from biped_core.messages.plan import Plan, hold_still, pendulum_at, zmp_at
-from gait_planner.pieces import join_pieces, start_piece
+from gait_planner.common.pendulum import join_pieces, start_piece
 
 points = st.complex_numbers(max_magnitude=0.5)
 lines = st.lists(st.tuples(st.floats(0.01, 0.8), points), min_size=1, max_size=5)

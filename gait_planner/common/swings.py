@@ -9,7 +9,7 @@ from biped_core.messages.plan import Plan, pendulum_at
 from biped_core.messages.swing import Swing, within_reach
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import highest_pendulum, outward, trunk_yaw
-from gait_planner.schedule import (
+from gait_planner.common.schedule import (
     Schedule,
     append_braking,
     transfer_time,
@@ -24,7 +24,13 @@ _OVER_EDGE = 10.0  # ...and 1 / this straight over its foothold there
 
 @kernel
 def sole_before(plan: Plan, side: int, index: int) -> Pose:
-    """Return where the foot on `side` stands just before swing `index` lifts off."""
+    """Return where a foot stands just before a swing lifts off: its `xy`, `z` and `yaw`.
+
+    Args:
+        plan: Any plan.
+        side: LEFT or RIGHT.
+        index: Of the swing. With `plan.swing_count`, this is where the foot ends.
+    """
     for earlier in range(index - 1, -1, -1):
         if plan.swings[earlier].side == side:
             return plan.swings[earlier].target
@@ -38,20 +44,20 @@ def support_of(plan: Plan, index: int) -> Pose:
 
 
 @kernel
-def lay_walk(
+def plan_walk(
     robot: Robot, schedule: Schedule, estimate: Estimate, footsteps: Footsteps, plan: Plan
 ) -> None:
     """Bring all of `plan` but its pieces up to date: the steps as asked, and then a stop."""
     update_schedule(robot, schedule, estimate, footsteps, plan)
     if schedule.endless:
         append_braking(robot, schedule)
-    lay_swings(robot, schedule, plan)
+    plan_swings(robot, schedule, plan)
     choose_heights(robot, schedule, plan, plan)
-    lay_swings(robot, schedule, plan)
+    plan_swings(robot, schedule, plan)
 
 
 @kernel
-def lay_swings(robot: Robot, schedule: Schedule, plan: Plan) -> None:
+def plan_swings(robot: Robot, schedule: Schedule, plan: Plan) -> None:
     """Write one swing for each slot."""
     plan.swing_count = schedule.count
     transfer_start, height = schedule.transfer_start, plan.height
@@ -61,23 +67,23 @@ def lay_swings(robot: Robot, schedule: Schedule, plan: Plan) -> None:
         origin = sole_before(plan, step.side, index)
         support = sole_before(plan, 1 - step.side, index)
         if index == 0 and schedule.airborne:
-            plan.swings[0] = schedule.flight
+            plan.swings[0] = schedule.swing
         else:
             lift_time = transfer_start + transfer_time(slot)
             if index == 0:
                 lift_time = max(lift_time, schedule.earliest_lift)
             start_at_rest(swing, origin, height, lift_time)
         swing.side = step.side
-        swing.land_time = swing.lift_time + step.swing_time * slot.tempo
+        swing.land_time = swing.lift_time + step.swing_time * slot.time_scale
         compose(support, step.offset, swing.target)
         swing.target.xy = support.xy + heading(support.yaw) * (unshifted(slot) + slot.shift)
-        _clear_edge(robot, swing, swing.target.z - origin.z, slot.tempo)
+        _clear_edge(robot, swing, swing.target.z - origin.z, slot.time_scale)
         swing.target_height = height = slot.height
         transfer_start = swing.land_time
 
 
 @kernel
-def _clear_edge(robot: Robot, swing: Swing, rise: float, tempo: float) -> None:
+def _clear_edge(robot: Robot, swing: Swing, rise: float, time_scale: float) -> None:
     """Shape a swing that climbs by `rise` [m] so that the foot crosses only above the upper level.
 
     With half the rise added to the lift, it is near that level after a third of its time. Going
@@ -87,7 +93,7 @@ def _clear_edge(robot: Robot, swing: Swing, rise: float, tempo: float) -> None:
     settling = robot.gait.settling * duration
     stair = min(abs(rise) / robot.gait.lift, 1.0)
     below, above = stair * duration / _UNDER_EDGE, stair * duration / _OVER_EDGE
-    swing.clearance = robot.gait.lift * min(tempo, 1.0) ** 0.5 + 0.5 * abs(rise)
+    swing.clearance = robot.gait.lift * min(time_scale, 1.0) ** 0.5 + 0.5 * abs(rise)
     swing.leave_time = swing.lift_time + (below if rise > 0.0 else above)
     swing.arrive_time = swing.land_time - max(above if rise > 0.0 else below, settling)
 
@@ -107,7 +113,7 @@ def choose_heights(robot: Robot, schedule: Schedule, guess: Plan, plan: Plan) ->
     """Sink, for each step, only as far as it takes for both legs to reach in its double support.
 
     The front leg is longest at touchdown and the rear one as it leaves. The pieces of `guess` say
-    where the pendulum will be then. The heights go into the slots, for the next `lay_swings`.
+    where the pendulum will be then. The heights go into the slots, for the next `plan_swings`.
     """
     omega = robot.masses.omega
     for index in range(schedule.count - 1, -1, -1):
@@ -116,7 +122,7 @@ def choose_heights(robot: Robot, schedule: Schedule, guess: Plan, plan: Plan) ->
         right_to_left = (front.xy - rear.xy) * outward(swing.side)
         yaw = trunk_yaw(robot, right_to_left, 0.5 * (front.yaw + rear.yaw))
         leaves = swing.land_time + transfer_time(slot)
-        leaves += _CATCHING_UP * slot.step.swing_time * slot.tempo
+        leaves += _CATCHING_UP * slot.step.swing_time * slot.time_scale
         on_landing = pendulum_at(guess, omega, swing.land_time)[0]
         on_leaving = pendulum_at(guess, omega, leaves)[0]
         height = min(

@@ -14,11 +14,11 @@ from biped_core.motion.reach import outward, stance_step
 
 
 class Slot(Record):
-    """A step, and what the gait planner has made of it."""
+    """A step, with its adaptation."""
 
     step: Step
     shift: complex  # [m] added to its offset
-    tempo: float  # its swing time over the nominal one
+    time_scale: float  # its swing time over the nominal one
     height: float  # [m] of the pendulum when it lands
 
 
@@ -29,7 +29,7 @@ class Schedule(Record):
     count: int
     endless: bool  # more steps follow these
     airborne: bool  # slot 0 has lifted off
-    flight: Swing  # its swing, from now on, as last planned
+    swing: Swing  # that of slot 0, from now on, as last planned
     transfer_start: float  # [s] when the weight begins to leave the foot of slot 0
     earliest_lift: float  # [s] of slot 0
     taken: int  # steps that have lifted off
@@ -42,13 +42,13 @@ class Schedule(Record):
 def unshifted(slot: Slot) -> complex:
     """Return where the step lands without its shift. A quicker step is as much shorter."""
     offset = slot.step.offset.xy
-    return offset if slot.step.fixed else complex(offset.real * slot.tempo, offset.imag)
+    return offset if slot.step.fixed else complex(offset.real * slot.time_scale, offset.imag)
 
 
 @kernel
 def transfer_time(slot: Slot) -> float:
     """Return the step's double support [s]. A hurried step cuts it even more than its swing."""
-    return slot.step.transfer_time * slot.tempo**2
+    return slot.step.transfer_time * slot.time_scale**2
 
 
 @kernel
@@ -59,13 +59,13 @@ def next_side(schedule: Schedule) -> int:
 
 
 @kernel
-def taken_in_the_end(schedule: Schedule) -> int:
+def final_step_count(schedule: Schedule) -> int:
     """Return what `taken` will be once all the slots have lifted off."""
     return schedule.taken + schedule.count - schedule.airborne
 
 
 @kernel
-def is_astride(robot: Robot, side: int, offset: complex) -> bool:
+def is_off_stance(robot: Robot, side: int, offset: complex) -> bool:
     """Return whether a foot at `offset` [m] from the other is too far off the stance to stop."""
     return abs(offset - 1j * outward(side) * robot.stance.width) > robot.stance.tolerance
 
@@ -75,15 +75,15 @@ def update_schedule(
     robot: Robot, schedule: Schedule, estimate: Estimate, footsteps: Footsteps, plan: Plan
 ) -> None:
     """Bring the schedule and the plan's soles to the time of `estimate`, with the steps asked."""
-    catch_up(schedule, plan, estimate.time)
+    advance(schedule, plan, estimate.time)
     _limit_lift_off(robot, schedule, estimate, plan)
     if estimate.ready:
-        take_steps(robot, schedule, footsteps, estimate.time)
+        fill_slots(robot, schedule, footsteps, estimate.time)
 
 
 @kernel
-def catch_up(schedule: Schedule, plan: Plan, now: float) -> None:
-    """Account for the plan's lift-offs and landings up to `now` [s]. Lay its swings anew then."""
+def advance(schedule: Schedule, plan: Plan, now: float) -> None:
+    """Account for the plan's lift-offs and landings up to `now` [s]. Its swings are then stale."""
     plan.time = now
     for index in range(plan.swing_count):
         swing = plan.swings[index]
@@ -94,10 +94,10 @@ def catch_up(schedule: Schedule, plan: Plan, now: float) -> None:
             schedule.airborne, schedule.last = True, schedule.slots[0].step
             schedule.taken += 1
         if now < swing.land_time:
-            schedule.flight = swing
-            resume(schedule.flight, now)
+            schedule.swing = swing
+            resume(schedule.swing, now)
             return
-        put_down(plan, swing)
+        record_landing(plan, swing)
         schedule.airborne, schedule.transfer_start = False, swing.land_time
         schedule.count -= 1
         for slot in range(schedule.count):
@@ -105,7 +105,7 @@ def catch_up(schedule: Schedule, plan: Plan, now: float) -> None:
 
 
 @kernel
-def put_down(plan: Plan, swing: Swing) -> None:
+def record_landing(plan: Plan, swing: Swing) -> None:
     """Note in `plan` that `swing` has landed."""
     plan.soles[swing.side], plan.landed[swing.side] = swing.target, swing.land_time
     plan.height = swing.target_height
@@ -122,8 +122,8 @@ def _limit_lift_off(robot: Robot, schedule: Schedule, estimate: Estimate, plan: 
 
 
 @kernel
-def take_steps(robot: Robot, schedule: Schedule, footsteps: Footsteps, now: float) -> None:
-    """Fill the slots that have not lifted off from the list, then from the balance's needs."""
+def fill_slots(robot: Robot, schedule: Schedule, footsteps: Footsteps, now: float) -> None:
+    """Fill the slots that have not lifted off from the list, then with recovery steps."""
     known, due_side = schedule.count, next_side(schedule)
     schedule.count, schedule.endless = int(schedule.airborne), False
     schedule.off_list = schedule.off_list and known > 0
@@ -142,8 +142,8 @@ def take_steps(robot: Robot, schedule: Schedule, footsteps: Footsteps, now: floa
                 schedule.endless = schedule.count == LOOKAHEAD and not slot.step.fixed
 
     while not schedule.endless and schedule.count < MAX_SWINGS:
-        planned = taken_in_the_end(schedule)
-        if planned >= schedule.step_until and not _ends_astride(robot, schedule):
+        planned = final_step_count(schedule)
+        if planned >= schedule.step_until and not _ends_off_stance(robot, schedule):
             break
         side = 1 - schedule.slots[schedule.count - 1].step.side if schedule.count else due_side
         stance_step(robot, _claim(schedule, known, side).step, side)
@@ -158,17 +158,19 @@ def _claim(schedule: Schedule, known: int, side: int) -> Slot:
     """Return the next free slot. One of the first `known` stays adapted for the same foot."""
     slot = schedule.slots[schedule.count]
     if schedule.count >= known or slot.step.side != side:
-        slot.shift, slot.tempo = 0j, 1.0
+        slot.shift, slot.time_scale = 0j, 1.0
     schedule.count += 1
     return slot
 
 
 @kernel
-def _ends_astride(robot: Robot, schedule: Schedule) -> bool:
+def _ends_off_stance(robot: Robot, schedule: Schedule) -> bool:
     if schedule.count == 0:
         return False
     slot = schedule.slots[schedule.count - 1]
-    return not slot.step.fixed and is_astride(robot, slot.step.side, unshifted(slot) + slot.shift)
+    return not slot.step.fixed and is_off_stance(
+        robot, slot.step.side, unshifted(slot) + slot.shift
+    )
 
 
 @kernel
@@ -184,7 +186,7 @@ def leave_list(robot: Robot, schedule: Schedule) -> None:
     for index in range(LOOKAHEAD - schedule.count):
         append_stance_step(robot, schedule, (side + index) % 2)
         schedule.slots[schedule.count - 1].height = slot.height
-    schedule.off_list, schedule.step_until = True, taken_in_the_end(schedule)
+    schedule.off_list, schedule.step_until = True, final_step_count(schedule)
 
 
 @kernel
