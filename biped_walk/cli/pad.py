@@ -13,10 +13,8 @@ from biped_core.profile.loading import load_profile
 from biped_core.ros import qos, topics
 from biped_core.ros.stage import ros_node
 from biped_walk.runtime.network import default_to_localhost
-from biped_walk.runtime.pad.controls import RELEASED, STOP, Controls
-from biped_walk.runtime.pad.joy import make_joy
-from biped_walk.runtime.pad.keys import HELP, Keys
-from biped_walk.runtime.pad.terminal import has_terminal, read_typed, single_keys
+from biped_walk.runtime.pad.controls import RELEASED, STOP, Controls, make_joy
+from biped_walk.runtime.pad.keys import HELP, Keys, has_terminal, read_typed, single_keys
 from joystick_teleop.parameters import gamepad_settings
 
 _PERIOD = 0.02  # [s] between messages

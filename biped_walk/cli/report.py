@@ -12,12 +12,10 @@ import numpy as np
 from biped_core.errors import BipedError
 from biped_core.files.drafts import draft_of
 from biped_walk.logs.bag.reading import open_recording
-from biped_walk.logs.report.evidence import find_signs
-from biped_walk.logs.report.export import write_csv
+from biped_walk.logs.report.export import describe, summarize, write_csv
 from biped_walk.logs.report.figures import Figures
 from biped_walk.logs.report.motion import reconstruct
 from biped_walk.logs.report.page import make_page
-from biped_walk.logs.report.summary import describe, summarize
 from biped_walk.logs.report.verdict import judge
 from biped_walk.terminal import print_lines, print_warnings
 
@@ -35,10 +33,9 @@ def run(arguments: Namespace) -> int:
         np.errstate(all="ignore"),  # a broken sensor reads anything
     ):
         motion = reconstruct(recording)
-        signs = find_signs(motion)
-        verdict = judge(motion, signs)
+        verdict = judge(motion)
         summary, facts = summarize(motion, verdict), describe(motion)
-        html = make_page(recording, verdict, facts, Figures(motion, signs, verdict))
+        html = make_page(recording, verdict, facts, Figures(motion, verdict))
         page.write_text(html, encoding="utf-8", errors="replace")
         if table:
             write_csv(motion, table)
@@ -46,7 +43,7 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps(summary | {"warnings": recording.warnings, "page": str(arguments.output)}))
     else:
-        advice = [f"{summary['advice']} See {summary['guide']}"] if verdict.culprit else []
+        advice = [f"{summary['advice']} See {summary['guide']}"] if verdict.root_cause else []
         print_lines([str(verdict), *advice, f"{facts} The plots: {arguments.output}"])
     return 0
 

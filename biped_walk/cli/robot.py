@@ -10,8 +10,7 @@ from biped_core.errors import BipedError, ProfileError
 from biped_core.files.yaml_nodes import errors_at_line
 from biped_core.model.urdf import urdf_repairs
 from biped_core.profile.loading import load_profile
-from biped_walk.onboard.checklist import Checklist
-from biped_walk.onboard.findings import effort_warnings
+from biped_walk.onboard.checklist import Checklist, effort_warnings
 from biped_walk.onboard.new_profile import write_profile
 from biped_walk.terminal import print_lines
 
@@ -72,9 +71,9 @@ def _check(arguments: Namespace) -> int:
 
         results = check_live(profile, arguments.sway, arguments.wait, arguments.ros_args)
     else:
-        from biped_walk.onboard.rehearsal import rehearse
+        from biped_walk.onboard.simulated import check_simulated
 
-        results = rehearse(profile)
+        results = check_simulated(profile)
     where = "On the live robot" if arguments.live else "In the simulator"
     checklist.say("", f"{where} (a first run compiles for half a minute):")
     for result in results:

@@ -7,7 +7,7 @@ from argparse import Namespace
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import load_profile
 from biped_core.ros.stage import IDLE
-from biped_walk.logs.bag.beside import recorder
+from biped_walk.logs.bag.child_process import recorder
 from biped_walk.runtime.network import avoid_shared_memory, default_to_localhost
 from biped_walk.runtime.processes import ended, four_nodes
 

@@ -7,7 +7,7 @@ from biped_core.model.robot import build_robot
 from biped_core.profile.loading import load_profile
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import ros_node
-from biped_walk.logs.bag.beside import recorder
+from biped_walk.logs.bag.child_process import recorder
 from biped_walk.runtime.network import default_to_localhost
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.node import SimulatorNode

@@ -16,10 +16,9 @@ from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, ros_node
 from biped_core.ros.wire import Inlet
 from biped_walk.demo.drive import JOY_TICKS, DrivenRobot, say
-from biped_walk.logs.bag.beside import recorder
+from biped_walk.logs.bag.child_process import recorder
 from biped_walk.runtime.network import private_network
-from biped_walk.runtime.pad.controls import Controls
-from biped_walk.runtime.pad.joy import make_joy
+from biped_walk.runtime.pad.controls import Controls, make_joy
 from biped_walk.runtime.processes import QUIET, Processes, ended, four_nodes
 from biped_walk.sim.node import SimulatorNode
 from biped_walk.sim.simulator import Simulator

@@ -8,7 +8,7 @@ from biped_core.messages.estimate import Estimate
 from biped_core.messages.plan import Plan
 from biped_core.profile.schema import Profile
 from biped_walk.demo.drive import DrivenRobot
-from biped_walk.logs.bag.beside import new_bag_folder
+from biped_walk.logs.bag.child_process import new_bag_folder
 from biped_walk.runtime.pad.controls import Controls, axes_and_buttons
 from biped_walk.sim.simulator import Simulator
 from biped_walk.view.options import check_view_options

@@ -10,13 +10,12 @@ from biped_core.model.robot import build_robot, measure_body
 from biped_core.model.stance import Stance, knee_travel
 from biped_core.profile.scaling import Scale, froude_speed, rounded
 from biped_core.profile.schema import Profile, with_scaled_defaults, with_settings
-from biped_walk.onboard.bounds import fastest, quick_reach, slow_reach
-from biped_walk.onboard.fitting import PACE, Fitting
-from biped_walk.onboard.profile_text import Line
-from biped_walk.onboard.strides import Strides
+from biped_walk.onboard.commented_yaml import Line
+from biped_walk.onboard.gait_search import NOMINAL_FROUDE, GaitSearch
+from biped_walk.onboard.kinematic_walk import KinematicWalk
 
-_FULL_BEND = 1.5  # [rad] of a knee
-_LEAST_CONTACT, _MOST_CONTACT = 10.0, 0.25  # [N] that a sensor tells from noise; [of the weight]
+_FULL_BEND = 1.5  # [rad] a knee with this range in one direction can walk bent that way
+_MIN_CONTACT, _MAX_CONTACT = 10.0, 0.25  # contact threshold: [N] over noise; [of the weight]
 
 # The servos that are guessed, for a mass m and legs of length L
 _STIFFNESS = (12, 12, 12, 12, 7, 7)  # [m g L/rad] hip to ankle
@@ -24,14 +23,14 @@ _SERVO_LAG = 0.03  # [sqrt(L/g)] damping over stiffness
 _ROTOR_INERTIA = 0.004  # [m L^2]
 _MAX_TORQUE = 0.65  # [m g L]
 
-_TOP_PACE = 0.3  # [sqrt(g L)]
-_LIGHT_LEG = 0.1  # [of the mass] in a foot mass; a heavier one twists the other foot loose sooner
+_TOP_FROUDE = 0.3  # v / sqrt(g L) of the top speed
+_LIGHT_FOOT = 0.1  # [of the mass] a heavier foot mass makes the support foot slip in yaw sooner
 _TREAD = 0.75  # [of the longest listed step] of a stair
 
-# What the joints' limits leave at least, as shares of the scaled defaults
-_LEAST_SPEED = 0.1  # however slow the joints are
-_LEAST_REACH = 0.6  # a push is better met by a step that falls short
-_LEAST_LISTED, _LEAST_RISE = 0.3, 0.05  # of a listed step, and of a stair
+# The smallest fractions of the scaled defaults to which the joints' limits may lower a setting
+_MIN_SPEED = 0.1  # of the speed limits
+_MIN_REACH = 0.6  # of a recovery step: one that falls short is still better than none
+_MIN_LISTED, _MIN_RISE = 0.3, 0.05  # of a listed step, and of a stair
 
 _LIMITED = "as the joints' limits allow"
 
@@ -42,22 +41,22 @@ def derive(draft: Profile) -> list[Line]:
     """Return the lines to add to a profile of which only urdf, legs, frames and sole are right."""
     body = measure_body(draft)
     scale = Scale(rounded(body.legs[LEFT].length), rounded(body.mass))
-    usual = with_scaled_defaults(replace(draft, scale=scale))
-    width = max(usual.stance.width, draft.sole.size[1] + 2.0 * usual.stance.foot_gap)
-    widest = max(usual.stance.max_width, 2.0 * width)
+    defaults = with_scaled_defaults(replace(draft, scale=scale))
+    width = max(defaults.stance.width, draft.sole.size[1] + 2.0 * defaults.stance.foot_gap)
+    widest = max(defaults.stance.max_width, 2.0 * width)
     start = with_settings(
-        usual, {"stance.width": width, "stance.max_width": widest, "stance.knees": _knees(body)}
+        defaults, {"stance.width": width, "stance.max_width": widest, "stance.knees": _knees(body)}
     )
-    profile, standing = Fitting(start, body).best_gait()
+    profile, standing = GaitSearch(start, body).best_gait()
     stance, steps = profile.stance, profile.steps
-    strides = Strides(body, stance.knees)
-    contact = max(usual.balance.contact_load, _LEAST_CONTACT / (scale.mass * GRAVITY))
-    contact = min(contact, _MOST_CONTACT)
+    walk = KinematicWalk(body, stance.knees)
+    contact = max(defaults.balance.contact_load, _MIN_CONTACT / (scale.mass * GRAVITY))
+    contact = min(contact, _MAX_CONTACT)
     departures: list[_Departure] = [
         ("stance.knees", stance.knees, "they bend either way; 1 is forward, -1 back"),
         ("stance.max_extension", stance.max_extension, f"[of the leg] {_LIMITED}"),
         ("stance.twist", stance.twist, f"[rad/m] {_LIMITED}"),
-        *_reach(strides, profile, standing),
+        *_reach(walk, profile, standing),
         ("steps.slow_step_time", steps.slow_step_time, f"[s] {_LIMITED}"),
         ("steps.fast_step_time", steps.fast_step_time, "[s]"),
         ("gait.lift", profile.gait.lift, f"[m] {_LIMITED}"),
@@ -69,17 +68,17 @@ def derive(draft: Profile) -> list[Line]:
         *_servos(scale),
         Line("stance.com_height", round(standing.com.z, 3), "[m] over the soles"),
         Line("stance.width", rounded(stance.width), "[m] between the sole centres"),
-        *_speeds(strides, profile, standing),
+        *_speeds(walk, profile, standing),
         *(
             Line(key, rounded(value), note)
             for key, value, note in departures
-            if rounded(value) != attrgetter(key)(usual)
+            if rounded(value) != attrgetter(key)(defaults)
         ),
     ]
 
 
 def _knees(body: Body) -> float:
-    """Return `stance.knees`: forward if they bend fully that way, and yet further the other."""
+    """Return `stance.knees`: 1 if knees that bend further backward also bend fully forward."""
     straight, forward = knee_travel(body.legs[LEFT], 1.0)
     bends_forward = abs(forward - straight) > _FULL_BEND
     bends_further_back = any(knee_travel(leg, 0.0) != knee_travel(leg, 1.0) for leg in body.legs)
@@ -102,13 +101,13 @@ def _servos(scale: Scale) -> list[Line]:
     ]
 
 
-def _speeds(strides: Strides, profile: Profile, standing: Stance) -> list[Line]:
+def _speeds(walk: KinematicWalk, profile: Profile, standing: Stance) -> list[Line]:
     steps, unit = profile.steps, froude_speed(profile.scale.leg_length)
     foot_share = build_robot(profile).masses.foot_mass / profile.scale.mass
-    top = _TOP_PACE * (_LIGHT_LEG / max(foot_share, _LIGHT_LEG)) ** 0.5
-    # The most by the robot's size, its direction, and the least share that angle limits leave
+    top = _TOP_FROUDE * (_LIGHT_FOOT / max(foot_share, _LIGHT_FOOT)) ** 0.5
+    # The scaled limit, its direction, and the smallest fraction to which angle limits lower it
     limits = {
-        "max_forward": (top * unit, (1, 0, 0), 1.05 * PACE / top),
+        "max_forward": (top * unit, (1, 0, 0), 1.05 * NOMINAL_FROUDE / top),
         "max_backward": (steps.max_backward, (-1, 0, 0), 0.2),
         "max_sideways": (steps.max_sideways, (0, 1, 0), 0.2),
         "max_turn": (steps.max_turn, (0, 0, 1), 0.1),
@@ -116,9 +115,9 @@ def _speeds(strides: Strides, profile: Profile, standing: Stance) -> list[Line]:
     lines = []
     trial = with_settings(profile, {"steps.max_forward": top * unit})
     for key, (most, (x, y, z), least) in limits.items():
-        bounds = fastest(strides, trial, standing, (x * most, y * most, z * most))
-        by_angles, by_speeds = (bound.share for bound in bounds)
-        share = min(max(by_angles, least), max(by_speeds, _LEAST_SPEED))
+        feasible = walk.feasible_velocity(trial, standing, (x * most, y * most, z * most))
+        by_angles, by_speeds = (each.fraction for each in feasible)
+        share = min(max(by_angles, least), max(by_speeds, _MIN_SPEED))
         limit = "speed" if share >= by_speeds else "angle"
         cause = "the robot's build" if share == 1.0 else f"the joints' {limit} limits"
         note = f"[{'rad' if z else 'm'}/s] set by {cause}"
@@ -126,17 +125,17 @@ def _speeds(strides: Strides, profile: Profile, standing: Stance) -> list[Line]:
     return lines
 
 
-def _reach(strides: Strides, profile: Profile, standing: Stance) -> list[_Departure]:
+def _reach(walk: KinematicWalk, profile: Profile, standing: Stance) -> list[_Departure]:
     stance, steps = profile.stance, profile.steps
-    quick = partial(quick_reach, strides, profile, standing)
-    slow = partial(slow_reach, strides, profile, standing)
+    recovery = partial(walk.recovery_reach, profile, standing)
+    flat_footed = partial(walk.list_reach, profile, standing)
     length, spread = stance.max_length, stance.max_width - stance.width
-    length *= max(quick(Vec(length, 0, 0)), _LEAST_REACH)
-    spread *= max(quick(Vec(0, spread, 0)), _LEAST_REACH)
-    listed = steps.max_list_length * max(slow(Vec(steps.max_list_length, 0, 0)), _LEAST_LISTED)
+    length *= max(recovery(Vec(length, 0, 0)), _MIN_REACH)
+    spread *= max(recovery(Vec(0, spread, 0)), _MIN_REACH)
+    listed = steps.max_list_length * max(flat_footed(Vec(steps.max_list_length, 0, 0)), _MIN_LISTED)
     tread = Vec(_TREAD * listed, 0, 0)
-    rise = steps.max_rise * max(slow(Vec(0, 0, steps.max_rise), tread), _LEAST_RISE)
-    drop = steps.max_rise * max(slow(Vec(0, 0, -steps.max_rise), tread), _LEAST_RISE)
+    rise = steps.max_rise * max(flat_footed(Vec(0, 0, steps.max_rise), tread), _MIN_RISE)
+    drop = steps.max_rise * max(flat_footed(Vec(0, 0, -steps.max_rise), tread), _MIN_RISE)
     departures = [
         ("stance.max_length", length, f"[m] of a step, {_LIMITED}"),
         ("stance.max_width", stance.width + spread, f"[m] of a step, {_LIMITED}"),

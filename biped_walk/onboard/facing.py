@@ -2,12 +2,12 @@
 
 from biped_core.errors import ModelError
 from biped_core.model.body import KNEE
+from biped_walk.onboard.branches import UPRIGHT
 from biped_walk.onboard.legs import Legs
-from biped_walk.onboard.limbs import UPRIGHT
 from biped_walk.onboard.sole import Numbers, ankle_to_sole, is_under_ankle, measure_sole
 
-_KNEES = 0.5  # [rad] by which a knee clearly has more range one way
-_TOES = 0.01  # [of the leg's length] by which a sole's centre is clearly behind the ankle
+_KNEE_BIAS = 0.5  # [rad] a knee with this much more range one way bends that way
+_TOE_OFFSET = 0.01  # [of the leg's length] a sole's centre this far behind the ankle points back
 
 
 def face_forward(legs: Legs, sole_at: Numbers | None) -> Legs:
@@ -16,36 +16,37 @@ def face_forward(legs: Legs, sole_at: Numbers | None) -> Legs:
     An upright root link is believed unless both the knees and the toes point the other way, since
     some robots have a bird's legs. For any other, the knees decide, or else the toes.
     """
-    knees, toes_back = _knees(legs), _toes_point_back(legs, sole_at)
-    if legs.shape.rotation == UPRIGHT:
-        backward = knees < -_KNEES and toes_back
+    knees, toes_back = _knee_bias(legs), _toes_point_back(legs, sole_at)
+    if legs.zero_pose.rotation == UPRIGHT:
+        backward = knees < -_KNEE_BIAS and toes_back
     else:
-        backward = knees < 0.0 if abs(knees) > _KNEES else toes_back
-    return legs.about_face() if backward else legs
+        backward = knees < 0.0 if abs(knees) > _KNEE_BIAS else toes_back
+    return legs.turned_around() if backward else legs
 
 
-def _knees(legs: Legs) -> float:
+def _knee_bias(legs: Legs) -> float:
     """Return how much further [rad] the knee bends as a human's than as a bird's."""
     knee = legs.left[KNEE]
-    limits = legs.shape.tree.limit(knee, "lower") + legs.shape.tree.limit(knee, "upper")
-    return float(limits * legs.shape.axis(knee)[1])
+    limits = legs.zero_pose.tree.limit(knee, "lower") + legs.zero_pose.tree.limit(knee, "upper")
+    return float(limits * legs.zero_pose.axis(knee)[1])
 
 
 def _toes_point_back(legs: Legs, sole_at: Numbers | None) -> bool:
     """Go by the sole that is given, or else by the foot's shape, or else by its mass.
 
-    Which foot `sole_at` is in depends on the answer, so it counts only if it suits just one.
+    `sole_at` is in the left foot, and the heading decides which that is. So it is used only if it
+    is a possible sole under exactly one of the two headings.
     """
-    behind = -_TOES * legs.length
+    behind = -_TOE_OFFSET * legs.length
     if sole_at is not None:
         as_it_is, turned = (
             is_under_ankle(each, sole_at) and ankle_to_sole(each, sole_at)[0] > behind
-            for each in (legs, legs.about_face())
+            for each in (legs, legs.turned_around())
         )
         if as_it_is != turned:
             return bool(turned)
     try:
         centre = ankle_to_sole(legs, measure_sole(legs).at)
     except ModelError:
-        centre = legs.shape.com(legs.feet[0]) - legs.shape.position(legs.left[-1])
+        centre = legs.zero_pose.com(legs.feet[0]) - legs.zero_pose.position(legs.left[-1])
     return bool(centre[0] < behind)

@@ -1,4 +1,4 @@
-"""Run the balancer's own checks on a live robot, without ever letting it begin to balance."""
+"""Run the balancer's start-up checks on a live robot, without ever closing the feedback loop."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -21,10 +21,10 @@ from biped_walk.onboard.checklist import Result
 from biped_walk.runtime.network import avoid_shared_memory, default_to_localhost
 
 _CLEAN_TIME = 1.0  # [s] on the sensors' clock, for which every check must pass
-_LISTEN_TIME = 2.5  # [s] after which one that does not has failed
+_LISTEN_TIME = 2.5  # [s] a check that still fails after this long is reported
 _HOLD_TIME = 0.5  # [s] of commands after the sway, so that the last one surely arrives
-_ANSWER_TIME = 3.0  # [s] on the wall clock, for a controller to be found and to name its joints
-_SILENCE = 2.0  # [s] on the wall clock without a sample, which ends a sway
+_DISCOVERY_TIME = 3.0  # [s] on the wall clock, for a controller to be found and to name its joints
+_SAMPLE_TIMEOUT = 2.0  # [s] on the wall clock; a sway is aborted after this long without a sample
 _AT_REST, _SWAY = "Check the sensors at rest", "Check the sensors in a sway"
 _UNCHECKED = f"no subscriber of {topics.COMMANDS} states its joints, so their order is unchecked"
 _NO_CONTROLLER = f"nothing takes {topics.COMMANDS}; start the joints' controller"
@@ -61,12 +61,12 @@ class _LiveCheck:
         start, order = time.monotonic(), self._order
         try:
             self._await_topics(wait)
-            troubled, problem = 0.0, ""  # [s] when there last was a problem, and which
+            last_failed, problem = 0.0, ""  # [s] when a check last failed, and why
             for now in self._samples(wait):
                 if found := self._problem():
-                    troubled, problem = now, found
-                if now > troubled + _CLEAN_TIME:
-                    if order.settled or time.monotonic() > start + _ANSWER_TIME:
+                    last_failed, problem = now, found
+                if now > last_failed + _CLEAN_TIME:
+                    if order.settled or time.monotonic() > start + _DISCOVERY_TIME:
                         break
                 elif found and now > _LISTEN_TIME:
                     raise CommandError(problem)
@@ -95,7 +95,7 @@ class _LiveCheck:
         duration = Sway(self._robot).duration
         ended, failure = None, ""
         balancer.enable(True)
-        for now in self._samples(_SILENCE):
+        for now in self._samples(_SAMPLE_TIMEOUT):
             if self._order.mismatch:
                 raise CommandError(self._order.mismatch)
             self._commands.publish(Float64MultiArray(data=balancer.targets.tolist()))
@@ -122,20 +122,20 @@ class _LiveCheck:
             while sensors.pending:
                 sensors.advance()
 
-    def _samples(self, patience: float) -> Iterator[float]:
+    def _samples(self, timeout: float) -> Iterator[float]:
         """Give each sample to the balancer, and yield its time [s] on the sensors' clock."""
-        sensors, clock, heard = self._sensors, self._balancer.clock, time.monotonic()
-        while time.monotonic() < heard + patience:
+        sensors, clock, last_sample = self._sensors, self._balancer.clock, time.monotonic()
+        while time.monotonic() < last_sample + timeout:
             self._spin()
             while sensors.pending:
                 sensors.advance()
                 before = clock.now
                 self._balancer.update(sensors.readings)
                 if clock.now > before:
-                    heard = time.monotonic()
+                    last_sample = time.monotonic()
                 yield clock.now
         raise CommandError(
-            f"{topics.JOINT_STATES} has been silent for {patience:g} s, or its stamps stand still"
+            f"{topics.JOINT_STATES} has been silent for {timeout:g} s, or its stamps stand still"
         )
 
     def _spin(self) -> None:
@@ -154,7 +154,7 @@ class _LiveCheck:
         )
 
     def _past_limits(self, angles: Sequence[float]) -> str:
-        """Targets stay inside the limits, so such a joint would leap at the first command."""
+        """Targets are clamped, so a joint outside its limits would jump at the first command."""
         joints = [joint for leg in self._robot.body.legs for joint in leg.joints]
         for name, joint, angle in zip(self._profile.joint_names, joints, angles, strict=True):
             if max(joint.lower - angle, angle - joint.upper) > self._profile.safety.max_takeover:

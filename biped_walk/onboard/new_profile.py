@@ -11,11 +11,11 @@ from biped_core.files.urdf_tree import Tree
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import FORMAT, Profile, Servos
+from biped_walk.onboard.commented_yaml import Line, commented_yaml
 from biped_walk.onboard.derive import derive
 from biped_walk.onboard.facing import face_forward
-from biped_walk.onboard.frames import guess_imu_frame, guess_wrench_frames
 from biped_walk.onboard.legs import find_legs
-from biped_walk.onboard.profile_text import Line, profile_text
+from biped_walk.onboard.sensor_frames import guess_imu_frame, guess_wrench_frames
 from biped_walk.onboard.sole import Numbers, find_sole
 
 _HEADING = (
@@ -48,12 +48,12 @@ def write_profile(urdf: str, size: Numbers | None, at: Numbers | None, path: Pat
         wrench_frames=guess_wrench_frames(legs),
         sole=sole,
         servos=Servos(*[(1.0,) * 6] * 4),  # until `derive` has guessed them
-        root_rotation=legs.shape.rotation,
+        root_rotation=legs.zero_pose.rotation,
     )
     held = f"; held at zero are {', '.join(legs.held)}" if legs.held else ""
     lines = [
         Line("format", FORMAT),
-        Line("urdf", urdf if urdf.startswith("package://") else _way_to(tree.path, path)),
+        Line("urdf", urdf if urdf.startswith("package://") else _urdf_reference(tree.path, path)),
     ]
     if any(draft.root_rotation):
         lines.append(Line("root_rotation", draft.root_rotation, _ROOT_NOTE))
@@ -66,7 +66,7 @@ def write_profile(urdf: str, size: Numbers | None, at: Numbers | None, path: Pat
         Line("sole.at", sole.at, "[m] centre of the left underside" + ("" if at else _MEASURED)),
         *derive(draft),
     ]
-    return _save(profile_text(_HEADING, lines), path)
+    return _save(commented_yaml(_HEADING, lines), path)
 
 
 def _locate(urdf: str) -> Path:
@@ -76,17 +76,17 @@ def _locate(urdf: str) -> Path:
     return resolve_urdf(path)
 
 
-def _way_to(urdf: Path, profile: Path) -> str:
+def _urdf_reference(urdf: Path, profile: Path) -> str:
     """Return a relative path if the two files are likely to move together."""
     folder = profile.parent.resolve()
     common = Path(os.path.commonpath([urdf, folder]))
     together = common == folder or any(os.path.exists(common / n) for n in ("package.xml", ".git"))
-    way = os.path.relpath(urdf, folder) if together else str(urdf)
-    return os.path.join(".", way) if way.startswith("~") else way
+    reference = os.path.relpath(urdf, folder) if together else str(urdf)
+    return os.path.join(".", reference) if reference.startswith("~") else reference
 
 
 def _save(text: str, path: Path) -> Profile:
-    """Try the text beside `path`, where its way to the URDF holds, and then move it into place."""
+    """Write a draft in the same folder, check that it loads, and then rename it to `path`."""
     try:
         with draft_of(path) as trial:
             trial.write_text(text, encoding="utf-8")

@@ -15,11 +15,11 @@ from biped_core.files.urdf_tree import Tree
 from biped_core.profile.schema import Sole
 from biped_walk.onboard.legs import Legs
 
-_FLAT = 0.005  # [of the leg's length] over the lowest point, a point is part of the sole
-_SMALLEST, _LARGEST = 0.02, 2.0  # [of the leg's length] of a sole's length and width
-_FURTHEST = 0.75  # [of the leg's length] of its centre from the ankle
-_WIDEST = 1.5  # [of its length] a measured sole that is wider lies the wrong way
-_ON_END = 0.99  # cosine from which a cylinder stands on its end
+_FLATNESS = 0.005  # [of the leg's length] points this close to the lowest belong to the sole
+_MIN_SIZE, _MAX_SIZE = 0.02, 2.0  # [of the leg's length] of a sole's length and width
+_MAX_OFFSET = 0.75  # [of the leg's length] from the ankle to the sole's centre
+_MAX_ASPECT = 1.5  # width over length of a measured sole
+_VERTICAL = 0.99  # a cylinder stands on its end if its axis has this cosine with the vertical
 _UP = np.array([0.0, 0.0, 1.0])
 
 Numbers = Sequence[float]
@@ -45,23 +45,23 @@ def find_sole(legs: Legs, size: Numbers | None, at: Numbers | None) -> Sole:
 
 def ankle_to_sole(legs: Legs, at: Numbers) -> Floats:
     """Return [m] from the left leg's last joint to a point of its foot: forward, left and up."""
-    return np.array(legs.shape.pose(legs.feet[0]).rotation @ at)
+    return np.array(legs.zero_pose.pose(legs.feet[0]).rotation @ at)
 
 
 def is_under_ankle(legs: Legs, at: Numbers) -> bool:
     """Return whether that point of the left foot can be the centre of its sole."""
     offset = ankle_to_sole(legs, at) / legs.length
-    return bool(offset[2] <= _FLAT and math.hypot(*offset) <= _FURTHEST)
+    return bool(offset[2] <= _FLATNESS and math.hypot(*offset) <= _MAX_OFFSET)
 
 
 def measure_sole(legs: Legs) -> Sole:
     """Return the rectangle around the lowest points of the foot's collision shapes, to 0.1 mm."""
-    tree, foot = legs.shape.tree, legs.feet[0]
+    tree, foot = legs.zero_pose.tree, legs.feet[0]
     clouds = []
     problem = f"the foot {foot!r} has no collision shape to take the sole from"
     for link in tree.below(foot):
         for collision in tree.links[link].findall("collision"):
-            T_world_shape = legs.shape.pose(link) * tree.origin(collision)
+            T_world_shape = legs.zero_pose.pose(link) * tree.origin(collision)
             R_world_shape = T_world_shape.rotation
             try:
                 points = _points(tree, collision, R_world_shape.T @ -_UP)
@@ -71,28 +71,41 @@ def measure_sole(legs: Legs) -> Sole:
     if not clouds:
         raise ModelError(problem)
     points = np.vstack(clouds)
-    floor, T_world_foot = points[:, 2].min(), legs.shape.pose(foot)
-    patch = points[points[:, 2] <= floor + _FLAT * legs.length, :2]
+    floor, T_world_foot = points[:, 2].min(), legs.zero_pose.pose(foot)
+    patch = points[points[:, 2] <= floor + _FLATNESS * legs.length, :2]
     low, high = patch.min(axis=0), patch.max(axis=0)
-    if min(high - low) < _SMALLEST * legs.length:
-        raise ModelError(f"the collision shape of the foot {foot!r} has no flat underside")
     at, size = T_world_foot.actInv(np.append((low + high) / 2, floor)), high - low
     length, width = size
-    if not is_under_ankle(legs, at) or width > _WIDEST * length or length > _LARGEST * legs.length:
-        raise ModelError(f"the collision shape of the foot {foot!r} does not lie as a sole does")
+    shortest, longest = _MIN_SIZE * legs.length, _MAX_SIZE * legs.length
+    found = f"at the zero pose, the collision shape of the foot {foot!r} has"
+    if min(size) < shortest:
+        raise ModelError(
+            f"{found} no flat underside: it touches level ground over {length:.3f} by "
+            f"{width:.3f} m, and a sole needs {shortest:.3f} m each way"
+        )
+    if width > _MAX_ASPECT * length or length > longest:
+        raise ModelError(
+            f"{found} an underside {length:.3f} m long and {width:.3f} m wide, but a sole is at "
+            f"most {longest:.2f} m long, and {_MAX_ASPECT} times as wide as long"
+        )
+    if not is_under_ankle(legs, at):
+        raise ModelError(
+            f"{found} its underside at {(ankle_to_sole(legs, at).round(3) + 0.0).tolist()} m from "
+            f"the ankle, but a sole is below it and within {_MAX_OFFSET * legs.length:.2f} m"
+        )
     return Sole(size=tuple(size.round(4).tolist()), at=tuple((at.round(4) + 0.0).tolist()))
 
 
 def _check(legs: Legs, size: Numbers, at: Numbers) -> None:
-    """Refuse a sole that cannot be this robot's, as after a slip of a unit or a sign."""
+    """Refuse a size or a position that a wrong unit or sign would give."""
     length = legs.length
-    if not all(_SMALLEST * length <= side <= _LARGEST * length for side in size):
+    if not all(_MIN_SIZE * length <= side <= _MAX_SIZE * length for side in size):
         raise ModelError(
             f"--sole-size is {size[0]:g} {size[1]:g}; for legs of {length:.2f} m, give a length "
-            f"and a width from {_SMALLEST * length:.3f} to {_LARGEST * length:.2f} m"
+            f"and a width from {_MIN_SIZE * length:.3f} to {_MAX_SIZE * length:.2f} m"
         )
     if not is_under_ankle(legs, at):
-        down = legs.shape.pose(legs.feet[0]).rotation.T @ -_UP
+        down = legs.zero_pose.pose(legs.feet[0]).rotation.T @ -_UP
         where = "above" if ankle_to_sole(legs, at)[2] > 0.0 else "too far from"
         raise ModelError(
             f"--sole-at is {' '.join(f'{each:g}' for each in at)}, which is {where} the ankle; "
@@ -116,7 +129,7 @@ def _points(tree: Tree, collision: ET.Element, down: Floats) -> Floats:
         return _vertices(path) * tree.numbers(geometry, "mesh", "scale", [1.0] * 3)
     [radius] = tree.numbers(geometry, shape.tag, "radius", [0.0])
     [length] = tree.numbers(geometry, shape.tag, "length", [0.0])
-    if shape.tag == "cylinder" and abs(down[2]) > _ON_END:  # the square inside a disc
+    if shape.tag == "cylinder" and abs(down[2]) > _VERTICAL:  # the square inside a disc
         return _corners([math.sqrt(2) * radius, math.sqrt(2) * radius, length])
     if shape.tag == "cylinder":
         down = down * (1, 1, 0) / math.hypot(*down[:2])

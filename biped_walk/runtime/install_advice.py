@@ -23,7 +23,7 @@ def explain_import_error(user: str, error: ImportError, extras: Collection[str])
     lacking = _lacking(extras, error)
     if not lacking:
         broken_ros = "ros" in extras and ros_import_error() is not None
-        advice = _mend_ros() if broken_ros else "install that library anew"
+        advice = _broken_ros_advice() if broken_ros else "install that library anew"
         return f"{user} cannot load a library ({_first_line(error)}); {advice}"
     *others, last = (f"[{extra}]" for extra in lacking)
     names = f"extras {', '.join(others)} and {last}" if others else f"extra {last}"
@@ -84,7 +84,7 @@ def _get_ros_without_wheels() -> str:
     return ""
 
 
-def _mend_ros() -> str:
+def _broken_ros_advice() -> str:
     return (
         f"with a ROS install, source its setup.bash and use the Python that it was built for (this "
         f"is {_python()}); without one, install this project with [all] in a new environment"

@@ -38,7 +38,7 @@ def limit_discovery(subnet: bool) -> None:
     if subnet:
         os.environ[_RANGE] = "SUBNET"
         return
-    # The setup.bash of a ROS install exports SUBNET by itself, so there that is nobody's choice.
+    # The setup.bash of a ROS install exports SUBNET by itself, so it is not the user's choice.
     if os.environ.get("ROS_DISTRO") and os.environ.get(_RANGE) == "SUBNET":
         del os.environ[_RANGE]
     default_to_localhost()

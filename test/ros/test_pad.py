@@ -19,8 +19,7 @@ from biped_core.ros import qos
 from biped_core.ros.loop import Loop
 from biped_core.ros.wire import Inlet
 from biped_walk.cli.pad import choose
-from biped_walk.runtime.pad.controls import RELEASED, STOP, Controls
-from biped_walk.runtime.pad.joy import make_joy
+from biped_walk.runtime.pad.controls import RELEASED, STOP, Controls, make_joy
 from biped_walk.runtime.pad.sdl import sdl_pad
 from joystick_teleop.mapping import PadReader
 from joystick_teleop.node import TeleopNode

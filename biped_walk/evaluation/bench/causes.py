@@ -14,7 +14,6 @@ from biped_core.profile.scaling import froude_speed
 from biped_core.profile.schema import Profile
 from biped_walk.evaluation.bench.tape import TapedWalker
 from biped_walk.logs.bag.reading import open_recording
-from biped_walk.logs.report.evidence import find_signs
 from biped_walk.logs.report.motion import reconstruct
 from biped_walk.logs.report.verdict import judge
 from biped_walk.sensors import Sensors
@@ -66,8 +65,8 @@ def _trial(profile: Profile, job: tuple[str, int]) -> tuple[str, bool]:
         walker.close()
         with open_recording(bag) as recording:
             motion = reconstruct(recording)
-            culprit = judge(motion, find_signs(motion)).culprit
-    return culprit.cause if culprit else "none", fell
+            root_cause = judge(motion).root_cause
+    return root_cause.cause if root_cause else "none", fell
 
 
 def _trouble(

@@ -20,7 +20,7 @@ from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.realtime import set_priority
 from biped_walk.evaluation.bench.rig import Rig, rig
-from biped_walk.logs.bag.beside import recorder
+from biped_walk.logs.bag.child_process import recorder
 from biped_walk.runtime.processes import QUIET, four_nodes, start
 from biped_walk.sim.world import TIME_STEP
 

@@ -11,7 +11,7 @@ from biped_core.profile.loading import load_profile
 from biped_core.profile.scaling import froude_speed
 from biped_core.profile.schema import Profile, Servos
 from biped_walk.evaluation.bench.bipeds import KINDS, Biped, generated_biped, scaled_biped
-from biped_walk.onboard.fitting import PACE
+from biped_walk.onboard.gait_search import NOMINAL_FROUDE
 from biped_walk.onboard.new_profile import write_profile
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.scenario import Command, Push, Scenario, Speed
@@ -36,7 +36,7 @@ class Subject:
     @property
     def pace(self) -> float:
         """The speed [m/s] that every robot must reach, unless its joints are too slow."""
-        wanted = PACE * froude_speed(self.profile.scale.leg_length)
+        wanted = NOMINAL_FROUDE * froude_speed(self.profile.scale.leg_length)
         return min(wanted, self.profile.steps.max_forward)
 
     def failures(self, scenario: Scenario, servo_gain: float = 1.0) -> list[str]:

@@ -8,17 +8,16 @@ import zstandard
 
 from biped_core.errors import BagError
 from biped_core.ros import topics
-from biped_walk.logs.bag.limits import JSON_VALUES, MESSAGE, TOPICS, Allowance, json_values
-from biped_walk.logs.bag.message import Topic
-from biped_walk.logs.bag.message_types import KINDS, TICKS, TWISTS
+from biped_walk.logs.bag.limits import JSON_VALUES, MESSAGE, TOPICS, Quota, json_values
+from biped_walk.logs.bag.message_types import KINDS, TICKS, TWISTS, Topic
 from biped_walk.logs.bag.storage import Storage, unpacked
 
-_NAMED = 12  # topics at most in a message
+_MAX_LISTED = 12  # topics in an error message
 
 
 @dataclass(frozen=True)
 class Contents:
-    """What a first look through a bag finds."""
+    """The result of the first pass through a bag."""
 
     counts: Counter[Topic]  # of messages
     namespace: str  # of the robot, between slashes
@@ -26,18 +25,18 @@ class Contents:
     setup: bytes  # its last message on walk/setup, if any
 
 
-def survey(storage: Storage, namespace: str | None, warnings: list[str]) -> Contents:
+def scan(storage: Storage, namespace: str | None, warnings: list[str]) -> Contents:
     """Find the robot's topics, or raise an error that says which are missing."""
     counts: Counter[Topic] = Counter()
     setups: dict[Topic, bytes] = {}
-    allowance = Allowance(storage.path)
-    for topic, _, data in storage.messages("Surveying", allowance):
+    quota = Quota(storage.path)
+    for topic, _, data in storage.messages("Scanning", quota):
         counts[topic] += 1
         if len(counts) > TOPICS.most:
-            allowance.check(TOPICS, len(counts))
+            quota.check(TOPICS, len(counts))
         if topic.kind == KINDS[topics.SETUP] and topic.name.endswith(topics.SETUP):
-            allowance.check(MESSAGE, len(data))
-            allowance.keep(len(data) - len(setups.get(topic, b"")), objects=0)
+            quota.check(MESSAGE, len(data))
+            quota.count_kept(len(data) - len(setups.get(topic, b"")), objects=0)
             setups[topic] = data
     if not counts:
         raise BagError("; ".join([f"{storage.path} holds no messages", *warnings]))
@@ -47,13 +46,13 @@ def survey(storage: Storage, namespace: str | None, warnings: list[str]) -> Cont
     if missing and TICKS not in roles.values():
         lacks = ", ".join(f"{prefix}{name} ({KINDS[name]})" for name in missing)
         has = sorted(f"{topic.name} ({topic.kind})" for topic in counts)
-        if len(has) > _NAMED:
-            has[_NAMED:] = ["..."]
+        if len(has) > _MAX_LISTED:
+            has[_MAX_LISTED:] = ["..."]
         raise BagError(f"{storage.path} lacks {lacks}; it has {', '.join(has)}")
     setup = [b"", *(setups[topic] for topic, role in roles.items() if role == topics.SETUP)][-1]
-    with suppress(zstandard.ZstdError):  # it is then refused as any other that is spoilt
-        setup = unpacked(setup, allowance)
-    allowance.check(JSON_VALUES, json_values(setup))
+    with suppress(zstandard.ZstdError):  # it then fails to parse, and is refused for that
+        setup = unpacked(setup, quota)
+    quota.check(JSON_VALUES, json_values(setup))
     return Contents(counts, prefix, roles, setup)
 
 

@@ -11,10 +11,10 @@ from biped_walk.logs.bag.message_types import BALANCER
 from biped_walk.logs.bag.samples import Samples
 from biped_walk.logs.bag.streams import Streams
 
-_PERIODS = 3.5  # between two samples, from which there is a gap
-_USUAL = 75  # the percentile of the times between samples that is their period; some come in bursts
-_APART = 0.25  # [s] nearer gaps count as one
-_LISTED = 3  # of one topic's, in a warning
+_GAP_PERIODS = 3.5  # a longer interval between two samples is a gap
+_PERIOD_PERCENTILE = 75  # of the intervals is the period; not the median, as some come in bursts
+_MERGE_TIME = 0.25  # [s] gaps closer than this count as one
+_MAX_LISTED = 3  # gaps of one topic in a warning
 
 LOST = "the recorder lost them, but the journal has their values"
 HOLE = "a replay cannot be exact from there on"
@@ -45,13 +45,13 @@ def describe_gaps(gaps: list[Gap]) -> list[str]:
     warnings = []
     for (topic, meaning), times in spans.items():
         count = "a gap" if len(times) == 1 else f"{len(times)} gaps"
-        listed = times if len(times) <= _LISTED else [*times[:_LISTED], "..."]
+        listed = times if len(times) <= _MAX_LISTED else [*times[:_MAX_LISTED], "..."]
         warnings.append(f"{topic} has {count} in its messages at {', '.join(listed)}: {meaning}")
     return warnings
 
 
 def _journal_gaps(streams: Streams, samples: Samples) -> Iterator[Gap]:
-    """The balancer's lie between two ticks. Of the others, only the log time is known."""
+    """Date the balancer's gaps by the ticks around them, and the other stages' by log time."""
     tick_times = samples.time[samples.ticked]
     for hole in streams.holes:
         if hole.stage == BALANCER and 0 < hole.ticks < len(tick_times):
@@ -68,16 +68,18 @@ def _sensor_gaps(samples: Samples) -> Iterator[Gap]:
             inside = slice(kept[0], kept[-1])
             times = samples.time[inside][lost[inside]]
             yield from (Gap(topic, *span, LOST) for span in _joined(times, times))
-        heard = samples.time[~missing]
-        if len(steps := np.diff(heard)):
-            wide = np.flatnonzero(steps > _PERIODS * np.percentile(steps, _USUAL))
-            yield from (Gap(topic, *span, SILENT) for span in _joined(heard[wide], heard[wide + 1]))
+        received = samples.time[~missing]
+        if len(steps := np.diff(received)):
+            wide = np.flatnonzero(steps > _GAP_PERIODS * np.percentile(steps, _PERIOD_PERCENTILE))
+            yield from (
+                Gap(topic, *span, SILENT) for span in _joined(received[wide], received[wide + 1])
+            )
 
 
 def _joined(starts: Floats, ends: Floats) -> list[tuple[float, float]]:
     """Return the stretches of time [s], with those that are near each other made one."""
     if not len(starts):
         return []
-    apart = starts[1:] - ends[:-1] > _APART
+    apart = starts[1:] - ends[:-1] > _MERGE_TIME
     firsts, lasts = starts[np.append(True, apart)], ends[np.append(apart, True)]
     return list(zip(firsts.tolist(), lasts.tolist(), strict=True))

@@ -1,4 +1,4 @@
-"""How much a bag may ask of its reader. `docs/bags.md` lists these limits.
+"""Limits on the memory and the time that reading a bag may take. `docs/bags.md` lists them.
 
 Compression lets a small file stand for any amount of data. So what a bag may unpack to grows with
 the bytes that have been read of it, and a bomb is refused near its start, however long it is.
@@ -34,12 +34,15 @@ KEPT = Limit("bytes of commands, states and journals", 2000 * MB, 48 * MB, 32)
 
 NAME = 300  # [characters] of a topic or a type that are kept; ROS allows 255
 
-_OBJECT = 200  # [bytes] that Python needs around a thing that is kept
-_LONGEST = 8 * 3600.0  # [s] of the time axis, on which the report lays grids
-_SPARSE, _PERIOD = 1800.0, 0.02  # [s] of it that any bag may have; [s] more for each sample
+_OBJECT_OVERHEAD = 200  # [bytes] of a Python object, besides its data
+_MAX_DURATION = 8 * 3600.0  # [s] of the time axis; the report's memory grows with it
+_FREE_DURATION, _DURATION_PER_SAMPLE = (
+    1800.0,
+    0.02,
+)  # [s] allowed to any bag; [s] more for each sample
 
 
-class Allowance:
+class Quota:
     """Counts what one pass through a bag takes, and raises `BagError` once that is too much."""
 
     def __init__(self, path: Path) -> None:
@@ -47,18 +50,18 @@ class Allowance:
         self._read = self._unpacked = self._kept = self._records = 0
         self._most_records = 0.0  # as last worked out
 
-    def earn(self, size: int) -> None:
+    def count_read(self, size: int) -> None:
         """Note that so many bytes have been read from the bag's files."""
         self._read += size
 
-    def unpack(self, size: int) -> None:
+    def count_unpacked(self, size: int) -> None:
         """Count bytes that come out of a decompressor or a database."""
         self._unpacked += size
         self.check(UNPACKED, self._unpacked)
 
-    def keep(self, size: int, objects: int = 1) -> None:
+    def count_kept(self, size: int, objects: int = 1) -> None:
         """Count bytes that stay in memory, in that many objects."""
-        self._kept += size + objects * _OBJECT
+        self._kept += size + objects * _OBJECT_OVERHEAD
         self.check(KEPT, self._kept)
 
     def count_record(self) -> None:
@@ -69,21 +72,21 @@ class Allowance:
 
     def check(self, limit: Limit, amount: float) -> float:
         """Refuse an amount over the limit, or else return the limit as it now stands."""
-        earned = limit.free + limit.per_byte * self._read
+        allowed = limit.free + limit.per_byte * self._read
         if amount > limit.most:
             self.refuse(f"it has over {limit.most:,.0f} {limit.what}")
-        if amount > earned:
+        if amount > allowed:
             self.refuse(
-                f"its first {self._read:,} bytes hold over {earned:,.0f} {limit.what}",
+                f"its first {self._read:,} bytes hold over {allowed:,.0f} {limit.what}",
                 "if you trust it, store it without compression",
             )
-        return min(earned, limit.most)
+        return min(allowed, limit.most)
 
     def check_duration(self, duration: float, samples: int) -> None:
         """Refuse a time axis [s] that is too long for so many samples."""
-        longest = min(_SPARSE + _PERIOD * samples, _LONGEST)
+        longest = min(_FREE_DURATION + _DURATION_PER_SAMPLE * samples, _MAX_DURATION)
         if not duration <= longest:
-            self.refuse(f"its {samples:,} samples span {duration:,.0f} s, and may {longest:,.0f} s")
+            self.refuse(f"its {samples:,} samples span {duration:,.0f} s, over {longest:,.0f} s")
 
     def refuse(self, problem: str, cure: str = "give a bag with less in it") -> NoReturn:
         """Refuse the bag for its size."""

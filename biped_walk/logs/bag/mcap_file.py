@@ -11,8 +11,8 @@ from typing import IO
 import lz4.frame
 import zstandard
 
-from biped_walk.logs.bag.limits import NAME, RECORD, Allowance
-from biped_walk.logs.bag.message import CUT_OFF, Message, Topic, Warn
+from biped_walk.logs.bag.limits import NAME, RECORD, Quota
+from biped_walk.logs.bag.message_types import CUT_OFF, Message, Topic, Warn
 
 MAGIC = b"\x89MCAP0\r\n"
 
@@ -20,14 +20,14 @@ _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = range(2, 7)  # opcodes
 _RECORD = struct.Struct("<BQ")  # opcode, length
 _MESSAGE_HEAD = struct.Struct("<H4xQ8x")  # channel, log time
 _CHUNK_HEAD = struct.Struct("<16xQI")  # size and CRC of its records
-_ABSURD = 1 << 40  # [bytes] of a record, from which its length is taken for damage
-_TOO_LARGE = int(RECORD.most) + 1  # [bytes] that are read of one, since its length may be wrong
+_ABSURD = 1 << 40  # [bytes] a record that claims to be longer is corrupt
+_TOO_LARGE = int(RECORD.most) + 1  # [bytes] read at most of a record, whatever length it claims
 _DAMAGE = (struct.error, zstandard.ZstdError, RuntimeError)  # the last is lz4's
 
 
-def mcap_messages(stream: IO[bytes], warn: Warn, allowance: Allowance) -> Iterator[Message]:
+def mcap_messages(stream: IO[bytes], warn: Warn, quota: Quota) -> Iterator[Message]:
     """Yield the messages that follow the magic bytes."""
-    parser = _Parser(allowance)
+    parser = _Parser(quota)
     try:
         while True:
             head = stream.read(_RECORD.size)
@@ -37,10 +37,10 @@ def mcap_messages(stream: IO[bytes], warn: Warn, allowance: Allowance) -> Iterat
             if not opcode or length > _ABSURD:
                 break
             body = stream.read(min(length, _TOO_LARGE))
-            allowance.check(RECORD, len(body))
+            quota.check(RECORD, len(body))
             if opcode == _CHUNK:
-                allowance.count_record()
-                body = _unpack_chunk(body, len(body) == length, warn, allowance)
+                quota.count_record()
+                body = _unpack_chunk(body, len(body) == length, warn, quota)
             else:
                 body = head + body
             yield from parser.messages(body)
@@ -49,19 +49,19 @@ def mcap_messages(stream: IO[bytes], warn: Warn, allowance: Allowance) -> Iterat
     warn(CUT_OFF)
 
 
-def _unpack_chunk(body: bytes, whole: bool, warn: Warn, allowance: Allowance) -> bytes:
-    """Return a chunk's records. One that is not `whole` cannot be checked, and is believed."""
+def _unpack_chunk(body: bytes, whole: bool, warn: Warn, quota: Quota) -> bytes:
+    """Return a chunk's records. The CRC is checked only if the chunk is `whole`."""
     size, crc = _CHUNK_HEAD.unpack_from(body)
     compression, at = _string(body, _CHUNK_HEAD.size)
     records = body[at + 8 :]  # after their packed size
     size = min(size, _TOO_LARGE)
-    allowance.unpack(size if compression else 0)
+    quota.count_unpacked(size if compression else 0)
     try:
         if compression == "zstd":
             records = zstandard.ZstdDecompressor().stream_reader(records).read(size)
         elif compression == "lz4":
             records = lz4.frame.LZ4FrameDecompressor().decompress(records, size)
-        allowance.check(RECORD, len(records))
+        quota.check(RECORD, len(records))
         if not whole or (len(records) == size and crc in (0, zlib.crc32(records))):
             return records
     except _DAMAGE:
@@ -73,8 +73,8 @@ def _unpack_chunk(body: bytes, whole: bool, warn: Warn, allowance: Allowance) ->
 class _Parser:
     """Remembers the schemas and the channels."""
 
-    def __init__(self, allowance: Allowance) -> None:
-        self._count_record = allowance.count_record
+    def __init__(self, quota: Quota) -> None:
+        self._count_record = quota.count_record
         self._kinds: dict[int, str] = {}
         self._topics: dict[int, Topic] = {}
 

@@ -1,7 +1,8 @@
-"""The type of each topic that is recorded, and the standard types without ROS."""
+"""A bag's messages: the type of each recorded topic, and the standard types without ROS."""
 
 import functools
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from rosbags.typesys import Stores, get_typestore
 
@@ -38,6 +39,18 @@ KINDS = {  # of all other topics that are recorded
     DESCRIPTION: _TEXT,
     "/rosout": "rcl_interfaces/msg/Log",
 }
+
+
+class Topic(NamedTuple):
+    """A topic in a bag."""
+
+    name: str
+    kind: str  # such as sensor_msgs/msg/Imu
+
+
+Message = tuple[Topic, int, bytes]  # with its log time [ns]
+Warn = Callable[[str], None]  # takes a warning about the file being read, such as CUT_OFF
+CUT_OFF = "is cut off, and was read up to the cut"
 
 
 @functools.cache

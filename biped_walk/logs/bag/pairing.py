@@ -1,4 +1,4 @@
-"""Which message of one topic goes with which of another. An index of -1 stands for none."""
+"""Synchronise the messages of two topics. An index of -1 stands for no message."""
 
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from biped_core.compute.record import Floats
 from biped_walk.logs.bag.table import Indices
 
-_SAME_CLOCK = 0.5  # [s] by which two topics' stamps may be apart, beyond their log times
+_SAME_CLOCK = 0.5  # [s] two topics share a clock if their stamps, at one log time, are this close
 
 
 class Times(NamedTuple):
@@ -18,7 +18,7 @@ class Times(NamedTuple):
     logged: Floats  # [s]
 
 
-def twins(keys: NDArray[Any], others: NDArray[Any]) -> Indices:
+def match_unique(keys: NDArray[Any], others: NDArray[Any]) -> Indices:
     """Return the place of each key in `others`, if it is once in both."""
     found = np.full(len(keys), -1)
     ours, theirs = _once(keys), _once(others)
@@ -29,7 +29,7 @@ def twins(keys: NDArray[Any], others: NDArray[Any]) -> Indices:
     return found
 
 
-def filled(values: NDArray[Any], known: NDArray[np.bool_]) -> NDArray[Any]:
+def forward_fill(values: NDArray[Any], known: NDArray[np.bool_]) -> NDArray[Any]:
     """Return `values` with each that is not known replaced by the last that is, or the first."""
     places = np.where(known, np.arange(len(values)), np.argmax(known) if len(known) else 0)
     return values[np.maximum.accumulate(places)]
@@ -53,7 +53,7 @@ def by_stamp_or_arrival(ours: Times, theirs: Times) -> Indices:
     return nearest(logged, theirs.logged)
 
 
-def answers(logged: Floats, commands_logged: Floats) -> Indices:
+def commands_by_arrival(logged: Floats, commands_logged: Floats) -> Indices:
     """Return for each joint state the last command that was logged before the next one."""
     found = np.full(len(logged), -1)
     if len(logged):
@@ -65,17 +65,17 @@ def answers(logged: Floats, commands_logged: Floats) -> Indices:
 def altered(sent: Floats, commands: Floats) -> Indices:
     """Return for each row that was `sent` the command that stands in its place, if that differs.
 
-    Commands have no stamps, and some may be lost. So those that equal a row place the others.
+    Commands have no stamps, and some may be lost. Those that equal a row anchor the alignment.
     """
     ours, theirs = _digests(sent), _digests(commands)
-    order, twin_rows = np.arange(len(theirs)), twins(theirs, ours)
-    placed = twin_rows >= 0
-    lost_before = filled(twin_rows - order, placed) if placed.any() else 0
+    order, matched_rows = np.arange(len(theirs)), match_unique(theirs, ours)
+    placed = matched_rows >= 0
+    lost_before = forward_fill(matched_rows - order, placed) if placed.any() else 0
     rows = order + lost_before
     odd = ~np.isin(theirs, ours) & (rows >= 0) & (rows < len(ours))
     found = np.full(len(ours), -1)
     found[rows[odd]] = order[odd]
-    found[twins(ours, theirs) >= 0] = -1
+    found[match_unique(ours, theirs) >= 0] = -1
     return found
 
 

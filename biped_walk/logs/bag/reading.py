@@ -11,11 +11,11 @@ import numpy as np
 from biped_core.errors import BagError
 from biped_core.messages.state import State
 from biped_core.ros import cdr, topics
-from biped_walk.logs.bag.contents import survey
+from biped_walk.logs.bag.contents import scan
 from biped_walk.logs.bag.gaps import describe_gaps, find_gaps
-from biped_walk.logs.bag.limits import SAMPLES, Allowance
-from biped_walk.logs.bag.recorded_robot import RecordedRobot
+from biped_walk.logs.bag.limits import SAMPLES, Quota
 from biped_walk.logs.bag.samples import Samples
+from biped_walk.logs.bag.setup_message import RecordedRobot
 from biped_walk.logs.bag.storage import Storage
 from biped_walk.logs.bag.streams import Streams
 
@@ -34,15 +34,15 @@ class Recording:
         self.warnings: list[str] = []
         storage = Storage(path, self.warnings)
         self.path = storage.path
-        self.contents = survey(storage, namespace, self.warnings)
+        self.contents = scan(storage, namespace, self.warnings)
         self.robot = RecordedRobot(self.contents.setup, folder, robot, changes)
         self.profile = self.robot.profile
-        allowance = Allowance(self.path)
-        self.streams = Streams(folder, self.profile, allowance)
+        quota = Quota(self.path)
+        self.streams = Streams(folder, self.profile, quota)
         self.streams.read(storage, self.contents, self.warnings)
         self.samples = Samples(self.streams)
-        allowance.check(SAMPLES, len(self.samples))
-        allowance.check_duration(self.samples.time[-1], len(self.samples))
+        quota.check(SAMPLES, len(self.samples))
+        quota.check_duration(self.samples.time[-1], len(self.samples))
         self.gaps = find_gaps(self.streams, self.samples)
         self.warnings += describe_gaps(self.gaps)
         self.states = self._journalled_states() or self._published_states()
@@ -60,7 +60,7 @@ class Recording:
         states = []
         for event in self.streams.events:
             if event.role == topics.STATE:
-                with suppress(struct.error, IndexError):  # a message that is spoilt
+                with suppress(struct.error, IndexError):  # a corrupt message
                     state = State.parse(cdr.text(event.data))
                     states.append((self.samples.time_of(event.logged), state))
         return states
@@ -74,23 +74,17 @@ def open_recording(
 
     `robot` stands in for the bag's own profile, and `changes` such as `gait.lift=0.1` alter it.
     """
-    with tempfile.TemporaryDirectory(prefix="biped_") as folder, _in_memory(path):
-        try:
-            with np.errstate(all="ignore"):  # a stamp may be any number
-                recording = Recording(path, Path(folder), robot, namespace, changes)
-        except OSError as error:
-            raise BagError(
-                f"cannot unpack the bag into {folder}: {error.strerror}; set TMPDIR to a folder "
-                "with room"
-            ) from None
-        yield recording
-
-
-@contextmanager
-def _in_memory(path: Path) -> Iterator[None]:
-    """Turn the end of the stack or of the memory into a message."""
     try:
-        yield
+        with tempfile.TemporaryDirectory(prefix="biped_") as folder:
+            try:
+                with np.errstate(all="ignore"):  # a stamp may be any number
+                    recording = Recording(path, Path(folder), robot, namespace, changes)
+            except OSError as error:
+                raise BagError(
+                    f"cannot unpack the bag into {folder}: {error.strerror}; set TMPDIR to a "
+                    "folder with room"
+                ) from None
+            yield recording
     except RecursionError:
         raise BagError(f"{path} holds data that is nested too deeply") from None
     except MemoryError:

@@ -1,7 +1,7 @@
 """The node `biped_recorder`: the robot's topics into a bag.
 
-It asks for no stream reliably but the journals, and never wakes for a message, so no publisher
-waits for it. The journals hold whatever it loses of the sensors and the commands.
+It subscribes best-effort to every stream but the journals, and polls, so no publisher waits for it.
+The journals hold whatever it loses of the sensors and the commands.
 """
 
 import importlib
@@ -26,7 +26,7 @@ from biped_core.profile.loading import load_profile
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import parameter, ros_node
-from biped_walk.logs.bag.beside import new_bag_folder
+from biped_walk.logs.bag.child_process import new_bag_folder
 from biped_walk.logs.bag.message_types import DESCRIPTION, KINDS, TICKS, TWISTS
 from biped_walk.logs.bag.writer import BagWriter
 
@@ -34,7 +34,7 @@ _PERIOD = 0.02  # [s] between looks at the queues
 _FLUSH = 0.25  # [s] between writes to the file
 _LINGER = 2.0 * qos.RESEND_TIME  # [s] at most, once told to end
 _STREAM = QoSProfile(depth=4000, reliability=ReliabilityPolicy.BEST_EFFORT)
-_KEPT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_TRANSIENT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _LATCHED = (topics.SETUP, topics.STATE, topics.TASK, topics.TF_STATIC, DESCRIPTION)
 
 
@@ -42,9 +42,9 @@ class Recorder:
     """Writes each topic under its stock name in the node's namespace, even if it is remapped."""
 
     def __init__(self, node: Node, folder: Path, setup: str) -> None:
-        self.heard = 0.0  # [s] on the wall clock, when the balancer's journal last came
+        self.last_journal = 0.0  # [s] on the wall clock, when the balancer's journal last came
         self._node, self._loop = node, Loop(node)
-        self._taken: list[tuple[int, str, str, bytes]] = []  # log time, topic, kind, data
+        self._queue: list[tuple[int, str, str, bytes]] = []  # log time, topic, kind, data
         self._times: dict[str, int] = {}  # [ns] of the last message of each subscribed topic
         self._flushed = 0.0  # [s]
         self._journals: list[Any] = []  # their subscriptions
@@ -63,10 +63,10 @@ class Recorder:
         """Write what has come in."""
         self._loop.spin(0.0)
         namespace = self._node.get_namespace()
-        for logged, topic, kind, data in sorted(self._taken, key=itemgetter(0)):
+        for logged, topic, kind, data in sorted(self._queue, key=itemgetter(0)):
             name = posixpath.join(namespace, topic)
             self._writer.write(name, kind, logged, data, topic in _LATCHED)
-        self._taken.clear()
+        self._queue.clear()
         if time.monotonic() - self._flushed > _FLUSH:
             self._flushed = time.monotonic()
             self._writer.flush()
@@ -90,7 +90,7 @@ class Recorder:
         package, _, name = kind.split("/")
         message_type = getattr(importlib.import_module(f"{package}.msg"), name)
         is_journal = topic in topics.JOURNALS.values()
-        quality = _KEPT if topic in _LATCHED else _STREAM
+        quality = _TRANSIENT if topic in _LATCHED else _STREAM
         self._times.setdefault(topic, 0)
         subscription = self._loop.subscribe_raw(
             message_type,
@@ -103,22 +103,24 @@ class Recorder:
             self._journals.append(subscription)
 
     def _keep(self, topic: str, kind: str, data: bytes, received: int) -> None:
-        """A message that had to be sent again is received after its successors, but stays first."""
+        """Queue a message. Log times rise within a topic, so a resent message keeps its place."""
         logged = max(received or time.time_ns(), self._times.get(topic, 0) + 1)
         self._times[topic] = logged
-        self._taken.append((logged, topic, kind, data))
+        self._queue.append((logged, topic, kind, data))
         if topic == TICKS:
-            self.heard = time.monotonic()
+            self.last_journal = time.monotonic()
 
 
 def _record(recorder: Recorder, signals: list[float]) -> None:
     """Record until a signal, and on while the nodes stop the robot and close their journals."""
-    with suppress(OSError):  # so that this thread takes the CPU from nobody when it wakes
+    with suppress(OSError):  # under SCHED_BATCH, waking up preempts no other process
         os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     ending = False
     while not ending:
         if signals:
-            until = min(max(recorder.heard, signals[0]) + qos.RESEND_TIME, signals[0] + _LINGER)
+            until = min(
+                max(recorder.last_journal, signals[0]) + qos.RESEND_TIME, signals[0] + _LINGER
+            )
             ending = time.monotonic() > until or not recorder.has_nodes
         time.sleep(_PERIOD)
         recorder.work()

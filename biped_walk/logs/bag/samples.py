@@ -1,4 +1,4 @@
-"""A bag as one row of samples in time, each a `Tick`.
+"""A bag as one time series of samples, each a `Tick`.
 
 The balancer's journal says which messages made each tick. Their values are taken from the sensors'
 and the commands' topics, and from the journal where the recorder lost them. A joint state that made
@@ -18,10 +18,10 @@ from biped_walk.logs.bag import pairing
 from biped_walk.logs.bag.streams import WORD, Streams
 from biped_walk.logs.bag.table import BLOCK, Indices
 
-# The sensors' clock has jumped where two stamps are further apart than these allow.
-_BACK = 10.0  # [usual steps] back
-_AHEAD, _FASTEST = 1.0, 20.0  # [s] ahead, beyond a clock that runs this many times the wall's pace
-_LONGEST_GAP = 60.0  # [s] that the time axis shows
+# The sensors' clock has jumped if a stamp goes back by over _BACK median periods, or ahead by over
+# _AHEAD [s] plus _FASTEST times the wall time since the last one.
+_BACK, _AHEAD, _FASTEST = 10.0, 1.0, 20.0
+_LONGEST_GAP = 60.0  # [s] a longer gap is shortened to this on the time axis
 
 
 class Samples:
@@ -34,13 +34,15 @@ class Samples:
 
         # What each tick took of each sensor: the stamp, and the row in that sensor's table.
         taken = ticks.columns(_columns("stamps")).T
-        tick_rows = [pairing.twins(a, b.stamps) for a, b in zip(taken, recorded, strict=True)]
+        tick_rows = [
+            pairing.match_unique(a, b.stamps) for a, b in zip(taken, recorded, strict=True)
+        ]
         tick_times = self._tick_times(taken[0])
 
         # The joint states that made no tick, and the rows that go with them.
         extra = np.flatnonzero(~np.isin(joints.stamps, taken[0]))
         extra_rows = [extra] + [pairing.by_stamp_or_arrival(joints, t)[extra] for t in recorded[1:]]
-        answers = pairing.answers(joints.logged, np.array(streams.commands.logged))
+        answers = pairing.commands_by_arrival(joints.logged, np.array(streams.commands.logged))
 
         ranks = np.append(_ranks(tick_rows[0], tick_times, joints.stamps), extra)
         order = np.argsort(ranks, kind="stable")
@@ -106,7 +108,7 @@ class Samples:
     def _tick_times(self, stamps: Floats) -> Floats:
         """Return the ticks' stamps [s], with the watchdog's own time where they have none."""
         times = self._streams.ticks.columns(_columns("readings").start)  # `Readings.time`
-        return times + pairing.filled(np.nan_to_num(stamps - times), np.isfinite(stamps))
+        return times + pairing.forward_fill(np.nan_to_num(stamps - times), np.isfinite(stamps))
 
 
 def sent_targets(block: Any) -> Floats:

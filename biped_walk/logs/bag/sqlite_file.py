@@ -13,8 +13,8 @@ from contextlib import closing
 from pathlib import Path
 
 from biped_core.errors import BagError
-from biped_walk.logs.bag.limits import NAME, RECORD, TOPICS, Allowance
-from biped_walk.logs.bag.message import CUT_OFF, Message, Topic, Warn
+from biped_walk.logs.bag.limits import NAME, RECORD, TOPICS, Quota
+from biped_walk.logs.bag.message_types import CUT_OFF, Message, Topic, Warn
 
 MAGIC = b"SQLite f"
 
@@ -25,7 +25,7 @@ _STEPS = 5000  # of SQLite's machine in which the definitions must be read; rosb
 
 
 def sqlite_messages(
-    path: Path, warn: Warn, advance: Callable[[int], None], allowance: Allowance
+    path: Path, warn: Warn, advance: Callable[[int], None], quota: Quota
 ) -> Iterator[Message]:
     """Yield the messages in the order of their writing, and `advance` by the bytes read."""
     with tempfile.TemporaryDirectory() as folder:
@@ -41,9 +41,9 @@ def sqlite_messages(
                 database.execute("PRAGMA trusted_schema = OFF")
                 database.execute("PRAGMA writable_schema = ON")  # or a short file is refused whole
                 _check_plain(database)
-                yield from _rows(database, _topics(database, allowance), advance, allowance)
+                yield from _rows(database, _topics(database, quota), advance, quota)
         except sqlite3.DataError:
-            allowance.refuse(
+            quota.refuse(
                 f"it has a name of over {_TEXT:,} or a message of over {RECORD.most:,} bytes"
             )
         except (sqlite3.OperationalError, UnicodeDecodeError) as error:
@@ -68,11 +68,11 @@ def _check_plain(database: sqlite3.Connection) -> None:
     database.set_progress_handler(None, 0)
 
 
-def _topics(database: sqlite3.Connection, allowance: Allowance) -> dict[int, Topic]:
+def _topics(database: sqlite3.Connection, quota: Quota) -> dict[int, Topic]:
     topics = {}
     listed = database.execute("SELECT id, name, type FROM topics NOT INDEXED")
     for count, (key, name, kind) in enumerate(listed, 1):
-        allowance.check(TOPICS, count)
+        quota.check(TOPICS, count)
         topics[key] = Topic(str(name)[:NAME], str(kind)[:NAME])
     return topics
 
@@ -81,20 +81,20 @@ def _rows(
     database: sqlite3.Connection,
     topics: dict[int, Topic],
     advance: Callable[[int], None],
-    allowance: Allowance,
+    quota: Quota,
 ) -> Iterator[Message]:
     """A damaged file may give the same rows without end, so each one is counted."""
     database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, int(RECORD.most))
     size = 0  # [bytes] since the last report
     rows = database.execute("SELECT topic_id, timestamp, data FROM messages NOT INDEXED")
     for count, (key, logged, data) in enumerate(rows):
-        allowance.count_record()
+        quota.count_record()
         if key in topics and isinstance(data, bytes) and isinstance(logged, int):
-            allowance.unpack(len(data))
+            quota.count_unpacked(len(data))
             yield topics[key], logged, data
             size += len(data)
         else:
-            allowance.unpack(sum(map(sys.getsizeof, (key, logged, data))))
+            quota.count_unpacked(sum(map(sys.getsizeof, (key, logged, data))))
         if not count % _ROWS:
             advance(size)
             size = 0

@@ -1,4 +1,4 @@
-"""One pass through a bag that sorts the robot's messages by what they are."""
+"""The second pass through a bag, which decodes the robot's messages topic by topic."""
 
 import struct
 from collections import Counter
@@ -24,7 +24,7 @@ from biped_core.ros.sensor_layouts import (
     StampedReader,
 )
 from biped_walk.logs.bag.contents import Contents
-from biped_walk.logs.bag.limits import JSON_VALUES, STARTS, Allowance, json_values
+from biped_walk.logs.bag.limits import JSON_VALUES, STARTS, Quota, json_values
 from biped_walk.logs.bag.storage import Storage, unpacked
 from biped_walk.logs.bag.table import Table
 
@@ -35,11 +35,11 @@ _EVENTS = (topics.JOY, topics.CMD_VEL, *_TASKS, topics.STATE)
 _STAGE_OF = {topic: stage for stage, topic in topics.JOURNALS.items()}
 _TICK_SIZE, _OUTLOOK_SIZE = dtype_of(Tick).itemsize, dtype_of(Outlook).itemsize
 
-Take = Callable[[int, bytes], None]  # takes a message's log time [ns] and its data
+Handler = Callable[[int, bytes], None]  # takes a message's log time [ns] and its data
 
 
 class Event(NamedTuple):
-    """A message of the user's, or a state."""
+    """A user's command, or a change of state."""
 
     logged: float  # [s]
     role: str  # the topic's stock name
@@ -62,9 +62,9 @@ class Streams:
     entry's number and a `Tick`. One of `outlooks` is the row of its tick and an `Outlook`.
     """
 
-    def __init__(self, folder: Path, profile: Profile, allowance: Allowance) -> None:
+    def __init__(self, folder: Path, profile: Profile, quota: Quota) -> None:
         def table(name: str, width: int) -> Table:
-            return Table(folder / name, width, allowance)
+            return Table(folder / name, width, quota)
 
         widths = [1 + part.stop - part.start for part in WORDS]
         self.sensors = [table(f"sensor_{k}", width) for k, width in enumerate(widths)]
@@ -77,19 +77,23 @@ class Streams:
         self.holes: list[Hole] = []
         self.events: list[Event] = []
         self._joints = JointReader(profile.joint_names)
-        self._allowance, self._starts = allowance, 0
+        self._quota, self._starts = quota, 0
 
     def read(self, storage: Storage, contents: Contents, warnings: list[str]) -> None:
         """Read the bag."""
-        takers = {topic: self._taker(role, topic.kind) for topic, role in contents.roles.items()}
-        spoilt: Counter[str] = Counter()
-        for topic, logged, data in storage.messages("Reading", self._allowance):
-            if take := takers.get(topic):
+        handlers = {
+            topic: self._handler(role, topic.kind) for topic, role in contents.roles.items()
+        }
+        corrupt: Counter[str] = Counter()
+        for topic, logged, data in storage.messages("Reading", self._quota):
+            if take := handlers.get(topic):
                 try:
-                    take(logged, unpacked(data, self._allowance))
+                    take(logged, unpacked(data, self._quota))
                 except (struct.error, IndexError, OverflowError, zstandard.ZstdError):
-                    spoilt[topic.name] += 1
-        warnings += [f"{count} messages on {name} cannot be read" for name, count in spoilt.items()]
+                    corrupt[topic.name] += 1
+        warnings += [
+            f"{count} messages on {name} cannot be read" for name, count in corrupt.items()
+        ]
         for table in (*self.sensors, self.commands, self.ticks, self.outlooks):
             table.finish()
         if len(self.sensors[0]) + len(self.ticks) < 2:
@@ -97,13 +101,13 @@ class Streams:
             problem = f"lacks the joints {absent}; is --robot right?" if absent else "is empty"
             raise BagError("; ".join([f"{topics.JOINT_STATES} in the bag {problem}", *warnings]))
 
-    def _taker(self, role: str, kind: str) -> Take | None:
+    def _handler(self, role: str, kind: str) -> Handler | None:
         if role == topics.JOINT_STATES:
-            return self._sensor_taker(role, self._joints.read)
+            return self._sensor_handler(role, self._joints.read)
         if role == topics.IMU:
-            return self._sensor_taker(role, StampedReader(IMU_PLACES).read)
+            return self._sensor_handler(role, StampedReader(IMU_PLACES).read)
         if role in topics.WRENCHES:
-            return self._sensor_taker(role, StampedReader(WRENCH_PLACES).read)
+            return self._sensor_handler(role, StampedReader(WRENCH_PLACES).read)
         if role == topics.COMMANDS:
             return self._take_command
         if role in _STAGE_OF:
@@ -112,7 +116,7 @@ class Streams:
             return partial(self._take_event, role, kind)
         return None
 
-    def _sensor_taker(self, role: str, read: cdr.Picker) -> Take:
+    def _sensor_handler(self, role: str, read: cdr.Picker) -> Handler:
         table = self.sensors[topics.SENSORS.index(role)]
         add, pack = table.add, struct.Struct(f"{table.width}d").pack
 
@@ -123,7 +127,7 @@ class Streams:
         return take
 
     def _take_event(self, role: str, kind: str, logged: int, data: bytes) -> None:
-        self._allowance.keep(len(data))
+        self._quota.count_kept(len(data))
         self.events.append(Event(1e-9 * logged, role, kind, data))
 
     def _take_command(self, logged: int, data: bytes) -> None:
@@ -137,18 +141,18 @@ class Streams:
         label, batch = cdr.multi_array(data, 1)
         if label != journal.LABEL:
             raise BagError(f"the bag has a {brief(label)}; this release reads {journal.LABEL}")
-        allowance = self._allowance
+        quota = self._quota
         for number, kind, payload in journal.entries(batch):
-            allowance.count_record()
+            quota.count_record()
             if kind == journal.START:
                 self._starts += 1
-                allowance.check(STARTS, self._starts)
-                allowance.check(JSON_VALUES, json_values(payload))
+                quota.check(STARTS, self._starts)
+                quota.check(JSON_VALUES, json_values(payload))
             last = 0 if kind == journal.START else self._numbers[stage]
             if number <= last:
                 continue  # a second copy
             if last and number > last + 1:
-                allowance.keep(0, objects=4)  # with its gap, in words and as JSON
+                quota.count_kept(0, objects=4)  # with its gap, in words and as JSON
                 self.holes.append(Hole(stage, 1e-9 * logged, len(self.ticks)))
             self._numbers[stage] = number
             if kind == journal.TICK and len(payload) == _TICK_SIZE:
@@ -156,9 +160,9 @@ class Streams:
             elif kind == journal.OUTLOOK and len(payload) == _OUTLOOK_SIZE:
                 self.outlooks.add(logged, journal.pack(len(self.ticks) - 1) + payload)
             elif kind == journal.STATE:
-                allowance.keep(len(payload), objects=2)
+                quota.count_kept(len(payload), objects=2)
                 self.states.append((len(self.ticks), payload.decode(errors="replace")))
             else:
                 entry = journal.entry(number, kind, payload)
-                allowance.keep(len(entry), objects=0)
+                quota.count_kept(len(entry), objects=0)
                 self.journals[stage] += entry

@@ -1,4 +1,4 @@
-"""Rows of numbers that wait on disk, since a long bag's would fill the memory."""
+"""A table of doubles in a temporary file, since a long bag's would fill the memory."""
 
 import array
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from biped_core.compute.record import Floats
-from biped_walk.logs.bag.limits import SAMPLES, Allowance
+from biped_walk.logs.bag.limits import SAMPLES, Quota
 
 Indices = NDArray[np.signedinteger[Any]]
 
@@ -18,10 +18,10 @@ BLOCK = 8192  # rows that are in memory at a time
 class Table:
     """Add rows with `add`; then `finish`; then read."""
 
-    def __init__(self, path: Path, width: int, allowance: Allowance) -> None:
+    def __init__(self, path: Path, width: int, quota: Quota) -> None:
         self.logged = array.array("d")  # [s] when each row's message was recorded
         self.width = width  # doubles in a row
-        self._path, self._allowance = path, allowance
+        self._path, self._quota = path, quota
         self._rows = bytearray()  # that are not yet on disk
 
     def __len__(self) -> int:
@@ -36,7 +36,7 @@ class Table:
 
     def finish(self) -> None:
         """Write what is still in memory."""
-        self._allowance.check(SAMPLES, len(self))
+        self._quota.check(SAMPLES, len(self))
         with self._path.open("ab") as file:
             file.write(self._rows)
         self._rows.clear()

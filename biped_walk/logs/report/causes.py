@@ -1,10 +1,20 @@
-"""Each cause that the report can name, and what to do about it."""
+"""Each cause that the report can name, its advice, and the residual that detects it."""
 
+import cmath
+import math
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from typing import NamedTuple
+
+from biped_core.compute.record import Floats
+from biped_core.model.body import SIDES
+from biped_walk.logs.report.series import Series
+
+Explanation = tuple[str | None, str]  # the side, if it has one, and what was seen
 
 
 class Cause(NamedTuple):
-    """`anchor` is that of its part of the tuning guide."""
+    """`anchor` names its section of the tuning guide."""
 
     title: str
     advice: str
@@ -58,8 +68,37 @@ CAUSES = {
     ),
     "unknown": Cause(
         "unknown",
-        "No sign of a known cause came before it. Read the plots back from that time, and try "
+        "No known cause was detected before it. Read the plots back from that time, and try "
         "the same walk in the simulator.",
         "the-order",
     ),
 }
+
+
+@dataclass(frozen=True)
+class Residual:
+    """A fault-detection signal over its threshold: `level` stays below 1 in a nominal walk."""
+
+    cause: str  # a key of CAUSES
+    signal: str  # what the level measures, in words
+    time: Floats  # [s]
+    level: Series
+    explain: Callable[[slice], Explanation]  # for a stretch of `time` in which it is 1 or more
+    latency: float  # [s] by which its level may trail the event
+    severe: float = 1.0  # from this level it is reported even if the robot kept its balance
+
+
+def direction(vector: complex, yaw: float) -> str:
+    """Return where a vector in odom points, for a robot with that heading [rad]."""
+    quarter = round((cmath.phase(vector) - yaw) / (0.5 * math.pi)) % 4
+    return ("forward", "left", "backward", "right")[quarter]
+
+
+def in_words(toward: str | None) -> str:
+    """Return a direction as it follows a verb: "forward", but "to the left"."""
+    return f"to the {toward}" if toward in SIDES else str(toward)
+
+
+def only_side(sides: Collection[str]) -> str | None:
+    """Return the side, if there is just one."""
+    return next(iter(sides)) if len(sides) == 1 else None

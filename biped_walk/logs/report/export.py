@@ -1,21 +1,67 @@
-"""The signals of a report as a CSV file."""
+"""A report for programs: its summary as JSON, and its signals as a CSV file."""
 
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import numpy as np
 
 from biped_core.model.body import SIDES
 from biped_walk.logs.bag.table import BLOCK
+from biped_walk.logs.report.causes import CAUSES
 from biped_walk.logs.report.motion import Motion
 from biped_walk.logs.report.series import Series
+from biped_walk.logs.report.verdict import Verdict
 from biped_walk.terminal import progress_bar
 
 _SENSORS = ("joints", "imu", "left_foot", "right_foot")
-# What may end a cell, and what begins a formula in a sheet that is split at spaces; and % itself.
+# Cell separators, %, and what begins a formula in a sheet that is split at spaces.
 _ACTIVE = re.compile(r"""[,;|"%]|(?<= )['=+@-]""")
+_PATH_STEP = 1.0  # [s] between the points of the CoM's path that is measured, to leave out its sway
+
+
+def summarize(motion: Motion, verdict: Verdict) -> dict[str, Any]:
+    """Return the keys that `docs/report.md` lists, but for `warnings` and `page`."""
+    root_cause = verdict.root_cause
+    cause = CAUSES[root_cause.cause] if root_cause else None
+    return {
+        "fell": verdict.fell,
+        "duration": motion.time[-1],
+        "distance": _distance(motion),
+        "steps": _steps(motion),
+        "verdict": str(verdict),
+        "fault": verdict.fault,
+        "time": verdict.time,
+        "side": verdict.side,
+        "cause": root_cause and root_cause.cause,
+        "first_signal": root_cause and root_cause.signal,
+        "onset": root_cause and root_cause.start,
+        "advice": cause and cause.advice,
+        "guide": cause and cause.guide,
+        "findings": [detection._asdict() for detection in verdict.detections],
+    }
+
+
+def describe(motion: Motion) -> str:
+    """Return one line on how long and how far the robot walked."""
+    line = f"{motion.time[-1]:.1f} s, {_steps(motion)} steps, {_distance(motion):.1f} m."
+    if {state.name for _, state in motion.states} == {"disabled"}:
+        _, last = motion.states[-1]
+        line += f" It never began to balance ({last})."
+    return line
+
+
+def _steps(motion: Motion) -> int:
+    """Count the footprints, less the two that it began on."""
+    return max(len(motion.footprints) - 2, 0)
+
+
+def _distance(motion: Motion) -> float:
+    samples = np.searchsorted(motion.time, np.arange(0.0, motion.time[-1], _PATH_STEP))
+    com = motion.facts["com"][np.append(samples, -1), :2]
+    return float(np.nansum(np.linalg.norm(np.diff(com, axis=0), axis=1)))
 
 
 def write_csv(motion: Motion, path: Path) -> None:

@@ -9,15 +9,13 @@ import plotly.graph_objects as go
 
 from biped_core.model.body import SIDES
 from biped_walk.logs.report.motion import Motion
-from biped_walk.logs.report.series import Series, upper_edge
-from biped_walk.logs.report.sign import Sign
-from biped_walk.logs.report.support import from_com, sole_corners, support_bounds
+from biped_walk.logs.report.series import Series, flat_part, upper_edge
 from biped_walk.logs.report.time_plot import LOOK, Mark, Timeline, TimePlot
 from biped_walk.logs.report.verdict import Verdict
 
 _COLOURS = "#0072b2", "#e69f00", "#009e73", "#9467bd", "#56b4e9", "#8c564b", "#e377c2", "#777777"
 _BLUE, _ORANGE, _GREEN, _PURPLE, _SKY, _BROWN, _, _GREY = _COLOURS
-_BLACK, _RED = "#222222", "#d62728"  # of the first sign, and of a fall or a fault
+_BLACK, _RED = "#222222", "#d62728"  # of the root cause's onset, and of a fall or a fault
 _FEET = _GREEN, _PURPLE
 _PATHS = {  # the name, the colour and the dash of each
     "zmp": ("ZMP", _ORANGE, "solid"),
@@ -27,9 +25,10 @@ _PATHS = {  # the name, the colour and the dash of each
 }
 _BEFORE, _AFTER = 2.5, 1.0  # [s] around a fall, that are plotted finely
 _PATH_POINTS, _EVENTS = 20_000, 6000  # at most: of a path seen from above; footprints or states
-_REACH = 0.6  # [of the leg's length] from the CoM that is in view at first
+_REACH = 0.6  # [of the leg's length] initial range of the axes around the CoM
 _UPRIGHT = 0.5  # [of balance.fall_tilt] past which the paths from above are left out
-_LEAST_LEVEL = 0.03  # of a sign, that its logarithmic axis shows
+_LEAST_LEVEL = 0.03  # lower end of the residuals' logarithmic axis
+_CORNERS = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])
 
 
 class Section(NamedTuple):
@@ -44,10 +43,10 @@ class Section(NamedTuple):
 class Figures:
     """Iterates over the sections."""
 
-    def __init__(self, motion: Motion, signs: list[Sign], verdict: Verdict) -> None:
+    def __init__(self, motion: Motion, verdict: Verdict) -> None:
         self._motion, self._facts, self._time = motion, motion.facts, motion.time
-        self._signs = signs
-        marks = [Mark(verdict.culprit.start, "first sign", _BLACK)] if verdict.culprit else []
+        self._residuals = verdict.residuals
+        marks = [Mark(verdict.root_cause.start, "onset", _BLACK)] if verdict.root_cause else []
         if verdict.time is not None:
             marks.append(Mark(verdict.time, "fall" if verdict.fell else "fault", _RED))
         focus = (marks[-1].time - _BEFORE, marks[-1].time + _AFTER) if marks else None
@@ -85,14 +84,14 @@ class Figures:
         """Return one line [m] around each footprint of that side, with a NaN between two."""
         prints = [each for each in self._motion.footprints[-_EVENTS:] if each.side == side]
         xy = np.array([each.xy for each in prints], complex)
-        corners = sole_corners(self._motion, xy, np.array([each.yaw for each in prints]))
+        corners = _sole_corners(self._motion, xy, np.array([each.yaw for each in prints]))
         breaks = np.full(len(prints), complex(np.nan, np.nan))
         return np.column_stack([corners, corners[:, 0], breaks]).astype(np.complex64).ravel()
 
     def _balance(self) -> Section:
         plot = TimePlot(self._timeline, "forward [mm]", "left [mm]", "trunk's tilt [deg]")
-        least, most = support_bounds(self._motion)
-        paths = {key: from_com(self._motion, self._facts[key]) for key in _PATHS}
+        least, most = _support_bounds(self._motion)
+        paths = {key: _from_com(self._motion, self._facts[key]) for key in _PATHS}
         reach = _REACH * self._motion.leg_length
         for row, part in enumerate((np.real, np.imag), 1):
             plot.band(row, "support polygon", 1e3 * part(least), 1e3 * part(most))
@@ -108,7 +107,7 @@ class Figures:
         return Section("ZMP and DCM", caption + self._no_plan, plot.figure)
 
     def _forces(self) -> Section:
-        plot = TimePlot(self._timeline, "upward [N]", "level [N]", "sole's height [mm]")
+        plot = TimePlot(self._timeline, "normal [N]", "tangential [N]", "sole's height [mm]")
         soles = self._facts["soles"]
         for name, sole, colour in zip(SIDES, soles.T, _FEET, strict=True):
             plot.line(1, name, sole["load"], colour)
@@ -185,9 +184,41 @@ class Figures:
 
     def _evidence(self) -> Section:
         plot = TimePlot(self._timeline, "level", row_height=300)
-        for sign, colour in zip(self._signs, _COLOURS, strict=True):
-            plot.line(1, sign.signal, np.maximum(sign.level, _LEAST_LEVEL), colour, time=sign.time)
+        for residual, colour in zip(self._residuals, _COLOURS, strict=True):
+            plot.line(
+                1,
+                residual.signal,
+                np.maximum(residual.level, _LEAST_LEVEL),
+                colour,
+                time=residual.time,
+            )
         plot.figure.add_hline(y=1.0, line={"color": _GREY, "width": 1, "dash": "dash"})
         plot.figure.update_yaxes(type="log", dtick=1)
-        caption = "The signs that the verdict rests on. Each stays below 1 in a sound walk."
+        caption = "Each cause's residual over its threshold. All stay below 1 in a nominal walk."
         return Section("Evidence", caption, plot.figure)
+
+
+def _sole_corners(motion: Motion, xy: Series, yaw: Series) -> Series:
+    """Return the four corners [m] of soles with those poses, along a new last axis."""
+    corner = motion.robot.body.sole_corner
+    offsets = (_CORNERS @ (corner.real, 1j * corner.imag)).astype(np.complex64)
+    return xy[..., None] + np.exp(1j * yaw)[..., None] * offsets
+
+
+def _from_com(motion: Motion, points: Series) -> Series:
+    """Return points [m] of odom, one for each sample, as forward + i left of the CoM."""
+    com = flat_part(motion.facts["com"]).astype(np.complex64)
+    return (points - com) * np.exp(-1j * motion.yaw)
+
+
+def _support_bounds(motion: Motion) -> tuple[Series, Series]:
+    """Return the least and the greatest forward + i left [m] of the loaded soles, from the CoM."""
+    corners = []
+    for sole in motion.facts["soles"].T:
+        loaded = sole["load"] > motion.robot.balance.contact_load * motion.weight
+        in_odom = _sole_corners(motion, np.where(loaded, sole["xy"], np.nan), sole["yaw"])
+        corners += [_from_com(motion, corner) for corner in in_odom.T]
+    forward, left = [each.real for each in corners], [each.imag for each in corners]
+    least = np.fmin.reduce(forward) + 1j * np.fmin.reduce(left)
+    most = np.fmax.reduce(forward) + 1j * np.fmax.reduce(left)
+    return least, most

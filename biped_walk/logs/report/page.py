@@ -57,9 +57,9 @@ def make_page(
     ]
     if recording.warnings:
         parts += ["<h2>Warnings</h2>", _table((), ([each] for each in recording.warnings))]
-    if any(finding != verdict.culprit for finding in verdict.findings):
-        rows = ([f"{f.start:.2f} s", CAUSES[f.cause].title, f.evidence] for f in verdict.findings)
-        parts += ["<h2>All that was seen</h2>", _table((), rows)]
+    if any(detection != verdict.root_cause for detection in verdict.detections):
+        rows = ([f"{f.start:.2f} s", CAUSES[f.cause].title, f.evidence] for f in verdict.detections)
+        parts += ["<h2>All detections</h2>", _table((), rows)]
     parts.append(f"<script>{get_plotlyjs()}</script>")
     parts += [_section(section) for section in sections]
     return "\n".join([*parts, _lists(recording), f"<script>{_SCRIPT}</script></body></html>\n"])
@@ -67,18 +67,18 @@ def make_page(
 
 def _verdict(verdict: Verdict) -> str:
     rows = []
-    if culprit := verdict.culprit:
-        cause = CAUSES[culprit.cause]
-        rows.append(["Likely cause" if verdict.time is not None else "It met with", cause.title])
-        rows.append(["First signal", f"{culprit.signal}, at {culprit.start:.2f} s"])
-        if culprit.cause != "unknown":
-            rows.append(["Evidence", culprit.evidence])
-        if culprit.side:
-            rows.append(["Side", culprit.side])
+    if root_cause := verdict.root_cause:
+        cause = CAUSES[root_cause.cause]
+        rows.append(["Likely cause" if verdict.time is not None else "Detected", cause.title])
+        rows.append(["First signal", f"{root_cause.signal}, at {root_cause.start:.2f} s"])
+        if root_cause.cause != "unknown":
+            rows.append(["Evidence", root_cause.evidence])
+        if root_cause.side:
+            rows.append(["Side", root_cause.side])
         rows.append(["What to do", f"{cause.advice} See the tuning guide, {cause.guide}"])
     if verdict.fault is not None:
         rows.append(["The controller said", verdict.fault])
-    mood = "fell" if verdict.fell else "shaken" if culprit else ""
+    mood = "fell" if verdict.fell else "shaken" if root_cause else ""
     heading = f"<h1>{escape(verdict.headline)}</h1>"
     return f'<section id="verdict" class="{mood}">{heading}{_table((), rows)}</section>'
 

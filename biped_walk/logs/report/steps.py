@@ -9,8 +9,8 @@ from biped_core.geometry.spatial import GRAVITY
 from biped_core.model.robot import Robot
 from biped_walk.logs.report.series import spans
 
-_FIRM = 0.3  # [of the weight] on a foot that stands
-_BOUNCE = 0.1  # [s] in the air that make no new footprint
+_LOADED = 0.3  # [of the weight] a foot with more makes a footprint
+_BOUNCE = 0.1  # [s] a shorter loss of contact makes no new footprint
 
 
 class Footprint(NamedTuple):
@@ -38,7 +38,7 @@ def find_footprints(robot: Robot, time: Floats, facts: Any) -> list[Footprint]:
     prints = []
     for side in range(2):
         sole = facts["soles"][:, side]
-        for span in spans(time, sole["load"] > _FIRM * robot.body.mass * GRAVITY, _BOUNCE):
+        for span in spans(time, sole["load"] > _LOADED * robot.body.mass * GRAVITY, _BOUNCE):
             at = sole[span][np.nanargmax(sole["load"][span])]
             start, end = float(time[span.start]), float(time[span.stop - 1])
             prints.append(

@@ -10,7 +10,6 @@ from plotly.subplots import make_subplots
 
 from biped_core.compute.record import Floats
 from biped_walk.logs.report.series import Series
-from biped_walk.logs.report.thinning import thin
 
 LOOK = {
     "template": "plotly_white",
@@ -19,6 +18,7 @@ LOOK = {
     "legend": {"tracegroupgap": 0},
     "showlegend": True,
 }
+_BUCKETS, _FOCUS_BUCKETS = 1400, 700  # over the whole time, and more around a fall
 
 
 class Mark(NamedTuple):
@@ -64,7 +64,7 @@ class TimePlot:
         mode: str = "lines",
     ) -> None:
         """Draw a signal, by default with one value for each sample."""
-        x, y = thin(self._timeline.time if time is None else time, values, self._timeline.focus)
+        x, y = decimate(self._timeline.time if time is None else time, values, self._timeline.focus)
         self._add(
             row, name, x=x, y=y, mode=mode, line={"color": colour, "width": 1.1, "dash": dash}
         )
@@ -72,8 +72,8 @@ class TimePlot:
     def band(self, row: int, name: str, low: Series, high: Series) -> None:
         """Shade the room between two signals."""
         time, focus = self._timeline.time, self._timeline.focus
-        there, low = thin(time, low, focus)
-        back, high = thin(time, high, focus)
+        there, low = decimate(time, low, focus)
+        back, high = decimate(time, high, focus)
         x, y = np.append(there, back[::-1]), np.nan_to_num(np.append(low, high[::-1]))
         self._add(row, name, x=x, y=y, mode="none", fill="toself", fillcolor="#e4e4e4")
 
@@ -83,3 +83,27 @@ class TimePlot:
         self.figure.add_scatter(
             name=name, legendgroup=name, showlegend=new, row=row, col=1, **trace
         )
+
+
+def decimate(
+    time: Floats, values: Series, focus: tuple[float, float] | None
+) -> tuple[Series, Series]:
+    """Return the least and the greatest sample of each bucket of time, so that no peak is lost."""
+    values = np.where(np.isfinite(values), values, np.nan).astype(np.float32)
+    if len(time) > 2 * _BUCKETS:
+        edges = np.linspace(time[0], time[-1], _BUCKETS)
+        if focus:
+            edges = np.append(edges, np.linspace(*focus, _FOCUS_BUCKETS))
+        starts = np.unique(np.minimum(np.searchsorted(time, edges), len(time) - 1))
+        kept = [_places_of(extreme, values, starts) for extreme in (np.fmin, np.fmax)]
+        places = np.unique(kept)
+        time, values = time[places], values[places]
+    return time.astype(np.float32), values
+
+
+def _places_of(extreme: np.ufunc, values: Series, starts: Series) -> Series:
+    """Return where each bucket has its extreme; for one of NaN alone, where it starts."""
+    sizes = np.diff(starts, append=len(values))
+    reached = values == np.repeat(extreme.reduceat(values, starts), sizes)
+    last_reached = np.maximum.reduceat(np.arange(len(values)) * reached, starts)
+    return np.maximum(last_reached, starts)

@@ -1,6 +1,6 @@
-"""How the joints follow their targets: how late, and how softly.
+"""Identify the servos' lag and compliance from their tracking error.
 
-A servo is taken to obey  target(t - lag) - angle(t) = softness * torque(t) / stiffness.
+The model is  target(t - lag) - angle(t) = compliance * torque(t) / stiffness.
 A delay makes every joint late, and a weak servo makes one joint soft.
 """
 
@@ -13,15 +13,15 @@ from biped_walk.logs.report.motion import Motion
 from biped_walk.logs.report.series import Series
 
 _STEP = 0.005  # [s] of the grid that this works on
-_FRESH, _NEAR = 4 * _STEP, 2 * _STEP  # [s] at most: a reading's age; a sample from its grid point
+_FRESH, _NEAR = 4 * _STEP, 2 * _STEP  # [s] largest age of a reading; distance to a grid point
 _LAGS = np.r_[0:12, 12:24:2, 24:64:4]  # [steps] that are tried
 _HOP, _LAG_HOPS, _SOFT_HOPS = 10, 16, 5  # [steps] between two results; [hops] that each looks back
-LAG_WINDOW, SOFT_WINDOW = _LAG_HOPS * _HOP * _STEP, _SOFT_HOPS * _HOP * _STEP  # [s]
-_STRIDE = 6  # [steps] over which a motion is taken, so that a buzz counts for little
-_QUIET = 1e-3  # [rad] of such a motion that says nothing of a lag
-_TELLING = 2.0  # times smaller must the error be at a lag than at `balance.lead`
-_PLAY = 0.002  # [rad] off its target that any joint may be
-_BEARING = 0.2  # [of the weight] on a leg whose joints are judged
+LAG_WINDOW, COMPLIANCE_WINDOW = _LAG_HOPS * _HOP * _STEP, _SOFT_HOPS * _HOP * _STEP  # [s]
+_DIFFERENCE = 6  # [steps] over which angles are differenced, to filter out vibration
+_NOISE = 1e-3  # [rad] the noise floor of such a difference
+_SIGNIFICANT = 2.0  # a lag is accepted if it divides the squared error at `balance.lead` by this
+_BACKLASH = 0.002  # [rad] of tracking error that is not counted as compliance
+_LOADED = 0.2  # [of the weight] a leg's compliance is fitted only above this load
 
 
 class Tracking(NamedTuple):
@@ -29,45 +29,45 @@ class Tracking(NamedTuple):
 
     time: Floats  # [s]
     lag: Floats  # [s]
-    softness: Floats  # of each joint; 1 as the profile says
+    compliance: Floats  # of each joint, over the profile's
 
 
-def judge_tracking(motion: Motion) -> Tracking:
-    """Fit the law to each stretch of the walk."""
+def fit_tracking(motion: Motion) -> Tracking:
+    """Fit the model in a sliding window."""
     facts, robot = motion.facts, motion.robot
     count = (int(motion.time[-1] / _STEP) // _HOP + 1) * _HOP  # whole hops
     grid: Series = np.arange(count) * _STEP
     places = np.minimum(np.searchsorted(motion.time, grid), len(facts) - 1)
     fresh = facts["ages"][places].max(axis=1) < _FRESH
-    heard = fresh & (np.abs(motion.time[places] - grid) < _NEAR)
+    valid = fresh & (np.abs(motion.time[places] - grid) < _NEAR)
     stiffness = [joint.stiffness for leg in robot.body.legs for joint in leg.joints]
-    sag = facts["torques"][places] / np.array(stiffness, np.float32)
+    deflection = facts["torques"][places] / np.array(stiffness, np.float32)
     targets, angles = facts["targets"][places], facts["joints"][places]
-    angles[~heard] = np.nan
+    angles[~valid] = np.nan
 
-    shifts = _find_lags(targets, angles + sag, round(robot.balance.lead / _STEP))
+    shifts = _find_lags(targets, angles + deflection, round(robot.balance.lead / _STEP))
     error = targets[np.maximum(np.arange(count) - np.repeat(shifts, _HOP), 0)] - angles
     load = np.repeat(facts["soles"]["load"][places], 6, axis=1)
-    bearing = (load > _BEARING * motion.weight) & np.isfinite(error)
-    yielded, asked = (_sums(np.abs(each) * bearing, _SOFT_HOPS) for each in (error, sag))
-    softness = yielded / (asked + _PLAY * _HOP * _SOFT_HOPS)
-    return Tracking(grid[_HOP - 1 :: _HOP], shifts * _STEP, softness)
+    loaded = (load > _LOADED * motion.weight) & np.isfinite(error)
+    measured, expected = (_sums(np.abs(each) * loaded, _SOFT_HOPS) for each in (error, deflection))
+    compliance = measured / (expected + _BACKLASH * _HOP * _SOFT_HOPS)
+    return Tracking(grid[_HOP - 1 :: _HOP], shifts * _STEP, compliance)
 
 
-def _find_lags(targets: Series, answers: Series, usual: int) -> Series:
-    """Return the lag [steps] at which the two move most alike, or `usual` if nothing tells."""
-    asked, moved = (each - _delayed(each, _STRIDE) for each in (targets, answers))
-    floor = _QUIET**2 * _HOP * _LAG_HOPS
-    known = np.isfinite(asked + moved)
-    asked = np.nan_to_num(asked)
+def _find_lags(targets: Series, responses: Series, usual: int) -> Series:
+    """Return the lag [steps] of least squared error, or `usual` if it is not significant."""
+    commanded, moved = (each - _delayed(each, _DIFFERENCE) for each in (targets, responses))
+    floor = _NOISE**2 * _HOP * _LAG_HOPS
+    known = np.isfinite(commanded + moved)
+    commanded = np.nan_to_num(commanded)
 
-    def misfit(shift: int) -> Series:
-        squares = (_delayed(asked, shift) - moved) ** 2
+    def log_error(shift: int) -> Series:
+        squares = (_delayed(commanded, shift) - moved) ** 2
         return np.log(_sums(squares * known, _LAG_HOPS) + floor).mean(axis=1)
 
-    misfits = np.array([misfit(shift) for shift in _LAGS])
-    telling = misfit(usual) - misfits.min(axis=0) > np.log(_TELLING)
-    return np.where(telling, _LAGS[misfits.argmin(axis=0)], usual)
+    log_errors = np.array([log_error(shift) for shift in _LAGS])
+    significant = log_error(usual) - log_errors.min(axis=0) > np.log(_SIGNIFICANT)
+    return np.where(significant, _LAGS[log_errors.argmin(axis=0)], usual)
 
 
 def _delayed(values: Series, steps: int) -> Series:

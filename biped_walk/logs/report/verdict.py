@@ -1,7 +1,7 @@
 """Did the robot fall or fault, and why?
 
 Once it has lost its balance a robot slips, stumbles and strains its servos, whatever the cause. So
-only a sign that comes before that is blamed, and of several the earliest.
+the root cause is the earliest residual that crosses its threshold before that.
 """
 
 from dataclasses import dataclass
@@ -9,27 +9,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biped_walk.logs.report.causes import CAUSES
+from biped_walk.logs.report import disturbances, loop_faults
+from biped_walk.logs.report.causes import CAUSES, Residual, direction, in_words
 from biped_walk.logs.report.motion import Motion
 from biped_walk.logs.report.series import recent_integral, spans
-from biped_walk.logs.report.sign import Sign, direction, in_words
+from biped_walk.logs.report.tracking import fit_tracking
 
-_TILTED = 0.12  # [rad] of the trunk, from which the balance is being lost
-_OFF_PLAN = 0.07  # [of the leg's length] of the DCM, likewise
-_LIGHT, _AIRBORNE = 0.1, 0.025  # [of the weight] on both feet, for that long [s], likewise
-_FLYING = 0.6  # [of the weight] planned, under which a flight is near and light feet are no sign
-_RECOVERY = 1.0  # [s] of calm that end such a spell
-_MEMORY = 1.5  # [s] before one, in which its cause is looked for
-_GOING = 0.6  # [of balance.fall_tilt] at a bag's very end, which is a fall too
-_DOWN = 0.62  # [of its standing height] of the CoM over the lower sole
-_TOPPLING = 0.2  # [s] before it is down, when its heading can still be trusted
-_CALM = 0.5  # of a level, from which its rise is dated
-_TIE = 0.05  # [s] after the start of a spell, in which a sign may still be its cause
+# The balance counts as lost while any of these three holds:
+_TILTED = 0.12  # [rad] the trunk tilts by more
+_OFF_PLAN = 0.07  # [of the leg's length] the DCM's tracking error is larger
+_LIGHT, _AIRBORNE = 0.1, 0.025  # the feet bear less [of the weight] for this long [s]
+_FLYING = 0.6  # [of the weight] the last is ignored while the planned load is lower
+_RECOVERY = 1.0  # [s] without any of them end a loss of balance
+_LOOK_BACK = 1.5  # [s] before a loss of balance, in which its cause is looked for
+_FALLING = 0.6  # [of balance.fall_tilt] a bag that ends with more tilt ends in a fall
+_DOWN = 0.62  # [of its standing height] a CoM this low over the lower sole has fallen
+_TOPPLING = 0.2  # [s] before the fall, the heading is read that gives its direction
+_ONSET_LEVEL = 0.5  # a disturbance is dated from when its residual was last below this
+_TIE = 0.05  # [s] a residual that crosses this soon after the loss may still be its cause
 _PHYSICAL = ("weak_servo", "push", "slip", "trip")  # a fall brings these about by itself
 
 
-class Finding(NamedTuple):
-    """A stretch of time [s] in which a sign showed."""
+class Detection(NamedTuple):
+    """A stretch of time [s] in which a residual was over its threshold."""
 
     cause: str
     start: float
@@ -39,7 +41,7 @@ class Finding(NamedTuple):
     evidence: str
 
 
-class Spell(NamedTuple):
+class BalanceLoss(NamedTuple):
     """A stretch of time [s] off balance, and the signal that showed it first."""
 
     start: float
@@ -55,8 +57,10 @@ class Verdict:
     fault: str | None  # the controller's reason for the first one
     time: float | None  # [s] of the fall, or else of the fault
     side: str | None  # toward which it fell, or else that of the cause
-    culprit: Finding | None  # None in a clean walk
-    findings: list[Finding]  # in the order of time, without those that only followed from others
+    root_cause: Detection | None  # None in a clean walk
+    detections: list[Detection]  # in order of time, without the effects of a loss of balance
+
+    residuals: list[Residual]  # one for each cause
 
     @property
     def headline(self) -> str:
@@ -65,39 +69,53 @@ class Verdict:
             return f"The robot fell {in_words(self.side)} at {self.time:.2f} s."
         if self.fault is not None:
             return f"The robot did not fall, but had a fault at {self.time:.2f} s."
-        return "No fall and no fault." if self.culprit else "No fall, no fault, nothing to blame."
+        return (
+            "No fall and no fault." if self.root_cause else "No fall, no fault, nothing to blame."
+        )
 
     def __str__(self) -> str:
-        if not (culprit := self.culprit):
+        if not (root_cause := self.root_cause):
             return self.headline
-        lead = "Likely cause" if self.time is not None else "But it met with"
-        title = CAUSES[culprit.cause].title
-        return f"{self.headline} {lead}: {title}. At {culprit.start:.2f} s, {culprit.evidence}."
+        lead = "Likely cause" if self.time is not None else "Detected"
+        title = CAUSES[root_cause.cause].title
+        return (
+            f"{self.headline} {lead}: {title}. At {root_cause.start:.2f} s, {root_cause.evidence}."
+        )
 
 
-def judge(motion: Motion, signs: list[Sign]) -> Verdict:
+def judge(motion: Motion) -> Verdict:
     """Return the verdict."""
     faults = [(time, state.reason) for time, state in motion.states if state.name == "fault"]
     fault_time, fault = None, None
-    if faults:
+    if faults:  # the controller appends to a fault's reason, so take its longest form
         fault_time, first = faults[0]
-        fault = max(
-            (reason for _, reason in faults if reason.startswith(first)), key=len
-        )  # it grows
+        fault = max((reason for _, reason in faults if reason.startswith(first)), key=len)
     fall, toward = _fall(motion)
     if fall is None:  # with a dead IMU, only the controller may have noticed
         fall = next((time for time, reason in faults if "the robot fell" in reason), None)
 
-    spells = _spells(motion)
-    findings = [each for sign in signs for each in _findings(sign, spells, fall)]
-    findings.sort(key=lambda finding: finding.start)
-    if fall is not None:
-        return Verdict(True, fault, fall, toward, _culprit(fall, spells, findings), findings)
-    if fault_time is None:
-        culprit = findings[0] if findings else None
-    else:
-        culprit = _culprit(fault_time, spells, findings)
-    return Verdict(False, fault, fault_time, culprit.side if culprit else None, culprit, findings)
+    residuals, losses = _residuals(motion), _balance_losses(motion)
+    detections = [each for residual in residuals for each in _detections(residual, losses, fall)]
+    detections.sort(key=lambda detection: detection.start)
+    fell, time = fall is not None, fault_time if fall is None else fall
+    cause = next(iter(detections), None) if time is None else _root_cause(time, losses, detections)
+    side = toward if fell else cause.side if cause else None
+    return Verdict(fell, fault, time, side, cause, detections, residuals)
+
+
+def _residuals(motion: Motion) -> list[Residual]:
+    """Return one for each cause. Of two that begin together, the one listed first is blamed."""
+    tracking, contact = fit_tracking(motion), disturbances.Contact(motion)
+    return [
+        loop_faults.dead_sensor(motion),
+        loop_faults.no_commands(motion),
+        loop_faults.late_plan(motion),
+        loop_faults.delay(motion, tracking),
+        loop_faults.weak_servo(motion, tracking),
+        disturbances.push(motion, contact),
+        disturbances.slip(motion, contact),
+        disturbances.trip(motion, contact),
+    ]
 
 
 def _fall(motion: Motion) -> tuple[float | None, str]:
@@ -108,8 +126,8 @@ def _fall(motion: Motion) -> tuple[float | None, str]:
     feet = 2.0 * robot.masses.foot_mass * robot.masses.foot_height
     standing = (robot.masses.pendulum_mass * robot.masses.height + feet) / robot.body.mass
     down = (tilt > limit) | (height < _DOWN * standing)
-    down[-1] |= tilt[-1] > _GOING * limit
-    upright = (tilt < _GOING * limit) & (height > _DOWN * standing)
+    down[-1] |= tilt[-1] > _FALLING * limit
+    upright = (tilt < _FALLING * limit) & (height > _DOWN * standing)
     down &= np.maximum.accumulate(upright)  # it has been so before
     if not down.any():
         return None, "down"
@@ -119,7 +137,7 @@ def _fall(motion: Motion) -> tuple[float | None, str]:
     return float(motion.time[at]), toward
 
 
-def _spells(motion: Motion) -> list[Spell]:
+def _balance_losses(motion: Motion) -> list[BalanceLoss]:
     facts, time = motion.facts, motion.time
     light = facts["soles"]["load"].sum(axis=1) < _LIGHT * motion.weight
     light &= ~(facts["planned_load"] < _FLYING)  # which also holds where no plan is known
@@ -130,7 +148,7 @@ def _spells(motion: Motion) -> list[Spell]:
         "the load on the feet": recent_integral(time, light, 2 * _AIRBORNE) > _AIRBORNE,
     }
     return [
-        Spell(
+        BalanceLoss(
             float(time[span.start]),
             float(time[span.stop - 1]),
             next(name for name, wrong in signals.items() if wrong[span.start]),
@@ -139,40 +157,42 @@ def _spells(motion: Motion) -> list[Spell]:
     ]
 
 
-def _findings(sign: Sign, spells: list[Spell], fall: float | None) -> list[Finding]:
-    """Return the stretches in which a sign shows, unless they only followed from something else."""
-    findings = []
-    for span in spans(sign.time, sign.level >= 1.0, _RECOVERY):
-        start, end = _onset(sign, span.start), float(sign.time[span.stop - 1])
+def _detections(
+    residual: Residual, losses: list[BalanceLoss], fall: float | None
+) -> list[Detection]:
+    """Return the stretches in which it is 1 or more, unless a loss of balance caused them."""
+    detections = []
+    for span in spans(residual.time, residual.level >= 1.0, _RECOVERY):
+        start, end = _onset(residual, span.start), float(residual.time[span.stop - 1])
         if fall is not None and start > fall:
             continue
-        if sign.cause in _PHYSICAL:
-            follows = any(each.start < start - _TIE < each.end + _RECOVERY / 2 for each in spells)
-            harms = any(each.start < end + _RECOVERY and each.end > start for each in spells)
-            if follows or not (harms or sign.level[span].max() >= sign.plain):
+        if residual.cause in _PHYSICAL:
+            follows = any(each.start < start - _TIE < each.end + _RECOVERY / 2 for each in losses)
+            harms = any(each.start < end + _RECOVERY and each.end > start for each in losses)
+            if follows or not (harms or residual.level[span].max() >= residual.severe):
                 continue
-        side, evidence = sign.explain(span)
-        findings.append(Finding(sign.cause, start, end, side, sign.signal, evidence))
-    return findings
+        side, evidence = residual.explain(span)
+        detections.append(Detection(residual.cause, start, end, side, residual.signal, evidence))
+    return detections
 
 
-def _onset(sign: Sign, seen: int) -> float:
+def _onset(residual: Residual, seen: int) -> float:
     """Return when [s] the event began that brought the level to 1 at that index."""
-    earliest = float(sign.time[seen]) - sign.hindsight
-    if sign.cause in _PHYSICAL:
-        before = slice(np.searchsorted(sign.time, earliest), seen)
-        calm = sign.time[before][sign.level[before] < _CALM]
+    earliest = float(residual.time[seen]) - residual.latency
+    if residual.cause in _PHYSICAL:
+        before = slice(np.searchsorted(residual.time, earliest), seen)
+        calm = residual.time[before][residual.level[before] < _ONSET_LEVEL]
         if len(calm):
             return float(calm[-1])
     return max(earliest, 0.0)
 
 
-def _culprit(time: float, spells: list[Spell], findings: list[Finding]) -> Finding:
-    """Return the first finding that leads up to a fall or a fault at `time` [s]."""
-    spell = next((each for each in spells if each.start <= time <= each.end + _RECOVERY), None)
-    onset = spell.start if spell else time
-    for finding in findings:
-        if finding.start <= time and finding.end >= onset - _MEMORY:
-            return finding
-    signal = spell.signal if spell else "the controller's own fault"
-    return Finding("unknown", onset, time, None, signal, f"{signal} was the first sign")
+def _root_cause(time: float, losses: list[BalanceLoss], detections: list[Detection]) -> Detection:
+    """Return the first detection that leads up to a fall or a fault at `time` [s]."""
+    loss = next((each for each in losses if each.start <= time <= each.end + _RECOVERY), None)
+    onset = loss.start if loss else time
+    for detection in detections:
+        if detection.start <= time and detection.end >= onset - _LOOK_BACK:
+            return detection
+    signal = loss.signal if loss else "the controller's own fault"
+    return Detection("unknown", onset, time, None, signal, f"{signal} was the first symptom")

@@ -11,7 +11,7 @@ from rclpy.utilities import remove_ros_args
 
 from biped_core.errors import BipedError, suggest
 from biped_core.profile.gamepad import PRESETS
-from biped_walk.logs.bag.beside import new_bag_folder
+from biped_walk.logs.bag.child_process import new_bag_folder
 from gait_planner.planner import METHODS
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"

@@ -13,7 +13,7 @@ from biped_core.files.yaml_nodes import errors_at_line
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import config_folder, load_profile
 from biped_core.profile.schema import Profile
-from biped_walk.logs.bag.beside import check_recording
+from biped_walk.logs.bag.child_process import check_recording
 from biped_walk.runtime.bringup.arguments import Values
 from biped_walk.runtime.bringup.controllers import (
     CONTROLLERS,

@@ -1,5 +1,4 @@
-"""Stand-ins for ROS's `joy` package: a gamepad through SDL, and the keyboard.
+"""Replacements for ROS's `joy` package.
 
-Three sources give `controls`: a pad by `sdl`, the `keys` typed in a `terminal`, and the demo's
-`route`. `joy` makes the message of them.
+Three sources give `controls`: a gamepad through `sdl`, a terminal's `keys`, and the demo's `route`.
 """

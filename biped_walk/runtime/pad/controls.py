@@ -1,6 +1,6 @@
-"""What the hands do, whatever the device and its numbering."""
+"""A gamepad's controls by name, and the `joy` message that a given layout makes of them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from biped_core.profile.gamepad import Layout
 
@@ -36,3 +36,11 @@ def axes_and_buttons(places: Layout, controls: Controls) -> tuple[list[float], l
     }
     count = max(place for place in held if place is not None) + 1
     return axes, [int(held.get(place, False)) for place in range(count)]
+
+
+def make_joy(places: Layout, controls: Controls) -> Any:
+    """Return them as a sensor_msgs/Joy, with no stamp."""
+    from sensor_msgs.msg import Joy  # the rest of this file also serves the demo without ROS
+
+    axes, buttons = axes_and_buttons(places, controls)
+    return Joy(axes=axes, buttons=buttons)

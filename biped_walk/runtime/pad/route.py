@@ -1,4 +1,4 @@
-"""The demo's route, as hands on a gamepad would drive it."""
+"""The demo's route, as scripted gamepad controls."""
 
 from typing import NamedTuple
 

@@ -23,8 +23,9 @@ from biped_walk.evaluation.bench.robots import (
     rough_stick,
     steady_walk,
 )
-from biped_walk.onboard.findings import binding_limits, effort_warnings, unmirrored_limits
-from biped_walk.onboard.strides import Strides
+from biped_walk.onboard.checklist import binding_limits, effort_warnings
+from biped_walk.onboard.gait_search import unmirrored_limits
+from biped_walk.onboard.kinematic_walk import KinematicWalk
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.scenario import Command, Scenario
 from biped_walk.sim.simulator import Simulator
@@ -112,12 +113,12 @@ def test_the_kinematic_gait_foretells_the_joints_range_and_speed(profile):
     limits = [(j.lower, j.upper, j.max_speed) for leg in body.legs for j in leg.joints]
     lower, upper, max_speed = np.array(limits).T
     standing = find_stance(body, profile.stance)
-    room, haste = Strides(body, 0.0).strain(profile, standing, (0.6, 0.0, 0.0))
-    spare = np.minimum(angles - lower, upper - angles).min(axis=0) - room
+    margin, speed_ratio = KinematicWalk(body, 0.0).usage(profile, standing, (0.6, 0.0, 0.0))
+    spare = np.minimum(angles - lower, upper - angles).min(axis=0) - margin
     knees = [KNEE, KNEE + 6]  # which it keeps further from straight than the planner does
     assert np.abs(np.delete(spare, knees)).max() < 0.1 < spare[knees].min()
     speeds = np.abs(np.gradient(angles, trace.time[1], axis=0)).max(axis=0)
-    assert haste.max() == pytest.approx((speeds / max_speed).max(), rel=0.2)
+    assert speed_ratio.max() == pytest.approx((speeds / max_speed).max(), rel=0.2)
 
 
 def test_only_speed_limits_lower_the_pace(profile, tmp_path):

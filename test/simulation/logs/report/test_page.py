@@ -14,7 +14,7 @@ from biped_core.messages.provenance import setup_text
 from biped_core.profile.loading import config_folder
 from biped_core.ros import topics
 from biped_walk.logs.bag.message_types import message_types
-from biped_walk.logs.report.thinning import thin
+from biped_walk.logs.report.time_plot import decimate
 
 TAGS = '</script><img src=x onerror="window.hit=1"><b>bold</b>'
 
@@ -91,7 +91,7 @@ def test_thinning_keeps_the_peaks(high, low, focused):
     time, values = 1e-3 * np.arange(200_000), np.random.default_rng(0).normal(size=200_000)
     values[50_000:60_000] = np.nan
     values[low], values[high] = -9.0, 9.0
-    x, y = thin(time, values, (99.0, 102.0) if focused else None)
+    x, y = decimate(time, values, (99.0, 102.0) if focused else None)
     assert len(y) < 4300
     assert (np.nanmax(y), x[np.nanargmax(y)]) == (9.0, pytest.approx(time[high]))
     assert np.nanmin(y) == np.float32(np.nanmin(values))

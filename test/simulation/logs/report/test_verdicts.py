@@ -10,7 +10,6 @@ import pytest
 from biped_core.ros import topics
 from biped_walk.logs.bag.reading import open_recording
 from biped_walk.logs.report.causes import CAUSES
-from biped_walk.logs.report.evidence import find_signs
 from biped_walk.logs.report.motion import reconstruct
 from biped_walk.logs.report.verdict import judge
 from biped_walk.sim.conditions import Block
@@ -22,7 +21,7 @@ STOCK = [f"/{name}" for name in (*topics.SENSORS, topics.COMMANDS)]
 def verdict_of(bag, robot=None):
     with open_recording(bag, robot) as recording:
         motion = reconstruct(recording)
-        return judge(motion, find_signs(motion))
+        return judge(motion)
 
 
 def push(simulator, *_):
@@ -69,9 +68,9 @@ def test_each_cause_is_told_from_the_others(tape, copy_bag, cause):
         stock = copy_bag(bag, lambda topic, _, data: [(topic, data)] * (topic in STOCK))
         verdicts.append(verdict_of(stock, "jvrc1"))
     for verdict in verdicts:
-        assert verdict.culprit.cause == cause
-        assert earliest <= verdict.culprit.start <= latest
-        assert side in (verdict.culprit.side, ...)
+        assert verdict.root_cause.cause == cause
+        assert earliest <= verdict.root_cause.start <= latest
+        assert side in (verdict.root_cause.side, ...)
         if fell:
             assert (verdict.fell, verdict.time) == (True, pytest.approx(fell, abs=0.2))
     if cause == "push":
@@ -88,7 +87,7 @@ def test_each_cause_is_told_from_the_others(tape, copy_bag, cause):
 def test_a_clean_walk_gets_no_blame(tape, conditions):
     verdict = verdict_of(tape(4.5, **conditions)[0])
     assert (verdict.fell, verdict.fault) == (False, None)
-    assert (verdict.culprit, verdict.findings) == (None, [])
+    assert (verdict.root_cause, verdict.detections) == (None, [])
 
 
 def test_the_flights_of_a_run_are_no_loss_of_balance(tape):
@@ -96,15 +95,15 @@ def test_the_flights_of_a_run_are_no_loss_of_balance(tape):
         simulator.push(900j * (3.0 <= simulator.time < 3.1))
 
     verdict = verdict_of(tape(4.5, 0.7, shove, method="ugurlu")[0])
-    assert (verdict.fell, verdict.culprit.cause) == (True, "push")
-    assert verdict.culprit.start == pytest.approx(3.0, abs=0.1)
+    assert (verdict.fell, verdict.root_cause.cause) == (True, "push")
+    assert verdict.root_cause.start == pytest.approx(3.0, abs=0.1)
 
 
 def test_a_fall_from_bad_gains_has_an_unknown_cause(tape, profile):
     balance = replace(profile.balance, search_acceleration=0.2, hover=0.03)
     bag, fell = tape(8.0, 1.3, walker_profile=replace(profile, balance=balance))
     verdict = verdict_of(bag)
-    assert (bool(fell), verdict.fell, verdict.culprit.cause) == (True, True, "unknown")
+    assert (bool(fell), verdict.fell, verdict.root_cause.cause) == (True, True, "unknown")
 
 
 @pytest.fixture(scope="module")
@@ -119,7 +118,7 @@ def test_a_balancer_that_dies_is_named(clean_walk, copy_bag):
     def edit(topic, time, data):
         return [(topic, data)] * (time < AT or topic[1:] in topics.SENSORS)
 
-    assert verdict_of(copy_bag(clean_walk[0], edit)).culprit.cause == "no_commands"
+    assert verdict_of(copy_bag(clean_walk[0], edit)).root_cause.cause == "no_commands"
 
 
 def test_the_motion_follows_the_simulator(clean_walk):

@@ -13,8 +13,8 @@ from biped_core.errors import ModelError
 from biped_core.files.packages import package_folders
 from biped_core.files.urdf_tree import Tree
 from biped_walk.onboard.facing import face_forward
-from biped_walk.onboard.frames import guess_imu_frame, guess_wrench_frames
 from biped_walk.onboard.legs import find_legs
+from biped_walk.onboard.sensor_frames import guess_imu_frame, guess_wrench_frames
 from biped_walk.onboard.sole import find_sole
 
 AXES = dict(zip("xyz", np.eye(3), strict=True))
@@ -141,7 +141,7 @@ def test_legs_sides_and_sole_are_found_behind_false_names_and_turned_frames(tmp_
     for sole_at in (None, drawing.sole_at):
         legs = face_forward(found, sole_at)
         assert [legs.left, legs.right] == drawing.legs
-        assert pin.rpy.rpyToMatrix(*legs.shape.rotation) == pytest.approx(root_turn, abs=1e-9)
+        assert pin.rpy.rpyToMatrix(*legs.zero_pose.rotation) == pytest.approx(root_turn, abs=1e-9)
     sole = find_sole(legs, None, None)
     assert (*sole.size, *sole.at) == pytest.approx((*SOLE_SIZE, *drawing.sole_at), abs=1e-4)
 
@@ -166,7 +166,7 @@ def test_a_tail_is_no_leg(tmp_path):
 def test_five_joints_are_refused_whatever_arms_and_toes_there_are(tmp_path, seed, hip, ankle):
     drawing = humanoid(seed, hip, ankle)
     leg = ", ".join(drawing.legs[0])
-    reason = rf"has only 5 .*\({leg}\)|\({leg}, \w+\), .*(same job|no knee)"  # or with a toe
+    reason = rf"has only 5 .*\({leg}\)|\({leg}, \w+\), .*(is singular|no knee)"  # or with a toe
     with pytest.raises(ModelError, match=f"the left leg ({reason}).* six revolute joints"):
         find_legs(drawing.tree(tmp_path))
 

@@ -1,4 +1,4 @@
-"""Run the recorder beside a command."""
+"""Run the recorder as a child process, for as long as a command runs."""
 
 import importlib
 import os

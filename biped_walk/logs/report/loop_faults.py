@@ -1,29 +1,29 @@
-"""The signs of trouble in the control loop: its sensors, its nodes and its servos."""
+"""The residuals of faults in the control loop: its sensors, its nodes and its servos."""
 
 import numpy as np
 
 from balance_controller.sensing import LEFT_FOOT
 from balance_controller.supervision.faults import SENSORS
 from biped_core.model.body import SIDES
+from biped_walk.logs.report.causes import Explanation, Residual, only_side
 from biped_walk.logs.report.motion import Motion
 from biped_walk.logs.report.series import recent_integral, upper_edge
-from biped_walk.logs.report.sign import Explanation, Sign, only_side
-from biped_walk.logs.report.tracking import LAG_WINDOW, SOFT_WINDOW, Tracking
+from biped_walk.logs.report.tracking import COMPLIANCE_WINDOW, LAG_WINDOW, Tracking
 
-_SILENCE = 0.5  # [s] without a command
+_COMMAND_TIMEOUT = 0.5  # [s]
 _LIFTED = 0.125  # [of the weight] under which a foot is in the air
-_STEPPING, _STEPPING_WINDOW = 0.1, 1.0  # [s] with a foot in the air; [s] in which
-_STALE = 0.6  # [of balance.plan_timeout]
-_LATE = 0.0175  # [s] of lag beyond `balance.lead`
-_SOFT = 3.5  # times the profile's give
-_FIRMER = 3.0  # times than the softest joint, from which another is not named with it
+_STEPPING, _STEPPING_WINDOW = 0.1, 1.0  # [s] it steps if a foot is lifted this long in the window
+_STALE = 0.6  # [of balance.plan_timeout] threshold on the plan's age
+_LATE = 0.0175  # [s] threshold on the lag beyond `balance.lead`
+_SOFT = 3.5  # threshold on a joint's compliance over the profile's
+_FIRMER = 3.0  # a joint this many times stiffer than the softest is not named with it
 _PARTS = ("hip", "hip", "hip", "knee", "ankle", "ankle")
 
 
-def dead_sensor(motion: Motion) -> Sign:
+def dead_sensor(motion: Motion) -> Residual:
     """Return the age of the oldest reading."""
     time, dead_time = motion.time, motion.robot.safety.dead_time
-    ages = motion.facts["ages"].copy()  # infinite until a sensor has been heard
+    ages = motion.facts["ages"].copy()  # infinite until a sensor's first reading
     never = np.isinf(ages[-1])
     ages[np.isinf(ages)] = 0.0
     ages[:, never] = time[:, None]
@@ -39,10 +39,10 @@ def dead_sensor(motion: Motion) -> Sign:
         return side, f"the {names} gave nothing usable for {ages[span].max():.2f} s"
 
     level = ages.max(axis=1) / dead_time
-    return Sign("dead_sensor", "the age of a reading", time, level, explain, dead_time)
+    return Residual("dead_sensor", "the age of a reading", time, level, explain, dead_time)
 
 
-def no_commands(motion: Motion) -> Sign:
+def no_commands(motion: Motion) -> Residual:
     """Return the time since the last command, if the robot was then stepping."""
     time, sent = motion.time, np.isfinite(motion.facts["targets"][:, 0])
     last = np.maximum.accumulate(np.where(sent, np.arange(len(time)), 0))  # its sample
@@ -52,11 +52,11 @@ def no_commands(motion: Motion) -> Sign:
     def explain(_: slice) -> Explanation:
         return None, "the joint commands stopped in mid-walk"
 
-    level = (time - time[last]) * (stepping & sent)[last] / _SILENCE
-    return Sign("no_commands", "the age of a command", time, level, explain, _SILENCE)
+    level = (time - time[last]) * (stepping & sent)[last] / _COMMAND_TIMEOUT
+    return Residual("no_commands", "the age of a command", time, level, explain, _COMMAND_TIMEOUT)
 
 
-def late_plan(motion: Motion) -> Sign:
+def late_plan(motion: Motion) -> Residual:
     """Return the age of the plan that is being played."""
     ages, limit = motion.facts["plan_age"], _STALE * motion.robot.balance.plan_timeout
 
@@ -64,10 +64,10 @@ def late_plan(motion: Motion) -> Sign:
         return None, f"no plan came for {1e3 * np.nanmax(ages[span]):.0f} ms"
 
     level = upper_edge(np.nan_to_num(ages)) / limit
-    return Sign("late_plan", "the age of the plan", motion.time, level, explain, limit)
+    return Residual("late_plan", "the age of the plan", motion.time, level, explain, limit)
 
 
-def delay(motion: Motion, tracking: Tracking) -> Sign:
+def delay(motion: Motion, tracking: Tracking) -> Residual:
     """Return the lag with which all joints follow their targets."""
     lead = motion.robot.balance.lead
     limit = lead + _LATE
@@ -80,24 +80,24 @@ def delay(motion: Motion, tracking: Tracking) -> Sign:
         )
 
     level = tracking.lag / limit
-    return Sign("delay", "the joints' lag", tracking.time, level, explain, LAG_WINDOW)
+    return Residual("delay", "the joints' lag", tracking.time, level, explain, LAG_WINDOW)
 
 
-def weak_servo(motion: Motion, tracking: Tracking) -> Sign:
-    """Return how far the softest joint gives way under its load."""
+def weak_servo(motion: Motion, tracking: Tracking) -> Residual:
+    """Return the largest ratio of a joint's compliance to the profile's."""
 
     def explain(span: slice) -> Explanation:
-        worst = tracking.softness[span].max(axis=0)
+        worst = tracking.compliance[span].max(axis=0)
         least = max(_SOFT, worst.max() / _FIRMER)
         weak = [joint for joint in np.argsort(-worst) if worst[joint] >= least]
         parts = " and ".join(sorted({_PARTS[joint % 6] for joint in weak}))
         names = ", ".join(motion.joint_names[joint] for joint in weak)
         return only_side({SIDES[joint // 6] for joint in weak}), (
-            f"at the {parts}, {names} gave way under load up to {worst.max():.0f} times as far as "
+            f"at the {parts}, {names} deflected under load up to {worst.max():.0f} times as far as "
             "servos.stiffness says"
         )
 
-    level = tracking.softness.max(axis=1) / _SOFT
-    return Sign(
-        "weak_servo", "a joint's give under load", tracking.time, level, explain, SOFT_WINDOW
+    level = tracking.compliance.max(axis=1) / _SOFT
+    return Residual(
+        "weak_servo", "a joint's compliance", tracking.time, level, explain, COMPLIANCE_WINDOW
     )

@@ -11,7 +11,7 @@ _WRENCH_NAME = re.compile(r"\b(fts?|[lr]?fsensor|force|wrench)\b")
 
 def guess_imu_frame(legs: Legs) -> str:
     """Return the IMU's link with the fewest joints between it and the pelvis, or the pelvis."""
-    tree = legs.shape.tree
+    tree = legs.zero_pose.tree
     in_legs = {link for leg in (legs.left, legs.right) for link in tree.below(tree.child(leg[0]))}
     pelvis = tree.parent(legs.left[0])
     while not set(legs.feet) <= set(tree.below(pelvis)):
@@ -26,7 +26,7 @@ def guess_imu_frame(legs: Legs) -> str:
 
 def guess_wrench_frames(legs: Legs) -> tuple[str, str]:
     """Return a force sensor's link in each foot, or else the foot's own."""
-    tree = legs.shape.tree
+    tree = legs.zero_pose.tree
 
     def guess(foot: str) -> str:
         found = _sensor_links(tree, tree.below(foot, rigid=True), "force_torque", _WRENCH_NAME)
@@ -46,7 +46,7 @@ def _sensor_links(tree: Tree, links: list[str], kind: str, name: re.Pattern[str]
 
 
 def _words(name: str) -> str:
-    """Return "l foot ft" for "L_FootFT2"."""
+    """Split a name into lower-case words: "l foot ft" for "L_FootFT2"."""
     return " ".join(re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)).lower()
 
 

@@ -19,7 +19,7 @@ class Line(NamedTuple):
     note: str = ""
 
 
-def profile_text(heading: str, lines: Sequence[Line]) -> str:
+def commented_yaml(heading: str, lines: Sequence[Line]) -> str:
     """Return the file. A section stands where its first line does."""
     sections: dict[str, list[Line]] = {}
     for line in lines:
@@ -32,8 +32,8 @@ def profile_text(heading: str, lines: Sequence[Line]) -> str:
             rows += ["", f"{name}:"]
         for key, value, note in members:
             row = f"{indent}{key.rpartition('.')[2]}: {_value(value)}"
-            beside = f"{row}  # {note}" if note else row
-            rows += [beside] if len(beside) <= _WIDTH else [*_comment(note, indent), row]
+            inline = f"{row}  # {note}" if note else row
+            rows += [inline] if len(inline) <= _WIDTH else [*_comment(note, indent), row]
     return "\n".join(rows) + "\n"
 
 
@@ -47,7 +47,7 @@ def _value(value: str | float | Sequence[str | float]) -> str:
         if _PLAIN.fullmatch(value) and yaml.safe_load(value) == value:
             return value
         quoted = "".join(map(_escaped, value))
-        return '"' + re.sub(r"^ | $", r"\\x20", quoted) + '"'  # else it is taken for a slip
+        return '"' + re.sub(r"^ | $", r"\\x20", quoted) + '"'  # the loader would strip them
     if isinstance(value, Sequence):
         return f"[{', '.join(map(_value, value))}]"
     return re.sub(r"^(-?\d+)e", r"\1.0e", f"{value + 0.0:.12g}")  # YAML 1.1 takes 1e-05 for text
