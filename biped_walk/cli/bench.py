@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from biped_core.errors import BipedError, suggest
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
-from biped_walk.evaluation.bench.beside_placo import find_placo
-from biped_walk.evaluation.bench.limits import PUSHED_SPEED, SLOPE_SPEED
-from biped_walk.evaluation.bench.push_picture import draw_pushes
+from biped_walk.evaluation.bench.limits import SLOPE_SPEED
+from biped_walk.evaluation.bench.pushes import PUSHED_SPEED, draw_pushes
+from biped_walk.evaluation.bench.versus_placo import find_placo
 from biped_walk.sim.picture import check_picture
 from biped_walk.sim.trial import compile_first
 
@@ -27,7 +27,7 @@ _NAMED = ("profile", "robot")  # for the parts that start other processes
 _USUAL = {
     "tick": _Part("tick:measure_tick", "CPU time of Walker.tick, and each stage's share"),
     "placo": _Part(
-        "beside_placo:measure_placo",
+        "versus_placo:measure_placo",
         "The same beside PlaCo's tick: the median, least and greatest of five rounds",
         ("profile", "placo"),
     ),
@@ -46,7 +46,7 @@ _USUAL = {
     "slope": _Part("limits:measure_slope", f"Steepest slope [deg] at {SLOPE_SPEED} m/s"),
     "delay": _Part("limits:measure_delay", "Top speed [m/s] by the delay of the commands"),
     "push": _Part(
-        "limits:measure_pushes", f"Largest push [N s], standing and at {PUSHED_SPEED} m/s (minutes)"
+        "pushes:measure_pushes", f"Largest push [N s], standing and at {PUSHED_SPEED} m/s (minutes)"
     ),
 }
 _PARTS = _USUAL | {
@@ -55,7 +55,7 @@ _PARTS = _USUAL | {
         "Of ten walks: named right, wrongly, not at all; and falls (minutes)",
     ),
     "list_push": _Part(
-        "list_pushes:measure_list_pushes", "Largest push [N s] on a footstep list (minutes)"
+        "pushes:measure_list_pushes", "Largest push [N s] on a footstep list (minutes)"
     ),
     "memory": _Part(
         "memory:measure_memory",

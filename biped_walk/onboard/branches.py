@@ -73,7 +73,7 @@ class Branch:
 
 
 def find_upright(tree: Tree) -> tuple[ZeroPose, list[Branch]]:
-    """Return the orientation in which the largest mirrored branches hang down, and those.
+    """Return the zero pose in which the largest mirrored branches hang down, with them.
 
     Which way it faces is left open. The branches are sorted from left to right.
     """

@@ -33,7 +33,7 @@ class Result(NamedTuple):
 
 
 class Checklist:
-    """Gathers the model's facts and the results, and prints them as they come unless it is `quiet`."""
+    """Gathers the facts and the results, and prints them as they come unless it is `quiet`."""
 
     def __init__(self, profile: Profile, quiet: bool) -> None:
         self._quiet = quiet

@@ -4,7 +4,7 @@ import pytest
 
 from biped_core.profile.schema import with_settings
 from biped_walk import Footstep
-from biped_walk.evaluation.bench.list_pushes import LINGER, pushed_list
+from biped_walk.evaluation.bench.pushes import LINGER, pushed_list
 from biped_walk.sim.trial import run_scenario
 
 TWO_STEPS = [Footstep("left", 0.2, 0.11), Footstep("right", 0.2, -0.11)]

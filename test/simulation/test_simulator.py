@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from biped_core.errors import BipedError, ProfileError
-from biped_walk.evaluation.bench.limits import largest, pushed_walk
+from biped_walk.evaluation.bench.limits import largest
+from biped_walk.evaluation.bench.pushes import pushed_walk
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.scenario import Ending, Speed, load_scenario
 from biped_walk.sim.simulator import Simulator

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from biped_core.model.body import KNEE
-from biped_walk.evaluation.bench.limits import cycle_times, pushed_walk
+from biped_walk.evaluation.bench.pushes import cycle_times, pushed_walk
 from biped_walk.sim.scenario import Command, Scenario, built_in_scenarios, load_scenario
 from biped_walk.sim.trial import run_scenario
 

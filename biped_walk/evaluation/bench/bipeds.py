@@ -58,10 +58,10 @@ def scaled_biped(profile: Profile, size: float) -> Biped:
 
 def generated_biped(seed: int) -> Biped:
     """Return a biped with legs of 0.35 to 1.05 m, of the kind `KINDS[seed % len(KINDS)]`."""
-    return _Maker(seed).biped()
+    return _RandomBiped(seed).biped()
 
 
-class _Maker:
+class _RandomBiped:
     """Places links in the upright robot, and writes each joint in whatever frames they have."""
 
     def __init__(self, seed: int) -> None:

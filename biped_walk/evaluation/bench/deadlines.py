@@ -6,22 +6,23 @@ Each run has a new process, so that whatever only the first call of a function c
 import multiprocessing
 import subprocess
 import sys
+from array import array
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
 from biped_core.compute.record import Floats
 from biped_core.profile.schema import Profile
-from biped_walk.evaluation.bench.tick import STAGES, StageTimer
+from biped_walk.evaluation.bench.tick import stage_stopwatches
+from biped_walk.evaluation.stopwatch import REPEATS, Stopwatch
 from biped_walk.sim.scenario import Command, Push, Scenario, load_scenario
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import TRACE_TICKS, has_fallen
 from biped_walk.sim.trial import compile_first, play
+from biped_walk.walker import Walker
 from gait_planner.planner import DEFAULT_METHOD, METHODS
-
-_REPEATS = 3
-_PLANNERS = [STAGES.index("gait_planner"), STAGES.index("step_planner")]
 
 # A start, a turn, a nudge and a stop that every method can take.
 _STICK = (0.0, (0.4, 0.0, 0.0)), (4.0, (0.1, 0.05, 0.2)), (9.0, (0.0, 0.0, 0.0))
@@ -44,6 +45,15 @@ print(imported - start, time.perf_counter() - imported)
 """
 
 
+class TickCosts(NamedTuple):
+    """The CPU time [us] of each tick of a scenario, up to a fall."""
+
+    planners: Floats  # in the gait planner and the step planner
+    rest: Floats  # in everything else
+    plans: Floats  # in the gait planner, of only those ticks whose plan has a step in it
+    fell: bool
+
+
 def measure_deadlines(profile: Profile) -> dict[str, list[float]]:
     """Return the CPU time [us] of the worst tick: the planners' share, and then the rest.
 
@@ -54,10 +64,10 @@ def measure_deadlines(profile: Profile) -> dict[str, list[float]]:
     figures = {}
     for name, method, scenario in _cases():
         compile_first(profile, method)
-        runs = [_in_new_process(profile, method, scenario) for _ in range(_REPEATS)]
-        costs, fell = np.array([costs for costs, _ in runs]), runs[0][1]
-        own, noisy = costs.min(axis=0).max(axis=0), costs.max(axis=(0, 1))
-        figures[name] = [*own.round().tolist(), *noisy.round().tolist(), float(fell)]
+        runs = [_in_new_process(profile, method, scenario) for _ in range(REPEATS)]
+        costs = np.array([(run.planners, run.rest) for run in runs])
+        own, noisy = costs.min(axis=0).max(axis=1), costs.max(axis=(0, 2))
+        figures[name] = [*own.round().tolist(), *noisy.round().tolist(), float(runs[0].fell)]
     return figures
 
 
@@ -67,7 +77,7 @@ def measure_load(profile: Profile, robot: str) -> dict[str, list[float]]:
     for method in METHODS:
         compile_first(profile, method)
         command = [sys.executable, "-c", _LOAD, robot, method]
-        runs = [subprocess.check_output(command, text=True).split() for _ in range(_REPEATS)]
+        runs = [subprocess.check_output(command, text=True).split() for _ in range(REPEATS)]
         figures[method] = np.median(np.array(runs, float), axis=0).round(2).tolist()
     return figures
 
@@ -80,19 +90,22 @@ def _cases() -> Iterator[tuple[str, str, Scenario]]:
     yield "ugurlu_leaps", "ugurlu", _LEAPS
 
 
-def _in_new_process(profile: Profile, method: str, scenario: Scenario) -> tuple[Floats, bool]:
+def _in_new_process(profile: Profile, method: str, scenario: Scenario) -> TickCosts:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
         return process.submit(time_ticks, profile, method, scenario).result()
 
 
-def time_ticks(profile: Profile, method: str, scenario: Scenario) -> tuple[Floats, bool]:
-    """Return each tick's cost [us] in the planners and in the rest, and whether the robot fell."""
-    walker = StageTimer(profile, method)
+def time_ticks(profile: Profile, method: str, scenario: Scenario) -> TickCosts:
+    """Walk the scenario in the simulator, and time each tick."""
+    walker = Walker(profile, method)
+    stages, tick = stage_stopwatches(walker), Stopwatch(walker, "tick")
     simulator = Simulator(profile, walker.stance, scenario.conditions, scenario.seed)
     standing, fell = simulator.truth(), False
+    rows = array("d")  # a list of rows would trigger the garbage collector inside a tick
     for _ in play(scenario, walker, simulator):
+        laps = tick.lap(), stages["gait_planner"].lap(), stages["step_planner"].lap()
+        rows.extend((*laps, walker._gait.plan.swing_count))
         if fell := simulator.ticks % TRACE_TICKS == 0 and has_fallen(simulator.truth(), standing):
             break
-    costs = walker.costs()
-    planners = costs[:, _PLANNERS].sum(axis=1)
-    return np.column_stack([planners, costs[:, -1] - planners]), fell
+    whole, gait, steps, swings = np.reshape(rows, (-1, 4)).T
+    return TickCosts(gait + steps, whole - gait - steps, gait[(gait > 0) & (swings > 0)], fell)

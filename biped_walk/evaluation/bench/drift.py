@@ -20,17 +20,17 @@ _ROUTES = {
 
 
 def measure_drift(profile: Profile) -> dict[str, float]:
-    """Return the CoM's miss at the end of each route, in percent of the way."""
+    """Return the CoM's position error at the end of each route, in percent of the distance."""
     return dict(zip(_ROUTES, in_parallel(partial(_drift, profile), _ROUTES.values()), strict=True))
 
 
 def _drift(profile: Profile, velocity: tuple[float, float, float]) -> float:
     commands = Command(0.0, velocity), Command(_WALK_TIME, (0.0, 0.0, 0.0))
-    believed = [0j]
+    estimated = [0j]
 
     def watch(estimate: Estimate, _: Plan) -> None:
-        believed[0] = estimate.T_odom_plan.xy + heading(estimate.T_odom_plan.yaw) * estimate.com
+        estimated[0] = estimate.T_odom_plan.xy + heading(estimate.T_odom_plan.yaw) * estimate.com
 
     scenario = Scenario(duration=_WALK_TIME + _STOP_TIME, commands=commands)
     trace = run_scenario(profile, scenario, watch).trace
-    return float(100.0 * abs(believed[0] - trace.com[-1]) / trace.distance)
+    return float(100.0 * abs(estimated[0] - trace.com[-1]) / trace.distance)

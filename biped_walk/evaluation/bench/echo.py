@@ -1,4 +1,4 @@
-"""The yardstick for the balancer's latency: the least that a node can do for each joint state."""
+"""The baseline for the balancer's latency: the least that a node can do for each joint state."""
 
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray

@@ -27,14 +27,14 @@ from biped_walk.sim.world import TIME_STEP
 _ROUNDS = 3  # of the echo and the balancer in turn, so that both meet the same noise
 _WARM_UP, _TICKS = 2000, 10_000  # of each round
 _SILENT = ("--log-level", "fatal")  # a round ends in mid-walk, which is a fault
-_PRIORITY, _ROBOT = 40, 50  # of SCHED_FIFO; the latter is that of ros2_control
+_PRIORITY, _PLANT_PRIORITY = 40, 50  # SCHED_FIFO; ros2_control runs at the latter
 
 
 def measure_latency(profile: Profile, robot: str) -> dict[str, float | list[float]]:
     """Return median, p99 and worst [us], and the share [%] over 1 ms, for each kind of node."""
     with _cpus_awake():
         figures = _compare(profile, robot, 0)
-        if set_priority(_ROBOT) and set_priority(0):
+        if set_priority(_PLANT_PRIORITY) and set_priority(0):
             real_time = _compare(profile, robot, _PRIORITY)
             figures |= {f"fifo_{key}": value for key, value in real_time.items()}
     return figures
@@ -43,7 +43,7 @@ def measure_latency(profile: Profile, robot: str) -> dict[str, float | list[floa
 def measure_recording(profile: Profile, robot: str) -> dict[str, float | list[float]]:
     """Return the balancer's median, p99 and worst [us], without and with the recorder in turn."""
     times: dict[str, list[float]] = {"alone": [], "recorded": []}
-    priority = _PRIORITY if set_priority(_ROBOT) and set_priority(0) else 0
+    priority = _PRIORITY if set_priority(_PLANT_PRIORITY) and set_priority(0) else 0
     with _cpus_awake(), tempfile.TemporaryDirectory() as folder:
         for number in range(_ROUNDS):
             bag = Path(folder, str(number))
@@ -78,7 +78,7 @@ def _compare(profile: Profile, robot: str, priority: int) -> dict[str, float | l
 
 @contextmanager
 def _cpus_awake() -> Iterator[None]:
-    """Keep the CPUs from sleeping, as `idle=poll` does on a robot, by work of the lowest rank."""
+    """Keep the CPUs from sleeping, as `idle=poll` does on a robot, by a SCHED_IDLE loop on each."""
     context = multiprocessing.get_context("spawn")
     idlers = [
         context.Process(target=_idle, args=(cpu, os.getpid())) for cpu in os.sched_getaffinity(0)
@@ -108,11 +108,11 @@ def _stolen_time() -> float:
 
 
 def _time_echo(profile: Profile, robot: str, priority: int) -> list[float]:
-    with rig(profile) as served:
+    with rig(profile) as plant:
         parameters = "-p", f"robot:={json.dumps(robot)}", "-p", f"priority:={priority}"
         with start("biped_walk.evaluation.bench.echo", *parameters, *QUIET) as echo:
             try:
-                return _time_answers(served, priority)
+                return _time_commands(plant, priority)
             finally:
                 echo.terminate()
 
@@ -122,20 +122,22 @@ def _time_balancer(
 ) -> tuple[list[float], str]:
     """Return the latencies [us] and the state at their end."""
     parameters, states = {"robot": robot, "enable": True}, []
-    ranks = {"balance_controller": priority, "gait_planner": max(priority - 1, 0)}
-    ranked = [word for node, rank in ranks.items() for word in ("-p", f"{node}:priority:={rank}")]
+    priorities = {"balance_controller": priority, "gait_planner": max(priority - 1, 0)}
+    options = [
+        word for node, value in priorities.items() for word in ("-p", f"{node}:priority:={value}")
+    ]
     with (
-        rig(profile) as served,
+        rig(profile) as plant,
         recorder(bag, robot, QUIET),
-        four_nodes(parameters, False, [*ranked, *QUIET, *_SILENT]),
+        four_nodes(parameters, False, [*options, *QUIET, *_SILENT]),
     ):
-        served.loop.subscribe(
+        plant.loop.subscribe(
             String, topics.STATE, lambda state: states.append(state.data), qos.LATCHED
         )
-        return _time_answers(served, priority), states[-1]
+        return _time_commands(plant, priority), states[-1]
 
 
-def _time_answers(served: Rig, priority: int) -> list[float]:
+def _time_commands(plant: Rig, priority: int) -> list[float]:
     """Run the robot in real time, without waiting for commands, as a controller manager does."""
     sent: deque[int] = deque()  # [ns] of the samples that are yet to be answered
     latencies: list[float] = []
@@ -144,11 +146,11 @@ def _time_answers(served: Rig, priority: int) -> list[float]:
         if sent and sent[0] < info["source_timestamp"]:
             latencies.append(1e-3 * (info["received_timestamp"] - sent.popleft()))
 
-    served.loop.subscribe_raw(Float64MultiArray, topics.COMMANDS, on_command, qos.STREAM)
+    plant.loop.subscribe_raw(Float64MultiArray, topics.COMMANDS, on_command, qos.STREAM)
     gc.disable()
     try:
-        set_priority(priority and _ROBOT)
-        simulator, forget_at = served.simulator, math.inf
+        set_priority(priority and _PLANT_PRIORITY)
+        simulator, forget_at = plant.simulator, math.inf
         origin = time.monotonic() - simulator.time
         while len(latencies) < _WARM_UP + _TICKS:
             # At the start, and when the node's queue overflows, samples go unanswered. They are
@@ -158,13 +160,13 @@ def _time_answers(served: Rig, priority: int) -> list[float]:
             if len(latencies) >= forget_at:
                 sent.clear()
                 forget_at = math.inf
-            sent.append(served.served.publish())
+            sent.append(plant.node.publish())
             time.sleep(max(origin + simulator.time + TIME_STEP - time.monotonic(), 0.0))
-            served.loop.spin(0.0)
+            plant.loop.spin(0.0)
             # After a stall the samples are lost, but the robot has moved on.
             for _ in range(max(int((time.monotonic() - origin - simulator.time) / TIME_STEP), 1)):
-                served.steer()
-                simulator.step(served.served.targets)
+                plant.steer()
+                simulator.step(plant.node.targets)
     finally:
         gc.enable()
         set_priority(0)

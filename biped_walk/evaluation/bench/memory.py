@@ -10,7 +10,8 @@ from std_msgs.msg import String
 from biped_core.errors import BipedError
 from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
-from biped_walk.evaluation.bench.rig import CIRCLE, rig
+from biped_walk.evaluation.bench import CIRCLE
+from biped_walk.evaluation.bench.rig import rig
 from biped_walk.runtime.processes import QUIET, four_nodes
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.simulator import Simulator
@@ -41,13 +42,13 @@ def _of_walker(profile: Profile) -> list[float]:
 def _of_nodes(profile: Profile, robot: str) -> dict[str, list[float]]:
     parameters, sizes = {"robot": robot, "enable": True}, []
     states: list[String] = []
-    with rig(profile) as served, four_nodes(parameters, True, QUIET) as processes:
-        served.loop.subscribe(String, topics.STATE, states.append, qos.LATCHED)
+    with rig(profile) as plant, four_nodes(parameters, True, QUIET) as processes:
+        plant.loop.subscribe(String, topics.STATE, states.append, qos.LATCHED)
         for minute in _minutes("nodes"):
             ticks = 0
             while ticks < _TICKS:
-                served.steer()
-                ticks += served.served.advance() and served.served.commanded
+                plant.steer()
+                ticks += plant.node.advance() and plant.node.commanded
             _check(states[-1].data, minute)
             sizes.append({stage: _resident(process.pid) for stage, process in processes.items()})
     return {stage: [sizes[0][stage], sizes[-1][stage]] for stage in processes}

@@ -10,16 +10,14 @@ import numpy as np
 from biped_core.compute.record import Floats
 from biped_core.model.robot import build_robot
 from biped_core.profile.schema import Profile
-from biped_walk.evaluation.bench.limits import straight_walk
-from biped_walk.evaluation.papers.cost import REPEATS, TimedPlanner
+from biped_walk.evaluation.bench.deadlines import time_ticks
+from biped_walk.evaluation.bench.limits import ramped_walk
 from biped_walk.evaluation.papers.rehearsal import plans, rehearse
+from biped_walk.evaluation.stopwatch import REPEATS
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.scenario import Command, Scenario
-from biped_walk.sim.simulator import Simulator
-from biped_walk.sim.trace import Trace, has_fallen
+from biped_walk.sim.trace import Trace
 from biped_walk.sim.trial import in_parallel, run_scenario
-from biped_walk.sim.world import TIME_STEP
-from biped_walk.walker import Walker
 from gait_planner.planner import DEFAULT_METHOD, METHODS, GaitPlanner
 
 Figures = dict[str, float]
@@ -27,15 +25,14 @@ Figures = dict[str, float]
 # Each velocity, and for how long [s]. It is slow, so that no method has to clip it.
 ROUTE = (((0.16, 0.0, 0.0), 5.0), ((0.1, 0.05, 0.15), 4.0), ((0.0, 0.0, 0.0), 4.0))
 
-_GRAIN = 0.05  # [m/s] of the search for the top speed
+_SPEED_STEP = 0.05  # [m/s] of the search for the top speed
 _FASTEST = 3.0  # [m/s] where that search ends
-_HELD = 0.1  # [of a speed] within which it must be held
-_SLOW, _BRISK = (0.05, 0.0, 0.0), ROUTE[0][0]  # before and after the stick moves
+_TOLERANCE = 0.1  # [of a speed] within which it must be held
+_SLOW, _FAST = (0.05, 0.0, 0.0), ROUTE[0][0]  # before and after the stick moves
 _MOMENTS = [4.0 + 0.13 * index for index in range(10)]  # [s] at which it does, in mid-walk
 _SETTLED = 1.5  # [s] at which it does in a stand
-_PATIENCE = 2.5  # [s] for which an answer is awaited
-_ANSWER = 0.01  # [m] of a sole from where it would have been
-_GLANCE = 100  # [ticks] between two looks for a fall, in the timed walk
+_TIMEOUT = 2.5  # [s] for a response
+_RESPONSE = 0.01  # [m] a sole this far from where it would have been has responded
 
 
 def measure_methods(profile: Profile) -> Figures:
@@ -58,18 +55,21 @@ def _cost_figures(costs: Floats, of_default: Floats) -> Figures:
     return figures
 
 
-def _walks(profile: Profile, method: str) -> Figures:
+def _route() -> Scenario:
     commands, end = [], 0.0
     for velocity, duration in ROUTE:
         commands.append(Command(end, velocity))
         end += duration
-    scenario = Scenario(duration=end, commands=tuple(commands))
-    passed = not run_scenario(profile, scenario, method=method).failures
+    return Scenario(duration=end, commands=tuple(commands))
+
+
+def _walks(profile: Profile, method: str) -> Figures:
+    passed = not run_scenario(profile, _route(), method=method).failures
     return {
         "route_passed": float(passed),
         **zmp_error(profile, method),
         **top_speed(profile, method),
-        **stick_delays(profile, method),
+        **command_delays(profile, method),
     }
 
 
@@ -82,27 +82,27 @@ def zmp_error(profile: Profile, method: str) -> Figures:
 
 
 def top_speed(profile: Profile, method: str) -> Figures:
-    """Return the speed [m/s] at which commands are clipped, and the highest that is really made.
+    """Return the speed [m/s] at which commands are clipped, and the highest that is reached.
 
     The search goes up or down from that limit, with every `max_forward` of the profile lifted.
     """
     steps = GaitPlanner(build_robot(profile), method).progress.limits.steps
     ramped = replace(profile, steps=replace(profile.steps, acceleration=float(steps.acceleration)))
 
-    def made(grains: int) -> float:
-        """Return the speed [m/s] that is made when told that many _GRAIN, or 0 if it fails."""
-        speed = grains * _GRAIN
-        walk = straight_walk(ramped, speed, Conditions(), _HELD)
+    def reached(count: int) -> float:
+        """Return the speed [m/s] reached under a command of `count` steps, or 0 on a failure."""
+        speed = count * _SPEED_STEP
+        walk = ramped_walk(ramped, speed, Conditions(), _TOLERANCE)
         outcome = run_scenario(_lifted(profile, method, speed), walk, method=method)
         return 0.0 if outcome.failures else outcome.trace.velocity(*walk.expect_speeds[0].during)[0]
 
-    start = max(math.floor(steps.max_forward / _GRAIN + 1e-9), 1)
-    best = made(start)
+    start = max(math.floor(steps.max_forward / _SPEED_STEP + 1e-9), 1)
+    best = reached(start)
     if best:  # go up until one fails
-        faster = map(made, range(start + 1, round(_FASTEST / _GRAIN)))
+        faster = map(reached, range(start + 1, round(_FASTEST / _SPEED_STEP)))
         best = max([best, *takewhile(bool, faster)])
     else:  # go down until one passes
-        best = next(filter(bool, map(made, range(start - 1, 0, -1))), 0.0)
+        best = next(filter(bool, map(reached, range(start - 1, 0, -1))), 0.0)
     return {"speed_limit_m_s": float(steps.max_forward), "top_speed_m_s": best}
 
 
@@ -114,20 +114,20 @@ def _lifted(profile: Profile, method: str, speed: float) -> Profile:
     return profile
 
 
-def stick_delays(profile: Profile, method: str) -> Figures:
+def command_delays(profile: Profile, method: str) -> Figures:
     """Return how long [ms] after a command a sole is 1 cm from where it would have been without.
 
     The runs with and without it have the same noise, so they are the same until then.
     """
 
     def walk(until: float, *commands: Command) -> Trace:
-        scenario = Scenario(duration=until + _PATIENCE, commands=commands)
+        scenario = Scenario(duration=until + _TIMEOUT, commands=commands)
         return run_scenario(profile, scenario, method=method).trace
 
     def delays(before: tuple[float, float, float], moments: list[float]) -> list[float | None]:
         first = Command(0.0, before)
         steady = walk(moments[-1], first)
-        return [_answer(steady, walk(at, first, Command(at, _BRISK)), at) for at in moments]
+        return [_response_time(steady, walk(at, first, Command(at, _FAST)), at) for at in moments]
 
     figures: Figures = {}
     (from_stand,) = delays((0.0, 0.0, 0.0), [_SETTLED])
@@ -139,36 +139,17 @@ def stick_delays(profile: Profile, method: str) -> Figures:
     return figures
 
 
-def _answer(steady: Trace, changed: Trace, at: float) -> float | None:
+def _response_time(steady: Trace, changed: Trace, at: float) -> float | None:
     """Return how long [ms] after `at` [s] the two walks part, if they do and neither falls."""
     if steady.fell or changed.fell:
         return None
     apart = np.zeros(len(changed.time), bool)
     for was, sole in zip(steady.soles, changed.soles, strict=True):
-        apart |= np.linalg.norm(sole.rows[:, :3] - was.rows[: len(apart), :3], axis=1) > _ANSWER
+        apart |= np.linalg.norm(sole.rows[:, :3] - was.rows[: len(apart), :3], axis=1) > _RESPONSE
     return 1e3 * float(changed.time[apart.argmax()] - at) if apart.any() else None
 
 
 def plan_costs(profile: Profile) -> dict[str, Floats]:
     """Return the CPU time [us] of each plan that has a step in it, on the simulated route."""
-    runs = [{method: _time_plans(profile, method) for method in METHODS} for _ in range(REPEATS)]
-    return {method: np.min([run[method] for run in runs], axis=0) for method in METHODS}
-
-
-class _TimedWalker(Walker):
-    def __init__(self, profile: Profile, method: str) -> None:
-        super().__init__(profile, method)
-        self._gait = self.planner = TimedPlanner(build_robot(profile), method)
-
-
-def _time_plans(profile: Profile, method: str) -> list[float]:
-    walker = _TimedWalker(profile, method)
-    simulator = Simulator(profile, walker.stance, Conditions())
-    standing = simulator.truth()
-    for velocity, duration in ROUTE:
-        walker.set_velocity(*velocity)
-        for tick in range(round(duration / TIME_STEP)):
-            simulator.step(walker.tick(simulator.sense()))
-            if tick % _GLANCE == 0 and has_fallen(simulator.truth(), standing):
-                return walker.planner.costs
-    return walker.planner.costs
+    runs = [{each: time_ticks(profile, each, _route()) for each in METHODS} for _ in range(REPEATS)]
+    return {method: np.min([run[method].plans for run in runs], axis=0) for method in METHODS}

@@ -12,6 +12,7 @@ from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import ros_node
+from biped_walk.evaluation.bench import CIRCLE
 from biped_walk.runtime.network import private_network
 from biped_walk.runtime.processes import QUIET
 from biped_walk.sim.conditions import Conditions
@@ -20,7 +21,6 @@ from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import has_fallen
 
 _COMMAND_TICKS = 50
-CIRCLE = (0.4, 0.0, 0.2)  # vx, vy [m/s], wz [rad/s]
 _TWIST = Twist(linear=Vector3(x=CIRCLE[0], y=CIRCLE[1]), angular=Vector3(z=CIRCLE[2]))
 
 
@@ -30,13 +30,13 @@ class Rig:
     def __init__(self, loop: Loop, profile: Profile) -> None:
         self.loop = loop
         self.simulator = Simulator(profile, build_robot(profile).stance_angles, Conditions())
-        self.served = SimulatorNode(loop, profile, self.simulator)
+        self.node = SimulatorNode(loop, profile, self.simulator)
         self._cmd_vel = loop.node.create_publisher(Twist, topics.CMD_VEL, qos.RELIABLE)
         self._first = self.simulator.truth()
         self._deadline = time.monotonic() + 300.0  # [s] for the first command
 
     def steer(self) -> None:
-        """Call once a tick. It repeats the command, and checks that all is well."""
+        """Call once a tick. It repeats the command, and raises after a fall or a time-out."""
         if self.simulator.ticks % _COMMAND_TICKS:
             return
         self._cmd_vel.publish(_TWIST)
@@ -44,7 +44,7 @@ class Rig:
             raise BipedError(
                 f"the robot fell at {self.simulator.time:.1f} s; is this computer busy?"
             )
-        if not self.served.commanded and time.monotonic() > self._deadline:
+        if not self.node.commanded and time.monotonic() > self._deadline:
             raise BipedError("no joint commands come over 127.0.0.1")
 
 

@@ -13,14 +13,14 @@ from biped_core.profile.schema import Profile, Servos
 from biped_walk.evaluation.bench.bipeds import KINDS, Biped, generated_biped, scaled_biped
 from biped_walk.onboard.gait_search import NOMINAL_FROUDE
 from biped_walk.onboard.new_profile import write_profile
+from biped_walk.onboard.simulated import pushed_stand, straight_walk
 from biped_walk.sim.conditions import Conditions
-from biped_walk.sim.scenario import Command, Push, Scenario, Speed
+from biped_walk.sim.scenario import Command, Scenario
 from biped_walk.sim.trial import in_parallel, run_scenario
 
 BUILT_IN_SPEEDS = {"talos": 0.8, "g1": 0.5}  # [m/s]
-ROUGH = (0.3, 0.1, 0.3)  # [m/s, m/s, rad/s]
+RANDOM_LIMITS = (0.3, 0.1, 0.3)  # [m/s, m/s, rad/s]
 
-_STOP = (0.0, 0.0, 0.0)
 _SERVO_GAINS = (0.5, 1.0, 2.0)
 _SIZES = (("jvrc1", 1.0), ("talos", 1.0), ("g1", 1.0), ("jvrc1", 0.5), ("jvrc1", 1.3))
 _SEEDS = 5 * len(KINDS)
@@ -34,7 +34,7 @@ class Subject:
     servos: Servos
 
     @property
-    def pace(self) -> float:
+    def nominal_speed(self) -> float:
         """The speed [m/s] that every robot must reach, unless its joints are too slow."""
         wanted = NOMINAL_FROUDE * froude_speed(self.profile.scale.leg_length)
         return min(wanted, self.profile.steps.max_forward)
@@ -48,7 +48,7 @@ class Subject:
 def measure_robots() -> dict[str, list[float]]:
     """Return for each row: least `steps.max_forward` in m/s and in sqrt(g L), walks, and passes."""
     for name, _ in _SIZES:
-        load_profile(name)  # so that a missing URDF is told at once
+        load_profile(name)  # so that a missing URDF is reported at once
     with tempfile.TemporaryDirectory() as folder:
         subjects = _subjects(Path(folder))
         walks = [
@@ -69,8 +69,8 @@ def measure_robots() -> dict[str, list[float]]:
     for row, passed in passes.items():
         profiles = [subject.profile for each, subject in subjects if each == row]
         speeds = [profile.steps.max_forward for profile in profiles]
-        paces = [p.steps.max_forward / froude_speed(p.scale.leg_length) for p in profiles]
-        rows[row] = [min(speeds), round(min(paces), 3), len(passed), sum(passed)]
+        froudes = [p.steps.max_forward / froude_speed(p.scale.leg_length) for p in profiles]
+        rows[row] = [min(speeds), round(min(froudes), 3), len(passed), sum(passed)]
     return rows
 
 
@@ -92,14 +92,17 @@ def _subjects(folder: Path) -> list[tuple[str, Subject]]:
 def _scenarios(row: str, subject: Subject) -> dict[str, Scenario]:
     steps = subject.profile.steps
     limits = steps.max_forward, steps.max_sideways, steps.max_turn
+    impulse = subject.profile.scale.mass * subject.nominal_speed
     scenarios = {
-        "pace": steady_walk(BUILT_IN_SPEEDS.get(row, subject.pace)),
+        "nominal speed": steady_walk(BUILT_IN_SPEEDS.get(row, subject.nominal_speed)),
         "top speed": steady_walk(steps.max_forward),
-        "full stick": rough_stick(limits, seed=0),
-        "pushes": shoves(subject),
+        "random commands": random_commands(limits, seed=0),
+        "pushes": pushed_stand(impulse, (1.5, 5.0), duration=9.5),
     }
     seeds = range(1, 6) if row in BUILT_IN_SPEEDS else ()
-    return scenarios | {f"rough stick {seed}": rough_stick(ROUGH, seed) for seed in seeds}
+    return scenarios | {
+        f"small random commands {seed}": random_commands(RANDOM_LIMITS, seed) for seed in seeds
+    }
 
 
 def _walk(walk: tuple[str, Subject, str, Scenario, float]) -> list[str]:
@@ -118,31 +121,21 @@ def onboard(biped: Biped, folder: Path) -> Subject:
 
 def steady_walk(speed: float) -> Scenario:
     """Return a walk that has its speed after 5 s, holds it, and stops in the promised time."""
-    velocity = (speed, 0.0, 0.0)
-    return Scenario(
-        duration=9.0 + _time_to_stop(speed),
-        commands=(Command(0.0, velocity), Command(9.0, _STOP)),
-        expect_speeds=(Speed(during=(5.0, 9.0), velocity=velocity, tolerance=0.1),),
-    )
+    return straight_walk(speed, (5.0, 9.0), tolerance=0.1, duration=9.0 + _time_to_stop(speed))
 
 
-def rough_stick(limits: tuple[float, float, float], seed: int, duration: float = 20.0) -> Scenario:
+def random_commands(
+    limits: tuple[float, float, float], seed: int, duration: float = 20.0
+) -> Scenario:
     """Return a walk whose every speed jumps between 0 and either limit, at random times."""
-    hand, time, commands = random.Random(seed), 0.0, [Command(duration, _STOP)]
+    rng, time, commands = random.Random(seed), 0.0, [Command(duration, (0.0, 0.0, 0.0))]
     while time < duration:
-        vx, vy, wz = (hand.choice((-limit, 0.0, limit)) for limit in limits)
+        vx, vy, wz = (rng.choice((-limit, 0.0, limit)) for limit in limits)
         commands.append(Command(time, (vx, vy, wz)))
-        time += hand.uniform(0.05, 2.5)
+        time += rng.uniform(0.05, 2.5)
     return Scenario(
         duration=duration + _time_to_stop(limits[0]), seed=seed, commands=tuple(commands)
     )
-
-
-def shoves(subject: Subject) -> Scenario:
-    """Return a stand that is pushed from behind and from the side, each time up to `pace`."""
-    impulse = subject.profile.scale.mass * subject.pace
-    pushes = Push(at=1.5, impulse=(impulse, 0.0)), Push(at=5.0, impulse=(0.0, impulse))
-    return Scenario(duration=9.5, pushes=pushes)
 
 
 def _time_to_stop(speed: float) -> float:

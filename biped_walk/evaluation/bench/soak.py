@@ -27,12 +27,12 @@ Random = np.random.Generator
 
 _DURATION = 20.0  # [s] of an episode
 _AFTERMATH = 6.0  # [s] after which one ends early, if the robot has stopped for its fault
-_LOOK = round(PUSH_TIME / TIME_STEP)  # ticks between two looks at the robot
+_CHECK_TICKS = round(PUSH_TIME / TIME_STEP)  # between two checks for a fall
 _COMMAND_TIME, _PUSH_INTERVAL = 4.0, 10.0  # [s] between two of them, on average
 _FASTEST = 0.62  # [of the profile's speed limits]
 _HARDEST = 0.5  # [N s/kg] of a push
-_FAR = 0.3  # [rad] from its joint, at which a target has leapt
-_FALLING = 1.0  # [s] before a fall, in which no leap is counted beside it
+_MAX_ERROR = 0.3  # [rad] a target further from its joint counts as a jump
+_FALLING = 1.0  # [s] before a fall, in which jumps of the targets are not counted
 _RECOVERY = 2.0  # [s] after a push, in which a fall counts as pushed
 _FEET, _ANGLES = ("left_wrench", "right_wrench"), "joint_positions"
 _OTHERS = ("joint_velocities", "imu_gyro", "imu_accel")
@@ -42,12 +42,12 @@ _FIELDS = (_ANGLES, "imu_quaternion", "imu_gyro", "imu_accel", *_FEET)
 class Episode(NamedTuple):
     """How one went, by the simulator's truth."""
 
-    kind: str
+    kind: str  # of its fault
     seed: int
     duration: float  # [s]
     fell: bool
     pushed: bool  # shortly before that
-    leapt: bool
+    leapt: bool  # a joint target jumped; see `has_leapt`
     state: str  # at the end
 
 
@@ -87,7 +87,7 @@ def _load_offset(random: Random, weight: float, ramp: float = 0.0) -> faults.Spo
     return faults.offset(random.choice(_FEET), 2, _signed(random, 0.05, 0.5) * weight, ramp)
 
 
-def _death(random: Random, _: float) -> faults.Spoiler:
+def _dead_sensor(random: Random, _: float) -> faults.Spoiler:
     return faults.dead(random.choice(_FIELDS), (math.nan, 0.0, None)[random.integers(3)])
 
 
@@ -102,7 +102,7 @@ KINDS = {
     "other_spike": _Kind(_spike, _BRIEF),
     "foot_offset": _Kind(_load_offset),
     "foot_drift": _Kind(partial(_load_offset, ramp=10.0)),
-    "dead_sensor": _Kind(_death),
+    "dead_sensor": _Kind(_dead_sensor),
     "stray_stamp": _Kind(lambda random, _: faults.stamped(_signed(random, 0.002, 0.2)), _ONCE),
     "stall": _Kind(lambda *_: faults.stalled(), (0.02, 0.09)),
     "lost_samples": _Kind(lambda random, _: faults.bursts(random.uniform(0.1, 0.5), 0.04, random)),
@@ -140,7 +140,7 @@ def run_episode(profile: Profile, kind: str, seed: int, duration: float = _DURAT
     """Walk one episode of at most `duration` [s].
 
     The controller is switched off only at a stand, and then nothing pushes: no controller could
-    save a robot whose joints ignore it. Nor is a robot pushed that has said it cannot go on.
+    save a robot whose joints ignore it. Nor is a robot pushed that is disabled or in a fault.
     """
     random, walker = np.random.default_rng(seed), Walker(profile)
     simulator = Simulator(profile, walker.stance, Conditions(), seed)
@@ -153,7 +153,7 @@ def run_episode(profile: Profile, kind: str, seed: int, duration: float = _DURAT
     sent, angles = [], []
     for tick in count():
         now = simulator.time
-        if tick % _LOOK == 0:
+        if tick % _CHECK_TICKS == 0:
             able = walker.state.name in ("standing", "walking", "stopping")
             stopped = math.inf if able else min(stopped, now)
             fell = has_fallen(simulator.truth(), standing)
@@ -187,7 +187,7 @@ def has_leapt(profile: Profile, targets: Floats, angles: Floats) -> bool:
     moves = np.abs(np.diff(targets, axis=0))
     held = np.append(False, ~moves.any(axis=1))[:-1, None]
     allowed = joint_limits(profile)[:, 2] * TIME_STEP * np.where(held, 5.0, 1.0)
-    return bool((moves > allowed).any() or (np.abs(targets - angles) > _FAR).any())
+    return bool((moves > allowed).any() or (np.abs(targets - angles) > _MAX_ERROR).any())
 
 
 def _command(profile: Profile, walker: Walker, random: Random) -> None:

@@ -1,3 +1,3 @@
-"""The papers' numbers beside ours. Each of PAPERS is a module here, with a `study(profile)`."""
+"""Reproduce the papers' numbers. Each of PAPERS is a module here, with a `study(profile)`."""
 
 PAPERS = ("takenaka", "morisawa", "nishiwaki", "kang", "ugurlu")

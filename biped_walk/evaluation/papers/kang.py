@@ -28,7 +28,7 @@ _UNREPRODUCIBLE = [
 
 
 def study(profile: Profile) -> Study:
-    """Return the paper's figures beside ours."""
+    """Return the paper's figures and ours."""
     system, start = System(paper_linkage()), example.periodic_start()
     times = example.step_times(_STEPS)
     periodic = system.integrate(start, example.walking, times)[:, 0]

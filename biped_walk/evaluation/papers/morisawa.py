@@ -11,9 +11,8 @@ from biped_core.compute.record import Floats
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.model.robot import build_robot
 from biped_core.profile.schema import Profile
-from biped_walk.evaluation.papers.cost import rehearsed_costs
 from biped_walk.evaluation.papers.rehearsal import plans, rehearse
-from biped_walk.evaluation.papers.study import Row, Study
+from biped_walk.evaluation.papers.study import Row, Study, plan_costs
 from gait_planner.morisawa.change import peak_fluctuation, time_adjustment
 from gait_planner.morisawa.preview import PERIOD, PreviewController
 from gait_planner.morisawa.system import Solution, flat_dcm, solve, system_matrix
@@ -117,7 +116,7 @@ def study(profile: Profile) -> Study:
             "CPU time of a plan, 99th percentile",
             "ms",
             0.9,
-            1e-3 * np.percentile(rehearsed_costs(robot, "morisawa", _TO_AND_FRO), 99),
+            1e-3 * np.percentile(plan_costs(robot, "morisawa", _TO_AND_FRO), 99),
             "this computer against a Pentium III; 2 unknowns are left, not 20",
         ),
     ]

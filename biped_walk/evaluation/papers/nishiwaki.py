@@ -7,9 +7,8 @@ import numpy as np
 from biped_core.messages.plan import Plan, pendulum_at
 from biped_core.model.robot import Robot, build_robot
 from biped_core.profile.schema import Profile, with_settings
-from biped_walk.evaluation.papers.cost import rehearsed_costs
 from biped_walk.evaluation.papers.rehearsal import Rehearsal, copy_of, rehearse
-from biped_walk.evaluation.papers.study import Row, Study
+from biped_walk.evaluation.papers.study import Row, Study, plan_costs
 from gait_planner.nishiwaki.cache import load_library
 from gait_planner.nishiwaki.construction import plan_alone
 from gait_planner.nishiwaki.library import Entry, Place, catalogue, ends_of, mix
@@ -78,7 +77,7 @@ def random_steps(count: int) -> list[Entry]:
 
 
 def study(profile: Profile) -> Study:
-    """Return the paper's figures beside those of `profile`."""
+    """Return the paper's figures, and those of `profile`."""
     ours, printed = Mixer(profile), Mixer(with_settings(profile, AS_PRINTED))
     plain = Mixer(with_settings(profile, {"nishiwaki.curvature": 0.0}))
     typical = [entry for entry in catalogue() if entry.is_typical]
@@ -120,7 +119,7 @@ def _cost(robot: Robot) -> float:
     """Return the CPU time [us] of the plan that mixes a step and its stop, per second of them."""
     own = robot.nishiwaki
     route = [((_AHEAD / own.step_time, 0.0, 0.0), _TIMED_STEPS * own.step_time)]
-    mixing = rehearsed_costs(robot, "nishiwaki", route).max()  # the others mix nothing
+    mixing = plan_costs(robot, "nishiwaki", route).max()  # the others mix nothing
     return float(mixing / (2.0 * own.step_time + own.rest_time))
 
 

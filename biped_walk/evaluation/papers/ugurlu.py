@@ -42,7 +42,7 @@ class _Trial(NamedTuple):
 
 
 def study(profile: Profile) -> Study:
-    """Return the paper's figures beside ours."""
+    """Return the paper's figures and ours."""
     trials = {"heeded": _trial(profile, 1.0), "ignored": _trial(profile, 0.0)}
     x, speed = periodic_run(mass=40.0, inertia=1.3, height=0.6, times=(0.3, _FLIGHT), stride=0.25)
     rows = [

@@ -36,10 +36,7 @@ NAME = 300  # [characters] of a topic or a type that are kept; ROS allows 255
 
 _OBJECT_OVERHEAD = 200  # [bytes] of a Python object, besides its data
 _MAX_DURATION = 8 * 3600.0  # [s] of the time axis; the report's memory grows with it
-_FREE_DURATION, _DURATION_PER_SAMPLE = (
-    1800.0,
-    0.02,
-)  # [s] allowed to any bag; [s] more for each sample
+_FREE_DURATION, _TIME_PER_SAMPLE = 1800.0, 0.02  # [s] allowed to any bag; more for each sample
 
 
 class Quota:
@@ -84,7 +81,7 @@ class Quota:
 
     def check_duration(self, duration: float, samples: int) -> None:
         """Refuse a time axis [s] that is too long for so many samples."""
-        longest = min(_FREE_DURATION + _DURATION_PER_SAMPLE * samples, _MAX_DURATION)
+        longest = min(_FREE_DURATION + _TIME_PER_SAMPLE * samples, _MAX_DURATION)
         if not duration <= longest:
             self.refuse(f"its {samples:,} samples span {duration:,.0f} s, over {longest:,.0f} s")
 

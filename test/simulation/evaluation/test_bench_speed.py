@@ -13,7 +13,7 @@ import pytest
 
 from biped_core.compute.record import as_words
 from biped_walk.cli import bench
-from biped_walk.evaluation.bench import beside_placo, deadlines, tick
+from biped_walk.evaluation.bench import deadlines, tick, versus_placo
 from biped_walk.sim.scenario import Push, Scenario
 from biped_walk.walker import Walker, inside
 
@@ -21,7 +21,7 @@ from biped_walk.walker import Walker, inside
 @pytest.fixture
 def short_route(monkeypatch):
     monkeypatch.setattr(tick, "STRETCH_TICKS", 100)
-    monkeypatch.setattr(beside_placo, "_ROUNDS", 1)
+    monkeypatch.setattr(versus_placo, "_ROUNDS", 1)
 
 
 def environment(folder, script):
@@ -42,22 +42,24 @@ def test_each_part_names_a_function_that_takes_its_arguments(name):
 
 
 def test_timing_and_replaying_a_walk_leave_it_the_same(profile, short_route):
-    timer, replayed = tick.StageTimer(profile), Walker(profile)
+    timer, replayed = Walker(profile), Walker(profile)
+    stopwatches = tick.stage_stopwatches(timer).values()
     walk = tick.time_walk(profile, timer, partial(tick.time_replay, replayed))
-    assert walk.way > 0.05
+    assert walk.distance > 0.05
+    assert [(each.lap() > 0.0, each.lap()) for each in stopwatches] == [(True, 0.0)] * 4
     assert as_words(inside(timer)[1]).tobytes() == as_words(inside(replayed)[1]).tobytes()
 
 
 def test_the_planners_are_counted_in_every_fifth_tick_and_a_fall_is_told(profile):
     toppled = Scenario(duration=5.0, pushes=(Push(at=1.0, impulse=(200.0, 0.0)),))
-    costs, fell = deadlines.time_ticks(profile, "takenaka", toppled)
-    assert fell
-    assert set(np.diff(np.flatnonzero(costs[:, 0]))) == {5}
-    assert (costs[:, 1] >= 0.0).all()
+    costs = deadlines.time_ticks(profile, "takenaka", toppled)
+    assert costs.fell
+    assert set(np.diff(np.flatnonzero(costs.planners))) == {5}
+    assert 0 < len(costs.plans) < np.count_nonzero(costs.planners)  # no step before the push
 
 
 def test_placo_gets_our_robot_with_frames_at_its_soles(profile, robot):
-    model = pin.buildModelFromXML(beside_placo._urdf_with_placo_frames(profile))
+    model = pin.buildModelFromXML(versus_placo._urdf_with_placo_frames(profile))
     data, angles = model.createData(), np.zeros(model.nq)
     for name, angle in zip(profile.joint_names, robot.stance_angles, strict=True):
         angles[model.joints[model.getJointId(name)].idx_q] = angle

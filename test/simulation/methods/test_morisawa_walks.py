@@ -14,7 +14,7 @@ from biped_core.geometry.planar import heading
 from biped_core.geometry.spatial import flat
 from biped_core.messages.plan import feet_at, pendulum_at, zmp_at
 from biped_core.model.robot import build_robot
-from biped_walk.evaluation.bench.limits import pushed_walk
+from biped_walk.evaluation.bench.pushes import pushed_walk
 from biped_walk.evaluation.papers.rehearsal import plans, rehearse
 from biped_walk.sim.scenario import Command, Ending, Scenario
 from biped_walk.sim.trial import run_scenario

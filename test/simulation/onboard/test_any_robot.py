@@ -17,10 +17,10 @@ from biped_walk import Footstep, Walker
 from biped_walk.evaluation.bench.bipeds import KINDS, generated_biped, scaled_biped
 from biped_walk.evaluation.bench.robots import (
     BUILT_IN_SPEEDS,
-    ROUGH,
+    RANDOM_LIMITS,
     Subject,
     onboard,
-    rough_stick,
+    random_commands,
     steady_walk,
 )
 from biped_walk.onboard.checklist import binding_limits, effort_warnings
@@ -57,7 +57,7 @@ def test_a_built_in_robot_holds_its_speed_and_takes_a_rough_stick(name, speed):
     profile = built_in(name)
     robot = Subject(profile, profile.servos)
     assert robot.failures(steady_walk(speed)) == []
-    assert robot.failures(rough_stick(ROUGH, seed=1, duration=12.0)) == []
+    assert robot.failures(random_commands(RANDOM_LIMITS, seed=1, duration=12.0)) == []
 
 
 @pytest.mark.parametrize("name", BUILT_IN_SPEEDS)
@@ -81,7 +81,7 @@ def test_a_scaled_robot_walks_on_servos_half_and_twice_as_stiff(profile, tmp_pat
     robot = onboard(scaled_biped(profile, size), tmp_path)
     assert froude(robot.profile) > 0.25
     for gain in (0.5, 2.0):
-        assert robot.failures(steady_walk(robot.pace), gain) == []
+        assert robot.failures(steady_walk(robot.nominal_speed), gain) == []
 
 
 @pytest.mark.parametrize("seed", range(len(KINDS)), ids=KINDS)
@@ -94,7 +94,7 @@ def test_a_generated_biped_has_the_simulators_mass_and_walks(tmp_path, seed):
     assert simulator.truth()[1:4] == pytest.approx(standing.com, abs=1e-5)
     assert unmirrored_limits(body, robot.profile.joint_names) == []  # whatever the axes' signs
     assert froude(robot.profile) >= 0.12
-    assert robot.failures(steady_walk(robot.pace), (0.5, 2.0)[seed % 2]) == []
+    assert robot.failures(steady_walk(robot.nominal_speed), (0.5, 2.0)[seed % 2]) == []
 
 
 def test_a_robot_whose_root_is_turned_and_off_the_middle_walks(profile, tmp_path):
@@ -103,7 +103,7 @@ def test_a_robot_whose_root_is_turned_and_off_the_middle_walks(profile, tmp_path
     urdf = biped.urdf.replace("</robot>", f'<link name="eye"/>{root}</robot>')
     robot = onboard(replace(biped, urdf=urdf), tmp_path)
     assert any(robot.profile.root_rotation)
-    assert robot.failures(steady_walk(robot.pace)) == []
+    assert robot.failures(steady_walk(robot.nominal_speed)) == []
 
 
 def test_the_kinematic_gait_foretells_the_joints_range_and_speed(profile):
@@ -138,7 +138,7 @@ def test_only_speed_limits_lower_the_pace(profile, tmp_path):
     assert froude(slow.profile) < 0.12
     assert "the speed limit of" in binding_limits(slow.profile)[0]
     assert "_HIP_P" in binding_limits(slow.profile)[0]
-    assert slow.failures(steady_walk(slow.pace)) == []
+    assert slow.failures(steady_walk(slow.nominal_speed)) == []
 
 
 def test_legs_that_cannot_stand_are_refused_with_the_joint(profile, tmp_path):

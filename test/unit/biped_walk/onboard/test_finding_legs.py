@@ -250,6 +250,21 @@ def test_a_sole_that_is_missing_or_wrong_is_asked_for(tmp_path):
             find_sole(legs, size, given)
 
 
+@pytest.mark.parametrize(
+    ("centre", "size", "message"),
+    [
+        ((0, 0.1, 0.01), "0.2 0.01 0.02", "no flat underside: .* 0.200 by 0.010 m, .* needs 0.016"),
+        ((0, 0.1, 0.01), "0.1 0.2 0.02", "0.100 m long and 0.200 m wide, .* 1.5 times as wide"),
+        ((1, 0.1, 0.01), "0.2 0.1 0.02", "from the ankle, but a sole is below it and within 0.5"),
+    ],
+)
+def test_a_collision_shape_that_is_no_sole_is_refused_with_numbers(tmp_path, centre, size, message):
+    drawing, foot = bare_foot()
+    drawing.add_shape(foot, centre, "box", size=size)
+    with pytest.raises(ModelError, match=message):
+        find_sole(find_legs(drawing.tree(tmp_path)), None, None)
+
+
 def published(path):
     for folder in package_folders("example-robot-data"):
         for urdf in folder.glob(f"robots/*/*/{path}.urdf"):

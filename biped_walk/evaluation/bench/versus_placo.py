@@ -1,4 +1,4 @@
-"""`Walker.tick` beside PlaCo's, on the same robot and route, in alternating runs."""
+"""Time `Walker.tick` against PlaCo's, on the same robot and route, in alternating runs."""
 
 import io
 import json
@@ -45,7 +45,7 @@ def measure_placo(profile: Profile, folder: Path) -> dict[str, list[float]]:
     """Return each figure's median, least and greatest value over the rounds.
 
     All share one CPU. PlaCo runs with nothing between its ticks. So does ours in the figures called
-    `alone`; in the others the simulator runs between them, which makes them dearer.
+    `alone`; in the others the simulator runs between them and evicts the CPU's caches.
     """
     cpus = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {max(cpus)})
@@ -59,26 +59,26 @@ def measure_placo(profile: Profile, folder: Path) -> dict[str, list[float]]:
 
 def _round(profile: Profile, python: Path) -> dict[str, float]:
     """Take turns after each stretch, since a shared machine changes its speed within seconds."""
-    replayer, answers = Walker(profile), []
+    replayer, replies = Walker(profile), []
     replayed: list[float] = []
     with _placo(profile, python) as walk_placo:
 
         def others(velocity: Velocity, samples: list[Sensors]) -> None:
-            answers.append(walk_placo(velocity, len(samples)))
+            replies.append(walk_placo(velocity, len(samples)))
             replayed.extend(time_replay(replayer, velocity, samples))
 
         walk = time_walk(profile, Walker(profile), others)
     ours, alone = summarize(walk.ticks), summarize(np.array(replayed))
-    theirs = summarize(np.concatenate([answer["costs"] for answer in answers]))
+    theirs = summarize(np.concatenate([reply["costs"] for reply in replies]))
     return {
         **{f"placo_{name}_us": value for name, value in theirs.items()},
         **{f"{name}_us": value for name, value in ours.items()},
         **{f"{name}_ratio": value / theirs[name] for name, value in ours.items()},
         **{f"alone_{name}_us": value for name, value in alone.items()},
         **{f"alone_{name}_ratio": value / theirs[name] for name, value in alone.items()},
-        "way_m": walk.way,
-        "placo_way_m": answers[-1]["way"],
-        "placo_com_error_mm": 1e3 * answers[-1]["com_error"],
+        "way_m": walk.distance,
+        "placo_way_m": replies[-1]["way"],
+        "placo_com_error_mm": 1e3 * replies[-1]["com_error"],
     }
 
 
@@ -90,21 +90,21 @@ def _placo(profile: Profile, python: Path) -> Iterator[Callable[[Velocity, int],
         tempfile.TemporaryDirectory() as folder,
         subprocess.Popen(command, bufsize=0, stdin=pipe, stdout=pipe, stderr=merged) as peer,
     ):
-        questions, answers = cast(IO[bytes], peer.stdin), io.TextIOWrapper(cast(Any, peer.stdout))
+        requests, replies = cast(IO[bytes], peer.stdin), io.TextIOWrapper(cast(Any, peer.stdout))
 
-        def tell(message: Any) -> None:
-            with suppress(BrokenPipeError):  # its last words say why
-                questions.write(json.dumps(message).encode() + b"\n")
+        def send(message: Any) -> None:
+            with suppress(BrokenPipeError):  # it has died, and its last line of output says why
+                requests.write(json.dumps(message).encode() + b"\n")
 
         def walk(velocity: Velocity, ticks: int) -> Any:
-            tell((velocity, ticks))
+            send((velocity, ticks))
             line = ""
-            for line in answers:
+            for line in replies:
                 if line.startswith("{"):
                     return json.loads(line)
             raise BipedError(f"PlaCo failed in {python}, which needs {REQUIREMENT}: {line.strip()}")
 
-        tell({"folder": folder, **_describe(profile)})
+        send({"folder": folder, **_describe(profile)})
         yield walk
 
 
