@@ -7,7 +7,7 @@ JAZZY_VENV ?= .venv-jazzy
 INSTALL := install --quiet --disable-pip-version-check
 PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-slow test-jazzy lint bench clean
+.PHONY: demo test test-slow test-jazzy lint docs bench clean
 
 demo: .venv/has-all
 	@$(BIN)/biped demo
@@ -27,6 +27,9 @@ lint: .venv/has-dev
 	$(BIN)/mypy
 	$(BIN)/mypy examples
 	$(BIN)/lint-imports
+
+docs: .venv/has-all
+	$(BIN)/python docs/make_api.py
 
 bench: .venv/has-all .venv/placo/has-placo
 	@$(BIN)/biped bench $(PARTS)
