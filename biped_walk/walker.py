@@ -1,37 +1,65 @@
 """The stages in one process, for a loop of your own. It needs neither ROS nor MuJoCo."""
 
 import os
-from collections.abc import Iterable
-from typing import Self
+import weakref
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from balance_controller.balancer import Balancer
 from biped_core.compute.record import Floats, as_words
+from biped_core.errors import BipedError
 from biped_core.files.yaml_nodes import errors_at_line
+from biped_core.messages import journal
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.plan import Plan
 from biped_core.messages.readings import Readings
 from biped_core.messages.state import State
+from biped_core.model.body import SIDES
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
 from biped_walk.sensors import Sensors, SensorWriter
 from gait_planner.planner import DEFAULT_METHOD, GaitPlanner
-from step_planner.footholds import Footstep
+from step_planner.footholds import Footstep, rows_of
 from step_planner.planner import StepPlanner
 from step_planner.task import TaskStatus
 
+if TYPE_CHECKING:
+    from biped_walk.logs.walker_recorder import WalkerRecorder
+
+_MOST_HOPS = 2**53  # that a journal's double counts exactly
+
 
 class Walker:
-    """Turns commands and sensor samples into joint targets. Make one with `Walker.load`."""
+    """Turns commands and sensor samples into joint targets. Make one with `Walker.load`.
 
-    joint_names: tuple[str, ...]  # every commanded joint, in command order
-    stance: Floats  # [rad] their standing angles
-    imu_frame: str  # URDF link
-    wrench_frames: tuple[str, str]  # URDF links: left, right
+    A command that is malformed, or that the method cannot carry out, raises `BipedError` and
+    changes nothing. As a context manager, a walker calls `close` at the end of the block.
 
-    def __init__(self, profile: Profile, method: str = DEFAULT_METHOD, sway: bool = False) -> None:
+    Attributes:
+        joint_names: Every commanded joint, in command order.
+        stance: Their standing angles [rad].
+        imu_frame: The URDF link of the IMU's readings.
+        wrench_frames: The URDF links of the left and the right foot's readings.
+    """
+
+    joint_names: tuple[str, ...]
+    stance: Floats
+    imu_frame: str
+    wrench_frames: tuple[str, str]
+
+    def __init__(
+        self,
+        profile: Profile,
+        method: str = DEFAULT_METHOD,
+        sway: bool = False,
+        record: str | os.PathLike[str] | None = None,
+    ) -> None:
+        new_recorder = None if record is None else _recorder_for(record)
         robot = build_robot(profile)
         self.joint_names = profile.joint_names
         self.stance = np.array(robot.stance_angles)
@@ -44,41 +72,94 @@ class Walker:
         self._balancer.enable(True)
         self._readings = Readings.zeros()
         self._writer = SensorWriter(as_words(self._readings))
+        self._recorder: WalkerRecorder | None = None
+        if new_recorder:
+            stages = self._steps, self._balancer
+            self._recorder = new_recorder(
+                profile, robot, stages, self._readings, method=method, sway=bool(sway)
+            )
+            weakref.finalize(self, self._recorder.close)  # which also runs when Python exits
 
     @classmethod
     def load(
-        cls, robot: str | os.PathLike[str], method: str = DEFAULT_METHOD, *, sway: bool = False
+        cls,
+        robot: str | os.PathLike[str],
+        method: str = DEFAULT_METHOD,
+        *,
+        sway: bool = False,
+        record: str | os.PathLike[str] | None = None,
     ) -> Self:
-        """Return an enabled, compiled walker for a built-in robot's name or a profile's path.
+        """Return a walker that is compiled and enabled.
 
-        With `sway` it first leans a little each way, to check the sensors in motion.
+        Args:
+            robot: A built-in robot's name, or a profile's path.
+            method: The gait generator's name.
+            sway: Lean a little each way before the first step, to check the sensors in motion.
+            record: A new folder, for a bag of every sample and command until `close`. This needs
+                the extra `bags`.
+
+        Raises:
+            BipedError: The profile, a name or the folder cannot be used.
         """
         with errors_at_line(robot):
-            return cls(load_profile(robot), method, sway)
+            return cls(load_profile(robot), method, sway, record)
 
     def set_velocity(self, vx: float, vy: float, wz: float) -> None:
-        """Walk forward and left [m/s] and turn left [rad/s], within the profile's limits."""
+        """Walk at a velocity in the heading frame, within the limits, until the next command.
+
+        Args:
+            vx: Forward [m/s].
+            vy: To the left [m/s].
+            wz: Turning to the left [rad/s].
+        """
         self._steps.set_velocity(vx, vy, wz)
+        self._note(journal.LASTING_VELOCITY, vx, vy, wz)
 
     def follow(self, footsteps: Iterable[Footstep], *, step_off: bool | None = None) -> None:
         """Stop, then step on exactly these footholds. A list that cannot be walked is refused.
 
-        With `step_off` it leaves them to catch a push, and then rejoins the list. The default is
-        the profile's `steps.step_off`.
+        Args:
+            footsteps: The footholds in `odom`, in their order.
+            step_off: Leave them to catch a push, and then rejoin the list. The default is the
+                profile's `steps.step_off`.
         """
-        self._steps.follow(footsteps, step_off)
+        rows = rows_of(footsteps)
+        self._steps.follow_rows(rows, step_off)
+        if step_off is None:
+            self._note(journal.LIST, *rows.flat)
+        else:
+            self._note(journal.STEP_OFF_LIST, bool(step_off), *rows.flat)
 
     def walk_to(self, x: float, y: float, yaw: float) -> None:
-        """Walk until the midpoint of the soles stands at that pose in `odom` [m, rad]."""
+        """Walk until the midpoint of the soles stands at a pose in `odom`.
+
+        Args:
+            x: Forward of the start [m].
+            y: To the left of the start [m].
+            yaw: The heading [rad].
+        """
         self._steps.walk_to(x, y, yaw)
+        self._note(journal.GOAL, x, y, yaw)
 
     def jump(self, flight_time: float) -> None:
-        """Stop, then jump on both legs, with that flight [s]. It needs the method `ugurlu`."""
+        """Stop, then jump on both legs. It needs a method that flies, such as `ugurlu`.
+
+        Args:
+            flight_time: Off the ground [s].
+        """
         self._steps.jump(flight_time)
+        self._note(journal.JUMP, flight_time)
 
     def hop(self, side: str, count: int, flight_time: float) -> None:
-        """Stop, then hop `count` times on the "left" or "right" leg, likewise."""
+        """Stop, then hop on one leg. It needs a method that flies, such as `ugurlu`.
+
+        Args:
+            side: "left" or "right".
+            count: Of the hops.
+            flight_time: Of each hop [s].
+        """
         self._steps.hop(side, count, flight_time)
+        self._note(journal.HOP, SIDES.index(side), min(count, _MOST_HOPS), flight_time)
 
     @property
     def task(self) -> TaskStatus:
@@ -95,17 +176,58 @@ class Walker:
         self._balancer.reset()
         self._steps.drop_commands()
         self._balancer.enable(True)
+        if self._recorder:
+            self._recorder.reset()
 
     def tick(self, sensors: Sensors) -> Floats:
-        """Return the joint targets [rad]: finite, and inside the URDF's angle and speed limits."""
+        """Return the joint targets [rad]: finite, and inside the URDF's angle and speed limits.
+
+        Args:
+            sensors: The newest sample.
+
+        Raises:
+            BipedError: A reading has the wrong length or is no number.
+        """
         self._writer.write(sensors)
         gait, balancer = self._gait, self._balancer
-        if balancer.update(self._readings):
+        if due := balancer.update(self._readings):
             if gait.update(balancer.estimate, self._steps.footsteps):
                 balancer.feed.offer(gait.plan)
             self._steps.update(gait.progress)
+        if self._recorder:
+            self._recorder.tick(due)
         balancer.commanding = True
         return balancer.targets.copy()
+
+    def close(self) -> None:
+        """Finish the bag, if there is one. The walker can go on, unrecorded."""
+        if self._recorder:
+            self._recorder.close()
+            self._recorder = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _note(self, kind: int, *numbers: float) -> None:
+        if self._recorder:
+            self._recorder.command(kind, *numbers)
+
+
+def _recorder_for(folder: str | os.PathLike[str]) -> Callable[..., "WalkerRecorder"]:
+    """Check the extra and the folder before the wait for the compiler."""
+    if not isinstance(folder, str | os.PathLike):
+        raise BipedError(f"record is {folder!r}; give the path of a new folder, or None")
+    try:
+        from biped_walk.logs.bag.beside import new_bag_folder
+        from biped_walk.logs.walker_recorder import WalkerRecorder
+    except ImportError as error:
+        from biped_walk.runtime.install_advice import explain_import_error
+
+        raise BipedError(explain_import_error("record", error, ["bags"])) from None
+    return partial(WalkerRecorder, new_bag_folder(Path(folder)))
 
 
 def inside(walker: Walker) -> tuple[Estimate, Plan]:

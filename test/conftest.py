@@ -87,13 +87,12 @@ def page():
 @pytest.fixture(scope="session")
 def tape(profile, tmp_path_factory):
     """Record a simulated walk without ROS. Give its bag, and the time of its fall or None."""
-    from biped_walk.evaluation.bench.tape import TapedWalker
 
     def record(
         seconds, speed=0.4, meddle=None, walker_profile=profile, method="takenaka", **conditions
     ):
         bag = tmp_path_factory.mktemp("bag") / "walk"
-        walker = TapedWalker(walker_profile, bag, method)
+        walker = Walker(walker_profile, method, record=bag)
         simulator = Simulator(profile, walker.stance, Conditions(**conditions), seed=5)
         standing, fell = simulator.truth(), None
         walker.set_velocity(speed, 0.0, 0.0)

@@ -38,6 +38,11 @@ JUMP = 15  # step_planner: the flight time
 HOP = 16  # side, count, flight time
 REFUSAL = 17  # step_planner: a task was refused, which used up an id
 REMINDER = 18  # joystick_teleop: it sent a PadCommand that only repeats its latch
+# These are of a Walker's step planner.
+LIMITS = 19  # the number of the gait planner's START, whose limits it took before any Progress
+LASTING_VELOCITY = 20  # vx, vy, wz, which hold until the next command
+STEP_OFF_LIST = 21  # `step_off` as 1 or 0 in place of the profile's, and then a LIST
+DROP = 22  # every command was dropped
 
 _HEAD = struct.Struct("<qII")
 

@@ -1,4 +1,1 @@
-"""The demo: `drive` takes a simulated robot along the route, with `nodes` or in `one_process`.
-
-In one process, `--record` takes its bag from the walker of `journalled`.
-"""
+"""The demo: `drive` takes a simulated robot along the route, with `nodes` or in `one_process`."""

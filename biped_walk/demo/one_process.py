@@ -2,13 +2,12 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.plan import Plan
 from biped_core.profile.schema import Profile
 from biped_walk.demo.drive import DrivenRobot
-from biped_walk.logs.bag.beside import new_bag_folder
 from biped_walk.runtime.pad.controls import Controls, axes_and_buttons
 from biped_walk.sim.simulator import Simulator
 from biped_walk.view.options import check_view_options
@@ -22,14 +21,8 @@ def in_one_process(
 ) -> Iterator[DrivenRobot]:
     """Give the robot, which writes a bag as it goes if `--record` asks for one."""
     check_view_options(arguments)
-    folder = arguments.record and new_bag_folder(arguments.record)
-    if folder:
-        from biped_walk.demo.journalled import JournalledWalker  # only this needs the extra
-
-        with closing(JournalledWalker(profile, folder, arguments.method)) as walker:
-            yield _WalkerRobot(walker, profile, simulator)
-    else:
-        yield _WalkerRobot(Walker(profile, arguments.method), profile, simulator)
+    with Walker(profile, arguments.method, record=arguments.record) as walker:
+        yield _WalkerRobot(walker, profile, simulator)
 
 
 class _WalkerRobot(DrivenRobot):

@@ -1,6 +1,6 @@
 """Faults of the sensors and their timing, for the soak and the tests.
 
-Each function returns a `Spoiler`, which is given every sample from the fault's beginning on.
+A sensor's fault is a `Spoiler`, which is given every sample from the fault's beginning on.
 """
 
 import math
@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 
 from biped_walk.sensors import Sensors
 from biped_walk.sim.world import TIME_STEP
+from biped_walk.walker import Walker
 
 Spoiler = Callable[[Sensors], Sensors | None]  # None is a sample that is lost
 
@@ -94,6 +95,14 @@ def during(start: float, duration: float, spoiler: Spoiler) -> Spoiler:
     """Apply `spoiler` only from `start` [s] for `duration` [s], by the simulator's clock."""
     begin = start - 0.5 * TIME_STEP
     return lambda s: spoiler(s) if begin <= s.time < begin + duration else s
+
+
+def stall_planner(walker: Walker, stalled: bool) -> None:
+    """Have the gait planner make no plans, or make them again. A bag does not replay this."""
+    if stalled:
+        vars(walker._gait)["update"] = lambda *_: False
+    else:
+        vars(walker._gait).pop("update", None)
 
 
 def _stopwatch() -> Callable[[Sensors], float]:

@@ -6,6 +6,7 @@ import os
 import signal
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
@@ -47,24 +48,27 @@ def run_scenario(
     servos: Servos | None = None,
     method: str = DEFAULT_METHOD,
     linger: float = math.inf,
+    record: Path | None = None,
 ) -> Outcome:
     """Walk one scenario, until its end, a fall, or `linger` [s] after a task is done.
 
     `watch` is called with each row of the trace. `servos` are the robot's, if not the profile's.
+    `record` is a new folder for a bag.
     """
-    walker, real = Walker(profile, method), replace(profile, servos=servos or profile.servos)
-    simulator = Simulator(real, walker.stance, scenario.conditions, scenario.seed)
     rows: list[Floats] = []
     targets, undone = [], 0.0  # [s] the last time at which no task was done
-    for latest in play(scenario, walker, simulator):
-        targets.append(latest)
-        if simulator.ticks % TRACE_TICKS == 0:
-            rows.append(simulator.truth())
-            if watch:
-                watch(*inside(walker))
-            undone = undone if walker.task.state == "done" else simulator.time
-            if has_fallen(rows[-1], rows[0]) or simulator.time > undone + linger:
-                break
+    with Walker(profile, method, record=record) as walker:
+        real = replace(profile, servos=servos or profile.servos)
+        simulator = Simulator(real, walker.stance, scenario.conditions, scenario.seed)
+        for latest in play(scenario, walker, simulator):
+            targets.append(latest)
+            if simulator.ticks % TRACE_TICKS == 0:
+                rows.append(simulator.truth())
+                if watch:
+                    watch(*inside(walker))
+                undone = undone if walker.task.state == "done" else simulator.time
+                if has_fallen(rows[-1], rows[0]) or simulator.time > undone + linger:
+                    break
 
     trace = Trace(rows, profile.sole.size)
     failures = trace.failures() + _past_limits(profile, np.array(targets))

@@ -7,7 +7,6 @@ import socket
 import subprocess
 import time
 from argparse import Namespace
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +23,6 @@ from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_walk.cli import sim, view
 from biped_walk.cli.options import make_parser
-from biped_walk.evaluation.bench.tape import TapedWalker
 from biped_walk.logs.bag.reading import open_recording
 from biped_walk.runtime.bringup.arguments import REPLAY_ARGUMENTS, read_arguments
 from biped_walk.runtime.bringup.programs import replay_programs
@@ -34,6 +32,7 @@ from biped_walk.sim.trace import Trace
 from biped_walk.view.playback import Playback
 from biped_walk.view.rviz import transforms
 from biped_walk.view.server import free_address
+from biped_walk.walker import Walker
 
 # Without a GPU a frame takes up to a second. So there are few, and blank until `drawing` is set.
 SPARE_THE_CPU = """
@@ -53,7 +52,7 @@ SPARE_THE_CPU = """
 def walked(profile, tmp_path_factory):
     """A bag of 4 s along a curve, and the simulator's truth at each millisecond."""
     bag, rows = tmp_path_factory.mktemp("view") / "<b>bag", []
-    with closing(TapedWalker(profile, bag)) as walker:
+    with Walker(profile, record=bag) as walker:
         simulator = Simulator(profile, walker.stance, Conditions())
         walker.set_velocity(0.4, 0.0, 0.3)
         for _ in range(4001):

@@ -12,16 +12,17 @@ import numpy as np
 from biped_core.compute.record import Floats
 from biped_core.profile.scaling import froude_speed
 from biped_core.profile.schema import Profile
-from biped_walk.evaluation.bench.tape import TapedWalker
 from biped_walk.logs.bag.reading import open_recording
 from biped_walk.logs.report.evidence import find_signs
 from biped_walk.logs.report.motion import reconstruct
 from biped_walk.logs.report.verdict import judge
 from biped_walk.sensors import Sensors
 from biped_walk.sim.conditions import Block, Conditions
+from biped_walk.sim.faults import stall_planner
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import has_fallen
 from biped_walk.sim.trial import in_parallel
+from biped_walk.walker import Walker
 
 _CAUSES = ("push", "weak_servo", "slip", "trip", "late_plan", "dead_sensor", "delay", "none")
 _TRIALS = 10  # of each
@@ -33,7 +34,7 @@ _SENSORS = (
     ("right_wrench",),
 )
 
-Meddle = Callable[[Simulator, TapedWalker, Sensors], None]
+Meddle = Callable[[Simulator, Walker, Sensors], None]
 
 
 def measure_causes(profile: Profile) -> dict[str, list[float]]:
@@ -55,7 +56,7 @@ def _trial(profile: Profile, job: tuple[str, int]) -> tuple[str, bool]:
     speed = random.uniform(0.3, 1.0 if cause == "none" else 0.7) * profile.steps.max_forward
     conditions, meddle = _trouble(profile, cause, random)
     with tempfile.TemporaryDirectory() as folder:
-        walker = TapedWalker(profile, bag := Path(folder, "walk"))
+        walker = Walker(profile, record=(bag := Path(folder, "walk")))
         simulator = Simulator(profile, walker.stance, conditions, seed)
         standing, fell = simulator.truth(), False
         walker.set_velocity(speed, 0.0, 0.0 if cause == "trip" else random.uniform(-0.2, 0.2))
@@ -80,7 +81,7 @@ def _trouble(
     impulse = (0.15 + 0.7 * size) * profile.scale.mass * froude_speed(leg)
     force = 10.0 * cmath.rect(impulse, random.uniform(0.0, math.tau))
 
-    def meddle(simulator: Simulator, walker: TapedWalker, sensors: Sensors) -> None:
+    def meddle(simulator: Simulator, walker: Walker, sensors: Sensors) -> None:
         model, since = simulator.model, simulator.ticks - start
         if cause == "push" and since in (0, 100):
             simulator.push(0j if since else force)
@@ -91,7 +92,7 @@ def _trouble(
         elif cause == "slip" and since == 0:
             model.geom_friction[:, 0] = model.pair_friction[:, :2] = 0.02 + 0.06 * size
         elif cause == "late_plan" and since in (0, int(100 + 1000 * size)):
-            walker.stall_planner(since == 0)
+            stall_planner(walker, since == 0)
         elif cause == "dead_sensor" and since >= 0:
             for name in _SENSORS[side]:
                 frozen = kept.setdefault(name, np.array(getattr(sensors, name)))

@@ -105,6 +105,7 @@ class Wires:
     def __init__(self) -> None:
         self.pad, self.footsteps = Wire(PadCommand), Wire(Footsteps)
         self.progress, self.plan, self.estimate = Wire(Progress), Wire(Plan), Wire(Estimate)
+        self.limits = Wire(Progress)  # as the gait planner starts; only a `Walker` takes it
 
 
 class TeleopPlayer(Player):
@@ -140,16 +141,24 @@ class StepPlayer(Player):
             planner.set_pad(wires.pad.record)
         elif kind == journal.VELOCITY:
             planner.set_velocity(values[0], values[1], values[2], self._timeout)
+        elif kind == journal.LASTING_VELOCITY:
+            planner.set_velocity(values[0], values[1], values[2])
         elif kind == journal.GOAL:
             planner.walk_to(*values)
         elif kind == journal.LIST:
             planner.follow_rows(listed_rows(values))
+        elif kind == journal.STEP_OFF_LIST:
+            planner.follow_rows(listed_rows(values[1:]), bool(values[0]))
         elif kind == journal.JUMP:
             planner.jump(*values)
         elif kind == journal.HOP:
             planner.hop(*asked_hops(values))
         elif kind == journal.REFUSAL:
             planner.next_id()
+        elif kind == journal.DROP:
+            planner.drop_commands()
+        elif kind == journal.LIMITS and wires.limits.take(values[0]):
+            planner.set_limits(wires.limits.record.limits)
 
 
 class GaitPlayer(Player):
@@ -158,6 +167,7 @@ class GaitPlayer(Player):
     def _start(self, profile: Profile, **options: Any) -> None:
         self._planner = GaitPlanner(build_robot(profile), options["method"])
         self.wires.plan.send(self._planner.plan)
+        self.wires.limits.send(self._planner.progress)
 
     def _play(self, kind: int, payload: bytes) -> None:
         planner, wires = self._planner, self.wires
@@ -210,6 +220,7 @@ def connect(
     wires = Wires()
     wires.pad.source = TeleopPlayer(teleop, profile_for, wires)
     wires.footsteps.source = StepPlayer(steps, profile_for, wires)
-    wires.plan.source = wires.progress.source = GaitPlayer(gait, profile_for, wires)
+    wires.plan.source = GaitPlayer(gait, profile_for, wires)
+    wires.progress.source = wires.limits.source = wires.plan.source
     wires.estimate.source = balancer = BalancePlayer(balance, profile_for, wires)
     return balancer, [wires.pad.source, wires.footsteps.source, wires.plan.source]

@@ -13,6 +13,7 @@ from biped_walk.logs.report.causes import CAUSES
 from biped_walk.logs.report.evidence import find_signs
 from biped_walk.logs.report.motion import reconstruct
 from biped_walk.logs.report.verdict import judge
+from biped_walk.sim import faults
 from biped_walk.sim.conditions import Block
 
 AT = 2.0  # [s] when most troubles begin
@@ -41,7 +42,7 @@ def ice(simulator, *_):
 
 
 def stall_planner(simulator, walker, _):
-    walker.stall_planner(simulator.time >= AT)
+    faults.stall_planner(walker, simulator.time >= AT)
 
 
 def unplug_right_foot(simulator, _, sensors):
