@@ -221,7 +221,7 @@ def _recorder_for(folder: str | os.PathLike[str]) -> Callable[..., "WalkerRecord
     if not isinstance(folder, str | os.PathLike):
         raise BipedError(f"record is {folder!r}; give the path of a new folder, or None")
     try:
-        from biped_walk.logs.bag.beside import new_bag_folder
+        from biped_walk.logs.bag.child_process import new_bag_folder
         from biped_walk.logs.walker_recorder import WalkerRecorder
     except ImportError as error:
         from biped_walk.runtime.install_advice import explain_import_error
