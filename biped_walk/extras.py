@@ -8,7 +8,7 @@ _MESSAGES = ("diagnostic", "geometry", "nav", "sensor", "std", "visualization")
 EXTRAS = {
     "sim": {
         "matplotlib": "matplotlib>=3.6",
-        "mujoco": "mujoco>=4",  # 3.10 misplaces the masses of fused links; in 3.12 the robot falls
+        "mujoco": "mujoco>=3.11",  # 3.10 misplaces the masses of links that it fuses
         "scipy": "scipy>=1.11",
     },
     "bags": {

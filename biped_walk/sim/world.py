@@ -47,8 +47,7 @@ def build_world(profile: Profile, conditions: Conditions) -> Any:
             size = length.factor(profile.scale)
             pack = pelvis.add_body(pos=R_world_pelvis.T @ _PAYLOAD_AT * size)
             pack.add_geom(size=[0.1, 0, 0], mass=conditions.payload, contype=0, conaffinity=0)
-        spec.compiler.fusestatic = True  # twice as fast, once no link is needed by name
-        return spec.compile()
+        return _compile_fused(spec)
     except ModelError:
         raise
     except ValueError as error:
@@ -129,6 +128,18 @@ def _add_sensors(spec: Any, profile: Profile) -> None:
         foot.add_site(name=f"{side}_wrench", pos=position, quat=turn)
         for kind in (kinds.mjSENS_FORCE, kinds.mjSENS_TORQUE):
             spec.add_sensor(type=kind, objtype=_SITE, objname=f"{side}_wrench")
+
+
+def _compile_fused(spec: Any) -> Any:
+    """Return the model with rigidly joined links made one body, which simulates twice as fast.
+
+    MuJoCo 3.14 and 3.15 crash as they free a fused body that Python has added, but not its copy.
+    Before 3.16, fusing renumbers the sites and leaves the old numbers in the sensors.
+    """
+    spec.compiler.fusestatic = True
+    model = spec.copy().compile()
+    model.sensor_objid[:] = [model.site(sensor.objname).id for sensor in spec.sensors]
+    return model
 
 
 def _at_zero(spec: Any) -> Any:

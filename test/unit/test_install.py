@@ -97,7 +97,7 @@ def test_on_a_bare_install_each_command_names_all_that_it_lacks(tmp_path):
 def test_the_advice_installs_only_what_is_missing_into_this_python(x86_linux):
     words = shlex.split(explain_import_error("x", absent("mujoco"), ["sim"]).partition("run: ")[2])
     held = ["numpy<2"] if np.__version__ < "2" else []
-    assert (words[-1 - len(held) :], sys.executable in words) == ([*held, "mujoco>=4"], True)
+    assert (words[-1 - len(held) :], sys.executable in words) == ([*held, "mujoco>=3.11"], True)
 
 
 def test_the_systems_python_keeps_its_numpy(monkeypatch):
