@@ -5,9 +5,10 @@ The names exported here are the whole public Python interface.
 
 from biped_core.errors import BipedError
 from biped_core.messages.state import State
+from biped_walk.export.motion import plan_motion
 from biped_walk.sensors import Sensors
 from biped_walk.walker import Walker
 from step_planner.footholds import Footstep
 from step_planner.task import TaskStatus
 
-__all__ = ["BipedError", "Footstep", "Sensors", "State", "TaskStatus", "Walker"]
+__all__ = ["BipedError", "Footstep", "Sensors", "State", "TaskStatus", "Walker", "plan_motion"]

@@ -1,9 +1,9 @@
 """The stages in one process, for a loop of your own. It needs neither ROS nor MuJoCo."""
 
+import importlib
 import os
 import weakref
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -22,6 +22,7 @@ from biped_core.model.body import SIDES
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
+from biped_walk.parts import with_parts
 from biped_walk.sensors import Sensors, SensorWriter
 from gait_planner.planner import DEFAULT_METHOD, GaitPlanner
 from step_planner.footholds import Footstep, rows_of
@@ -59,7 +60,7 @@ class Walker:
         sway: bool = False,
         record: str | os.PathLike[str] | None = None,
     ) -> None:
-        new_recorder = None if record is None else _recorder_for(record)
+        folder = None if record is None else check_bag_folder(record)  # before the compiler's wait
         robot = build_robot(profile)
         self.joint_names = profile.joint_names
         self.stance = np.array(robot.stance_angles)
@@ -73,10 +74,12 @@ class Walker:
         self._readings = Readings.zeros()
         self._writer = SensorWriter(as_words(self._readings))
         self._recorder: WalkerRecorder | None = None
-        if new_recorder:
+        if folder:
+            from biped_walk.logs import walker_recorder
+
             stages = self._steps, self._balancer
-            self._recorder = new_recorder(
-                profile, robot, stages, self._readings, method=method, sway=bool(sway)
+            self._recorder = walker_recorder.WalkerRecorder(
+                folder, profile, robot, stages, self._readings, method=method, sway=bool(sway)
             )
             weakref.finalize(self, self._recorder.close)  # which also runs when Python exits
 
@@ -88,6 +91,9 @@ class Walker:
         *,
         sway: bool = False,
         record: str | os.PathLike[str] | None = None,
+        estimator: str | None = None,
+        stabilizer: str | None = None,
+        solver: str | None = None,
     ) -> Self:
         """Return a walker that is compiled and enabled.
 
@@ -97,12 +103,16 @@ class Walker:
             sway: Lean a little each way before the first step, to check the sensors in motion.
             record: A new folder, for a bag of every sample and command until `close`. This needs
                 the extra `bags`.
+            estimator: An installed estimator's name, or "default", in place of the profile's.
+            stabilizer: Likewise, a stabilizer's.
+            solver: Likewise, a whole-body solver's.
 
         Raises:
             BipedError: The profile, a name or the folder cannot be used.
         """
+        parts = {"estimator": estimator, "stabilizer": stabilizer, "solver": solver}
         with errors_at_line(robot):
-            return cls(load_profile(robot), method, sway, record)
+            return cls(with_parts(load_profile(robot), parts), method, sway, record)
 
     def set_velocity(self, vx: float, vy: float, wz: float) -> None:
         """Walk at a velocity in the heading frame, within the limits, until the next command.
@@ -216,18 +226,19 @@ class Walker:
             self._recorder.command(kind, *numbers)
 
 
-def _recorder_for(folder: str | os.PathLike[str]) -> Callable[..., "WalkerRecorder"]:
-    """Check the extra and the folder before the wait for the compiler."""
+def check_bag_folder(folder: str | os.PathLike[str]) -> Path:
+    """Return the absolute path, unless the extra `bags` is missing or no bag can be made there."""
     if not isinstance(folder, str | os.PathLike):
         raise BipedError(f"record is {folder!r}; give the path of a new folder, or None")
     try:
         from biped_walk.logs.bag.child_process import new_bag_folder
-        from biped_walk.logs.walker_recorder import WalkerRecorder
+
+        importlib.import_module("biped_walk.logs.walker_recorder")
     except ImportError as error:
         from biped_walk.runtime.install_advice import explain_import_error
 
-        raise BipedError(explain_import_error("record", error, ["bags"])) from None
-    return partial(WalkerRecorder, new_bag_folder(Path(folder)))
+        raise BipedError(explain_import_error("recording", error, ["bags"])) from None
+    return new_bag_folder(Path(folder))
 
 
 def inside(walker: Walker) -> tuple[Estimate, Plan]:

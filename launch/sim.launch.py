@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from biped_walk.runtime.bringup.actions import sim_launch
+from biped_walk.bringup.actions import sim_launch
 
 
 def generate_launch_description() -> LaunchDescription:

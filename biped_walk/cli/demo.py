@@ -10,8 +10,10 @@ from biped_core.errors import BipedError
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
+from biped_walk.cli.options import chosen_parts
 from biped_walk.demo.drive import DrivenRobot, drive_route
 from biped_walk.demo.one_process import in_one_process
+from biped_walk.parts import with_parts
 from biped_walk.runtime.install_advice import explain_import_error, ros_import_error
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.picture import Signals, check_picture, draw_walk
@@ -21,7 +23,7 @@ from biped_walk.sim.trace import Trace
 
 def run(arguments: Namespace) -> int:
     """Walk the route, draw it and print a summary."""
-    profile = load_profile(arguments.robot)
+    profile = with_parts(load_profile(arguments.robot), chosen_parts(arguments))
     check_picture(arguments.picture)
     robot, started = build_robot(profile), time.monotonic()
     simulator, signals = Simulator(profile, robot.stance_angles, Conditions()), Signals(robot)

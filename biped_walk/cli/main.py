@@ -7,6 +7,7 @@ from argparse import Namespace
 
 from biped_core.errors import BipedError
 from biped_core.files.yaml_nodes import errors_at_line
+from biped_core.plugins import load_plugin
 from biped_walk.cli.options import make_parser
 from biped_walk.runtime.install_advice import explain_import_error
 from biped_walk.terminal import printable
@@ -44,6 +45,7 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     try:
+        _check(arguments)
         # Imported only now, because each needs other extras.
         command = importlib.import_module(f"biped_walk.cli.{arguments.command}")
         with errors_at_line(getattr(arguments, "robot", None) or ""):
@@ -55,6 +57,14 @@ def main() -> None:
         parser.exit(2, f"biped: {message}\n")
     except KeyboardInterrupt:
         parser.exit(128 + signal.SIGINT, "\n")
+
+
+def _check(arguments: Namespace) -> None:
+    """Refuse what the parser cannot, before any process starts."""
+    if not getattr(arguments, "view", True) and (arguments.host, arguments.port) != (None, None):
+        raise BipedError("--host and --port are those of the view; add --view")
+    if "method" in arguments:
+        load_plugin("generator", arguments.method)
 
 
 def _extras(arguments: Namespace) -> list[str]:

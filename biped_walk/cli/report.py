@@ -1,22 +1,20 @@
 """`biped report`: what happened in a bag, on one page."""
 
 import json
-import os
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 import numpy as np
 
 from biped_core.errors import BipedError
-from biped_core.files.drafts import draft_of
 from biped_walk.logs.bag.reading import open_recording
 from biped_walk.logs.report.export import describe, summarize, write_csv
 from biped_walk.logs.report.figures import Figures
 from biped_walk.logs.report.motion import reconstruct
 from biped_walk.logs.report.page import make_page
 from biped_walk.logs.report.verdict import judge
+from biped_walk.output import output_file, resolved
 from biped_walk.terminal import print_lines, print_warnings
 
 _NOT_OURS = (".mcap", ".db3", ".zstd", ".yaml", ".urdf", ".xacro")  # never overwritten
@@ -24,7 +22,7 @@ _NOT_OURS = (".mcap", ".db3", ".zstd", ".yaml", ".urdf", ".xacro")  # never over
 
 def run(arguments: Namespace) -> int:
     """Write the page, and print the verdict."""
-    if arguments.csv and _resolved(arguments.csv) == _resolved(arguments.output):
+    if arguments.csv and resolved(arguments.csv) == resolved(arguments.output):
         raise BipedError(f"-o and --csv both name {arguments.csv}; give two files")
     with (
         _draft(arguments.output, arguments.bag) as page,
@@ -48,18 +46,8 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-@contextmanager
-def _draft(path: Path, bag: Path) -> Iterator[Path]:
-    """Give a file that takes the place of `path` only if all goes well."""
-    path = _resolved(path)
-    if path.suffix in _NOT_OURS or path == _resolved(bag) or (path.exists() and not path.is_file()):
-        raise BipedError(f"the report may not be written to {path}; give a .html or .csv file")
-    try:
-        with draft_of(path) as draft:
-            yield draft
-    except OSError as error:
-        raise BipedError(f"cannot write {path}: {error.strerror}") from None
-
-
-def _resolved(path: Path) -> Path:
-    return Path(os.path.expanduser(path)).resolve()
+def _draft(path: Path, bag: Path) -> AbstractContextManager[Path]:
+    target = resolved(path)
+    if target.suffix in _NOT_OURS or target == resolved(bag):
+        raise BipedError(f"the report may not be written to {target}; give a .html or .csv file")
+    return output_file(path)

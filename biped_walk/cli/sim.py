@@ -13,7 +13,7 @@ from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.node import SimulatorNode
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import has_fallen
-from biped_walk.view.beside import viewer
+from biped_walk.view.child_process import viewer
 
 
 def run(arguments: Namespace) -> int:

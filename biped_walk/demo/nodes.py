@@ -4,6 +4,7 @@ import time
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import asdict
 
 from sensor_msgs.msg import Joy
 
@@ -24,7 +25,7 @@ from biped_walk.sim.node import SimulatorNode
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import has_fallen
 from biped_walk.sim.world import TIME_STEP
-from biped_walk.view.beside import Audience, viewer
+from biped_walk.view.child_process import Spectators, viewer
 
 _START_LIMIT = 300.0  # [s] of wall time
 _PAGE_LIMIT = 60.0  # [s] of wall time for a page to open, after which the walk goes unseen
@@ -37,6 +38,7 @@ def with_nodes(
 ) -> Iterator[DrivenRobot]:
     """Give the robot once the nodes have connected. Afterwards, leave it to whoever watches."""
     parameters = {"robot": arguments.robot, "enable": True, "method": arguments.method}
+    parameters |= asdict(profile.plugins)
     view = viewer(arguments, QUIET)
     with (
         private_network(),
@@ -54,20 +56,20 @@ def with_nodes(
 
 
 class _ServedRobot(DrivenRobot):
-    """The simulator and the gamepad on their topics. Before an audience it keeps to real time."""
+    """The simulator and the gamepad on their topics. Before spectators it keeps to real time."""
 
     def __init__(
         self, loop: Loop, profile: Profile, simulator: Simulator, processes: Processes, view: bool
     ) -> None:
         self.simulator, self._served = simulator, SimulatorNode(loop, profile, simulator)
-        self._audience = Audience(loop) if view else None
+        self._spectators = Spectators(loop) if view else None
         self._loop, self._processes, self._places = loop, processes, profile.gamepad.places
         self._estimates, self._plans = Inlet(loop, Estimate), Inlet(loop, Plan)
         self._pad = loop.node.create_publisher(Joy, topics.JOY, qos.RELIABLE)
         self._standing = simulator.truth()
 
     def begin(self) -> None:
-        """Wait for the nodes, and then for the audience."""
+        """Wait for the nodes, and then for the spectators."""
         self._tell("The four nodes are starting.")
         deadline = time.monotonic() + _START_LIMIT
         while not (self._served.commanded and self._pad.get_subscription_count()):
@@ -77,8 +79,8 @@ class _ServedRobot(DrivenRobot):
                 )
             self.advance()
             time.sleep(IDLE)
-        if self._audience:
-            self._wait_for(self._audience)
+        if self._spectators:
+            self._wait_for(self._spectators)
         self.start_time = self._estimates.record.time
 
     def hold(self, controls: Controls) -> None:
@@ -89,8 +91,8 @@ class _ServedRobot(DrivenRobot):
             self._check_nodes()
         if not self._served.commanded or self.simulator.ticks % JOY_TICKS == 0:
             self._check_nodes()
-        if self._audience:
-            self.taken_over = self._audience.steers
+        if self._spectators:
+            self.taken_over = self._spectators.steers
             self._served.keep_pace()
 
     def look_inside(self) -> tuple[Estimate, Plan] | None:
@@ -98,28 +100,28 @@ class _ServedRobot(DrivenRobot):
 
     def announce(self, stretch: str) -> None:
         say(stretch)
-        self._tell(f"Demo {stretch}. Shove it, or take over.")
+        self._tell(f"Demo {stretch}. Push it, or take over.")
 
     def linger(self) -> None:
-        """Leave the robot to the audience, for as long as there is one."""
-        audience = self._audience
-        if not (audience and audience.is_there):
+        """Leave the robot to the spectators, for as long as there are any."""
+        spectators = self._spectators
+        if not (spectators and spectators.is_there):
             return
         say("It is yours to steer. Close the page, or press Ctrl-C, to end.")
-        self._tell("It is yours to steer and to shove.")
-        while audience.is_there and not has_fallen(self.simulator.truth(), self._standing):
+        self._tell("It is yours to steer and to push.")
+        while spectators.is_there and not has_fallen(self.simulator.truth(), self._standing):
             self.advance()
-        if audience.is_there:
+        if spectators.is_there:
             say("The robot fell.")
             self._tell("It fell. Run the demo again to stand it up.")
-        while audience.is_there:
+        while spectators.is_there:
             self._loop.spin(IDLE)
 
-    def _wait_for(self, audience: Audience) -> None:
-        if not audience.is_there:
+    def _wait_for(self, spectators: Spectators) -> None:
+        if not spectators.is_there:
             say(f"Open the view in a browser. The walk waits for up to {_PAGE_LIMIT:.0f} s.")
         deadline = time.monotonic() + _PAGE_LIMIT
-        while not audience.is_there and time.monotonic() < deadline:
+        while not spectators.is_there and time.monotonic() < deadline:
             self.advance()
         for _ in range(round(_LOAD_TIME / TIME_STEP)):
             self.advance()
@@ -129,5 +131,5 @@ class _ServedRobot(DrivenRobot):
             raise BipedError(f"the node {stage} has ended with status {status}")
 
     def _tell(self, note: str) -> None:
-        if self._audience:
-            self._audience.tell(note)
+        if self._spectators:
+            self._spectators.tell(note)

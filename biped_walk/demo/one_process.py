@@ -10,7 +10,6 @@ from biped_core.profile.schema import Profile
 from biped_walk.demo.drive import DrivenRobot
 from biped_walk.runtime.pad.controls import Controls, axes_and_buttons
 from biped_walk.sim.simulator import Simulator
-from biped_walk.view.options import check_view_options
 from biped_walk.walker import Walker, inside
 from joystick_teleop.mapping import PadReader
 
@@ -20,7 +19,6 @@ def in_one_process(
     arguments: Namespace, profile: Profile, simulator: Simulator
 ) -> Iterator[DrivenRobot]:
     """Give the robot, which writes a bag as it goes if `--record` asks for one."""
-    check_view_options(arguments)
     with Walker(profile, arguments.method, record=arguments.record) as walker:
         yield _WalkerRobot(walker, profile, simulator)
 

@@ -52,7 +52,8 @@ class WalkerRecorder:
         self._numbers = dict.fromkeys(topics.STAGES, 0)  # of each journal's last entry
         self._unsent = {stage: bytearray() for stage in topics.STAGES}
         self._footsteps = 1  # the serial of those that the gait planner takes next
-        self._ticks, self._state, self._process = 0, "", os.getpid()
+        self._ticks, self._process = 0, os.getpid()
+        self._state = self._failure = ""  # as last noted
         self._started = self._logged = time.time_ns()
         setup = setup_text(profile)
         self._folder = folder
@@ -118,6 +119,10 @@ class WalkerRecorder:
             self._note(_BALANCER, journal.OUTLOOK, self._tick_log.outlook())
         answer = self._note(_GAIT, journal.ESTIMATE, journal.pack(tick, self._footsteps))
         self._note(_BALANCER, journal.PLAN, journal.pack(answer))
+        if self._steps.failure != self._failure:
+            self._failure = self._steps.failure
+            for stage in (_STEPS, _BALANCER) if self._failure else (_STEPS,):
+                self._note(stage, journal.FAIL, self._failure.encode(errors="replace"))
         self._footsteps = self._note(_STEPS, journal.PROGRESS, journal.pack(answer, False))
 
     def _note(self, stage: str, kind: int, payload: bytes = b"") -> int:

@@ -20,11 +20,10 @@ from biped_walk.sensors import Sensors
 from biped_walk.sim.scenario import PUSH_TIME
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.world import TIME_STEP
-from biped_walk.view.topics import SHOVE
 
 _PATIENCE = 1.0  # [s] of wall time after which a sample is taken for lost, and sent again
 _CATCH_UP = 0.02  # [s] of lost time that is made up for
-_HARDEST_SHOVE = 10.0  # [N s/kg]
+_HARDEST_PUSH = 10.0  # [N s/kg]
 
 
 class SimulatorNode:
@@ -57,9 +56,9 @@ class SimulatorNode:
         self._commands = loop.subscribe(
             Float64MultiArray, topics.COMMANDS, self._on_command, qos.NEWEST
         )
-        self._shove_ends = -1  # the tick at which it does
+        self._push_ends = -1  # the tick at which it does
         self._due = time.monotonic()  # [s] when the last step should have been taken
-        loop.subscribe(Vector3, SHOVE, self._on_shove, qos.STREAM)
+        loop.subscribe(Vector3, topics.PUSH, self._on_push, qos.STREAM)
 
     def publish(self) -> int:
         """Publish a sample, and return the wall time [ns] at which its joint state went out."""
@@ -81,7 +80,7 @@ class SimulatorNode:
                 return False
             self._loop.spin(deadline - time.monotonic())
         self.simulator.step(self.targets)
-        if self.simulator.ticks == self._shove_ends:
+        if self.simulator.ticks == self._push_ends:
             self.simulator.push(0j)
         return True
 
@@ -90,16 +89,16 @@ class SimulatorNode:
         self._due = max(self._due + TIME_STEP, time.monotonic() - _CATCH_UP)
         time.sleep(max(self._due - time.monotonic(), 0.0))
 
-    def _on_shove(self, message: Vector3) -> None:
+    def _on_push(self, message: Vector3) -> None:
         simulator, impulse = self.simulator, complex(message.x, message.y)
-        hardest = _HARDEST_SHOVE * simulator.model.body_mass.sum()
+        hardest = _HARDEST_PUSH * simulator.model.body_mass.sum()
         if not math.hypot(message.x, message.y) <= hardest:
-            self._log.error(f"dropped a shove of {impulse} N s; it may be up to {hardest:.0f} N s")
+            self._log.error(f"dropped a push of {impulse} N s; it may be up to {hardest:.0f} N s")
             return
         soles = [simulator.data.site(f"{side}_sole").xmat for side in SIDES]
         ahead = sum(complex(sole[0], sole[3]) for sole in soles)
         simulator.push(impulse / PUSH_TIME * cmath.rect(1.0, cmath.phase(ahead)))
-        self._shove_ends = simulator.ticks + round(PUSH_TIME / TIME_STEP)
+        self._push_ends = simulator.ticks + round(PUSH_TIME / TIME_STEP)
 
     def _on_command(self, command: Float64MultiArray) -> None:
         targets = np.array(command.data)

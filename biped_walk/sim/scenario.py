@@ -9,6 +9,9 @@ from biped_core.errors import ProfileError, suggest
 from biped_core.files.yaml_file import number, read_yaml
 from biped_core.profile.loading import config_folder
 from biped_walk.sim.conditions import Conditions
+from biped_walk.walker import Walker
+from step_planner.footholds import Footstep
+from step_planner.planner import StepPlanner
 
 FORMAT = 1
 PUSH_TIME = 0.1  # [s]
@@ -33,6 +36,19 @@ class Command:
             raise ProfileError(
                 "a command needs exactly one of velocity, goal, footsteps, jump and hop"
             )
+
+    def give(self, to: Walker | StepPlanner) -> None:
+        """Call the method that carries it out."""
+        if self.velocity is not None:
+            to.set_velocity(*self.velocity)
+        if self.goal is not None:
+            to.walk_to(*self.goal)
+        if self.footsteps is not None:
+            to.follow(Footstep(*step) for step in self.footsteps)
+        if self.jump is not None:
+            to.jump(self.jump)
+        if self.hop is not None:
+            to.hop(*self.hop)
 
 
 @dataclass(frozen=True, kw_only=True)

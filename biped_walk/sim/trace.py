@@ -35,6 +35,11 @@ class Path:
         """Heading [rad], without jumps."""
         return np.unwrap(np.arctan2(self.rows[:, 6], self.rows[:, 3]))
 
+    @property
+    def tilt(self) -> Floats:
+        """Angle [rad] between its z axis and the vertical."""
+        return np.arctan2(np.hypot(self.rows[:, 5], self.rows[:, 8]), self.rows[:, 11])
+
     def corners(self, size: tuple[float, float]) -> Floats:
         """Return the corners [m] of a rectangle in the frame's xy plane: time, corner, xyz."""
         local = np.array([(1, 1, 0), (-1, 1, 0), (-1, -1, 0), (1, -1, 0)]) * (*size, 0.0) / 2

@@ -7,7 +7,7 @@ import signal
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,13 +17,13 @@ from biped_core.geometry.planar import wrap
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.plan import Plan
 from biped_core.profile.schema import Profile, Servos
-from biped_walk.sim.scenario import PUSH_TIME, Command, Scenario
+from biped_walk.sim.metrics import Meter
+from biped_walk.sim.scenario import PUSH_TIME, Scenario
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import TRACE_TICKS, Trace, has_fallen
 from biped_walk.sim.world import TIME_STEP, joint_limits
 from biped_walk.walker import Walker, inside
 from gait_planner.planner import DEFAULT_METHOD
-from step_planner.footholds import Footstep
 from step_planner.task import TaskStatus
 
 Job = TypeVar("Job")
@@ -39,6 +39,7 @@ class Outcome:
     trace: Trace
     failures: list[str]  # empty if it passed
     task: TaskStatus  # as the walker reported it at the end
+    metrics: dict[str, Any]  # empty unless they were asked for
 
 
 def run_scenario(
@@ -49,19 +50,23 @@ def run_scenario(
     method: str = DEFAULT_METHOD,
     linger: float = math.inf,
     record: Path | None = None,
+    measure: bool = False,
 ) -> Outcome:
     """Walk one scenario, until its end, a fall, or `linger` [s] after a task is done.
 
     `watch` is called with each row of the trace. `servos` are the robot's, if not the profile's.
-    `record` is a new folder for a bag.
+    `record` is a new folder for a bag. `measure` asks for the outcome's metrics.
     """
     rows: list[Floats] = []
     targets, undone = [], 0.0  # [s] the last time at which no task was done
     with Walker(profile, method, record=record) as walker:
         real = replace(profile, servos=servos or profile.servos)
         simulator = Simulator(real, walker.stance, scenario.conditions, scenario.seed)
+        meter = Meter(profile, simulator)
         for latest in play(scenario, walker, simulator):
             targets.append(latest)
+            if measure:
+                meter.sample()
             if simulator.ticks % TRACE_TICKS == 0:
                 rows.append(simulator.truth())
                 if watch:
@@ -78,7 +83,7 @@ def run_scenario(
         failures.append(str(walker.state))
     if walker.task.state in ("refused", "failed"):
         failures.append(walker.task.reason)
-    return Outcome(trace, failures, walker.task)
+    return Outcome(trace, failures, walker.task, meter.metrics(trace) if measure else {})
 
 
 def play(scenario: Scenario, walker: Walker, simulator: Simulator) -> Iterator[Floats]:
@@ -87,7 +92,7 @@ def play(scenario: Scenario, walker: Walker, simulator: Simulator) -> Iterator[F
     forces = _forces(scenario)
     for tick in range(_ticks(scenario.duration) + 1):
         while commands and _ticks(commands[-1].at) <= tick:
-            _give(walker, commands.pop())
+            commands.pop().give(walker)
         if tick in forces:
             simulator.push(*forces[tick])
         yield (targets := walker.tick(simulator.sense()))
@@ -134,19 +139,6 @@ def _forces(scenario: Scenario) -> dict[int, tuple[complex, float]]:
         _ticks(push.at): (complex(*push.impulse) / PUSH_TIME, push.above)
         for push in scenario.pushes
     }
-
-
-def _give(walker: Walker, command: Command) -> None:
-    if command.velocity is not None:
-        walker.set_velocity(*command.velocity)
-    if command.goal is not None:
-        walker.walk_to(*command.goal)
-    if command.footsteps is not None:
-        walker.follow(Footstep(*step) for step in command.footsteps)
-    if command.jump is not None:
-        walker.jump(command.jump)
-    if command.hop is not None:
-        walker.hop(*command.hop)
 
 
 def _past_limits(profile: Profile, targets: Floats) -> list[str]:

@@ -6,10 +6,10 @@ from typing import Any
 import viser
 
 from biped_walk.view.figure import Figure
-from biped_walk.view.pacing import redraws
 from biped_walk.view.playback import Playback, Playhead
 from biped_walk.view.scene import Scene
 from biped_walk.view.server import Address, serve
+from biped_walk.view.snapshot import redraws
 
 _SPEEDS = (0.1, 0.25, 1.0, 4.0)  # that the page offers
 _STEP = 0.01  # [s] of the slider, and of a small move

@@ -1,4 +1,7 @@
-"""Snapshots as the frames of an animation, from a camera that stands still."""
+"""Snapshots as the frames of an animation, from a fixed camera.
+
+Pillow fills the robot's triangles from the farthest to the nearest, each in one colour.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,24 +9,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
+from trimesh import unitize
+from trimesh.visual import uv_to_color
 
 from biped_core.compute.record import Floats
 from biped_walk.view.figure import Figure
-from biped_walk.view.raster import Camera, Skin, rasterize, unit
+from biped_walk.view.shapes import Mesh
 from biped_walk.view.snapshot import Snapshot, outline
 from gait_planner.footing import POINT_COLOURS, SOLE_COLOURS
 
 SIZE = (880, 400)  # [pixels]
 FRAME_TIME = 0.05  # [s]
 
-_FINE = 2  # pixels that are drawn along each one that is kept
+_FINE = 3  # pixels that are drawn along each one that is kept
+_CANVAS = np.multiply(SIZE, _FINE)
 _EYE = np.array([5.5, -11.0, 5.2])  # [leg lengths] from the middle of the walk
-_SUN = unit(np.array([0.55, -0.35, 1.0]))  # toward it
+_AHEAD, _RIGHT = unitize(-_EYE), unitize(np.cross(-_EYE, (0.0, 0.0, 1.0)))
+_R_IMAGE_WORLD = np.array([_RIGHT, np.cross(_AHEAD, _RIGHT), _AHEAD])
+_FILLED = 0.93  # [of the image's width or height] by the walk
+_SUN = unitize(np.array([0.55, -0.35, 1.0]))  # toward it
 _PAPER, _GRID, _INK, _RED = (246, 248, 250), (214, 220, 228), (60, 68, 80), (214, 39, 40)
 _SHADOW = 40  # [of 255] of ink
-_FRAMED, _SAMPLED = 7, 8  # every so many: corners that the camera frames; frames for the palette
-_TILE = 0.5  # [m]
+_FRAMED, _SAMPLED = 7, 8  # every so many: vertices that the camera frames; frames for the palette
+_TILE, _GRID_SIZE = 0.5, 6.0  # [m]; [leg lengths] to each side of the walk's middle
 _COLOURS = 63  # of the file; more show no difference, and take more room
+_MAX_EDGE = 0.05  # [leg lengths] of a triangle; longer ones are sorted wrongly, and blur a texture
 
 
 class Frame(NamedTuple):
@@ -31,63 +41,73 @@ class Frame(NamedTuple):
 
     snapshot: Snapshot
     caption: str
-    shove: complex  # its direction, while it is to be seen
+    push: complex  # its direction, while it is to be seen
 
 
-class Studio:
-    """A floor, the sun, and a camera that sees the whole walk."""
+class Renderer:
+    """A floor, the sun, and a pinhole camera that sees the whole walk."""
 
     def __init__(self, figure: Figure, frames: Sequence[Frame]) -> None:
-        self._figure, self._skin = figure, Skin(figure)
-        places = [figure.place(frame.snapshot) for frame in frames]
-        seen = np.concatenate([self._skin.corners(each)[::_FRAMED, 0] for each in places])
-        size = SIZE[0] * _FINE, SIZE[1] * _FINE
-        self._camera = Camera.framing(seen, _EYE * figure.leg_length, size)
+        self._figure, longest = figure, _MAX_EDGE * figure.leg_length
+        self._meshes = [
+            (part, *_facets(mesh, longest))
+            for part, meshes in enumerate(figure.parts)
+            for mesh in meshes
+        ]
+        self._colours = np.concatenate([colours for _, _, colours in self._meshes])
+        seen = np.concatenate([self._triangles(f.snapshot)[::_FRAMED, 0].copy() for f in frames])
+        self._middle = (seen.min(axis=0) + seen.max(axis=0)) / 2
+        self._focal_length, self._centre = 1.0, np.zeros(2)  # [pixels]
+        slopes = self._project(seen)
+        self._focal_length = _FILLED * min(_CANVAS / np.ptp(slopes, axis=0))
+        self._centre = (_CANVAS - self._focal_length * (slopes.min(0) + slopes.max(0))) / 2
         self._floor = self._draw_floor()
 
     def draw(self, frame: Frame) -> Image.Image:
         """Return the picture of one frame."""
-        T_odom_parts = self._figure.place(frame.snapshot)
-        corners, image = self._skin.corners(T_odom_parts), self._floor.copy()
-        pen = ImageDraw.Draw(image, "RGBA")
-        self._draw_footing(pen, frame.snapshot)
-        self._draw_shadow(image, corners)
-
-        nearest, weights = rasterize(self._camera.project(corners), image.size)
-        covered, pixels = nearest >= 0, np.array(image)
-        colours, normals = self._skin.surface(T_odom_parts, nearest[covered], weights[covered])
-        pixels[covered] = 255 * self._shade(colours, normals)
-        image = Image.fromarray(pixels)
+        triangles, image = self._triangles(frame.snapshot), self._floor.copy()
+        self._draw_footing(ImageDraw.Draw(image, "RGBA"), frame.snapshot)
+        shadow, on_floor = Image.new("L", SIZE), triangles - triangles[..., 2:] * _SUN / _SUN[2]
+        _fill(shadow, self._project(on_floor) / _FINE, np.full(len(triangles), _SHADOW))
+        image.paste(_INK, mask=shadow.filter(ImageFilter.GaussianBlur(1)).resize(image.size))
+        far_first = np.argsort(-triangles.sum(axis=1) @ _AHEAD)
+        _fill(image, self._project(triangles[far_first]), self._shade(triangles)[far_first])
         pen = ImageDraw.Draw(image)
-        if frame.shove:
-            self._draw_arrow(pen, T_odom_parts[0, :3, 3], frame.shove)
+        if frame.push:
+            self._draw_arrow(pen, frame.snapshot.T_odom_trunk[:3, 3], frame.push)
         pen.text((20 * _FINE, (SIZE[1] - 62) * _FINE), frame.caption, _INK, _font(20))
         return image.reduce(_FINE)
 
-    def _draw_shadow(self, image: Image.Image, corners: Floats) -> None:
-        on_floor = corners - corners[..., 2:] * _SUN / _SUN[2]
-        nearest, _ = rasterize(self._camera.project(on_floor), image.size)
-        shadow = Image.fromarray((nearest >= 0) * np.uint8(_SHADOW))
-        image.paste(_INK, mask=shadow.filter(ImageFilter.GaussianBlur(_FINE)))
+    def _triangles(self, snapshot: Snapshot) -> Floats:
+        """Return the robot's [m] in odom: triangle, vertex, xyz."""
+        T = self._figure.place(snapshot)
+        return np.concatenate([own @ T[k, :3, :3].T + T[k, :3, 3] for k, own, _ in self._meshes])
 
-    def _shade(self, colours: Floats, normals: Floats) -> Floats:
-        """Light from the sky, the sun and the camera, with a gleam."""
-        to_eye = -self._camera.R_image_world[2]
-        normals = normals * np.sign(normals @ to_eye)[:, None]
+    def _project(self, points: Floats) -> Floats:
+        """Return each point's column and row [pixels]."""
+        seen = (points - self._middle - _EYE * self._figure.leg_length) @ _R_IMAGE_WORLD.T
+        pixels: Floats = self._centre + self._focal_length * seen[..., :2] / seen[..., 2:]
+        return pixels
+
+    def _shade(self, triangles: Floats) -> Any:
+        """Return each one's colour as 0xBBGGRR, lit by the sky, the sun and the camera."""
+        normals = unitize(np.cross(*(triangles[:, 1:] - triangles[:, :1]).swapaxes(0, 1)))
+        normals *= -np.sign(normals @ _AHEAD)[:, None]
         light = 0.3 + 0.1 * normals[:, 2] + 0.4 * np.maximum(normals @ _SUN, 0.0)
-        light += 0.33 * (normals @ to_eye)
-        gleam = 0.18 * np.maximum(normals @ unit(_SUN + to_eye), 0.0) ** 30
-        shaded: Floats = np.clip(colours * light[:, None] + gleam[:, None], 0.0, 1.0)
-        return shaded
+        light -= 0.33 * (normals @ _AHEAD)
+        return np.clip(self._colours * light[:, None], 0, 255).astype(int) @ (1, 1 << 8, 1 << 16)
 
     def _draw_floor(self) -> Image.Image:
         """Return a grid that fades toward the edges, with the legend."""
-        ground = self._camera.floor()[..., :2] / _TILE
-        per_pixel = np.hypot(*np.gradient(ground, axis=(0, 1)))
-        lines = (np.abs(ground - np.round(ground)) < 0.5 * _FINE * per_pixel).any(axis=-1)
-        fade = np.outer(np.hanning(lines.shape[0]), np.hanning(lines.shape[1])) ** 0.4
-        image = Image.new("RGB", self._camera.size, _PAPER)
-        image.paste(_GRID, mask=Image.fromarray((255 * lines * fade).astype(np.uint8)))
+        reach, middle = _GRID_SIZE * self._figure.leg_length, self._middle * (1, 1, 0)
+        lines = Image.new("L", tuple(_CANVAS))
+        for offset in _TILE * np.arange(-(reach // _TILE), reach / _TILE):
+            for ends in ([(offset, -reach), (offset, reach)], [(-reach, offset), (reach, offset)]):
+                line = self._pixels(middle + np.pad(ends, ((0, 0), (0, 1))))
+                ImageDraw.Draw(lines).line(line, 255, _FINE)
+        fade = np.outer(np.hanning(lines.height), np.hanning(lines.width)) ** 0.4
+        image = Image.new("RGB", lines.size, _PAPER)
+        image.paste(_GRID, mask=Image.fromarray((np.asarray(lines) * fade).astype(np.uint8)))
         pen, x, y = ImageDraw.Draw(image), 20.0 * _FINE, (SIZE[1] - 22) * _FINE
         names = "ZMP", "DCM", "left foot", "right foot"
         for name, colour in zip(names, POINT_COLOURS + SOLE_COLOURS, strict=True):
@@ -119,7 +139,7 @@ class Studio:
         pen.polygon([(corner.real, corner.imag) for corner in corners], _RED)
 
     def _pixels(self, points: Floats) -> list[tuple[float, float]]:
-        return [(x, y) for x, y, _ in self._camera.project(points).tolist()]
+        return [(x, y) for x, y in self._project(points).tolist()]
 
 
 def save_gif(images: Sequence[Image.Image], path: Path) -> None:
@@ -128,6 +148,21 @@ def save_gif(images: Sequence[Image.Image], path: Path) -> None:
     palette = sample.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=3)
     first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
     first.save(path, save_all=True, append_images=rest, duration=1000 * FRAME_TIME, loop=0)
+
+
+def _facets(mesh: Mesh, longest: float) -> tuple[Floats, Floats]:
+    """Return the mesh as triangles with no edge over `longest` [m], and the RGB of each."""
+    mesh, material = mesh.subdivide_to_size(longest, max_iter=30), mesh.visual.material
+    if material.baseColorTexture is None:
+        return mesh.triangles, np.tile(material.baseColorFactor[:3], (len(mesh.faces), 1))
+    centres = mesh.visual.uv[mesh.faces].mean(axis=1)
+    return mesh.triangles, uv_to_color(centres, material.baseColorTexture)[:, :3]
+
+
+def _fill(image: Image.Image, triangles: Floats, inks: Any) -> None:
+    pen = ImageDraw.Draw(image)
+    for vertices, ink in zip(triangles.reshape(-1, 6).tolist(), inks.tolist(), strict=True):
+        pen.polygon(vertices, ink)
 
 
 def _font(size: int) -> Any:

@@ -36,12 +36,10 @@ from biped_core.ros.stage import parameter, ros_node
 from biped_core.ros.wire import Inlet
 from biped_walk.runtime.network import avoid_shared_memory
 from biped_walk.view.figure import Figure
-from biped_walk.view.pacing import redraws
 from biped_walk.view.remote import Remote
 from biped_walk.view.scene import Scene
 from biped_walk.view.server import Address, serve
-from biped_walk.view.snapshot import Track
-from biped_walk.view.topics import NOTE, PAGES
+from biped_walk.view.snapshot import Track, redraws
 
 _NICENESS = 5
 _SILENCE = 2.0  # [s] of wall time without a joint state, which the page then says
@@ -61,8 +59,8 @@ class Viewer:
         self._remote = Remote(server.gui, node, profile.gamepad, robot.body.mass)
         self._T_odom_trunk, self._angles = figure.T_odom_stance, np.array(robot.stance_angles)
         self._T_root_trunk = trunk_to_root(profile).inverse()
-        self._texts = {topics.STATE: "", NOTE: ""}
-        self._pages = node.create_publisher(Int32, PAGES, qos.LATCHED)
+        self._texts = {topics.STATE: "", topics.NOTE: ""}
+        self._pages = node.create_publisher(Int32, topics.PAGES, qos.LATCHED)
         self._page_count = -1  # that was published last
         self._heard = -np.inf  # [s] on the wall clock
         self._stamp = (0, 0)  # of the newest odometry
@@ -73,7 +71,7 @@ class Viewer:
         loop.subscribe(Odometry, topics.ODOM, self._on_odometry, qos.NEWEST)
         loop.subscribe_raw(JointState, topics.JOINT_STATES, self._on_joints, qos.STREAM)
         self._states = self._listen(topics.STATE)
-        self._listen(NOTE)
+        self._listen(topics.NOTE)
 
     def redraw(self) -> None:
         """Take what has arrived, obey the controls, and draw if a page is open."""
@@ -89,7 +87,7 @@ class Viewer:
             self._pages.publish(Int32(data=pages))
         if pages:
             snapshot = self._track.snapshot(self._T_odom_trunk, self._angles, self._state())
-            self._scene.show(snapshot, self._texts[NOTE])
+            self._scene.show(snapshot, self._texts[topics.NOTE])
 
     def _listen(self, topic: str) -> Any:
         def keep(message: String) -> None:

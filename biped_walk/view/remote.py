@@ -1,4 +1,4 @@
-"""Buttons and keys that steer and shove a simulated robot."""
+"""Buttons and keys that steer and push a simulated robot."""
 
 import queue
 import time
@@ -12,7 +12,6 @@ from biped_core.profile.gamepad import GamepadSettings
 from biped_core.ros import qos, topics
 from biped_walk.runtime.pad.controls import RELEASED, Controls
 from biped_walk.runtime.pad.keys import Keys
-from biped_walk.view.topics import SHOVE
 from joystick_teleop.mapping import stick_velocity
 
 _REPEAT_RATE = 20.0  # [Hz] of a button that is held
@@ -28,8 +27,8 @@ _MOVES: tuple[tuple[str, Any, bytes], ...] = (
     ("Step left", "N", b"z"),
     ("Step right", "M", b"c"),
 )
-_SHOVES = {"front": -1 + 0j, "behind": 1 + 0j, "left": -1j, "right": 1j}  # by where it comes from
-_USUAL_SHOVE, _HARDEST_SHOVE = 0.6, 2.0  # [N s/kg]
+_PUSHES = {"front": -1 + 0j, "behind": 1 + 0j, "left": -1j, "right": 1j}  # by where it comes from
+_USUAL_PUSH, _HARDEST_PUSH = 0.6, 2.0  # [N s/kg]
 
 
 class Remote:
@@ -42,24 +41,24 @@ class Remote:
         self._node, self._speeds = node, speeds
         self._keys, self._sent = Keys(), RELEASED
         self._typed: queue.SimpleQueue[bytes] = queue.SimpleQueue()  # from viser's threads
-        self._shoves = node.create_publisher(Vector3, SHOVE, qos.RELIABLE)
+        self._pushes = node.create_publisher(Vector3, topics.PUSH, qos.RELIABLE)
         self._velocities: Any = None
         self._folders = (
             gui.add_folder("Hold a button or its key to walk", visible=False),
-            gui.add_folder("Shove", visible=False),
+            gui.add_folder("Push", visible=False),
         )
         with self._folders[0]:
             for move in _MOVES:
                 self._add_move(gui, *move)
         with self._folders[1]:
-            hardest, usual = round(_HARDEST_SHOVE * mass), round(_USUAL_SHOVE * mass)
+            hardest, usual = round(_HARDEST_PUSH * mass), round(_USUAL_PUSH * mass)
             self._impulse = gui.add_slider("Impulse [N s]", 0, hardest, 1, usual)
-            sides = gui.add_button_group("From", list(_SHOVES))
-            sides.on_click(lambda _: self._shove(_SHOVES[sides.value]))
+            sides = gui.add_button_group("From", list(_PUSHES))
+            sides.on_click(lambda _: self._push(_PUSHES[sides.value]))
 
     def work(self) -> None:
         """Publish the velocity that is asked for, and one zero once none is."""
-        simulated = self._shoves.get_subscription_count() > 0
+        simulated = self._pushes.get_subscription_count() > 0
         for folder in self._folders:
             folder.visible = simulated
         typed = b"".join(self._typed.get() for _ in range(self._typed.qsize()))
@@ -76,9 +75,9 @@ class Remote:
         gui.add_button(f"{label} ({hotkey})").on_hold(press, callback_hz=_REPEAT_RATE)
         gui.add_command(label, hotkey=hotkey).on_trigger(press)
 
-    def _shove(self, direction: complex) -> None:
+    def _push(self, direction: complex) -> None:
         impulse = direction * self._impulse.value
-        self._shoves.publish(Vector3(x=impulse.real, y=impulse.imag))
+        self._pushes.publish(Vector3(x=impulse.real, y=impulse.imag))
 
     def _connect(self) -> bool:
         """Make the publisher once `cmd_vel` is listened to, which tells its type."""

@@ -17,10 +17,8 @@ from biped_core.model.body import trunk_to_root
 from biped_core.model.urdf import link_names
 from biped_core.ros import qos, topics
 from biped_core.ros.stage import ros_node
-from biped_walk.view.pacing import redraws
 from biped_walk.view.playback import Playback
-from biped_walk.view.snapshot import Snapshot, pose
-from biped_walk.view.topics import REPLAY, REPLAY_JOINTS
+from biped_walk.view.snapshot import Snapshot, pose, redraws
 from gait_planner.markers import Markers
 
 try:
@@ -34,17 +32,19 @@ class Player:
 
     def __init__(self, node: Node, playback: Playback) -> None:
         def publisher(kind: type, topic: str, quality: Any = qos.RELIABLE) -> Any:
-            return node.create_publisher(kind, posixpath.join(REPLAY, topic), quality)
+            return node.create_publisher(kind, posixpath.join(topics.REPLAY, topic), quality)
 
         self._clock, self._names = node.get_clock(), list(playback.profile.joint_names)
         self._links = link_names(playback.profile)  # the root is first
         self._told = ""  # the state that was published last
         self._T_trunk_root = trunk_to_root(playback.profile).homogeneous
-        self._joints = publisher(JointState, REPLAY_JOINTS)
+        self._joints = publisher(JointState, topics.REPLAY_JOINTS)
         self._odometry = publisher(Odometry, topics.ODOM)
         self._state = publisher(String, topics.STATE, qos.LATCHED)
         self._tf = TFMessage and publisher(TFMessage, topics.TF)
-        self._markers = Markers(node, playback.robot, "", posixpath.join(REPLAY, topics.MARKERS))
+        self._markers = Markers(
+            node, playback.robot, "", posixpath.join(topics.REPLAY, topics.MARKERS)
+        )
 
     def publish(self, snapshot: Snapshot) -> None:
         """Publish one moment."""
@@ -84,7 +84,9 @@ def play(playback: Playback, ros_args: Sequence[str]) -> None:
     """Publish until interrupted."""
     with ros_node("player", ["player", *ros_args]) as node:
         player, head = Player(node, playback), playback.head
-        node.get_logger().info(f"playing {head.duration:.1f} s under {REPLAY}, again and again")
+        node.get_logger().info(
+            f"playing {head.duration:.1f} s under {topics.REPLAY}, again and again"
+        )
         head.hold()
         for _ in redraws():
             player.publish(playback.snapshot(head.advance()))

@@ -1,6 +1,8 @@
 """One moment of a walk, as every kind of view draws it."""
 
+import time
 from collections import deque
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from gait_planner.footing import POINTS, Foothold, Footing, read_footing
 
 TRAIL_TIME = 4.0  # [s] for which the ZMP and the DCM leave a line
 FOOTPRINTS = 60  # that are kept
+_REDRAW_PERIOD = 0.02  # [s] as often as `odom` comes
 
 
 class Snapshot(NamedTuple):
@@ -54,6 +57,13 @@ class Track:
         """Return the present moment, with the robot in that posture."""
         trail = np.array([points for _, points in self._trail]).reshape(-1, len(POINTS), 3)
         return Snapshot(T_odom_trunk, angles, self._footing, list(self._footprints), trail, state)
+
+
+def redraws() -> Iterator[None]:
+    """Yield whenever a view should be drawn, for ever. Those that are too late are left out."""
+    while True:
+        yield
+        time.sleep(_REDRAW_PERIOD - time.monotonic() % _REDRAW_PERIOD)
 
 
 def pose(position: Floats, rotation: Floats) -> Floats:

@@ -102,7 +102,7 @@ def test_spawning_into_a_running_manager_starts_no_other():
 def test_the_simulator_discovers_on_localhost_without_a_setting():
     from launch import LaunchContext
 
-    from biped_walk.runtime.bringup.actions import sim_launch
+    from biped_walk.bringup.actions import sim_launch
 
     for name in list(os.environ):
         if name.endswith(("_PROFILES_FILE", "_DISCOVERY_RANGE")):

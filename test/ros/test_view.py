@@ -21,11 +21,11 @@ from visualization_msgs.msg import MarkerArray
 from biped_core.errors import BipedError
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
+from biped_walk.bringup.arguments import REPLAY_ARGUMENTS, read_arguments
+from biped_walk.bringup.programs import replay_programs
 from biped_walk.cli import sim, view
 from biped_walk.cli.options import make_parser
 from biped_walk.logs.bag.reading import open_recording
-from biped_walk.runtime.bringup.arguments import REPLAY_ARGUMENTS, read_arguments
-from biped_walk.runtime.bringup.programs import replay_programs
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import Trace

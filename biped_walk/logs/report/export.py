@@ -1,10 +1,8 @@
 """A report for programs: its summary as JSON, and its signals as a CSV file."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import numpy as np
 
@@ -14,11 +12,10 @@ from biped_walk.logs.report.causes import CAUSES
 from biped_walk.logs.report.motion import Motion
 from biped_walk.logs.report.series import Series
 from biped_walk.logs.report.verdict import Verdict
+from biped_walk.output import csv_header
 from biped_walk.terminal import progress_bar
 
 _SENSORS = ("joints", "imu", "left_foot", "right_foot")
-# Cell separators, %, and what begins a formula in a sheet that is split at spaces.
-_ACTIVE = re.compile(r"""[,;|"%]|(?<= )['=+@-]""")
 _PATH_STEP = 1.0  # [s] between the points of the CoM's path that is measured, to leave out its sway
 
 
@@ -69,22 +66,13 @@ def write_csv(motion: Motion, path: Path) -> None:
     signals, count = _named_signals(motion), len(motion.time)
     row = ",".join(["%.6f"] + ["%.7g"] * (len(signals) - 1)) + "\n"  # faster than `csv`
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(map(_as_text, signals)) + "\n")
+        file.write(csv_header(signals))
         with progress_bar("Exporting", count, " rows") as bar:
             for start in range(0, count, BLOCK):
                 block = np.array([each[start : start + BLOCK] for each in signals.values()]).T
                 block[np.isinf(block)] = np.nan
                 file.write("".join(row % tuple(each) for each in block.tolist()).replace("nan", ""))
                 bar.update(len(block))
-
-
-def _as_text(name: str) -> str:
-    """Percent-encode what a spreadsheet would act on. Quotes would hold for one separator only.
-
-    A name begins with one of our words, so it is no formula as long as it stays in one cell.
-    """
-    name = _ACTIVE.sub(lambda found: f"%{ord(found[0]):02X}", name)
-    return "".join(each if each.isprintable() else quote(each) for each in name)
 
 
 def _named_signals(motion: Motion) -> dict[str, Series]:

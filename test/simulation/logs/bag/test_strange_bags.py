@@ -22,10 +22,10 @@ from biped_core.messages import journal
 from biped_core.messages.provenance import setup_text
 from biped_core.model.robot import build_robot
 from biped_core.ros import topics
+from biped_walk.bringup.description import read_description
 from biped_walk.logs.bag import limits, mcap_file, reading
 from biped_walk.logs.bag.message_types import KINDS, TICKS
 from biped_walk.logs.bag.reading import open_recording
-from biped_walk.runtime.bringup.description import read_description
 from biped_walk.view.figure import Figure
 from gait_planner import planner
 

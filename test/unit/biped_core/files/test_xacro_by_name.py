@@ -10,7 +10,7 @@ import pytest
 from biped_core.errors import ModelError
 from biped_core.model.urdf import link_names
 from biped_core.profile.loading import config_folder, load_profile
-from biped_walk.runtime.bringup.description import read_description
+from biped_walk.bringup.description import read_description
 
 STOCK = "package://jvrc_description/urdf/jvrc1.urdf"
 PROGRAM = """<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">

@@ -11,15 +11,12 @@ from std_msgs.msg import Int32, String
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_walk.runtime.processes import Processes, companion
-from biped_walk.view.options import check_view_options
-from biped_walk.view.topics import NOTE, PAGES
 
 _RELOAD_TIME = 4.0  # [s] for which a page that has closed still counts
 
 
 def viewer(arguments: Namespace, ros_args: Sequence[str]) -> AbstractContextManager[Processes]:
-    """Check the options of `add_view` now, and run the viewer if they ask for it."""
-    check_view_options(arguments)
+    """Check the address now, and run the viewer if `--view` asks for it."""
     if not arguments.view:
         return nullcontext({})
     from biped_walk.view import node, server  # only this needs the extra
@@ -29,14 +26,14 @@ def viewer(arguments: Namespace, ros_args: Sequence[str]) -> AbstractContextMana
     return companion("viewer", node.__name__, parameters, ros_args)
 
 
-class Audience:
+class Spectators:
     """Whoever has the page open."""
 
     def __init__(self, loop: Loop) -> None:
         self.steers = False  # somebody has used the controls
         self._count, self._seen = 0, -_RELOAD_TIME
-        self._notes = loop.node.create_publisher(String, NOTE, qos.LATCHED)
-        self._pages = loop.subscribe(Int32, PAGES, self._on_pages, qos.LATCHED)
+        self._notes = loop.node.create_publisher(String, topics.NOTE, qos.LATCHED)
+        self._pages = loop.subscribe(Int32, topics.PAGES, self._on_pages, qos.LATCHED)
         loop.subscribe(Twist, topics.CMD_VEL, self._on_velocity, qos.NEWEST)
 
     @property

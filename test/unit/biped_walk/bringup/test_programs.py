@@ -9,8 +9,8 @@ from biped_core.errors import BipedError
 from biped_core.profile.loading import config_folder
 from biped_core.ros.stage import ros_node
 from biped_core.ros.topics import STAGES
-from biped_walk.runtime.bringup.arguments import ROBOT_ARGUMENTS, SIM_ARGUMENTS, read_arguments
-from biped_walk.runtime.bringup.programs import robot_programs, sim_programs
+from biped_walk.bringup.arguments import ROBOT_ARGUMENTS, SIM_ARGUMENTS, read_arguments
+from biped_walk.bringup.programs import robot_programs, sim_programs
 from biped_walk.runtime.network import private_network
 
 EXAMPLE = config_folder() / "ros2_control/jvrc1.urdf.xacro"

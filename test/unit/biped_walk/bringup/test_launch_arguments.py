@@ -3,7 +3,7 @@ import os
 import pytest
 
 from biped_core.errors import BipedError
-from biped_walk.runtime.bringup.arguments import ROBOT_ARGUMENTS, SIM_ARGUMENTS, read_arguments
+from biped_walk.bringup.arguments import ROBOT_ARGUMENTS, SIM_ARGUMENTS, read_arguments
 from biped_walk.runtime.network import limit_discovery
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"

@@ -10,7 +10,7 @@ from biped_core.files.packages import find_mesh
 from biped_core.files.urdf_tree import Tree
 from biped_core.profile.loading import config_folder
 from biped_core.profile.schema import Profile
-from biped_walk.runtime.bringup.controllers import FEET, IMU, Sections
+from biped_walk.bringup.controllers import FEET, IMU, Sections
 
 
 def read_description(

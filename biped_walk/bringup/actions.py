@@ -16,8 +16,9 @@ from launch.logging import get_logger, launch_config
 from launch_ros.actions import Node
 
 from biped_core.errors import BipedError
-from biped_walk.runtime.bringup import keeper
-from biped_walk.runtime.bringup.arguments import (
+from biped_core.ros.topics import REPLAY
+from biped_walk.bringup import keeper
+from biped_walk.bringup.arguments import (
     REPLAY_ARGUMENTS,
     ROBOT_ARGUMENTS,
     SIM_ARGUMENTS,
@@ -25,7 +26,7 @@ from biped_walk.runtime.bringup.arguments import (
     Values,
     read_arguments,
 )
-from biped_walk.runtime.bringup.programs import (
+from biped_walk.bringup.programs import (
     BALANCER,
     MANAGER,
     PACKAGE,
@@ -37,7 +38,6 @@ from biped_walk.runtime.bringup.programs import (
     tf_remappings,
 )
 from biped_walk.runtime.network import avoid_shared_memory, limit_discovery
-from biped_walk.view.topics import REPLAY
 
 _RESPAWN_DELAY = 2.0  # [s]
 _RESPAWNS = 5  # of one node; one that cannot start would else fill the log for ever

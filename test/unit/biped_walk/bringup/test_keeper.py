@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from biped_walk.runtime.bringup import keeper
+from biped_walk.bringup import keeper
 
 # Says when it is ready and when SIGINT has come, and then ends at a line of input.
 CHILD = """

@@ -12,6 +12,7 @@ from rclpy.utilities import remove_ros_args
 from biped_core.errors import BipedError, suggest
 from biped_core.profile.gamepad import PRESETS
 from biped_walk.logs.bag.child_process import new_bag_folder
+from biped_walk.parts import PARTS
 from gait_planner.planner import METHODS
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
@@ -103,6 +104,10 @@ _SHARED = {
     "frame_prefix": Argument(str, "before every TF frame, such as hrp/"),
     "params_file": Argument(_parameter_file, "ROS parameters for all nodes outside ros2_control"),
     "method": Argument(_one_of(*METHODS), "the gait generator"),
+    **{
+        kind: Argument(_one_of(*plugin_names(kind)), f"an installed {kind}, if not the profile's")
+        for kind in PARTS
+    },
     "sway": Argument(_flag, "check the sensors with a gentle sway before the first step"),
     "enable_stamped_cmd_vel": Argument(_flag, "cmd_vel is a TwistStamped"),
     "priority": Argument(_priority, "SCHED_FIFO of the balancer; the gait planner gets one less"),

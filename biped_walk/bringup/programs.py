@@ -13,20 +13,21 @@ from biped_core.files.yaml_nodes import errors_at_line
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import config_folder, load_profile
 from biped_core.profile.schema import Profile
-from biped_walk.logs.bag.child_process import check_recording
-from biped_walk.runtime.bringup.arguments import Values
-from biped_walk.runtime.bringup.controllers import (
+from biped_core.ros.topics import REPLAY_JOINTS
+from biped_walk.bringup.arguments import Values
+from biped_walk.bringup.controllers import (
     CONTROLLERS,
     controller_parameters,
     write_parameters,
 )
-from biped_walk.runtime.bringup.description import (
+from biped_walk.bringup.description import (
     check_hardware,
     read_description,
     weld_all_but_legs,
 )
+from biped_walk.logs.bag.child_process import check_recording
+from biped_walk.parts import PARTS, with_parts
 from biped_walk.runtime.install_advice import explain_import_error
-from biped_walk.view.topics import REPLAY_JOINTS
 
 PACKAGE = "biped_walk"
 BALANCER = "balance_controller"
@@ -130,7 +131,7 @@ def tf_remappings(values: Values) -> Remappings:
 
 def _checked_profile(values: Values) -> Profile:
     with errors_at_line(values["robot"]):
-        profile = load_profile(values["robot"])
+        profile = with_parts(load_profile(values["robot"]), values)
         build_robot(profile)  # one message for a bad profile, and not one from each node
     return profile
 
@@ -152,7 +153,7 @@ def _four_nodes(values: Values) -> list[Program]:
     prefix, lower = values["frame_prefix"] or "", values["priority"] and values["priority"] - 1
     real_time = "priority", "cpus", "lock_memory"
     return [
-        stage(BALANCER, "enable", "sway", "use_sim_time", *real_time, frame_prefix=prefix),
+        stage(BALANCER, "enable", "sway", "use_sim_time", *real_time, *PARTS, frame_prefix=prefix),
         stage("gait_planner", "method", "lock_memory", priority=lower, frame_prefix=prefix),
         stage("step_planner", "enable_stamped_cmd_vel"),
         stage("joystick_teleop", gamepad=values["gamepad"] or ""),

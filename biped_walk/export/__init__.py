@@ -1,0 +1,1 @@
+"""Planned motion with no simulator: `ideal_robot` walks the planners, and `motion` tabulates it."""
