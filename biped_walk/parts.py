@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 
-from biped_core.profile.registry import DEFAULT_PART, Kind
-
 from biped_core.plugins import load_plugin
+from biped_core.profile.registry import DEFAULT_PART, Kind
 from biped_core.profile.schema import Plugins, Profile
 
 PARTS: tuple[Kind, ...] = ("estimator", "stabilizer", "solver")

@@ -11,9 +11,9 @@ from rclpy.utilities import remove_ros_args
 
 from biped_core.errors import BipedError, suggest
 from biped_core.profile.gamepad import PRESETS
+from biped_core.profile.registry import plugin_names
 from biped_walk.logs.bag.child_process import new_bag_folder
 from biped_walk.parts import PARTS
-from gait_planner.planner import METHODS
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 
@@ -103,7 +103,7 @@ _SHARED = {
     "namespace": Argument(_namespace, "of every node and topic"),
     "frame_prefix": Argument(str, "before every TF frame, such as hrp/"),
     "params_file": Argument(_parameter_file, "ROS parameters for all nodes outside ros2_control"),
-    "method": Argument(_one_of(*METHODS), "the gait generator"),
+    "method": Argument(_one_of(*plugin_names("generator")), "the gait generator"),
     **{
         kind: Argument(_one_of(*plugin_names(kind)), f"an installed {kind}, if not the profile's")
         for kind in PARTS

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import pinocchio as pin
-from biped_core.profile.registry import DEFAULT_METHOD
 
 from biped_core.compute.record import Floats, as_words, dtype_of
 from biped_core.errors import BipedError, CommandError
@@ -18,6 +17,7 @@ from biped_core.model.body import SIDES, trunk_to_root
 from biped_core.model.robot import build_robot
 from biped_core.motion.inverse_kinematics import Posture, start_posture
 from biped_core.profile.loading import load_profile
+from biped_core.profile.registry import DEFAULT_METHOD
 from biped_core.profile.schema import Profile
 from biped_walk.export.ideal_robot import IdealRobot, PlannedState, solve_state
 from biped_walk.output import csv_header, output_file

@@ -159,13 +159,15 @@ class StepPlayer(Player):
             planner.drop_commands()
         elif kind == journal.LIMITS and wires.limits.take(values[0]):
             planner.set_limits(wires.limits.record.limits)
+        elif kind == journal.FAIL:
+            planner.set_failure(payload.decode(errors="replace"))
 
 
 class GaitPlayer(Player):
     """`gait_planner`."""
 
     def _start(self, profile: Profile, **options: Any) -> None:
-        self._planner = GaitPlanner(build_robot(profile), options["method"])
+        self._planner = GaitPlanner(profile, build_robot(profile), options["method"])
         self.wires.plan.send(self._planner.plan)
         self.wires.limits.send(self._planner.progress)
 
