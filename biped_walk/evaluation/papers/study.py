@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from biped_core.compute.record import Floats
-from biped_core.model.robot import Robot
+from biped_core.model.robot import build_robot
+from biped_core.profile.schema import Profile
 from biped_walk.evaluation.papers.rehearsal import Route, plans_of
 from biped_walk.evaluation.stopwatch import REPEATS, Stopwatch
 from gait_planner.planner import GaitPlanner
@@ -31,11 +32,11 @@ class Study(NamedTuple):
     draw: Callable[[Any], None]  # its plots, into a Matplotlib figure of 12 by 4 inches
 
 
-def plan_costs(robot: Robot, method: str, route: Route) -> Floats:
+def plan_costs(profile: Profile, method: str, route: Route) -> Floats:
     """Return the CPU time [us] of each plan with a step in it, under perfect tracking."""
-    runs = []
+    robot, runs = build_robot(profile), []
     for _ in range(REPEATS):
-        stopwatch = Stopwatch(planner := GaitPlanner(robot, method), "update")
+        stopwatch = Stopwatch(planner := GaitPlanner(profile, robot, method), "update")
         laps = [(stopwatch.lap(), plan.swing_count) for plan in plans_of(robot, planner, route)]
         runs.append([cost for cost, swings in laps[1:] if swings])  # the first lap has two plans
     costs: Floats = np.min(runs, axis=0)
