@@ -42,7 +42,7 @@ def page() -> str:
     """Return the text of the page."""
     blocks, shown = [_HEADING], set()
     for module, definitions in exports().items():
-        index = ", ".join(_link(each) for each in definitions)
+        index = ", ".join(_link(each) for each in sorted(definitions, key=lambda each: each.name))
         blocks += [f"## `{module}`", _prose(ast.get_docstring(_parse(_file(module))) or ""), index]
         fresh = [each for each in definitions if each not in shown]
         shown.update(fresh)
@@ -71,14 +71,23 @@ def undocumented() -> Iterator[str]:
 
 @functools.cache
 def exports() -> dict[str, list[Definition]]:
-    """Return the definitions of the names in each public module's `__all__`."""
+    """Return the definitions in each public module's `__all__`, and the records within them."""
     found = {}
-    for module in filter(_file, MODULES):
+    for module in MODULES:
         names = importlib.import_module(module).__all__
-        found[module] = [_define(_file(module), name) for name in names]
-        if None in found[module]:
-            raise LookupError(f"{module}.{names[found[module].index(None)]} has no source here")
+        found[module] = definitions = [_define(_file(module), name) for name in names]
+        if None in definitions:
+            raise LookupError(f"{module}.{names[definitions.index(None)]} has no source here")
+        for _, node, path in filter(_is_record, definitions):  # the list grows in the loop
+            for name in (each.id for each in ast.walk(node) if isinstance(each, ast.Name)):
+                if _is_record(inner := _define(path, name)) and inner not in definitions:
+                    definitions.append(inner)
     return found
+
+
+def _is_record(definition: Definition | None) -> bool:
+    bases = getattr(definition.node, "bases", ()) if definition else ()
+    return "Record" in map(ast.unparse, bases)
 
 
 def _file(module: str) -> Path | None:
@@ -93,15 +102,20 @@ def _parse(path: Path) -> ast.Module:
 
 @functools.cache
 def _comments(path: Path) -> dict[int, str]:
-    """Return the text of each comment, by its line."""
+    """Return the text of each comment, by the number of its line."""
     tokens = tokenize.generate_tokens(io.StringIO(path.read_text(encoding="utf-8")).readline)
     texts = {each.start[0]: each.string for each in tokens if each.type == tokenize.COMMENT}
     return {line: re.sub(r"#\s*((type|noqa):.*)?", "", text) for line, text in texts.items()}
 
 
 def _comment(node: ast.stmt, path: Path) -> str:
-    lines = range(node.lineno, node.end_lineno + 1)
-    return " ".join(filter(None, map(_comments(path).get, lines)))
+    """Return the comments after a statement, or else the comment lines just above it."""
+    comments, source = _comments(path), path.read_text(encoding="utf-8").splitlines()
+    first = node.lineno
+    if not comments.keys() & set(range(first, node.end_lineno + 1)):
+        while source[first - 2].lstrip().startswith("#"):
+            first -= 1
+    return " ".join(filter(None, map(comments.get, range(first, node.end_lineno + 1))))
 
 
 def _define(path: Path, name: str) -> Definition | None:
@@ -162,7 +176,7 @@ def _is_property(node: ast.FunctionDef) -> bool:
 
 def _function(definition: Definition, level: str) -> list[str]:
     name, node, path = definition
-    call = re.sub(r"^(self|cls)\b(, )?", "", ast.unparse(node.args))
+    call = re.sub(r"^(self|cls)\b(, )?", "", ast.unparse(node.args)).replace("=", " = ")
     signature = f"{name}({call})" + (f" -> {ast.unparse(node.returns)}" if node.returns else "")
     lines = textwrap.fill(  # which breaks only after a comma
         re.sub(r"(?<!,) ", "\0", signature), 100, subsequent_indent="    ", break_long_words=False

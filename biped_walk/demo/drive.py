@@ -7,13 +7,19 @@ from biped_core.compute.record import Floats
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.plan import Plan
 from biped_walk.runtime.pad.controls import RELEASED, Controls
-from biped_walk.runtime.pad.route import ROUTE
 from biped_walk.sim.picture import Signals
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import TRACE_TICKS, has_fallen
 from biped_walk.sim.world import TIME_STEP
 
 JOY_TICKS = 50  # between two messages of the pad: ROS's drivers repeat at 20 Hz
+ROUTE = (  # the name, the duration [s] and the controls of each stretch
+    ("forward", 5.0, Controls((1.0, 0.0, 0.0), enable=True)),
+    ("curve to the left", 4.0, Controls((0.9, 0.0, 0.85), enable=True)),
+    ("sideways", 4.0, Controls((0.0, -1.0, 0.0), enable=True)),
+    ("backward", 3.0, Controls((-0.7, 0.0, 0.0), enable=True)),
+    ("release the button, and stand", 3.5, RELEASED),
+)
 
 
 class DrivenRobot(ABC):
@@ -43,11 +49,11 @@ class DrivenRobot(ABC):
 def drive_route(robot: DrivenRobot, signals: Signals) -> list[Floats]:
     """Return the simulator's truth along the route, up to a fall or until somebody steers."""
     rows, signals.start = [robot.simulator.truth()], robot.start_time
-    for number, stretch in enumerate(ROUTE, 1):
-        robot.announce(f"[{number}/{len(ROUTE)}] {stretch.name}")
-        for tick in range(round(stretch.duration / TIME_STEP)):
+    for number, (name, duration, controls) in enumerate(ROUTE, 1):
+        robot.announce(f"[{number}/{len(ROUTE)}] {name}")
+        for tick in range(round(duration / TIME_STEP)):
             if tick % JOY_TICKS == 0:
-                robot.hold(stretch.controls)
+                robot.hold(controls)
             robot.advance()
             if tick % TRACE_TICKS == 0:
                 rows.append(robot.simulator.truth())

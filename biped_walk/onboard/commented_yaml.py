@@ -1,5 +1,6 @@
 """Lay out the lines of a profile as short, commented YAML."""
 
+import math
 import re
 import textwrap
 from collections.abc import Sequence
@@ -46,14 +47,9 @@ def _value(value: str | float | Sequence[str | float]) -> str:
     if isinstance(value, str):
         if _PLAIN.fullmatch(value) and yaml.safe_load(value) == value:
             return value
-        quoted = "".join(map(_escaped, value))
+        legible = value.isprintable()  # if not, all but ASCII is escaped
+        quoted = yaml.dump(value, default_style='"', width=math.inf, allow_unicode=legible)[1:-2]
         return '"' + re.sub(r"^ | $", r"\\x20", quoted) + '"'  # the loader would strip them
     if isinstance(value, Sequence):
         return f"[{', '.join(map(_value, value))}]"
     return re.sub(r"^(-?\d+)e", r"\1.0e", f"{value + 0.0:.12g}")  # YAML 1.1 takes 1e-05 for text
-
-
-def _escaped(letter: str) -> str:
-    if letter in '"\\':
-        return "\\" + letter
-    return letter if letter.isprintable() else f"\\U{ord(letter):08x}"

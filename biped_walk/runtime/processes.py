@@ -43,6 +43,7 @@ def companion(
 def _running(
     modules: dict[str, str], sections: dict[str, dict[str, Any]], ros_args: Sequence[str]
 ) -> Iterator[Processes]:
+    """The nodes' standard output joins the error stream, so that ours can be JSON."""
     processes: Processes = {}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "parameters.yaml")
@@ -50,16 +51,13 @@ def _running(
         path.write_text(yaml.safe_dump(text))
         try:
             for name, module in modules.items():
-                processes[name] = start(module, "--params-file", str(path), *ros_args)
+                command = [sys.executable, "-P", "-m", module, "--ros-args", "--params-file"]
+                processes[name] = subprocess.Popen(
+                    [*command, str(path), *ros_args], stdout=2, preexec_fn=_tie_to_parent
+                )
             yield processes
         finally:
             _end(processes)
-
-
-def start(module: str, *ros_args: str) -> subprocess.Popen[bytes]:
-    """Run a node's module. Its standard output joins the error stream, so that ours can be JSON."""
-    command = [sys.executable, "-P", "-m", module, "--ros-args", *ros_args]
-    return subprocess.Popen(command, stdout=2, preexec_fn=_tie_to_parent)
 
 
 def ended(processes: Processes) -> dict[str, int]:

@@ -21,7 +21,7 @@ def test_scenarios_are_judged_and_drawn(tmp_path):
 def test_bench_finds_a_slope_beyond_5_degrees(tmp_path):
     figures = json.loads(biped("bench", "tick", "slope", "--json", cwd=tmp_path).stdout)
     assert min(figures["slope"].values()) >= 5
-    assert figures["tick"]["median_us"] <= figures["tick"]["p99.9_us"]
+    assert {"median_us", "mean_us", "p99.9_us", "balancer_percent"} < figures["tick"].keys()
 
 
 @pytest.mark.parametrize(

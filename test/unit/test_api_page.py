@@ -26,19 +26,21 @@ def test_every_public_function_documents_exactly_its_arguments(api):
 
 def test_fields_keep_their_comments_and_a_missing_argument_is_found(api, tmp_path, monkeypatch):
     source = '''
-        from typing import Annotated, NamedTuple, Protocol
+        from typing import Annotated
+        from biped_core.compute.record import Record
 
-        __all__ = ["SIZE", "Part", "Pose"]
+        __all__ = ["SIZE", "Part"]
         SIZE = 3  # of a vector
         Vector = Annotated[list[float], SIZE]
 
-        class Pose(NamedTuple):
+        class Pose(Record):
             position: Vector  # [m] |p| < 1
             yaw: (
                 float  # [rad]
             ) = 0.0
 
-        class Part(Protocol):
+        class Part(Record):
+            # Left, right
             poses: Annotated[list[Pose], 2]
 
             def update(self, pose: Pose, *, dt: float) -> None:
@@ -56,9 +58,9 @@ def test_fields_keep_their_comments_and_a_missing_argument_is_found(api, tmp_pat
     assert {
         r"| `position` | float[3] | [m] \|p\| \< 1 |",
         "| `yaw` = `0.0` | float | [rad] |",
-        "| `poses` | [Pose](#pose)[2] |  |",
+        "| `poses` | [Pose](#pose)[2] | Left, right |",
         "Part.update(pose: Pose, *, dt: float) -> None",
         "| `pose` | Where to: in odom. |",
         "| `SIZE` | `3` | of a vector |",
     } <= set(api.page().splitlines())
-    assert list(api.undocumented()) == ["sample_api.py:17: Part.update: ['dt', 'gone']"]
+    assert list(api.undocumented()) == ["sample_api.py:19: Part.update: ['dt', 'gone']"]

@@ -1,4 +1,4 @@
-"""How often the report names the trouble that was put into a simulated walk."""
+"""How often the report names the fault that was injected into a simulated walk."""
 
 import cmath
 import math
@@ -33,7 +33,7 @@ _SENSORS = (
     ("right_wrench",),
 )
 
-Meddle = Callable[[Simulator, Walker, Sensors], None]
+Inject = Callable[[Simulator, Walker, Sensors], None]
 
 
 def measure_causes(profile: Profile) -> dict[str, list[float]]:
@@ -53,14 +53,14 @@ def _trial(profile: Profile, job: tuple[str, int]) -> tuple[str, bool]:
     cause, seed = job
     random = np.random.default_rng([_CAUSES.index(cause), seed])
     speed = random.uniform(0.3, 1.0 if cause == "none" else 0.7) * profile.steps.max_forward
-    conditions, meddle = _trouble(profile, cause, random)
+    conditions, inject = _fault(profile, cause, random)
     with tempfile.TemporaryDirectory() as folder:
         walker = Walker(profile, record=(bag := Path(folder, "walk")))
         simulator = Simulator(profile, walker.stance, conditions, seed)
         standing, fell = simulator.truth(), False
         walker.set_velocity(speed, 0.0, 0.0 if cause == "trip" else random.uniform(-0.2, 0.2))
         while simulator.time < _DURATION and not fell:
-            meddle(simulator, walker, sensors := simulator.sense())
+            inject(simulator, walker, sensors := simulator.sense())
             simulator.step(walker.tick(sensors))
             fell = not simulator.ticks % 10 and has_fallen(simulator.truth(), standing)
         walker.close()
@@ -70,17 +70,15 @@ def _trial(profile: Profile, job: tuple[str, int]) -> tuple[str, bool]:
     return root_cause.cause if root_cause else "none", fell
 
 
-def _trouble(
-    profile: Profile, cause: str, random: np.random.Generator
-) -> tuple[Conditions, Meddle]:
-    """Return a world with that trouble in it, of a random size, side and moment."""
+def _fault(profile: Profile, cause: str, random: np.random.Generator) -> tuple[Conditions, Inject]:
+    """Return the conditions and the hook for each tick, for a random size, side and moment."""
     leg, start = profile.scale.leg_length, int(random.integers(2000, 3000))
     size, side = random.uniform(), int(random.integers(4))
     kept: dict[str, Floats] = {}
     impulse = (0.15 + 0.7 * size) * profile.scale.mass * froude_speed(leg)
     force = 10.0 * cmath.rect(impulse, random.uniform(0.0, math.tau))
 
-    def meddle(simulator: Simulator, walker: Walker, sensors: Sensors) -> None:
+    def inject(simulator: Simulator, walker: Walker, sensors: Sensors) -> None:
         model, since = simulator.model, simulator.ticks - start
         if cause == "push" and since in (0, 100):
             simulator.push(0j if since else force)
@@ -99,5 +97,5 @@ def _trouble(
 
     if cause == "trip":
         x = random.uniform(0.5, 0.9) * leg
-        return Conditions(blocks=(Block((x, x + 0.3), (-1, 1), (0.1 + 0.15 * size) * leg),)), meddle
-    return Conditions(delay=0.025 + 0.075 * size) if cause == "delay" else Conditions(), meddle
+        return Conditions(blocks=(Block((x, x + 0.3), (-1, 1), (0.1 + 0.15 * size) * leg),)), inject
+    return Conditions(delay=0.025 + 0.075 * size) if cause == "delay" else Conditions(), inject

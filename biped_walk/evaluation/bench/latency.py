@@ -1,7 +1,6 @@
 """From a joint state's publication to its command's arrival, on the wall clock at 1 kHz."""
 
 import gc
-import json
 import math
 import multiprocessing
 import os
@@ -14,14 +13,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-from std_msgs.msg import Float64MultiArray, String
+from std_msgs.msg import Float64MultiArray
 
 from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.realtime import set_priority
 from biped_walk.evaluation.bench.rig import Rig, rig
 from biped_walk.logs.bag.child_process import recorder
-from biped_walk.runtime.processes import QUIET, four_nodes, start
+from biped_walk.runtime.processes import QUIET, companion, four_nodes
 from biped_walk.sim.world import TIME_STEP
 
 _ROUNDS = 3  # of the echo and the balancer in turn, so that both meet the same noise
@@ -108,20 +107,16 @@ def _stolen_time() -> float:
 
 
 def _time_echo(profile: Profile, robot: str, priority: int) -> list[float]:
-    with rig(profile) as plant:
-        parameters = "-p", f"robot:={json.dumps(robot)}", "-p", f"priority:={priority}"
-        with start("biped_walk.evaluation.bench.echo", *parameters, *QUIET) as echo:
-            try:
-                return _time_commands(plant, priority)
-            finally:
-                echo.terminate()
+    parameters, module = {"robot": robot, "priority": priority}, f"{__package__}.echo"
+    with rig(profile) as plant, companion("echo", module, parameters, QUIET):
+        return _time_commands(plant, priority)
 
 
 def _time_balancer(
     profile: Profile, robot: str, priority: int, bag: Path | None = None
 ) -> tuple[list[float], str]:
     """Return the latencies [us] and the state at their end."""
-    parameters, states = {"robot": robot, "enable": True}, []
+    parameters = {"robot": robot, "enable": True}
     priorities = {"balance_controller": priority, "gait_planner": max(priority - 1, 0)}
     options = [
         word for node, value in priorities.items() for word in ("-p", f"{node}:priority:={value}")
@@ -131,10 +126,7 @@ def _time_balancer(
         recorder(bag, robot, QUIET),
         four_nodes(parameters, False, [*options, *QUIET, *_SILENT]),
     ):
-        plant.loop.subscribe(
-            String, topics.STATE, lambda state: states.append(state.data), qos.LATCHED
-        )
-        return _time_commands(plant, priority), states[-1]
+        return _time_commands(plant, priority), plant.states[-1].data
 
 
 def _time_commands(plant: Rig, priority: int) -> list[float]:

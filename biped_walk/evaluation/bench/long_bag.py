@@ -11,14 +11,11 @@ from pathlib import Path
 
 from biped_core.errors import BipedError
 from biped_core.profile.schema import Profile
-from biped_walk.sim.conditions import Conditions
-from biped_walk.sim.simulator import Simulator
-from biped_walk.sim.trial import in_parallel
-from biped_walk.sim.world import TIME_STEP
-from biped_walk.walker import Walker
+from biped_walk.evaluation.bench import CIRCLE
+from biped_walk.sim.scenario import Command, Scenario
+from biped_walk.sim.trial import in_parallel, run_scenario
 
 _LENGTHS = (2, 150, 600)  # [s] the first only has the report compiled
-_CIRCLE = (0.4, 0.0, 0.2)  # vx, vy [m/s], wz [rad/s]
 
 
 def measure_report(profile: Profile) -> dict[str, float | list[float]]:
@@ -32,12 +29,8 @@ def measure_report(profile: Profile) -> dict[str, float | list[float]]:
 
 
 def _walk(profile: Profile, folder: Path, seconds: int) -> Path:
-    walker = Walker(profile, record=(bag := folder / f"walk_{seconds}"))
-    simulator = Simulator(profile, walker.stance, Conditions())
-    walker.set_velocity(*_CIRCLE)
-    for _ in range(round(seconds / TIME_STEP)):
-        simulator.step(walker.tick(simulator.sense()))
-    walker.close()
+    bag = folder / f"walk_{seconds}"
+    run_scenario(profile, Scenario(duration=seconds, commands=(Command(0.0, CIRCLE),)), record=bag)
     return bag
 
 

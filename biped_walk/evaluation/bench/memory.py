@@ -2,14 +2,11 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable
 from pathlib import Path
-
-from std_msgs.msg import String
 
 from biped_core.errors import BipedError
 from biped_core.profile.schema import Profile
-from biped_core.ros import qos, topics
 from biped_walk.evaluation.bench import CIRCLE
 from biped_walk.evaluation.bench.rig import rig
 from biped_walk.runtime.processes import QUIET, four_nodes
@@ -24,45 +21,36 @@ _TICKS = round(60.0 / TIME_STEP)  # in each
 
 def measure_memory(profile: Profile, robot: str) -> dict[str, list[float]]:
     """Return the resident memory [MB] after the first minute and the last, of each process."""
-    return {"Walker": _of_walker(profile)} | _of_nodes(profile, robot)
-
-
-def _of_walker(profile: Profile) -> list[float]:
-    walker, sizes = Walker(profile), []
+    walker = Walker(profile)
     simulator = Simulator(profile, walker.stance, Conditions())
     walker.set_velocity(*CIRCLE)
-    for minute in _minutes("Walker"):
+
+    def walk_alone() -> str:
         for _ in range(_TICKS):
             simulator.step(walker.tick(simulator.sense()))
-        _check(str(walker.state), minute)
-        sizes.append(_resident(os.getpid()))
-    return [sizes[0], sizes[-1]]
+        return str(walker.state)
+
+    def walk_by_nodes() -> str:
+        ticks = 0
+        while ticks < _TICKS:
+            plant.steer()
+            ticks += plant.node.advance() and plant.node.commanded
+        return str(plant.states[-1].data)
+
+    sizes = _watch("Walker", walk_alone, {"Walker": os.getpid()})
+    with rig(profile) as plant, four_nodes({"robot": robot, "enable": True}, True, QUIET) as nodes:
+        return sizes | _watch("nodes", walk_by_nodes, {name: nodes[name].pid for name in nodes})
 
 
-def _of_nodes(profile: Profile, robot: str) -> dict[str, list[float]]:
-    parameters, sizes = {"robot": robot, "enable": True}, []
-    states: list[String] = []
-    with rig(profile) as plant, four_nodes(parameters, True, QUIET) as processes:
-        plant.loop.subscribe(String, topics.STATE, states.append, qos.LATCHED)
-        for minute in _minutes("nodes"):
-            ticks = 0
-            while ticks < _TICKS:
-                plant.steer()
-                ticks += plant.node.advance() and plant.node.commanded
-            _check(states[-1].data, minute)
-            sizes.append({stage: _resident(process.pid) for stage, process in processes.items()})
-    return {stage: [sizes[0][stage], sizes[-1][stage]] for stage in processes}
-
-
-def _minutes(name: str) -> Iterator[int]:
+def _watch(title: str, walk: Callable[[], str], pids: dict[str, int]) -> dict[str, list[float]]:
+    """`walk` goes on for a minute, and returns the robot's state."""
+    sizes = []
     for minute in range(1, _MINUTES + 1):
-        print(f"  [{name}: {minute}/{_MINUTES} min] ", end="\r", file=sys.stderr, flush=True)
-        yield minute
-
-
-def _check(state: str, minute: int) -> None:
-    if state.startswith("fault"):
-        raise BipedError(f"the walk ended in minute {minute}: {state}")
+        print(f"  [{title}: {minute}/{_MINUTES} min] ", end="\r", file=sys.stderr, flush=True)
+        if (state := walk()).startswith("fault"):
+            raise BipedError(f"the walk ended in minute {minute}: {state}")
+        sizes.append({name: _resident(pid) for name, pid in pids.items()})
+    return {name: [sizes[0][name], sizes[-1][name]] for name in pids}
 
 
 def _resident(pid: int) -> float:

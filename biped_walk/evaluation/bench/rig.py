@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from geometry_msgs.msg import Twist, Vector3
+from std_msgs.msg import String
 
 from biped_core.errors import BipedError
 from biped_core.model.robot import build_robot
@@ -32,6 +33,8 @@ class Rig:
         self.simulator = Simulator(profile, build_robot(profile).stance_angles, Conditions())
         self.node = SimulatorNode(loop, profile, self.simulator)
         self._cmd_vel = loop.node.create_publisher(Twist, topics.CMD_VEL, qos.RELIABLE)
+        self.states: list[String] = []  # on walk/state
+        loop.subscribe(String, topics.STATE, self.states.append, qos.LATCHED)
         self._first = self.simulator.truth()
         self._deadline = time.monotonic() + 300.0  # [s] for the first command
 

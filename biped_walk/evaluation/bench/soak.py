@@ -43,7 +43,6 @@ class Episode(NamedTuple):
     """How one went, by the simulator's truth."""
 
     kind: str  # of its fault
-    seed: int
     duration: float  # [s]
     fell: bool
     pushed: bool  # shortly before that
@@ -176,7 +175,7 @@ def run_episode(profile: Profile, kind: str, seed: int, duration: float = _DURAT
         simulator.step(applied)
     upright = slice(max(len(sent) - round(_FALLING / TIME_STEP), 1) if fell else None)
     leapt = has_leapt(profile, np.array(sent[upright]), np.array(angles[upright]))
-    return Episode(kind, seed, now, fell, now < pushed + _RECOVERY, leapt, str(walker.state))
+    return Episode(kind, now, fell, now < pushed + _RECOVERY, leapt, str(walker.state))
 
 
 def has_leapt(profile: Profile, targets: Floats, angles: Floats) -> bool:

@@ -1,4 +1,1 @@
-"""Replacements for ROS's `joy` package.
-
-Three sources give `controls`: a gamepad through `sdl`, a terminal's `keys`, and the demo's `route`.
-"""
+"""Replacements for ROS's `joy` package: `controls` from a gamepad by `sdl`, or from `keys`."""

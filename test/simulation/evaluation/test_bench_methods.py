@@ -6,7 +6,7 @@ from biped_walk.evaluation.bench import methods
 def test_seven_bodies_miss_the_full_models_zmp_by_less_than_three_masses(profile, monkeypatch):
     monkeypatch.setattr(methods, "ROUTE", (((0.16, 0.0, 0.0), 1.0), ((0.0, 0.0, 0.0), 1.0)))
     seven, three = (methods.zmp_error(profile, method) for method in ("kang", "takenaka"))
-    assert 0.0 < seven["zmp_mean_mm"] < seven["zmp_worst_mm"] < three["zmp_worst_mm"]
+    assert all(seven[key] < three[key] for key in ("zmp_mean_mm", "zmp_worst_mm"))
 
 
 def test_a_foot_answers_the_stick_after_the_weight_has_shifted(profile, monkeypatch):

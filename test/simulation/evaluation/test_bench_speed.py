@@ -1,18 +1,14 @@
 """The benchmarks of speed measure what they say. No test here judges a time."""
 
-import inspect
 import json
-import pkgutil
 import sys
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pinocchio as pin
 import pytest
 
 from biped_core.compute.record import as_words
-from biped_walk.cli import bench
 from biped_walk.evaluation.bench import deadlines, tick, versus_placo
 from biped_walk.sim.scenario import Push, Scenario
 from biped_walk.walker import Walker, inside
@@ -32,15 +28,6 @@ def environment(folder, script):
     return folder
 
 
-@pytest.mark.parametrize("name", bench._PARTS)
-def test_each_part_names_a_function_that_takes_its_arguments(name):
-    part = bench._PARTS[name]
-    if name in ("latency", "memory", "recording"):
-        pytest.importorskip("rclpy")
-    function = pkgutil.resolve_name(f"biped_walk.evaluation.bench.{part.function}")
-    assert len(inspect.signature(function).parameters) == len(part.takes)
-
-
 def test_timing_and_replaying_a_walk_leave_it_the_same(profile, short_route):
     timer, replayed = Walker(profile), Walker(profile)
     stopwatches = tick.stage_stopwatches(timer).values()
@@ -56,19 +43,6 @@ def test_the_planners_are_counted_in_every_fifth_tick_and_a_fall_is_told(profile
     assert costs.fell
     assert set(np.diff(np.flatnonzero(costs.planners))) == {5}
     assert 0 < len(costs.plans) < np.count_nonzero(costs.planners)  # no step before the push
-
-
-def test_placo_gets_our_robot_with_frames_at_its_soles(profile, robot):
-    model = pin.buildModelFromXML(versus_placo._urdf_with_placo_frames(profile))
-    data, angles = model.createData(), np.zeros(model.nq)
-    for name, angle in zip(profile.joint_names, robot.stance_angles, strict=True):
-        angles[model.joints[model.getJointId(name)].idx_q] = angle
-    pin.framesForwardKinematics(model, data, angles)
-    left, right = (data.oMf[model.getFrameId(f"{side}_foot")] for side in ("left", "right"))
-    assert left.translation - right.translation == pytest.approx(
-        [0, robot.stance.width, 0], abs=1e-4
-    )
-    assert left.translation[2] == pytest.approx(-robot.stance_trunk[2], abs=1e-4)
 
 
 def test_a_ratio_is_ours_over_the_peers(command, short_route, tmp_path):

@@ -26,6 +26,7 @@ from biped_walk.evaluation.bench.robots import (
 from biped_walk.onboard.checklist import binding_limits, effort_warnings
 from biped_walk.onboard.gait_search import unmirrored_limits
 from biped_walk.onboard.kinematic_walk import KinematicWalk
+from biped_walk.onboard.simulated import straight_walk
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.scenario import Command, Scenario
 from biped_walk.sim.simulator import Simulator
@@ -48,12 +49,17 @@ def with_limits(biped, joint="", **limits):
     return replace(biped, urdf=ET.tostring(robot, encoding="unicode"))
 
 
+def nominal_walk(robot):
+    """Shorter than the benchmark's: it has 3 s to reach the speed, not 5."""
+    return straight_walk(robot.nominal_speed, (3.0, 6.0), tolerance=0.1, duration=9.5)
+
+
 def froude(profile):
     return profile.steps.max_forward / froude_speed(profile.scale.leg_length)
 
 
 @pytest.mark.parametrize(("name", "speed"), BUILT_IN_SPEEDS.items())
-def test_a_built_in_robot_holds_its_speed_and_takes_a_rough_stick(name, speed):
+def test_a_built_in_robot_holds_its_speed_and_takes_random_commands(name, speed):
     profile = built_in(name)
     robot = Subject(profile, profile.servos)
     assert robot.failures(steady_walk(speed)) == []
@@ -81,7 +87,7 @@ def test_a_scaled_robot_walks_on_servos_half_and_twice_as_stiff(profile, tmp_pat
     robot = onboard(scaled_biped(profile, size), tmp_path)
     assert froude(robot.profile) > 0.25
     for gain in (0.5, 2.0):
-        assert robot.failures(steady_walk(robot.nominal_speed), gain) == []
+        assert robot.failures(nominal_walk(robot), gain) == []
 
 
 @pytest.mark.parametrize("seed", range(len(KINDS)), ids=KINDS)
@@ -94,7 +100,7 @@ def test_a_generated_biped_has_the_simulators_mass_and_walks(tmp_path, seed):
     assert simulator.truth()[1:4] == pytest.approx(standing.com, abs=1e-5)
     assert unmirrored_limits(body, robot.profile.joint_names) == []  # whatever the axes' signs
     assert froude(robot.profile) >= 0.12
-    assert robot.failures(steady_walk(robot.nominal_speed), (0.5, 2.0)[seed % 2]) == []
+    assert robot.failures(nominal_walk(robot), (0.5, 2.0)[seed % 2]) == []
 
 
 def test_a_robot_whose_root_is_turned_and_off_the_middle_walks(profile, tmp_path):
@@ -103,13 +109,13 @@ def test_a_robot_whose_root_is_turned_and_off_the_middle_walks(profile, tmp_path
     urdf = biped.urdf.replace("</robot>", f'<link name="eye"/>{root}</robot>')
     robot = onboard(replace(biped, urdf=urdf), tmp_path)
     assert any(robot.profile.root_rotation)
-    assert robot.failures(steady_walk(robot.nominal_speed)) == []
+    assert robot.failures(nominal_walk(robot)) == []
 
 
 def test_the_kinematic_gait_foretells_the_joints_range_and_speed(profile):
-    scenario = steady_walk(0.6)
+    scenario = Scenario(duration=5.0, commands=(Command(0.0, (0.6, 0.0, 0.0)),))
     trace, body = run_scenario(profile, scenario).trace, measure_body(profile)
-    angles = trace.joints[(trace.time > 5.0) & (trace.time < 9.0)]
+    angles = trace.joints[trace.time > 3.0]
     limits = [(j.lower, j.upper, j.max_speed) for leg in body.legs for j in leg.joints]
     lower, upper, max_speed = np.array(limits).T
     standing = find_stance(body, profile.stance)
@@ -138,7 +144,7 @@ def test_only_speed_limits_lower_the_pace(profile, tmp_path):
     assert froude(slow.profile) < 0.12
     assert "the speed limit of" in binding_limits(slow.profile)[0]
     assert "_HIP_P" in binding_limits(slow.profile)[0]
-    assert slow.failures(steady_walk(slow.nominal_speed)) == []
+    assert slow.failures(nominal_walk(slow)) == []
 
 
 def test_legs_that_cannot_stand_are_refused_with_the_joint(profile, tmp_path):

@@ -1,34 +1,22 @@
 """`biped robot`, run in this process as a shell would run it."""
 
-import json
 import shutil
-import signal
-import sys
 from pathlib import Path
 
 import pytest
 
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import load_profile
-from biped_walk.cli.main import main
 
 SOLE = "--sole-size", "0.2", "0.084", "--sole-at", "0.038", "0", "-1.077e-1"
 
 
 @pytest.fixture
-def biped(monkeypatch, capfd, tmp_path, profile):
-    """Return the exit status, the output and the errors. It runs beside `r.urdf`, a JVRC-1."""
+def biped(command, monkeypatch, tmp_path, profile):
+    """As `command`, in a folder with `r.urdf`, a JVRC-1."""
     shutil.copy(profile.urdf, tmp_path / "r.urdf")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(signal, "signal", lambda *_: None)
-
-    def run(*words):
-        monkeypatch.setattr(sys, "argv", ["biped", *map(str, words)])
-        with pytest.raises(SystemExit) as end:
-            main()
-        return end.value.code, *capfd.readouterr()
-
-    return run
+    return command
 
 
 def files():
@@ -47,11 +35,10 @@ def test_a_new_profile_is_short_says_what_was_guessed_and_passes_its_check(biped
         [index] = [i for i, line in enumerate(lines) if f"{key}:" in line]
         assert "guessed" in lines[index - ("#" not in lines[index])]
 
-    status, output, _ = biped("robot", "check", "r.yaml", "--json")
-    facts = json.loads(output)
+    status, facts, _ = biped("robot", "check", "r.yaml", "--json")
     assert (status, facts["passed"], list(facts["checks"])) == (0, True, ["stand", "walk", "push"])
     assert facts["mass"] == pytest.approx(62.4)
-    assert facts["com_height_range"][0] <= facts["com_height"] <= facts["com_height_range"][1]
+    assert facts["com_height"] == pytest.approx(made.stance.com_height, abs=1e-3)
 
 
 def test_a_robot_that_cannot_stand_fails_its_check(biped, edited_profile):
@@ -71,7 +58,7 @@ def test_a_profile_keeps_odd_names_and_works_from_anywhere(biped, tmp_path, monk
     urdf.parent.mkdir(parents=True)
     urdf.write_text(text, encoding="utf-8")
     output = biped("robot", "init", urdf, *SOLE, "-o", "here/p.yaml", "--json")[1]
-    assert json.loads(output)["profile"] == "here/p.yaml"
+    assert output["profile"] == "here/p.yaml"
     Path("here").rename("there")
     monkeypatch.chdir("/")
     made = load_profile(tmp_path / "there/p.yaml")
@@ -128,9 +115,9 @@ def test_bad_input_gets_one_line_and_changes_no_file(biped, words, message):
     assert message in errors
 
 
-@pytest.mark.parametrize("command", ["robot check", "run", "sim", "demo", "scenario", "bench"])
-def test_every_command_takes_a_path_and_gives_the_line_of_a_slip(biped, edited_profile, command):
+@pytest.mark.parametrize("words", ["robot check", "run", "sim", "demo", "scenario", "bench"])
+def test_every_command_takes_a_path_and_gives_the_line_of_a_mistake(biped, edited_profile, words):
     path = edited_profile("gsensor", "gsenser")
-    status, _, errors = biped(*command.split(), "--robot", path.name)
+    status, _, errors = biped(*words.split(), "--robot", path.name)
     assert status == 2
     assert errors.startswith("biped: robot.yaml, line 7: imu_frame: the URDF has no link 'gsenser'")

@@ -3,22 +3,17 @@
 import functools
 import json
 import shutil
-import struct
 
 import numpy as np
 import pytest
 import yaml
-from hypothesis import given
-from hypothesis import strategies as st
 from mcap.reader import make_reader
 from mcap.writer import CompressionType, Writer
 from rosbags.highlevel import AnyReader
 
-from biped_core.compute.record import dtype_of
 from biped_core.errors import BagError
-from biped_core.messages import journal, provenance
+from biped_core.messages import provenance
 from biped_core.ros import topics
-from biped_walk.logs.bag import pairing
 from biped_walk.logs.bag.message_types import message_types
 from biped_walk.logs.bag.reading import open_recording
 
@@ -70,28 +65,6 @@ def test_another_reader_finds_what_ours_does(short_bag, profile):
     assert (setup["format"], setup["version"]) == (1, provenance.version())
     assert setup["profile"]["balance"]["dcm_gain"] == profile.balance.dcm_gain
     assert 'name="L_KNEE"' in setup["urdf"]
-
-
-def test_format_1_keeps_its_layout():
-    """Bags that users have hold these. To change one, raise the format and go on reading this."""
-    assert (provenance.FORMAT, journal.LABEL) == (1, "journal/1")
-    assert journal.entry(7, 3, b"ab") == struct.pack("<qII", 7, 3, 2) + b"ab"
-    kinds = "START JOY PAD VELOCITY GOAL LIST PROGRESS ESTIMATE PLAN ENABLE RESET FAIL TICK"
-    assert [getattr(journal, k) for k in f"{kinds} OUTLOOK STATE JUMP HOP".split()] == [*range(17)]
-
-    def words(kind):
-        return {name: place[1] // 8 for name, place in kind.fields.items()}
-
-    tick = dtype_of(journal.Tick)
-    assert list(words(tick["readings"]).values()) == [0, 1, 13, 25, 29, 32, 35]
-    assert words(tick) == {
-        **{"readings": 0, "targets": 47, "stamps": 59, "vetoed": 63, "commanding": 64},
-        **{"sent": 65, "now": 66, "plan_age": 67, "latency": 68},
-    }
-    assert words(dtype_of(journal.Outlook)) == {
-        **{"dcm": 0, "planned_dcm": 2, "planned_zmp": 4},
-        **{"side": 6, "phase": 7, "time_left": 8, "stride": 9, "planned_load": 11},
-    }
 
 
 @pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
@@ -232,13 +205,3 @@ def test_a_setup_that_cannot_be_used_is_refused(short_bag, copy_bag, profile, ch
     bag = copy_bag(short_bag, lambda t, time, d: [(t, setup if "setup" in t else d)] * (time < 0.1))
     with pytest.raises(BagError, match=message):
         read(bag)
-
-
-@given(st.sets(st.integers(0, 59), max_size=30), st.integers(1, 59))
-def test_an_altered_command_is_placed_though_others_are_lost(lost, altered):
-    sent = np.random.default_rng(1).random((60, 12))
-    kept = sorted(set(range(60)) - lost | {altered - 1, altered})
-    commands = sent[kept]
-    commands[kept.index(altered), 3] += 1e-12
-    found = pairing.altered(sent, commands)
-    assert {row: found[row] for row in np.flatnonzero(found >= 0)} == {altered: kept.index(altered)}

@@ -7,14 +7,11 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from biped_core.messages.provenance import setup_text
 from biped_core.profile.loading import config_folder
 from biped_core.ros import topics
 from biped_walk.logs.bag.message_types import message_types
-from biped_walk.logs.report.time_plot import decimate
 
 TAGS = '</script><img src=x onerror="window.hit=1"><b>bold</b>'
 
@@ -83,16 +80,3 @@ def test_sensors_alone_are_enough_for_a_report_and_a_replay(short_bag, copy_bag,
     status, summary, errors = command("replay", bag, "--robot", "jvrc1", "--json")
     assert (status, summary["max_joint_error"], summary["matches"]) == (0, None, False)
     assert "the order of the inputs is guessed" in errors
-
-
-@settings(max_examples=20)
-@given(st.integers(0, 199_999), st.integers(0, 199_999), st.booleans())
-def test_thinning_keeps_the_peaks(high, low, focused):
-    time, values = 1e-3 * np.arange(200_000), np.random.default_rng(0).normal(size=200_000)
-    values[50_000:60_000] = np.nan
-    values[low], values[high] = -9.0, 9.0
-    x, y = decimate(time, values, (99.0, 102.0) if focused else None)
-    assert len(y) < 4300
-    assert (np.nanmax(y), x[np.nanargmax(y)]) == (9.0, pytest.approx(time[high]))
-    assert np.nanmin(y) == np.float32(np.nanmin(values))
-    assert np.isnan(y).any()

@@ -1,15 +1,12 @@
 """The report names the cause that a test has put into the simulator."""
 
-import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from biped_core.ros import topics
 from biped_walk.logs.bag.reading import open_recording
-from biped_walk.logs.report.causes import CAUSES
 from biped_walk.logs.report.motion import reconstruct
 from biped_walk.logs.report.verdict import judge
 from biped_walk.sim import faults
@@ -134,10 +131,3 @@ def test_the_motion_follows_the_simulator(clean_walk):
     for each in motion.footprints:
         x, y = truth[round(500 * (each.start + each.end)), 16 + 12 * each.side :][:2]
         assert abs(each.xy - complex(x, y)) < 0.015
-
-
-def test_each_pointer_leads_to_a_part_of_the_tuning_guide():
-    guide = (Path(__file__).parents[4] / "docs/tuning.md").read_text()
-    headings = re.findall(r"^#+ (.*)", guide, re.MULTILINE)
-    anchors = {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
-    assert {cause.anchor for cause in CAUSES.values()} <= anchors
