@@ -47,7 +47,7 @@ def evaluate_plan(robot: Robot, plan: Plan, time: float, setpoint: Setpoint) -> 
 
     setpoint.time, setpoint.zmp = time, zmp_at(plan, time)
     setpoint.dcm = xy + xy_rate * (1.0 / omega)
-    setpoint.pitch_momentum = robot.body.mass * plan.knee_arm * leg_extension_rate
+    setpoint.pitch_momentum = robot.body.mass * plan.momentum_arm * leg_extension_rate
     put(setpoint.pendulum, raised(xy, z))
     put(setpoint.acceleration, acceleration)
     put(setpoint.force, (com_acceleration + UP * GRAVITY) * robot.body.mass)

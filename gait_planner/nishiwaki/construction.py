@@ -18,12 +18,14 @@ from biped_core.geometry.pose import Pose
 from biped_core.messages.plan import Plan, hold_still
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
+from gait_planner.common.pendulum import gauss_points
 from gait_planner.nishiwaki.boundary import Rules, torso_at_boundary
 from gait_planner.nishiwaki.multibody import zmp_of_plan
 from gait_planner.nishiwaki.pattern import (
     START,
     STOP,
     SWING_PIECES,
+    Library,
     Pattern,
     add_pieces,
     add_swing,
@@ -32,12 +34,11 @@ from gait_planner.nishiwaki.pattern import (
     last_knot,
     lift_knot,
 )
-from gait_planner.pieces import gauss_points
 
 _SHARES, _WEIGHTS = gauss_points(4)  # where in each piece the ZMP is taken
 _SETTLED = 1e-3  # [of the pendulum's height] a correction of the ZMP this small is the last
 _MOST_ROUNDS = 8  # of such corrections
-_ON_SOLE, _BETWEEN_SOLES = 1e-3, 2e-4  # [s^0.5] reluctance of the desired ZMP to give way there
+_ON_SOLE, _BETWEEN_SOLES = 1e-3, 2e-4  # [s^0.5] regularisation of the desired ZMP to give way there
 
 _POSITION, _VELOCITY, _ACCELERATION, _ZMP = range(4)  # the numbers of a knot, as in `Knot`
 _PER_KNOT = 4
@@ -52,27 +53,27 @@ class Built(NamedTuple):
 
 
 class StepBuilder:
-    """Constructs the steps of one group, which share their timing and their `height` [m].
+    """Constructs the steps of one group, which share their timing.
 
     A step's numbers are, knot after knot, the torso with its two derivatives and the desired ZMP.
     """
 
-    def __init__(self, robot: Robot, group: int, height: float) -> None:
-        self._robot, self._group, self._height = robot, group, height
+    def __init__(self, robot: Robot, library: Library, group: int) -> None:
+        self._robot, self._library, self._group = robot, library, group
         count, self._lift = last_knot(group) + 1, lift_knot(group)
-        knots = np.array([knot_time(robot, group, knot) for knot in range(count)])
+        knots = np.array([knot_time(library, group, knot) for knot in range(count)])
         spans = np.diff(knots)[:, None]
         self._times = (knots[:-1, None] + spans * _SHARES).ravel()
         torso, acceleration, self._desired = _sampling(spans[:, 0])
         pendulum = torso - acceleration / robot.masses.omega**2
         self._pendulum_error = pendulum - self._desired
 
-        freedoms, reluctance = _freedoms(count, self._lift)
+        freedoms, regularisation = _freedoms(count, self._lift)
         weights = np.sqrt(spans * _WEIGHTS).reshape(-1, 1)
 
         def corrector(error: Floats) -> Floats:
             """Return the matrix from a ZMP error to the change of the numbers that cancels it."""
-            system = np.vstack([weights * error @ freedoms, np.diag(reluctance)])
+            system = np.vstack([weights * error @ freedoms, np.diag(regularisation)])
             change: Floats = -freedoms @ np.linalg.pinv(system)[:, : len(weights)] * weights.T
             return change
 
@@ -96,11 +97,11 @@ class StepBuilder:
         numbers = knots.reshape(-1)
         numbers += self._first_guess @ (self._pendulum_error @ numbers)
         for _ in range(_MOST_ROUNDS):
-            plan_alone(self._robot, self._group, pattern, origin, target, self._height, plan)
+            plan_alone(self._robot, self._library, self._group, pattern, origin, target, plan)
             zmp, binds = zmp_of_plan(self._robot, plan, self._times)
             change = self._correction @ (zmp - self._desired @ numbers)
             numbers += change
-            if np.abs(self._response @ change).max() < _SETTLED * self._height:
+            if np.abs(self._response @ change).max() < _SETTLED * self._library.height:
                 break
         return Built(pattern, knots[[self._lift, self._lift + SWING_PIECES], _ZMP], binds)
 
@@ -108,22 +109,24 @@ class StepBuilder:
 @compiled
 def plan_alone(
     robot: Robot,
+    library: Library,
     group: int,
     pattern: Pattern,
     origin: Pose,
     target: Pose,
-    height: float,
     plan: Plan,
 ) -> None:
     """Make `plan` just this step from time 0, with the right sole at the origin of the frame."""
     support, first, lead_in = plan.soles[RIGHT], pattern.knots[0], plan.pieces[0]
     support.xy, support.z, support.yaw = 0j, 0.0, 0.0
     plan.soles[LEFT], plan.swing_count, plan.piece_count = origin, 0, 1
-    plan.height = height_over(robot, LEFT, origin, support) if group & START else height
+    plan.height = (
+        height_over(robot, library, LEFT, origin, support) if group & START else library.height
+    )
     hold_still(lead_in, 0.0, first.zmp, first.torso[0])
     lead_in.path[1], lead_in.path[2] = first.torso[1], 0.5 * first.torso[2]
-    add_swing(robot, plan, group, LEFT, target, 0.0, height)
-    add_pieces(robot, plan, group, pattern, LEFT, support, 0.0)
+    add_swing(robot, library, plan, group, LEFT, target, 0.0)
+    add_pieces(robot, library, plan, group, pattern, LEFT, support, 0.0)
 
 
 def _unit_knots(count: int) -> Floats:
@@ -144,7 +147,7 @@ def _sampling(spans: Floats) -> Floats:
 
 
 def _freedoms(count: int, lift: int) -> tuple[Floats, Floats]:
-    """Return, as columns, the ways in which the numbers may change, and the reluctance of each."""
+    """Return, as columns, the ways in which the numbers may change, and each one's regularisation."""
     unit, land = _unit_knots(count), lift + SWING_PIECES
     # The torso at every inner knot; the ZMP at either end of the swing, straight in between; and
     # the ZMP at each inner knot of a rest.
@@ -152,5 +155,5 @@ def _freedoms(count: int, lift: int) -> tuple[Floats, Floats]:
     fading = np.linspace(1.0, 0.0, SWING_PIECES + 1)
     ways += [(shares @ unit[lift : land + 1, _ZMP], _ON_SOLE) for shares in (fading, 1.0 - fading)]
     ways += [(knot[_ZMP], _BETWEEN_SOLES) for knot in (*unit[1:lift], *unit[land + 1 : -1])]
-    columns, reluctance = zip(*ways, strict=True)
-    return np.array(columns).T, np.array(reluctance)
+    columns, regularisation = zip(*ways, strict=True)
+    return np.array(columns).T, np.array(regularisation)
