@@ -15,9 +15,10 @@ def with_parts(profile: Profile, names: Mapping[str, str | None]) -> Profile:
 
     A part that is not installed or cannot be imported is refused here, before anything compiles.
     """
-    given = {kind: names[kind] for kind in PARTS if names.get(kind) is not None}
-    chosen = asdict(profile.plugins) | given
+    chosen = asdict(profile.plugins)
     for kind in PARTS:
+        if (name := names.get(kind)) is not None:
+            chosen[kind] = name
         if chosen[kind] != DEFAULT_PART:
             load_plugin(kind, chosen[kind])
     return replace(profile, plugins=Plugins(**chosen))

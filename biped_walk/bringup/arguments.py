@@ -13,7 +13,6 @@ from biped_core.errors import BipedError, suggest
 from biped_core.profile.gamepad import PRESETS
 from biped_core.profile.registry import plugin_names
 from biped_walk.logs.bag.child_process import new_bag_folder
-from biped_walk.parts import PARTS
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 
@@ -99,15 +98,15 @@ def _xacro_arguments(text: str) -> dict[str, str]:
 _namespace = _matching(rf"/|/?{_NAME}(/{_NAME})*", "a ROS name, such as hrp or lab/hrp")
 _cpus = _matching("[0-9]+(,[0-9]+)*", "CPU numbers, such as 2 or 2,3")
 
+_PART = "one that is installed, if not the profile's"
 _SHARED = {
     "namespace": Argument(_namespace, "of every node and topic"),
     "frame_prefix": Argument(str, "before every TF frame, such as hrp/"),
     "params_file": Argument(_parameter_file, "ROS parameters for all nodes outside ros2_control"),
     "method": Argument(_one_of(*plugin_names("generator")), "the gait generator"),
-    **{
-        kind: Argument(_one_of(*plugin_names(kind)), f"an installed {kind}, if not the profile's")
-        for kind in PARTS
-    },
+    "estimator": Argument(_one_of(*plugin_names("estimator")), _PART),
+    "stabilizer": Argument(_one_of(*plugin_names("stabilizer")), _PART),
+    "solver": Argument(_one_of(*plugin_names("solver")), _PART),
     "sway": Argument(_flag, "check the sensors with a gentle sway before the first step"),
     "enable_stamped_cmd_vel": Argument(_flag, "cmd_vel is a TwistStamped"),
     "priority": Argument(_priority, "SCHED_FIFO of the balancer; the gait planner gets one less"),

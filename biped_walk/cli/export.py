@@ -11,7 +11,5 @@ def run(arguments: Namespace) -> int:
     names = "robot", "method", "scenario", "velocity", "duration", "rate", "output"
     columns = plan_motion(**{name: getattr(arguments, name) for name in names})
     time = columns["time"]
-    print_lines(
-        [f"{arguments.output}: {time[-1]:g} s in {len(time)} rows, {len(columns)} columns."]
-    )
+    print_lines([f"{arguments.output}: {time[-1]:g} s in {len(time)} rows."])
     return 0

@@ -65,7 +65,7 @@ def solve_state(
     into.zmp = zmp_at(plan, time)
     feet = feet_at(robot, plan, time)
     for side in range(2):
-        put(into.soles[side], feet[side].position)  # type: ignore[arg-type]
+        put(into.soles[side], feet[side].position)
         into.sole_yaws[side], into.contacts[side] = feet[side].yaw, feet[side].phase < 0.0
         for joint in range(6):
             into.angles[6 * side + joint] = posture.chains[side].links[joint].angle

@@ -34,6 +34,7 @@ _FRAMED, _SAMPLED = 7, 8  # every so many: vertices that the camera frames; fram
 _TILE, _GRID_SIZE = 0.5, 6.0  # [m]; [leg lengths] to each side of the walk's middle
 _COLOURS = 63  # of the file; more show no difference, and take more room
 _MAX_EDGE = 0.05  # [leg lengths] of a triangle; longer ones are sorted wrongly, and blur a texture
+_CELL = 0.012  # [leg lengths] about two pixels
 
 
 class Frame(NamedTuple):
@@ -48,9 +49,9 @@ class Renderer:
     """A floor, the sun, and a pinhole camera that sees the whole walk."""
 
     def __init__(self, figure: Figure, frames: Sequence[Frame]) -> None:
-        self._figure, longest = figure, _MAX_EDGE * figure.leg_length
+        self._figure = figure
         self._meshes = [
-            (part, *_facets(mesh, longest))
+            (part, *_facets(mesh, figure.leg_length))
             for part, meshes in enumerate(figure.parts)
             for mesh in meshes
         ]
@@ -150,13 +151,23 @@ def save_gif(images: Sequence[Image.Image], path: Path) -> None:
     first.save(path, save_all=True, append_images=rest, duration=1000 * FRAME_TIME, loop=0)
 
 
-def _facets(mesh: Mesh, longest: float) -> tuple[Floats, Floats]:
-    """Return the mesh as triangles with no edge over `longest` [m], and the RGB of each."""
-    mesh, material = mesh.subdivide_to_size(longest, max_iter=30), mesh.visual.material
+def _facets(mesh: Mesh, leg_length: float) -> tuple[Floats, Floats]:
+    """Return the mesh as triangles that suit the picture's scale, and the RGB of each.
+
+    Long ones are split. Of small ones, the vertices in one cell of a grid become their mean.
+    """
+    material = mesh.visual.material
+    mesh = mesh.subdivide_to_size(_MAX_EDGE * leg_length, max_iter=30)
     if material.baseColorTexture is None:
-        return mesh.triangles, np.tile(material.baseColorFactor[:3], (len(mesh.faces), 1))
-    centres = mesh.visual.uv[mesh.faces].mean(axis=1)
-    return mesh.triangles, uv_to_color(centres, material.baseColorTexture)[:, :3]
+        colours = np.tile(material.baseColorFactor[:3], (len(mesh.faces), 1))
+    else:
+        colours = uv_to_color(mesh.visual.uv[mesh.faces].mean(axis=1), material.baseColorTexture)
+    _, cells = np.unique(mesh.vertices // (_CELL * leg_length), axis=0, return_inverse=True)
+    cells = cells.ravel()
+    means = np.array([np.bincount(cells, axis) for axis in mesh.vertices.T]) / np.bincount(cells)
+    faces = cells[mesh.faces]
+    kept = (faces != np.roll(faces, 1, axis=1)).all(axis=1)
+    return means.T[faces[kept]], colours[kept, :3]
 
 
 def _fill(image: Image.Image, triangles: Floats, inks: Any) -> None:

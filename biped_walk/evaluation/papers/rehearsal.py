@@ -6,18 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from biped_core.compute.jit import compiled
 from biped_core.compute.record import Floats, Points, as_words
-from biped_core.geometry.spatial import GRAVITY, vec
-from biped_core.messages.estimate import PLAN, STANDSTILL, Estimate
-from biped_core.messages.plan import Plan, dcm_at, zmp_at
+from biped_core.geometry.spatial import GRAVITY
+from biped_core.messages.plan import Plan
 from biped_core.model.body import build_model, trunk_to_root
 from biped_core.model.robot import Robot, build_robot
-from biped_core.motion.inverse_kinematics import Posture, pose_at, start_posture
-from biped_core.motion.reach import stance_soles
+from biped_core.motion.inverse_kinematics import Posture, start_posture
 from biped_core.profile.schema import Profile
+from biped_walk.export.ideal_robot import IdealRobot, PlannedState, solve_state
 from gait_planner.planner import GaitPlanner
-from step_planner.planner import StepPlanner
 
 Route = Sequence[tuple[tuple[float, float, float], float]]  # each velocity, and for how long [s]
 
@@ -46,21 +43,12 @@ def plans(profile: Profile, method: str, route: Route) -> Iterator[Plan]:
 
 def plans_of(robot: Robot, gait: GaitPlanner, route: Route) -> Iterator[Plan]:
     """Yield the same for a new planner."""
-    steps, estimate = StepPlanner(robot), Estimate.zeros()
-    estimate.ready, estimate.contact = True, [True, True]
-    estimate.playing, estimate.standstill.height = STANDSTILL, robot.masses.height
-    stance_soles(robot, estimate.standstill.soles)
-    gait.update(estimate, steps.footsteps)
-    estimate.playing = PLAN
+    ideal = IdealRobot(robot, gait)
     for velocity, duration in route:
-        steps.set_velocity(*velocity)
+        ideal.steps.set_velocity(*velocity)
         for _ in range(round(duration / robot.gait.period)):
-            estimate.time += robot.gait.period
-            estimate.dcm = dcm_at(gait.plan, robot.masses.omega, estimate.time)
-            estimate.zmp = zmp_at(gait.plan, estimate.time)
-            gait.update(estimate, steps.footsteps)
-            steps.update(gait.progress)
-            yield copy_of(gait.plan)
+            ideal.advance()
+            yield copy_of(ideal.plan)
 
 
 def copy_of(plan: Plan) -> Plan:
@@ -77,18 +65,18 @@ def rehearse(profile: Profile, played: Iterable[Plan]) -> Rehearsal:
     ZMP = c_xy - (c_z F_xy + (L'_y, -L'_x)) / F_z.
     """
     robot, model, posture = build_robot(profile), build_model(profile), Posture.zeros()
-    data = model.createData()
+    data, state = model.createData(), PlannedState.zeros()
     places = [model.idx_qs[model.getJointId(name)] for name in profile.joint_names]
     start_posture(robot, posture, 0.0)
     times, planned, poses = [], [], []
     for plan in played:
-        x, y, z, yaw = _pose(robot, plan, posture)
-        T_world_trunk = pin.SE3(pin.rpy.rpyToMatrix(0.0, 0.0, yaw), np.array([x, y, z]))
+        solve_state(robot, plan, plan.time, posture, state)
+        T_world_trunk = pin.SE3(pin.rpy.rpyToMatrix(0.0, 0.0, state.yaw), np.array(state.trunk))
         q = pin.neutral(model)
         q[:7] = pin.SE3ToXYZQUAT(T_world_trunk * trunk_to_root(profile))
-        q[places] = np.asarray(posture.chains)["links"]["angle"].ravel()
+        q[places] = state.angles
         times.append(float(plan.time))
-        planned.append(zmp_at(plan, plan.time))
+        planned.append(complex(state.zmp))
         poses.append(q)
 
     dt, rows = times[1] - times[0], []
@@ -104,11 +92,3 @@ def rehearse(profile: Profile, played: Iterable[Plan]) -> Rehearsal:
     with np.errstate(invalid="ignore"):
         zmp = com @ level - (com[:, 2] * (force @ level) - 1j * (torque @ level)) / load
     return Rehearsal(np.array(times[1:-1]), np.array(planned[1:-1]), zmp, com)
-
-
-@compiled
-def _pose(robot: Robot, plan: Plan, posture: Posture) -> tuple[float, float, float, float]:
-    """Solve `posture` for the plan's own time, and return the trunk's x, y, z [m] and yaw [rad]."""
-    yaw, com = pose_at(robot, plan, plan.time, posture)
-    trunk = com + vec(posture.trunk_from_com)
-    return trunk.x, trunk.y, trunk.z, yaw

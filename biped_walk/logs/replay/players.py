@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 
 from balance_controller.balancer import Balancer
 from biped_core.compute.record import Floats, Record, as_words
-from biped_core.errors import BagError, CommandError
+from biped_core.errors import BagError, CommandError, brief
 from biped_core.messages import journal
 from biped_core.messages.commands import PadCommand
 from biped_core.messages.estimate import Estimate
@@ -22,7 +22,9 @@ from biped_core.messages.journal import Entry
 from biped_core.messages.plan import Plan
 from biped_core.messages.readings import Readings
 from biped_core.model.robot import build_robot
+from biped_core.profile.registry import plugin_names
 from biped_core.profile.schema import Profile
+from biped_walk.parts import PARTS
 from gait_planner.planner import GaitPlanner
 from joystick_teleop.mapping import PadReader
 from step_planner.messages import asked_hops, listed_rows
@@ -198,6 +200,13 @@ class BalancePlayer(Player):
         return balancer.targets
 
     def _start(self, profile: Profile, **options: Any) -> None:
+        for kind in PARTS:
+            if (name := getattr(profile.plugins, kind)) not in plugin_names(kind):
+                raise BagError(
+                    f"the bag cannot be replayed with the {kind} {brief(name)}, which is not "
+                    f"installed; install it, or give --set plugins.{kind}=NAME with one of "
+                    + ", ".join(plugin_names(kind))
+                )
         self._balancer = Balancer(build_robot(profile), profile.joint_names, options["sway"])
         self._readings = Readings.zeros()
         self._words = as_words(self._readings)
