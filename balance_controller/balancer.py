@@ -71,8 +71,9 @@ from biped_core.messages.estimate import Estimate
 from biped_core.messages.readings import Readings, Wrench
 from biped_core.messages.state import State
 from biped_core.model.robot import Robot
-from biped_core.plugins import Kind, Setup, load_plugin
-from biped_core.profile.schema import DEFAULT_PART, Profile
+from biped_core.plugins import Setup, make_plugin
+from biped_core.profile.registry import DEFAULT_PART, Kind
+from biped_core.profile.schema import Profile
 
 _HALTING, _HALTED = State("stopping", "disabled"), State("disabled", "keeping the balance")
 _TOGETHER = 3  # joints off at once: encoders slip one by one, so these have really moved
@@ -95,9 +96,9 @@ class Balancer:
         self.veto = ""  # a reason from outside not to begin
         self._robot, self._joint_names = robot, profile.joint_names
         self._plugins: list[GuardedPart] = []
-        self._estimator: Estimator = self._make_part("estimator", DcmEstimator, profile)
-        self._stabilizer: Stabilizer = self._make_part("stabilizer", DcmStabilizer, profile)
-        self._solver: Solver = self._make_part("solver", IkSolver, profile)
+        self._estimator = self._make_part("estimator", Estimator, DcmEstimator, profile)
+        self._stabilizer = self._make_part("stabilizer", Stabilizer, DcmStabilizer, profile)
+        self._solver = self._make_part("solver", Solver, IkSolver, profile)
         self._start_up = StartUp(robot, profile.joint_names, supervisor, self.clock, sway)
         self._resync: Resync | None = None  # once joints have failed to follow, until a reset
         self._fault = ""  # until reset
@@ -212,12 +213,14 @@ class Balancer:
             intent = State("stopping", "the step planner is silent")
         return intent if stepping else State("standing", intent.reason)
 
-    def _make_part(self, kind: Kind, built_in: Callable[[Setup], Any], profile: Profile) -> Any:
+    def _make_part(
+        self, kind: Kind, protocol: type, built_in: Callable[[Setup], Any], profile: Profile
+    ) -> Any:
         """Return the built-in part, or the profile's plug-in with that one as its fallback."""
         name, setup = getattr(profile.plugins, kind), Setup(profile, self._robot)
         if name == DEFAULT_PART:
             return built_in(setup)
-        plugin = load_plugin(kind, name)(setup)
+        plugin = make_plugin(kind, name, protocol, profile, self._robot)
         on_failure = partial(self._on_plugin_failure, kind, name)
         self._plugins.append(GuardedPart(kind, built_in(setup), plugin, self._robot, on_failure))
         return self._plugins[-1]
