@@ -11,7 +11,7 @@ from biped_core.messages.estimate import Estimate
 from biped_core.messages.plan import MAX_SWINGS, Plan
 from biped_core.model.robot import Robot
 from biped_core.ros import qos, topics
-from gait_planner.footing import POINT_COLOURS, POINTS, SOLE_COLOURS, Footing, read_footing
+from gait_planner.overlay import POINT_COLOURS, POINTS, SOLE_COLOURS, Overlay, read_overlay
 
 _PERIOD = 0.1  # [s]
 _BALL = (0.04, 0.04, 0.04)  # [m]
@@ -40,17 +40,17 @@ class Markers:
         if not 0.0 <= estimate.time - self._shown < _PERIOD:
             self._shown = estimate.time
             if self._publisher.get_subscription_count():
-                self.publish(read_footing(estimate, plan, self._omega))
+                self.publish(read_overlay(estimate, plan, self._omega))
 
-    def publish(self, footing: Footing) -> None:
+    def publish(self, overlay: Overlay) -> None:
         """Publish now."""
         for marker in self._message.markers:
             marker.action = Marker.DELETE
-        soles = [(sole, 0.9) for sole in footing.soles] + [(sole, 0.4) for sole in footing.coming]
+        soles = [(sole, 0.9) for sole in overlay.soles] + [(sole, 0.4) for sole in overlay.coming]
         for marker, ((side, *pose), opacity) in zip(self._soles, soles, strict=False):
             marker.color = _colour(SOLE_COLOURS[side], opacity)
             _place(marker, *pose)
-        for marker, point in zip(self._points, footing.points.tolist(), strict=True):
+        for marker, point in zip(self._points, overlay.points.tolist(), strict=True):
             if math.isfinite(sum(point)):
                 _place(marker, *point)
         self._publisher.publish(self._message)

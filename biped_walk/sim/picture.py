@@ -13,7 +13,7 @@ from biped_core.messages.estimate import Estimate
 from biped_core.messages.plan import Plan
 from biped_core.model.robot import Robot
 from biped_walk.sim.trace import Trace
-from gait_planner.footing import read_footing
+from gait_planner.overlay import read_overlay
 
 _ZMP, _DCM, _SOLES = "tab:orange", "tab:blue", ("tab:green", "tab:purple")
 _RESTING = 0.02  # [m/s] below which a sole is drawn as a footstep
@@ -29,7 +29,7 @@ class Signals:
 
     def add(self, estimate: Estimate, plan: Plan) -> None:
         """Keep the time, ZMP, planned ZMP, DCM and planned DCM, in odom."""
-        zmp, dcm, zmp_plan, dcm_plan = read_footing(estimate, plan, self._omega).points @ (1, 1j, 0)
+        zmp, dcm, zmp_plan, dcm_plan = read_overlay(estimate, plan, self._omega).points @ (1, 1j, 0)
         self.rows.append((estimate.time - self.start, zmp, zmp_plan, dcm, dcm_plan))
 
 

@@ -16,7 +16,7 @@ from biped_core.compute.record import Floats
 from biped_walk.view.figure import Figure
 from biped_walk.view.shapes import Mesh
 from biped_walk.view.snapshot import Snapshot, outline
-from gait_planner.footing import POINT_COLOURS, SOLE_COLOURS
+from gait_planner.overlay import POINT_COLOURS, SOLE_COLOURS
 
 SIZE = (880, 400)  # [pixels]
 FRAME_TIME = 0.05  # [s]
@@ -66,7 +66,7 @@ class Renderer:
     def draw(self, frame: Frame) -> Image.Image:
         """Return the picture of one frame."""
         triangles, image = self._triangles(frame.snapshot), self._floor.copy()
-        self._draw_footing(ImageDraw.Draw(image, "RGBA"), frame.snapshot)
+        self._draw_overlay(ImageDraw.Draw(image, "RGBA"), frame.snapshot)
         shadow, on_floor = Image.new("L", SIZE), triangles - triangles[..., 2:] * _SUN / _SUN[2]
         _fill(shadow, self._project(on_floor) / _FINE, np.full(len(triangles), _SHADOW))
         image.paste(_INK, mask=shadow.filter(ImageFilter.GaussianBlur(1)).resize(image.size))
@@ -118,11 +118,11 @@ class Renderer:
         pen.text(corner, "Simulated, in real time", _INK, _font(13), anchor="ra")
         return image
 
-    def _draw_footing(self, pen: ImageDraw.ImageDraw, snapshot: Snapshot) -> None:
+    def _draw_overlay(self, pen: ImageDraw.ImageDraw, snapshot: Snapshot) -> None:
         for sole in snapshot.footprints:
             corners = self._pixels(outline(sole, self._figure.sole_size))
             pen.polygon(corners, (*SOLE_COLOURS[sole.side], 120))
-        for sole in snapshot.footing.coming[:2]:
+        for sole in snapshot.overlay.coming[:2]:
             corners = self._pixels(outline(sole, self._figure.sole_size))
             pen.line(corners + corners[:1], SOLE_COLOURS[sole.side], _FINE)
         for index, colour in enumerate(POINT_COLOURS):

@@ -11,7 +11,7 @@ from biped_core.errors import BipedError
 from biped_walk.logs.bag.reading import Recording
 from biped_walk.logs.report.motion import reconstruct
 from biped_walk.view.snapshot import FOOTPRINTS, TRAIL_TIME, Snapshot, pose
-from gait_planner.footing import POINTS, Foothold, Footing
+from gait_planner.overlay import POINTS, Foothold, Overlay
 
 _TRAIL_STEP = 0.01  # [s] between two points of a trail
 _AHEAD = 1.0  # [s] before its landing from which on a footstep is shown
@@ -50,14 +50,14 @@ class Playback:
         landed, due = (bisect_right(self._landings, at) for at in (now, now + _AHEAD))
         footprints = self._soles[max(landed - FOOTPRINTS, 0) : landed]
         soles = sorted({sole.side: sole for sole in footprints}.values())  # each side's last
-        footing = Footing(soles, self._soles[landed:due], trail[-1])
+        overlay = Overlay(soles, self._soles[landed:due], trail[-1])
 
         facts = self._facts[self._posed[max(bisect_right(self._posed, rows[-1]) - 1, 0)]]
         T_odom_trunk = pose(facts["trunk"], pin.rpy.rpyToMatrix(*facts["angles"].tolist()))
         told = bisect_right(self._states, now, key=lambda change: change[0])
         state = str(self._states[told - 1][1]) if told else ""
         return Snapshot(
-            T_odom_trunk, facts["joints"].astype(float), footing, footprints, trail, state
+            T_odom_trunk, facts["joints"].astype(float), overlay, footprints, trail, state
         )
 
 

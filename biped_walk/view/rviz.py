@@ -56,9 +56,9 @@ class Player:
         position, turn = _fields(T_odom_root)
         odometry.pose.pose = Pose(position=Point(**position), orientation=turn)
         self._odometry.publish(odometry)
-        self._markers.publish(snapshot.footing)
+        self._markers.publish(snapshot.overlay)
         if self._tf:
-            moving = transforms(T_odom_root, snapshot.footing.ground, header, self._links)
+            moving = transforms(T_odom_root, snapshot.overlay.ground, header, self._links)
             self._tf.publish(TFMessage(transforms=moving))
         if snapshot.state != self._told:
             self._told = snapshot.state

@@ -14,7 +14,7 @@ from biped_core.messages.state import State
 from biped_walk.view.figure import Figure
 from biped_walk.view.shapes import Mesh
 from biped_walk.view.snapshot import Snapshot, outline
-from gait_planner.footing import POINT_COLOURS, POINTS, SOLE_COLOURS, Foothold
+from gait_planner.overlay import POINT_COLOURS, POINTS, SOLE_COLOURS, Foothold
 
 _FOLLOW_TIME = 0.4  # [s] in which the camera catches up; shorter sways with the robot
 _GAMMA = 2.2  # of sRGB, which a batch of meshes does not take off its colours
@@ -60,7 +60,7 @@ class Scene:
 
     def show(self, snapshot: Snapshot, note: str = "") -> None:
         """Draw the snapshot, with a line of plain text under its state."""
-        footing, T_odom_parts = snapshot.footing, self._figure.place(snapshot)
+        overlay, T_odom_parts = snapshot.overlay, self._figure.place(snapshot)
         turns = SO3.from_matrix(T_odom_parts[:, :3, :3]).wxyz
         name, reason = State.parse(snapshot.state)
         size = self._figure.sole_size
@@ -69,13 +69,13 @@ class Scene:
                 part.position, part.wxyz = T_odom_part[:3, 3], turn
             self._footprints.show(snapshot.footprints)
             for side, lines in enumerate(self._coming):
-                soles = [outline(sole, size) for sole in footing.coming if sole.side == side]
+                soles = [outline(sole, size) for sole in overlay.coming if sole.side == side]
                 lines.points = _segments(np.reshape(soles, (-1, 4, 3))[:, [0, 1, 2, 3, 0]])
             for index, (ball, trail) in enumerate(zip(self._balls, self._trails, strict=True)):
-                ball.visible = bool(np.isfinite(footing.points[index]).all())
-                ball.position = np.nan_to_num(footing.points[index])
+                ball.visible = bool(np.isfinite(overlay.points[index]).all())
+                ball.position = np.nan_to_num(overlay.points[index])
                 trail.points = _segments(snapshot.trail[:, index])
-            self._move_world(np.append(T_odom_parts[0, :2, 3], footing.ground))
+            self._move_world(np.append(T_odom_parts[0, :2, 3], overlay.ground))
             self._text.content = _paragraph(  # so high that no button moves under the pointer
                 f'<div style="min-height: 6.4em"><div role="status"><b>{html.escape(name)}</b><br>'
                 f"{html.escape(reason)}</div>{html.escape(note)}</div>"

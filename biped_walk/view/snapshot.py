@@ -11,7 +11,7 @@ from biped_core.compute.record import Floats
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.plan import Plan
 from biped_core.model.robot import Robot
-from gait_planner.footing import POINTS, Foothold, Footing, read_footing
+from gait_planner.overlay import POINTS, Foothold, Overlay, read_overlay
 
 TRAIL_TIME = 4.0  # [s] for which the ZMP and the DCM leave a line
 FOOTPRINTS = 60  # that are kept
@@ -23,9 +23,9 @@ class Snapshot(NamedTuple):
 
     T_odom_trunk: Floats  # 4 x 4
     angles: Floats  # [rad] in command order
-    footing: Footing
+    overlay: Overlay
     footprints: list[Foothold]  # oldest first
-    trail: Floats  # `footing.points` over the last seconds, oldest first
+    trail: Floats  # `overlay.points` over the last seconds, oldest first
     state: str = ""
 
 
@@ -34,7 +34,7 @@ class Track:
 
     def __init__(self, robot: Robot, trail_time: float = TRAIL_TIME) -> None:
         self._omega, self._trail_time = float(robot.masses.omega), trail_time
-        self._footing = Footing([], [], np.full((len(POINTS), 3), np.nan))
+        self._overlay = Overlay([], [], np.full((len(POINTS), 3), np.nan))
         self._footprints: deque[Foothold] = deque(maxlen=FOOTPRINTS)
         self._trail: deque[tuple[float, Floats]] = deque()
         self._landed = [np.nan, np.nan]  # `Plan.landed` of each side's last footprint
@@ -43,20 +43,20 @@ class Track:
         """Take the newest estimate and plan. A plan says nothing of the time before it."""
         if not (estimate.playing and plan.piece_count and plan.time <= estimate.time):
             return
-        now, footing = estimate.time, read_footing(estimate, plan, self._omega)
-        for side, sole in enumerate(footing.soles):
+        now, overlay = estimate.time, read_overlay(estimate, plan, self._omega)
+        for side, sole in enumerate(overlay.soles):
             if plan.landed[side] != self._landed[side]:
                 self._landed[side] = plan.landed[side]
                 self._footprints.append(sole)
         while self._trail and not 0.0 <= now - self._trail[0][0] <= self._trail_time:
             self._trail.popleft()
-        self._trail.append((now, footing.points))
-        self._footing = footing
+        self._trail.append((now, overlay.points))
+        self._overlay = overlay
 
     def snapshot(self, T_odom_trunk: Floats, angles: Floats, state: str = "") -> Snapshot:
         """Return the present moment, with the robot in that posture."""
         trail = np.array([points for _, points in self._trail]).reshape(-1, len(POINTS), 3)
-        return Snapshot(T_odom_trunk, angles, self._footing, list(self._footprints), trail, state)
+        return Snapshot(T_odom_trunk, angles, self._overlay, list(self._footprints), trail, state)
 
 
 def redraws() -> Iterator[None]:

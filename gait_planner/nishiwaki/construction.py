@@ -147,7 +147,7 @@ def _sampling(spans: Floats) -> Floats:
 
 
 def _freedoms(count: int, lift: int) -> tuple[Floats, Floats]:
-    """Return, as columns, the ways in which the numbers may change, and each one's regularisation."""
+    """Return, as columns, the directions in which the numbers may change, and their weights."""
     unit, land = _unit_knots(count), lift + SWING_PIECES
     # The torso at every inner knot; the ZMP at either end of the swing, straight in between; and
     # the ZMP at each inner knot of a rest.

@@ -166,9 +166,9 @@ def test_a_bag_is_drawn_where_the_robot_really_was(walked):
     assert len(snapshot.footprints) > 5
     for sole in snapshot.footprints:
         assert np.abs(truth.soles[sole.side].xy - complex(sole.x, sole.y)).min() < 0.02
-    assert np.abs(snapshot.footing.points @ (1, 1j, 0) - truth.com[-1]).max() < 0.3
+    assert np.abs(snapshot.overlay.points @ (1, 1j, 0) - truth.com[-1]).max() < 0.3
 
-    root, footprint = transforms(snapshot.T_odom_trunk, snapshot.footing.ground, Header(), ["root"])
+    root, footprint = transforms(snapshot.T_odom_trunk, snapshot.overlay.ground, Header(), ["root"])
     assert (root.child_frame_id, footprint.child_frame_id) == ("root", "base_footprint")
     assert root.transform.translation.z > 0.7
     assert footprint.transform.translation.z == pytest.approx(0.0, abs=0.01)

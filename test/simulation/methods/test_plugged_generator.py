@@ -60,18 +60,18 @@ def test_a_reset_in_the_very_tick_of_the_failure_is_not_lost(flaky):
 def test_its_bag_replays_with_its_section_and_opens_without_it(
     install, edited_profile, tape, command
 ):
-    info = install("textbook", EXAMPLE, textbook="TextbookGenerator")
+    info = install("textbook", EXAMPLE + FLAKY.format(start=1.3), textbook="Flaky")
     profile = load_profile(edited_profile(extra="textbook: {max_speed: 0.1}"))
-    bag, _ = tape(1.5, walker_profile=profile, method="textbook")
+    bag, _ = tape(1.6, walker_profile=profile, method="textbook")
     assert command("replay", bag, "--json")[1]["matches"]
     assert not command("replay", bag, "--json", "--set", "textbook.max_speed=0.2")[1]["matches"]
     status, _, errors = command("replay", bag, "--set", "textbook.max_sped=0.2")
     assert (status, "did you mean 'max_speed'" in errors) == (2, True)
 
     del sys.modules["textbook"]
-    assert command("report", bag, "--json")[0] == 0
+    assert "RuntimeError: no solution" in str(command("report", bag, "--json")[1])
     assert "textbook" not in sys.modules
     shutil.rmtree(info)
-    assert command("report", bag, "--json")[0] == 0
+    assert "RuntimeError: no solution" in str(command("report", bag, "--json")[1])
     status, _, errors = command("replay", bag)
     assert (status, "there is no method 'textbook'" in errors) == (2, True)

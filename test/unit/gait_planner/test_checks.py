@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from biped_core.compute.record import as_words
 from biped_core.profile.registry import METHODS
 from biped_walk import BipedError
 from biped_walk.evaluation.papers.rehearsal import plans_of
@@ -76,7 +75,8 @@ def test_nonsense_is_named_and_the_last_good_plan_is_kept(spoilt, robot, line, r
     assert re.match(f"the generator 'spoilt' failed at 0.40. s: .*{reason}", gait.failure)
     good = next(plan for plan in played if plan.time == played[-1].time)
     assert 0.39 < good.time < 0.4
-    assert as_words(played[-1]).tobytes() == as_words(good).tobytes()
+    assert played[-1].pieces.tobytes() == good.pieces.tobytes()
+    assert played[-1].swings.tobytes() == good.swings.tobytes()
 
 
 def test_a_generator_that_does_nothing_fails_and_one_that_spoils_its_inputs_harms_none(

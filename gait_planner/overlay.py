@@ -25,8 +25,8 @@ class Foothold(NamedTuple):
     yaw: float
 
 
-class Footing(NamedTuple):
-    """The ground at one moment."""
+class Overlay(NamedTuple):
+    """The footholds and the four points at one moment."""
 
     soles: list[Foothold]  # where each foot last stood
     coming: list[Foothold]
@@ -38,8 +38,8 @@ class Footing(NamedTuple):
         return min((sole.z for sole in self.soles), default=0.0)
 
 
-def read_footing(estimate: Estimate, plan: Plan, omega: float) -> Footing:
-    """Return what the controller believes and intends. `omega` [1/s] is the pendulum's."""
+def read_overlay(estimate: Estimate, plan: Plan, omega: float) -> Overlay:
+    """Return the estimated and the planned state. `omega` [1/s] is the pendulum's."""
     now, T_odom_plan = estimate.time, estimate.T_odom_plan
     turn = heading(T_odom_plan.yaw)
 
@@ -52,7 +52,7 @@ def read_footing(estimate: Estimate, plan: Plan, omega: float) -> Footing:
 
     points = estimate.zmp, estimate.dcm, zmp_at(plan, now), dcm_at(plan, omega, now)
     ground = min(sole.z for sole in plan.soles)
-    return Footing(
+    return Overlay(
         [foothold(side, sole) for side, sole in enumerate(plan.soles)],
         [foothold(swing.side, swing.target) for swing in plan.swings[: plan.swing_count]],
         np.array([position(point, ground) for point in points]),
