@@ -60,9 +60,10 @@ class LeastSquaresSolver:
         rows = [pin.jacobianCenterOfMass(model, data, self.q), np.eye(3, model.nv, 3)]
         errors = [body.com - data.com[0], pin.log3(data.oMi[1].rotation.T @ body.trunk_rotation)]
         for frame, sole in zip(self.soles, body.soles, strict=True):
-            rows.append(pin.computeFrameJacobian(model, data, self.q, frame))
+            T_plan_sole = pin.updateFramePlacement(model, data, frame)
+            rows.append(pin.getFrameJacobian(model, data, frame, pin.LOCAL))
             T_plan_target = pin.SE3(np.array(sole.rotation), np.array(sole.position))
-            errors.append(pin.log6(data.oMf[frame].actInv(T_plan_target)).vector)
+            errors.append(pin.log6(T_plan_sole.actInv(T_plan_target)).vector)
         J, error = np.vstack(rows), np.concatenate(errors)
         step = np.linalg.solve(J.T @ J + 1e-4 * np.eye(model.nv), J.T @ error)
         self.q = pin.integrate(model, self.q, step)

@@ -86,8 +86,8 @@ def test_a_bag_replays_with_its_plug_in_and_its_settings(
     scenario = tmp_path / "short.yaml"
     scenario.write_text("format: 1\nduration: 1.5\n")
     robot = edited_profile(extra="\nintegral:\n  gain: 2.6\n")
-    command("scenario", scenario, "--robot", robot, "--stabilizer", "integral", "--record", "bags")
-    bag = tmp_path / "bags" / "short"
+    command("scenario", scenario, "--robot", robot, "--stabilizer", "integral", "--record", "bag")
+    bag = tmp_path / "bag"
     assert command("replay", bag, "--json")[1]["matches"]
     for change in ("integral.gain=2", "plugins.stabilizer=default"):
         assert command("replay", bag, "--json", "--set", change)[1]["max_joint_error"] > 1e-6
