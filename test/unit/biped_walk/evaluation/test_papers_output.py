@@ -1,5 +1,7 @@
 """What `biped papers` prints, on a made-up study."""
 
+import math
+
 import pytest
 
 from biped_walk.evaluation.papers import morisawa
