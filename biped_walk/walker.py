@@ -18,12 +18,13 @@ from biped_core.messages.estimate import Estimate
 from biped_core.messages.plan import Plan
 from biped_core.messages.readings import Readings
 from biped_core.messages.state import State
-from biped_core.model.body import SIDES
+from biped_core.model.body import SIDES, trunk_to_root
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
 from biped_walk.parts import with_parts
 from biped_walk.sensors import Sensors, SensorWriter
+from biped_walk.snapshots import EstimateSnapshot, PlanSnapshot, estimate_snapshot, plan_snapshot
 from gait_planner.planner import DEFAULT_METHOD, GaitPlanner
 from step_planner.footholds import Footstep, rows_of
 from step_planner.planner import StepPlanner
@@ -61,7 +62,8 @@ class Walker:
         record: str | os.PathLike[str] | None = None,
     ) -> None:
         folder = None if record is None else check_bag_folder(record)  # before the compiler's wait
-        robot = build_robot(profile)
+        self._robot = robot = build_robot(profile)
+        self._R_trunk_base = np.array(trunk_to_root(profile).rotation)
         self.joint_names = profile.joint_names
         self.stance = np.array(robot.stance_angles)
         self.imu_frame = profile.imu_frame
@@ -69,7 +71,7 @@ class Walker:
         self._gait = GaitPlanner(profile, robot, method)
         self._steps = StepPlanner(robot)
         self._steps.set_limits(self._gait.progress.limits)
-        self._balancer = Balancer(robot, profile.joint_names, sway)
+        self._balancer = Balancer(profile, robot, sway)
         self._balancer.enable(True)
         self._readings = Readings.zeros()
         self._writer = SensorWriter(as_words(self._readings))
@@ -180,6 +182,16 @@ class Walker:
     def state(self) -> State:
         """What the robot is doing, and why it has stopped or does not start."""
         return self._balancer.state(self._steps.intent)
+
+    @property
+    def estimate(self) -> EstimateSnapshot:
+        """The robot's state by its sensors, as of the last tick."""
+        return estimate_snapshot(self._robot, self._balancer, self._R_trunk_base)
+
+    @property
+    def plan(self) -> PlanSnapshot:
+        """What the plan has at the last tick, and its coming footsteps."""
+        return plan_snapshot(self._robot, self._balancer)
 
     def reset(self) -> None:
         """Leave a fault, forget every command, and begin anew from the measured angles."""

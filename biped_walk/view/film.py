@@ -16,7 +16,7 @@ from biped_core.compute.record import Floats
 from biped_walk.view.figure import Figure
 from biped_walk.view.shapes import Mesh
 from biped_walk.view.snapshot import Snapshot, outline
-from gait_planner.footing import POINT_COLOURS, SOLE_COLOURS
+from gait_planner.overlay import POINT_COLOURS, SOLE_COLOURS
 
 SIZE = (880, 400)  # [pixels]
 FRAME_TIME = 0.05  # [s]
@@ -34,6 +34,7 @@ _FRAMED, _SAMPLED = 7, 8  # every so many: vertices that the camera frames; fram
 _TILE, _GRID_SIZE = 0.5, 6.0  # [m]; [leg lengths] to each side of the walk's middle
 _COLOURS = 63  # of the file; more show no difference, and take more room
 _MAX_EDGE = 0.05  # [leg lengths] of a triangle; longer ones are sorted wrongly, and blur a texture
+_CELL = 0.012  # [leg lengths] about two pixels
 
 
 class Frame(NamedTuple):
@@ -48,9 +49,9 @@ class Renderer:
     """A floor, the sun, and a pinhole camera that sees the whole walk."""
 
     def __init__(self, figure: Figure, frames: Sequence[Frame]) -> None:
-        self._figure, longest = figure, _MAX_EDGE * figure.leg_length
+        self._figure = figure
         self._meshes = [
-            (part, *_facets(mesh, longest))
+            (part, *_facets(mesh, figure.leg_length))
             for part, meshes in enumerate(figure.parts)
             for mesh in meshes
         ]
@@ -66,7 +67,7 @@ class Renderer:
     def draw(self, frame: Frame) -> Image.Image:
         """Return the picture of one frame."""
         triangles, image = self._triangles(frame.snapshot), self._floor.copy()
-        self._draw_footing(ImageDraw.Draw(image, "RGBA"), frame.snapshot)
+        self._draw_overlay(ImageDraw.Draw(image, "RGBA"), frame.snapshot)
         shadow, on_floor = Image.new("L", SIZE), triangles - triangles[..., 2:] * _SUN / _SUN[2]
         _fill(shadow, self._project(on_floor) / _FINE, np.full(len(triangles), _SHADOW))
         image.paste(_INK, mask=shadow.filter(ImageFilter.GaussianBlur(1)).resize(image.size))
@@ -118,11 +119,11 @@ class Renderer:
         pen.text(corner, "Simulated, in real time", _INK, _font(13), anchor="ra")
         return image
 
-    def _draw_footing(self, pen: ImageDraw.ImageDraw, snapshot: Snapshot) -> None:
+    def _draw_overlay(self, pen: ImageDraw.ImageDraw, snapshot: Snapshot) -> None:
         for sole in snapshot.footprints:
             corners = self._pixels(outline(sole, self._figure.sole_size))
             pen.polygon(corners, (*SOLE_COLOURS[sole.side], 120))
-        for sole in snapshot.footing.coming[:2]:
+        for sole in snapshot.overlay.coming[:2]:
             corners = self._pixels(outline(sole, self._figure.sole_size))
             pen.line(corners + corners[:1], SOLE_COLOURS[sole.side], _FINE)
         for index, colour in enumerate(POINT_COLOURS):
@@ -150,13 +151,23 @@ def save_gif(images: Sequence[Image.Image], path: Path) -> None:
     first.save(path, save_all=True, append_images=rest, duration=1000 * FRAME_TIME, loop=0)
 
 
-def _facets(mesh: Mesh, longest: float) -> tuple[Floats, Floats]:
-    """Return the mesh as triangles with no edge over `longest` [m], and the RGB of each."""
-    mesh, material = mesh.subdivide_to_size(longest, max_iter=30), mesh.visual.material
+def _facets(mesh: Mesh, leg_length: float) -> tuple[Floats, Floats]:
+    """Return the mesh as triangles that suit the picture's scale, and the RGB of each.
+
+    Long ones are split. Of small ones, the vertices in one cell of a grid become their mean.
+    """
+    material = mesh.visual.material
+    mesh = mesh.subdivide_to_size(_MAX_EDGE * leg_length, max_iter=30)
     if material.baseColorTexture is None:
-        return mesh.triangles, np.tile(material.baseColorFactor[:3], (len(mesh.faces), 1))
-    centres = mesh.visual.uv[mesh.faces].mean(axis=1)
-    return mesh.triangles, uv_to_color(centres, material.baseColorTexture)[:, :3]
+        colours = np.tile(material.baseColorFactor[:3], (len(mesh.faces), 1))
+    else:
+        colours = uv_to_color(mesh.visual.uv[mesh.faces].mean(axis=1), material.baseColorTexture)
+    _, cells = np.unique(mesh.vertices // (_CELL * leg_length), axis=0, return_inverse=True)
+    cells = cells.ravel()
+    means = np.array([np.bincount(cells, axis) for axis in mesh.vertices.T]) / np.bincount(cells)
+    faces = cells[mesh.faces]
+    kept = (faces != np.roll(faces, 1, axis=1)).all(axis=1)
+    return means.T[faces[kept]], colours[kept, :3]
 
 
 def _fill(image: Image.Image, triangles: Floats, inks: Any) -> None:
