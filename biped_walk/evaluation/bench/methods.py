@@ -12,7 +12,7 @@ from biped_core.model.robot import build_robot
 from biped_core.profile.schema import Profile
 from biped_walk.evaluation.bench.deadlines import time_ticks
 from biped_walk.evaluation.bench.limits import ramped_walk
-from biped_walk.evaluation.papers.rehearsal import plans, rehearse
+from biped_walk.evaluation.multibody import multibody_zmp, plans
 from biped_walk.evaluation.stopwatch import REPEATS
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.scenario import Command, Scenario
@@ -77,7 +77,7 @@ def zmp_error(profile: Profile, method: str) -> Figures:
     """Return how far [mm] the full model's ZMP is from the planned one, until the last landing."""
     played = list(plans(profile, method, ROUTE))
     last = max(index for index, plan in enumerate(played) if plan.swing_count)
-    errors = 1e3 * np.abs(rehearse(profile, played[: last + 1]).error)
+    errors = 1e3 * np.abs(multibody_zmp(profile, played[: last + 1]).error)
     return {"zmp_mean_mm": float(errors.mean()), "zmp_worst_mm": float(errors.max())}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from biped_core.compute.record import Floats
 from biped_core.profile.schema import Profile
-from biped_walk.evaluation.papers.rehearsal import Rehearsal, plans, rehearse
+from biped_walk.evaluation.multibody import MultibodyZmp, multibody_zmp, plans
 from biped_walk.evaluation.papers.study import Row, Study
 from gait_planner.kang import example
 from gait_planner.kang.dae import System
@@ -33,7 +33,7 @@ def study(profile: Profile) -> Study:
     periodic = system.integrate(start, example.walking, times)[:, 0]
     nudged = system.integrate(start + (_NUDGE, 0.0), example.walking, times)[:, 0]
     solved = example.collocate(example.step_times(_STEPS + 2), start[0])[: len(times), 0]
-    walked = rehearse(profile, plans(profile, "kang", _ROUTE))
+    walked = multibody_zmp(profile, plans(profile, "kang", _ROUTE))
     errors = 1e3 * walked.error
     rows = [
         *_robot_rows(system, paper_linkage()),
@@ -86,7 +86,7 @@ def _draw_sticks(axes: Any, system: System, times: Floats, x1: Floats) -> None:
     axes.set(title="Two steps, every 0.1 s", xlabel="x [m]", ylabel="y [m]", aspect="equal")
 
 
-def _draw_zmp(axes: Any, walked: Rehearsal) -> None:
+def _draw_zmp(axes: Any, walked: MultibodyZmp) -> None:
     for part, name, colour in ((np.real, "x", "C0"), (np.imag, "y", "C1")):
         axes.plot(walked.time, part(walked.zmp), color=colour, label=f"{name}, full model")
     for part, label in ((np.real, "planned"), (np.imag, None)):

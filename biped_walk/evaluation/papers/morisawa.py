@@ -9,7 +9,7 @@ import numpy as np
 from biped_core.compute.record import Floats
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.profile.schema import Profile, with_settings
-from biped_walk.evaluation.papers.rehearsal import plans, rehearse
+from biped_walk.evaluation.multibody import multibody_zmp, plans
 from biped_walk.evaluation.papers.study import Row, Study, plan_costs
 from gait_planner.morisawa.change import peak_fluctuation, time_adjustment
 from gait_planner.morisawa.preview import PERIOD, PreviewController
@@ -165,7 +165,7 @@ def _error_rows(profile: Profile) -> list[Row]:
     timing = {"morisawa.slow_step_time": step, "morisawa.fast_step_time": step}
     profile = with_settings(profile, {"steps.double_support": DOUBLE / step, **timing})
     route = [((length / step, 0.0, 0.0), 4 * step) for length in _TABLE_I]
-    walk = rehearse(profile, plans(profile, "morisawa", route))
+    walk = multibody_zmp(profile, plans(profile, "morisawa", route))
     rows = []
     for count, (length, printed) in enumerate(_TABLE_I.items(), 1):
         steady = np.abs(walk.time / step - (4 * count - 1)) < 1.0

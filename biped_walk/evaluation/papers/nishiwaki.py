@@ -7,7 +7,7 @@ import numpy as np
 from biped_core.messages.plan import Plan, pendulum_at
 from biped_core.model.robot import build_robot
 from biped_core.profile.schema import Profile, with_settings
-from biped_walk.evaluation.papers.rehearsal import Rehearsal, copy_of, rehearse
+from biped_walk.evaluation.multibody import MultibodyZmp, copy_of, multibody_zmp
 from biped_walk.evaluation.papers.study import Row, Study, plan_costs
 from gait_planner.nishiwaki.cache import load_library
 from gait_planner.nishiwaki.construction import plan_alone
@@ -61,13 +61,13 @@ class Mixer:
             copies.append(copy_of(plan))
         return copies
 
-    def rehearse(self, step: Entry) -> Rehearsal:
+    def multibody_zmp(self, step: Entry) -> MultibodyZmp:
         """Return the desired and the multibody ZMP of that step."""
-        return rehearse(self.profile, self.plans(step))
+        return multibody_zmp(self.profile, self.plans(step))
 
     def error(self, step: Entry) -> float:
         """Return their mean distance [mm]."""
-        return 1e3 * float(np.abs(self.rehearse(step).error).mean())
+        return 1e3 * float(np.abs(self.multibody_zmp(step).error).mean())
 
 
 def random_steps(count: int) -> list[Entry]:
@@ -132,7 +132,7 @@ def _draw(figure: Any, printed: Mixer, plain: Mixer, ours: Mixer) -> None:
         torso.plot([plan.time for plan in plans], x, "k" if name == "mixed" else "--", label=name)
     torso.set(title="Four stored steps and their mixture", xlabel="time [s]", ylabel="torso x [mm]")
 
-    played = printed.rehearse(printed.printed_step(_ASIDE))
+    played = printed.multibody_zmp(printed.printed_step(_ASIDE))
     for points, style, name in (
         (played.zmp, "-", "full model"),
         (played.planned_zmp, ":k", "desired"),
@@ -142,7 +142,7 @@ def _draw(figure: Any, printed: Mixer, plain: Mixer, ours: Mixer) -> None:
     above.set(title="Mixed at a right angle", xlabel="x [mm]", ylabel="y [mm]")
 
     for mixer, name in ((printed, "as printed"), (plain, "longer X"), (ours, "as walked")):
-        played = mixer.rehearse(mixer.printed_step(_ASIDE))
+        played = mixer.multibody_zmp(mixer.printed_step(_ASIDE))
         phase = played.time / mixer.library.settings.step_time
         errors.plot(phase, 1e3 * np.abs(played.error), label=name)
     errors.set(title="Its ZMP error", xlabel="share of the step", ylabel="[mm]")

@@ -8,7 +8,7 @@ import numpy as np
 from biped_core.compute.record import Floats
 from biped_core.model.robot import build_robot
 from biped_core.profile.schema import Profile
-from biped_walk.evaluation.papers.rehearsal import Route, plans_of
+from biped_walk.evaluation.multibody import Route, plans_of
 from biped_walk.evaluation.stopwatch import REPEATS, Stopwatch
 from gait_planner.planner import GaitPlanner
 

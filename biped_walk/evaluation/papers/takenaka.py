@@ -13,7 +13,7 @@ from biped_core.geometry.spatial import GRAVITY
 from biped_core.messages.plan import dcm_at, zmp_at
 from biped_core.model.robot import build_robot
 from biped_core.profile.schema import Profile
-from biped_walk.evaluation.papers.rehearsal import plans, rehearse
+from biped_walk.evaluation.multibody import multibody_zmp, plans
 from biped_walk.evaluation.papers.study import Row, Study
 from biped_walk.sim.scenario import Command, Scenario
 from biped_walk.sim.trial import run_scenario
@@ -105,7 +105,7 @@ def model_errors(profile: Profile) -> Errors:
     steps = replace(profile.steps, max_forward=speed, fast_step_time=duration)
     profile = replace(profile, steps=steps)
     route = [((speed, 0.0, 0.0), speed / steps.acceleration + 5 * duration)]
-    walk = rehearse(profile, plans(profile, "takenaka", route))
+    walk = multibody_zmp(profile, plans(profile, "takenaka", route))
     dt = walk.time[1] - walk.time[0]
     steady = slice(-1 - round(2 * duration / dt), -1)
     x, zmp = walk.com[:, 0], walk.zmp.real[steady]

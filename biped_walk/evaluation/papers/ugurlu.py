@@ -7,7 +7,7 @@ import numpy as np
 from biped_core.compute.record import Floats
 from biped_core.errors import CommandError
 from biped_core.profile.schema import Profile, with_settings
-from biped_walk.evaluation.papers.rehearsal import Rehearsal, plans, rehearse
+from biped_walk.evaluation.multibody import MultibodyZmp, multibody_zmp, plans
 from biped_walk.evaluation.papers.study import Row, Study
 from biped_walk.sim.scenario import Command, Scenario
 from biped_walk.sim.trace import Trace
@@ -34,7 +34,7 @@ _UNREPRODUCIBLE = [
 class _Trial(NamedTuple):
     """The robot under one setting of `ugurlu.momentum`."""
 
-    rehearsal: Rehearsal  # of the run
+    multibody: MultibodyZmp  # of the run
     run: Trace
     hops: Trace | None  # None if its legs cannot make the paper's hop
 
@@ -49,8 +49,8 @@ def study(profile: Profile) -> Study:
         Row("Planar run of 40 kg: x at touch-down", "m", None, x),
         Row("The same, x'", "m/s", None, speed),
     ]
-    for name, (rehearsal, run, hops) in trials.items():
-        error = 1e3 * float(np.median(np.abs(rehearsal.error)))
+    for name, (multibody, run, hops) in trials.items():
+        error = 1e3 * float(np.median(np.abs(multibody.error)))
         tilts = np.degrees(np.arccos(_trunk_up(run)[:, 2].clip(-1.0, 1.0)))
         tilt, fell = float(np.sqrt(np.mean(tilts**2))), "it fell" if run.fell else ""
         rows.append(Row(f"Run, momentum {name}: median ZMP error", "mm", None, error))
@@ -83,12 +83,12 @@ def study(profile: Profile) -> Study:
 
 def _trial(profile: Profile, momentum: float) -> _Trial:
     profile = with_settings(profile, {"ugurlu.momentum": momentum})
-    rehearsal = rehearse(profile, plans(profile, "ugurlu", [(_PACE, 4.0)]))
+    multibody = multibody_zmp(profile, plans(profile, "ugurlu", [(_PACE, 4.0)]))
     run = run_scenario(profile, _RUN, method="ugurlu").trace
     try:
-        return _Trial(rehearsal, run, run_scenario(profile, _HOPS, method="ugurlu").trace)
+        return _Trial(multibody, run, run_scenario(profile, _HOPS, method="ugurlu").trace)
     except CommandError:
-        return _Trial(rehearsal, run, None)
+        return _Trial(multibody, run, None)
 
 
 def _trunk_up(trace: Trace) -> Floats:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from biped_core.messages.plan import feet_at, pendulum_at, zmp_at
 from biped_core.motion.wrench_distribution import nearest_zmp
 from biped_core.profile.loading import load_profile
-from biped_walk.evaluation.papers.rehearsal import plans, rehearse
+from biped_walk.evaluation.multibody import multibody_zmp, plans
 from biped_walk.sim.scenario import Command, Push, Scenario, Speed, load_scenario
 from biped_walk.sim.trial import run_scenario
 
@@ -41,7 +41,7 @@ def test_each_plan_continues_the_last_on_the_soles_and_ends_at_rest(
 @pytest.mark.parametrize("name", ["jvrc1", "g1", "talos"])
 def test_the_full_models_zmp_follows_the_planned_one(name):
     profile, route = load_profile(name), [((0.3, 0.0, 0.0), 1.5), ((0.2, 0.1, 0.3), 1.5)]
-    errors = np.abs(rehearse(profile, plans(profile, "kang", route)).error)
+    errors = np.abs(multibody_zmp(profile, plans(profile, "kang", route)).error)
     assert errors.mean() < 0.003
     assert errors.max() < 0.012
 

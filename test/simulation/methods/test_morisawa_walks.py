@@ -14,7 +14,7 @@ from biped_core.geometry.spatial import flat
 from biped_core.messages.plan import feet_at, pendulum_at, zmp_at
 from biped_core.profile.schema import with_settings
 from biped_walk.evaluation.bench.pushes import pushed_walk
-from biped_walk.evaluation.papers.rehearsal import plans, rehearse
+from biped_walk.evaluation.multibody import multibody_zmp, plans
 from biped_walk.sim.scenario import Command, Ending, Scenario
 from biped_walk.sim.trial import run_scenario
 
@@ -83,7 +83,7 @@ def test_the_pieces_of_a_plan_join_without_a_jump(profile, robot):
 
 def test_the_multibody_zmp_follows_the_planned_one(profile):
     route = [(WALK, 2.5), ((-0.3, 0.1, 0.3), 2.5), (STOP, 2.5)]
-    error = np.abs(rehearse(profile, plans(profile, "morisawa", route)).error)
+    error = np.abs(multibody_zmp(profile, plans(profile, "morisawa", route)).error)
     assert error.mean() < 0.012
     assert error.max() < 0.05
 

@@ -14,7 +14,7 @@ from biped_core.model.robot import build_robot
 from biped_core.motion.wrench_distribution import nearest_zmp
 from biped_core.profile.schema import with_settings
 from biped_walk import Footstep, Walker
-from biped_walk.evaluation.papers.rehearsal import plans, rehearse
+from biped_walk.evaluation.multibody import multibody_zmp, plans
 from biped_walk.sim.scenario import Command, Ending, Scenario, Speed
 from biped_walk.sim.trial import run_scenario
 from gait_planner.nishiwaki.cache import load_library
@@ -60,7 +60,7 @@ def test_the_multibody_zmp_follows_the_planned_one(profile):
         ((-0.3, -0.05, 0.0), 1.5),
         (STOP, 2),
     ]
-    error = np.abs(rehearse(profile, plans(profile, "nishiwaki", route)).error)
+    error = np.abs(multibody_zmp(profile, plans(profile, "nishiwaki", route)).error)
     assert error.mean() < 0.001
     assert error.max() < 0.01
 

@@ -12,7 +12,7 @@ from biped_core.messages.plan import feet_at, height_at, in_flight, load_at, pen
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import with_settings
 from biped_walk import BipedError, Walker
-from biped_walk.evaluation.papers.rehearsal import plans, rehearse
+from biped_walk.evaluation.multibody import multibody_zmp, plans
 from biped_walk.sim.scenario import Command, Scenario
 from biped_walk.sim.trial import run_scenario
 from biped_walk.sim.world import joint_limits
@@ -65,7 +65,7 @@ def test_the_full_models_zmp_follows_the_planned_one_only_with_the_angular_momen
     def error(momentum):
         changed = with_settings(profile, {"ugurlu.momentum": momentum})
         played = plans(changed, "ugurlu", [((1.0, 0.0, 0.0), 4.0)])
-        return np.median(np.abs(rehearse(changed, played).error))
+        return np.median(np.abs(multibody_zmp(changed, played).error))
 
     assert (heeded := error(1.0)) < 0.02
     assert error(0.0) > 3.0 * heeded

@@ -7,7 +7,7 @@ import pytest
 
 from biped_core.profile.registry import METHODS
 from biped_walk import BipedError
-from biped_walk.evaluation.papers.rehearsal import plans_of
+from biped_walk.evaluation.multibody import plans_of
 from gait_planner.planner import GaitPlanner
 
 EXAMPLE = (Path(__file__).parents[3] / "examples" / "new_generator.py").read_text()

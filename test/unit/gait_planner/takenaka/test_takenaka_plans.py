@@ -11,14 +11,14 @@ from biped_core.geometry.planar import heading
 from biped_core.geometry.spatial import GRAVITY, flat
 from biped_core.messages.plan import feet_at, height_at, pendulum_at, zmp_at
 from biped_core.messages.swing import swing_xy, swing_z
-from biped_walk.evaluation.papers import rehearsal
+from biped_walk.evaluation import multibody
 
 command = st.tuples(st.floats(-0.5, 1.0), st.floats(-0.15, 0.15), st.floats(-0.5, 0.5))
 commands = st.lists(st.tuples(command, st.floats(0.1, 1.5)), min_size=2, max_size=4)
 
 
 def plans(profile, route):
-    return rehearsal.plans(profile, "takenaka", route)
+    return multibody.plans(profile, "takenaka", route)
 
 
 def assert_continues(robot, old, new):

@@ -1,4 +1,4 @@
-"""A method's motion on a robot that follows it perfectly, and the ZMP of its full model."""
+"""A method's plans under perfect tracking, and the ZMP of the multibody model that follows them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -21,7 +21,7 @@ Route = Sequence[tuple[tuple[float, float, float], float]]  # each velocity, and
 _LOADED = 0.2  # [of the weight] under which the ground's force is too small to have a ZMP
 
 
-class Rehearsal(NamedTuple):
+class MultibodyZmp(NamedTuple):
     """One sample for each plan."""
 
     time: Floats  # [s]
@@ -58,7 +58,7 @@ def copy_of(plan: Plan) -> Plan:
     return copy
 
 
-def rehearse(profile: Profile, played: Iterable[Plan]) -> Rehearsal:
+def multibody_zmp(profile: Profile, played: Iterable[Plan]) -> MultibodyZmp:
     """Pose the robot as each of evenly timed plans asks, and take the ZMP from its momentum.
 
     With F = P' + m g and L the angular momentum about the CoM c:
@@ -91,4 +91,4 @@ def rehearse(profile: Profile, played: Iterable[Plan]) -> Rehearsal:
     load = np.where(force[:, 2] + weight > _LOADED * weight, force[:, 2] + weight, np.nan)
     with np.errstate(invalid="ignore"):
         zmp = com @ level - (com[:, 2] * (force @ level) - 1j * (torque @ level)) / load
-    return Rehearsal(np.array(times[1:-1]), np.array(planned[1:-1]), zmp, com)
+    return MultibodyZmp(np.array(times[1:-1]), np.array(planned[1:-1]), zmp, com)
