@@ -71,7 +71,7 @@ class GamepadSettings:
 
     @cached_property
     def places(self) -> Layout:
-        """The preset with the overrides. A preset's button gives way to a more needed one."""
+        """The preset with the overrides. A preset's button yields to a more needed one."""
         given = {key: getattr(self, key) for key in STICK_KEYS + BUTTON_KEYS}
         changes = {key: place for key, place in given.items() if place is not None}
         preset, owners = PRESETS[self.layout], dict[int, str]()

@@ -59,9 +59,9 @@ def add_variable(
     qp: Qp, owner: int, forward: complex, box: Box, weight: float, gain: float, dead_zone: float
 ) -> None:
     """Add one variable to the problem."""
-    variable = qp.variables[qp.count]
-    variable.owner, variable.forward, variable.weight, variable.gain = owner, forward, weight, gain
-    variable.low, variable.high, variable.dead_zone = box[0], box[1], dead_zone
+    v = qp.variables[qp.count]
+    v.owner, v.forward, v.weight, v.gain = owner, forward, weight, gain
+    v.low, v.high, v.dead_zone = box[0], box[1], dead_zone
     qp.count += 1
 
 
@@ -113,28 +113,24 @@ def _line_search(
 def _evaluate_dual(qp: Qp, mismatch: complex, slack: float, multiplier: complex) -> _Dual:
     """Set each variable's value for `multiplier`, and return the dual function there.
 
-    The unbounded variables answer a change d of the multiplier with even * d + odd * d*,
-    where d* is the conjugate: that is a symmetrical 2 x 2 matrix, in complex numbers.
+    The variables that are off their bounds answer a change d of the multiplier with
+    even * d + odd * d*, where d* is the conjugate: a symmetric 2 x 2 matrix, in complex numbers.
     """
     cost, residual, even, odd = 0.0, mismatch, slack, 0j
     for index in range(qp.count):
-        variable = qp.variables[index]
-        scaled, dead = variable.gain * multiplier * variable.forward.conjugate(), variable.dead_zone
+        v = qp.variables[index]
+        scaled, dead = v.gain * multiplier * v.forward.conjugate(), v.dead_zone
         wanted = scaled - clip_to_box(scaled, complex(-dead, -dead), complex(dead, dead))
-        variable.value = value = clip_to_box(wanted, variable.low, variable.high)
-        residual -= variable.weight * variable.forward * value
+        v.value = value = clip_to_box(wanted, v.low, v.high)
+        residual -= v.weight * v.forward * value
         l1_term = 2.0 * dead * (abs(value.real) + abs(value.imag))
-        cost += variable.weight / variable.gain * (dot(value, value) + l1_term)
-        half = 0.5 * variable.weight * variable.gain
-        free_along = (
-            abs(scaled.real) >= dead and variable.low.real < wanted.real < variable.high.real
-        )
-        free_across = (
-            abs(scaled.imag) >= dead and variable.low.imag < wanted.imag < variable.high.imag
-        )
+        cost += v.weight / v.gain * (dot(value, value) + l1_term)
+        half = 0.5 * v.weight * v.gain
+        free_along = abs(scaled.real) >= dead and v.low.real < wanted.real < v.high.real
+        free_across = abs(scaled.imag) >= dead and v.low.imag < wanted.imag < v.high.imag
         along, across = half if free_along else 0.0, half if free_across else 0.0
         even += along + across
-        odd += (along - across) * variable.forward * variable.forward
+        odd += (along - across) * v.forward * v.forward
     slope = residual - slack * multiplier
     step = (even * slope - odd * slope.conjugate()) * (1.0 / (even * even - dot(odd, odd)))
     return _Dual(cost + dot(multiplier, residual + slope), slope, step)
