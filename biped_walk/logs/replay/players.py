@@ -207,7 +207,7 @@ class BalancePlayer(Player):
                     f"installed; install it, or give --set plugins.{kind}=NAME with one of "
                     + ", ".join(plugin_names(kind))
                 )
-        self._balancer = Balancer(build_robot(profile), profile.joint_names, options["sway"])
+        self._balancer = Balancer(profile, build_robot(profile), options["sway"])
         self._readings = Readings.zeros()
         self._words = as_words(self._readings)
 
