@@ -9,17 +9,20 @@ import hashlib
 import logging
 import os
 import platform
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
+import llvmlite
 import numba
 import numpy as np
 
+from biped_core.compute.fingerprint import Fingerprint
+from biped_core.compute.record import JIT_IS_OFF
 from biped_core.files.drafts import draft_of
 
-_CORE = Path(__file__).parents[1]
 _SEAL_SIZE = 32  # [bytes] of a SHA-256
-_TOOLS = (platform.machine(), platform.python_version(), np.__version__, numba.__version__)
 
 
 def cache_folder() -> Path:
@@ -28,10 +31,16 @@ def cache_folder() -> Path:
     return Path(chosen or os.path.expanduser("~/.cache"), "biped_walk")
 
 
-def cache_file(name: str, packages: Iterable[str], inputs: bytes) -> Path:
-    """Return the file for what the source of `packages` and of this one makes of `inputs`."""
-    key = hashlib.sha256(inputs + repr(_TOOLS).encode()).hexdigest()[:32]
-    return cache_folder() / _fingerprint(frozenset(packages)) / f"{name}-{key}.bin"
+def cache_file(name: str, maker: Callable[..., Any], inputs: bytes) -> Path:
+    """Return the file for a result.
+
+    Args:
+        name: Begins the file's name.
+        maker: The function that makes the result. The file changes with all that it depends on.
+        inputs: Whatever else the result depends on.
+    """
+    key = hashlib.sha256(Fingerprint(maker).digest + inputs).hexdigest()[:32]
+    return cache_folder() / _toolchain() / f"{name}-{key}.bin"
 
 
 def read_cached(path: Path) -> bytes | None:
@@ -43,13 +52,15 @@ def read_cached(path: Path) -> bytes | None:
     if stored == _sealed(path, content := stored[:-_SEAL_SIZE]):
         return content
     _say_once(
-        f"the cache in {cache_folder()} is cold, so this start compiles first, for up to a minute"
+        f"the cache in {cache_folder()} is cold, so this start compiles first, for 15 to 30 s"
     )
     return None
 
 
 def write_cached(path: Path, content: bytes) -> None:
     """Put the file in place at once, so that no reader or other writer meets half of it."""
+    if JIT_IS_OFF:  # Python's last bits differ from those of compiled code, which would read it
+        return
     try:
         with draft_of(path) as draft:
             draft.write_bytes(_sealed(path, content))
@@ -65,10 +76,12 @@ def _sealed(path: Path, content: bytes) -> bytes:
 
 
 @functools.cache
-def _fingerprint(packages: frozenset[str]) -> str:
-    digest = hashlib.sha256()
-    sources = [path for package in packages for path in (_CORE.parent / package).rglob("*.py")]
-    for path in sorted({*_CORE.rglob("*.py"), *sources}):
+def _toolchain() -> str:
+    """Return a hash of the compilers' versions, of Numba's settings and of this package."""
+    versions = (platform.python_version(), np.__version__, numba.__version__, llvmlite.__version__)
+    settings = (numba.config.BOUNDSCHECK, numba.config.OPT, sys.flags.optimize)
+    digest = hashlib.sha256(repr((platform.machine(), versions, settings)).encode())
+    for path in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 

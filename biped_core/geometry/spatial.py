@@ -13,6 +13,7 @@ from numba.extending import overload
 from biped_core.compute.jit import kernel
 
 GRAVITY = 9.81  # [m/s^2]
+_CALLEE = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # Python never calls its code
 
 
 class Vec(NamedTuple):
@@ -56,7 +57,7 @@ def _teach_numba(operation: Any, left: type, right: type | None, function: Any) 
         kinds = tuple(getattr(operand, "instance_class", None) for operand in (self, other))
         return function if kinds == (left, right) else None
 
-    overload(operation, strict=False)(choose)
+    overload(operation, jit_options=_CALLEE, strict=False)(choose)
 
 
 _teach_numba(operator.add, Vec, Vec, Vec.__add__)

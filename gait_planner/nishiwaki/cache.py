@@ -1,5 +1,6 @@
 """The library on disk. A file that is missing or damaged costs only the time to build it again."""
 
+import functools
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,8 @@ from biped_core.compute.cache import cache_file, read_cached, write_cached
 from biped_core.compute.record import as_words
 from biped_core.model.robot import Robot
 from gait_planner.nishiwaki.library import Library, build_library
+
+_library_file = functools.partial(cache_file, "nishiwaki", build_library)
 
 
 def load_library(robot: Robot) -> Library:
@@ -24,7 +27,7 @@ def load_library(robot: Robot) -> Library:
 
 def library_path(robot: Robot) -> Path:
     """Return its file, which is named after all that it is made from."""
-    return cache_file("nishiwaki", {"gait_planner"}, as_words(_essentials(robot)).tobytes())
+    return _library_file(as_words(_essentials(robot)).tobytes())
 
 
 def _essentials(robot: Robot) -> Robot:

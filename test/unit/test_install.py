@@ -134,7 +134,7 @@ def test_every_import_is_declared_for_pip_and_for_rosdep():
                 imported |= {alias.name.partition(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom):
                 imported.add(node.module.partition(".")[0])
-    imported -= {*packages, *sys.stdlib_module_names, "coal"}  # which comes with Pinocchio
+    imported -= {*packages, *sys.stdlib_module_names, "coal", "llvmlite"}  # of Pinocchio, Numba
     imported -= {"placo"}  # of a benchmark, in an environment of its own
 
     by_pip = {"numba", "numpy", "pinocchio", "xacro", "yaml", "rcl_interfaces"}

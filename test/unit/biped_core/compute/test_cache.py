@@ -14,7 +14,7 @@ CONTENT = bytes(range(256)) * 400
 
 PROGRAM = """
 import sys
-from biped_core.jit import compiled
+from biped_core.compute.jit import compiled
 
 @compiled
 def scaled(x: float) -> float:
@@ -28,7 +28,7 @@ print(scaled(1.5), "compiled" if "numba.np.linalg" in sys.modules else "read")
 def path(monkeypatch, tmp_path):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     cache._say_once.cache_clear()
-    return cache_file("thing", [], b"inputs")
+    return cache_file("thing", len, b"inputs")
 
 
 def run(folder, factor=2.0):
@@ -62,7 +62,7 @@ def test_a_damaged_file_is_not_read(path, damage):
 
 
 def test_the_file_of_other_inputs_is_not_read_under_this_name(path):
-    write_cached(other := cache_file("thing", [], b"other inputs"), CONTENT)
+    write_cached(other := cache_file("thing", len, b"other inputs"), CONTENT)
     other.rename(path)
     assert read_cached(path) is None
 
