@@ -15,6 +15,7 @@ import lz4.frame
 import pytest
 import zstandard
 
+from biped_core import plugins
 from biped_core.compute.record import dtype_of
 from biped_core.errors import BagError
 from biped_core.files import xml_file
@@ -27,7 +28,6 @@ from biped_walk.logs.bag import limits, mcap_file, reading
 from biped_walk.logs.bag.message_types import KINDS, TICKS
 from biped_walk.logs.bag.reading import open_recording
 from biped_walk.view.figure import Figure
-from gait_planner import planner
 
 CHANNELS = [*KINDS]
 CDR = b"\0\1\0\0"
@@ -173,7 +173,7 @@ def test_a_method_is_only_looked_up(bag_with, setup, command, monkeypatch, asked
     starts = [entries(first, topic=topic) for topic in topics.JOURNALS.values()]
     plan = entries((2, journal.PLAN, journal.pack(1)), tick(3), tick(4, 0.001))
     looked_up = []
-    monkeypatch.setattr(planner, "suggest", lambda name, _: looked_up.append(name))
+    monkeypatch.setattr(plugins, "suggest", lambda name, _: looked_up.append(name))
     command("replay", bag_with(*starts, plan, ticks=False))
     assert (looked_up, asked) == (["from_the_bag"], [])
 
