@@ -157,8 +157,9 @@ def _check_progress(old: Progress, new: Progress, counts: tuple[int, int], swing
     """Check what the step planner counts on. `counts` are the last `taken` and `leaps`."""
     if not np.isfinite(as_words(new)).all():
         _require_finite("progress", new)
+    was, now = np.asarray(old), np.asarray(new)
     for field in _NOT_ITS_OWN:
-        if getattr(old, field).tobytes() != getattr(new, field).tobytes():
+        if was[field].tobytes() != now[field].tobytes():
             raise CheckError(f"it changed progress.{field}, which is not the generator's")
     for field, before in zip(("taken", "leaps"), counts, strict=True):
         if not before <= (count := getattr(new, field)) <= before + MAX_SWINGS:

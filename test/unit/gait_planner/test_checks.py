@@ -1,6 +1,6 @@
 """Each kind of nonsense from a generator, on a robot that follows its plans perfectly."""
 
-import re
+from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -11,6 +11,7 @@ from biped_walk.evaluation.multibody import plans_of
 from gait_planner.planner import GaitPlanner
 
 EXAMPLE = (Path(__file__).parents[3] / "examples" / "new_generator.py").read_text()
+WALK = [((0.2, 0.0, 0.0), 0.45)]
 SPOILT = """
 class Spoilt(TextbookGenerator):
     def replan(self, estimate, footsteps, plan, progress):
@@ -71,21 +72,19 @@ def spoilt(install, profile, robot):
 )
 def test_nonsense_is_named_and_the_last_good_plan_is_kept(spoilt, robot, line, reason):
     gait = spoilt(line)
-    played = list(plans_of(robot, gait, [((0.2, 0.0, 0.0), 0.45)]))
-    assert re.match(f"the generator 'spoilt' failed at 0.40. s: .*{reason}", gait.failure)
-    good = next(plan for plan in played if plan.time == played[-1].time)
-    assert 0.39 < good.time < 0.4
-    assert played[-1].pieces.tobytes() == good.pieces.tobytes()
-    assert played[-1].swings.tobytes() == good.swings.tobytes()
+    plans = plans_of(robot, gait, WALK)
+    *_, good = islice(plans, 79)
+    with pytest.raises(BipedError, match=f"^the generator 'spoilt' failed at 0.400 s: .*{reason}"):
+        next(plans)
+    assert gait.plan.pieces.tobytes() == good.pieces.tobytes()
+    assert gait.plan.swings.tobytes() == good.swings.tobytes()
 
 
-def test_a_generator_that_does_nothing_fails_and_one_that_spoils_its_inputs_harms_none(
-    spoilt, robot
-):
+def test_a_generator_that_does_nothing_but_spoil_its_inputs_fails(spoilt, robot):
     gait = spoilt(before="estimate.time = 9.0; return")
-    list(plans_of(robot, gait, [((0.2, 0.0, 0.0), 0.45)]))
-    assert "the plan was not renewed" in gait.failure
-    assert gait.progress.time == pytest.approx(0.45)
+    with pytest.raises(BipedError, match="the plan was not renewed"):
+        list(plans_of(robot, gait, WALK))
+    assert gait.progress.time == pytest.approx(0.4)
 
 
 @pytest.mark.parametrize(
@@ -111,4 +110,4 @@ def test_the_built_in_methods_pass_every_check(install, profile, robot, method):
     gait = GaitPlanner(profile, robot, "copied")
     route = [((1.3, 0.0, 0.0), 4.0), ((-0.3, 0.2, 0.5), 3.0), ((0.0, 0.0, 0.0), 3.0)]
     *_, last = plans_of(robot, gait, route)
-    assert (gait.failure, last.swing_count, gait.progress.taken > 8) == ("", 0, True)
+    assert (last.swing_count, gait.progress.taken > 8) == (0, True)
