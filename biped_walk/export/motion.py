@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
@@ -23,6 +24,7 @@ from biped_walk.export.ideal_robot import IdealRobot, PlannedState, solve_state
 from biped_walk.output import csv_header, output_file
 from biped_walk.sim.scenario import Command, load_scenario
 from gait_planner.planner import GaitPlanner
+from step_planner.task import require_numbers
 
 DEFAULT_RATE = 100.0  # [Hz]
 _RATES, _DURATIONS = (1.0, 1000.0), (0.0, 3600.0)  # [Hz], [s]
@@ -82,6 +84,7 @@ def _commands(scenario: Any, velocity: Any, duration: float | None) -> tuple[lis
         vx, vy, wz = velocity
     except (TypeError, ValueError):
         raise BipedError(f"the velocity is {velocity!r}; give three numbers: vx, vy, wz") from None
+    require_numbers("the velocity", sys.float_info.max, vx=vx, vy=vy, wz=wz)
     return [Command(0.0, (vx, vy, wz))], duration
 
 

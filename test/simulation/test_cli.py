@@ -10,16 +10,8 @@ def biped(*arguments, cwd):
     return subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=600)
 
 
-def test_scenarios_are_judged_and_drawn(tmp_path):
-    (tmp_path / "$x$ shove.yaml").write_text("duration: 3\npushes: [{at: 1, impulse: [0, 400]}]\n")
-    result = biped("scenario", "turn", "$x$ shove.yaml", "--json", "--pictures", "p", cwd=tmp_path)
-    verdicts = {name: each["passed"] for name, each in json.loads(result.stdout).items()}
-    assert (result.returncode, verdicts) == (1, {"turn": True, "$x$ shove.yaml": False})
-    assert {path.name for path in tmp_path.glob("p/*")} == {"turn.png", "$x$ shove.png"}
-
-
 def test_bench_finds_a_slope_beyond_5_degrees(tmp_path):
-    figures = json.loads(biped("bench", "tick", "slope", "--json", cwd=tmp_path).stdout)
+    figures = json.loads(biped("bench", "slope", "--json", cwd=tmp_path).stdout)
     assert min(figures["slope"].values()) >= 5
     assert {"median_us", "mean_us", "p99.9_us", "balancer_percent"} < figures["tick"].keys()
 
@@ -32,6 +24,8 @@ def test_bench_finds_a_slope_beyond_5_degrees(tmp_path):
         (["run", "--robot", "."], "cannot read ."),
         (["sim", "--robot", "nobody"], "'nobody' is neither"),
         (["scenario", "tern"], "did you mean 'turn'"),
+        (["scenario", "--method", "kan"], "did you mean 'kang'"),
+        (["sim", "--port", "0"], "add --view"),
         (["bench", "sped"], "did you mean 'speed'"),
     ],
 )

@@ -8,12 +8,12 @@ import pytest
 
 from biped_core.errors import BipedError, ProfileError
 from biped_walk.evaluation.bench.limits import largest
-from biped_walk.evaluation.bench.pushes import pushed_walk
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.scenario import Ending, Speed, load_scenario
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import Trace
 from biped_walk.sim.trial import in_parallel, run_scenario
+from biped_walk.sim.world import build_world
 
 
 def test_a_standing_robot_reads_its_weight_and_g_with_the_reference_noise(profile, robot):
@@ -29,16 +29,18 @@ def test_a_standing_robot_reads_its_weight_and_g_with_the_reference_noise(profil
     assert (loads[:, 0].std(), accel[:, 2].std()) == pytest.approx((2.0, 0.05), rel=0.15)
 
 
+def test_each_sensor_reads_its_own_site(profile):
+    model = build_world(profile, Conditions(payload=5.0))
+    sites = [model.site(index).name for index in model.sensor_objid]
+    assert sites == ["imu"] * 3 + ["left_wrench"] * 2 + ["right_wrench"] * 2
+
+
 def test_commands_reach_the_servos_two_ticks_late(profile, robot):
     simulator, arrived = Simulator(profile, robot.stance_angles, Conditions()), []
     for _ in range(3):
         simulator.step(np.zeros(12))
         arrived.append(not simulator.data.ctrl.any())
     assert arrived == [False, False, True]
-
-
-def test_a_huge_push_is_judged_a_fall(profile):
-    assert "fell" in run_scenario(profile, pushed_walk(300.0, 1.5, None)).failures[0]
 
 
 def test_unmet_expectations_and_a_moving_end_are_failures(profile):

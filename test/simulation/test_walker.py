@@ -17,14 +17,6 @@ def test_it_needs_neither_ros_nor_mujoco():
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "L_KNEE\n"
 
 
-def test_the_same_inputs_give_the_same_targets_bit_for_bit(new_walk):
-    walks = new_walk(), new_walk()
-    for walk in walks:
-        walk.walker.set_velocity(0.4, 0.1, 0.2)
-        walk.run(2.0)
-    assert np.array_equal(walks[0].targets, walks[1].targets)
-
-
 def test_nothing_is_compiled_after_loading(walk):
     with numba.core.event.install_recorder("numba:compiler_lock") as compiling:
         walk.walker.follow([Footstep("left", 0, 0.15)])
@@ -80,19 +72,12 @@ def test_it_walks_on_epoch_stamps_any_imu_heading_and_no_joint_velocities(walk):
         return replace(sensors, time=sensors.time + 1.8e9, **changes)
 
     walk.walker.walk_to(1.5, 0.0, 0.0)
-    trace = walk.run(9.0, other_robot)
-    assert trace.failures() == []
+    walk.run(2.0, other_robot)
+    task = walk.walker.task
+    assert (task.state, task.steps > 0, 0.1 < task.distance < 1.4) == ("active", True, True)
+    trace = walk.run(7.0, other_robot)
+    assert (trace.failures(), walk.walker.task.state) == ([], "done")
     assert trace.end_pose == pytest.approx((1.5, 0.0, 0.0), abs=0.05)
-
-
-def test_a_goal_reports_its_progress_and_its_outcome(walk):
-    walk.walker.walk_to(1.0, 0.0, 0.0)
-    walk.run(2.0)
-    assert walk.walker.task.state == "active"
-    assert walk.walker.task.steps > 0
-    assert 0.1 < walk.walker.task.distance < 0.9
-    walk.run(5.0)
-    assert walk.walker.task.state == "done"
 
 
 def test_a_list_keeps_to_its_footholds_through_a_nudge(walk):

@@ -13,6 +13,8 @@ from biped_walk.sim.scenario import Command, Scenario, built_in_scenarios, load_
 from biped_walk.sim.trial import run_scenario
 
 STOP = (0.0, 0.0, 0.0)
+STAIRS = [name for name in built_in_scenarios() if "stairs" in name]
+SLOW_AND_FAST = ("forward_slow", "forward_top")
 
 
 def passing(profile, scenario):
@@ -21,8 +23,9 @@ def passing(profile, scenario):
     return outcome.trace
 
 
-@pytest.mark.parametrize("name", built_in_scenarios())
+@pytest.mark.parametrize("name", sorted(built_in_scenarios().keys() - {*STAIRS, *SLOW_AND_FAST}))
 def test_built_in_scenario(profile, name):
+    """The others are walked, and must pass, in the tests of their own below."""
     passing(profile, load_scenario(name))
 
 
@@ -107,7 +110,7 @@ def test_a_push_that_the_ankles_can_hold_takes_no_step(profile):
 
 
 def test_it_stands_tall_and_sinks_only_for_long_strides(profile):
-    slow, fast = (passing(profile, load_scenario(name)) for name in ("forward_slow", "forward_top"))
+    slow, fast = (passing(profile, load_scenario(name)) for name in SLOW_AND_FAST)
     for trace in (slow, fast):
         assert trace.joints[-1, [KNEE, KNEE + 6]].max() < 0.9
     assert np.ptp(slow.trunk.z) < 0.02 < np.ptp(fast.trunk.z)
@@ -120,7 +123,7 @@ def test_under_a_payload_it_neither_leans_nor_drifts(profile):
     assert trace.end_pose == pytest.approx((0.0, 0.0, 0.0), abs=0.005)
 
 
-@pytest.mark.parametrize("name", [name for name in built_in_scenarios() if "stairs" in name])
+@pytest.mark.parametrize("name", STAIRS)
 def test_toe_and_heel_clear_every_edge_at_under_2_s_a_step(profile, name):
     scenario = load_scenario(name)
     trace = passing(profile, scenario)

@@ -77,6 +77,7 @@ def test_on_a_bare_install_each_command_names_all_that_it_lacks(tmp_path):
         "pad": {"ros", "pad"},
         "pad --keyboard": {"ros"},
         "scenario turn": {"sim"},
+        "scenario turn --record bag": {"sim", "bags"},
         "robot check jvrc1 --json": {"sim"},
         "robot check jvrc1 --live --json": {"ros"},
         "replay bag": {"bags"},

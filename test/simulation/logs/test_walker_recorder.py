@@ -155,3 +155,25 @@ def test_a_bad_folder_or_method_leaves_the_disk_as_it_was(tmp_path):
         with pytest.raises(BipedError, match=message):
             Walker.load("jvrc1", **options)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_generator_that_fails_and_the_reset_replay(install, profile, command, tmp_path):
+    source = """if True:
+        from gait_planner.takenaka.generator import TakenakaGenerator
+
+        class Flaky(TakenakaGenerator):
+            def replan(self, estimate, *records):
+                super().replan(estimate, *records)
+                assert not 1.5 <= estimate.time < 1.51
+    """
+    install("flaky", source, flaky="Flaky")
+    with Walker.load("jvrc1", "flaky", record=tmp_path / "walk") as walker:
+        loop = Loop(profile, walker)
+        walker.set_velocity(0.2, 0.0, 0.0)
+        loop.run(5.0)
+        assert "AssertionError" in walker.state.reason
+        walker.reset()
+        walker.set_velocity(0.2, 0.0, 0.0)
+        loop.run(1.0)
+        assert walker.state.name == "walking"
+    assert_replays(command, "walk", loop.ticks)

@@ -36,10 +36,10 @@ def test_the_bag_is_reported(command):
     assert (summary["duration"], summary["distance"]) == pytest.approx((1.595, 0.15), abs=0.01)
 
 
-def test_the_bag_replays_to_its_end_and_says_why_its_commands_differ(command):
+def test_the_bag_replays_to_its_end(command):
     status, summary, _ = command("replay", BAG, "--json")
     assert (status, summary["journalled"], summary["commands"]) == (0, True, 1501)
-    assert summary["matches"] or "release 0.1.0 recorded the bag" in summary["warnings"][-1]
+    assert (summary["gaps"], summary["duration"]) == ([], pytest.approx(1.595))
 
 
 def test_the_profile_loads_and_stands():

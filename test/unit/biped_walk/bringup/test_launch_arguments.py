@@ -22,6 +22,7 @@ def test_only_the_simulator_enables_itself_and_has_a_robot_of_its_own():
         ("enable", "maybe", "true or false"),
         ("ros2_control", "spwan", "did you mean 'spawn'"),
         ("method", "takanaka", "did you mean 'takenaka'"),
+        ("stabilizer", "mine", "valid are default"),
         ("gamepad", "wheel", "xbox_usb"),
         ("priority", "100", "1 to 99"),
         ("cpus", "2-3", "such as 2 or 2,3"),

@@ -49,6 +49,14 @@ def test_the_controllers_take_their_joints_and_frames_from_the_profile(programs,
     assert frames == [profile.imu_frame, *profile.wrench_frames]
 
 
+def test_only_the_parts_that_are_named_go_to_the_balancer(programs, edited_profile):
+    robot = str(edited_profile(extra="plugins: {solver: gone}"))
+    with pytest.raises(BipedError, match="there is no solver 'gone'"):
+        programs(robot=robot)
+    parameters = programs(robot=robot, solver="default")["balance_controller"].parameters
+    assert (parameters["solver"], "estimator" in parameters) == ("default", False)
+
+
 def test_a_controllers_file_changes_and_adds_values(programs):
     text = "/hrp/controller_manager: {ros__parameters: {update_rate: 500, a: &x [1], b: *x}}"
     made = programs(text)

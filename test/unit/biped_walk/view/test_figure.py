@@ -7,8 +7,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 import trimesh
-from hypothesis import given
-from hypothesis import strategies as st
 from PIL import Image, ImageSequence
 
 from biped_core.errors import BipedError
@@ -19,7 +17,8 @@ from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.simulator import Simulator
 from biped_walk.view import storyboard
 from biped_walk.view.figure import Figure
-from biped_walk.view.raster import Camera, Skin, rasterize
+from biped_walk.view.film import Frame, Renderer
+from biped_walk.view.shapes import box_shape
 from biped_walk.view.snapshot import Track, pose
 
 
@@ -39,7 +38,8 @@ def figure_with(profile, robot, edited_profile, tmp_path):
 
 def standing_corners(figure, robot):
     snapshot = Track(robot).snapshot(figure.T_odom_stance, np.array(robot.stance_angles))
-    return Skin(figure).corners(figure.place(snapshot)).reshape(-1, 3)
+    placed = zip(figure.parts, figure.place(snapshot), strict=True)
+    return np.vstack([trimesh.transform_points(m.vertices, T) for part, T in placed for m in part])
 
 
 def test_each_part_is_where_the_simulator_has_its_link(profile, robot):
@@ -89,16 +89,18 @@ def test_a_mesh_beside_the_urdf_is_found_and_scaled(figure_with, tmp_path):
     assert figure.parts[4][0].volume == pytest.approx(0.006)
 
 
-@given(st.floats(0.2, 0.9), st.booleans())
-def test_the_nearer_triangle_hides_the_other_and_covers_its_own_area(side, near_first):
-    camera = Camera(np.zeros(3), np.eye(3), 200.0, np.zeros(2), (200, 200))
-    corners = np.array([(0.0, 0.0, 1.0), (side, 0.0, 1.0), (0.0, side, 1.0)])
-    near, far = corners, 2.0 * corners * (0.5, 0.5, 1.0)
-    both = np.array([near, far] if near_first else [far, near])
-    nearest, weights = rasterize(camera.project(both), camera.size)
-    assert set(np.unique(nearest)) == {-1, int(not near_first)}
-    assert (nearest >= 0).sum() == pytest.approx((200 * side) ** 2 / 2, abs=200 * side)
-    assert weights[nearest >= 0].sum(axis=1) == pytest.approx(1.0)
+@pytest.mark.parametrize("near_first", [False, True])
+def test_the_nearer_shape_hides_the_other(profile, robot, near_first):
+    figure = Figure(profile, robot)
+    toward_camera = np.array([0.2, -0.4, 0.19])
+    far, near = (box_shape((0.3,) * 3, pose(k * toward_camera, np.eye(3))) for k in (0, 1))
+    far.visual.material.baseColorFactor = (0, 255, 0, 255)
+    near.visual.material.baseColorFactor = (255, 0, 255, 255)
+    figure.parts = [[near, far] if near_first else [far, near]]
+    frame = Frame(Track(robot).snapshot(figure.T_odom_stance, np.zeros(12)), "", 0j)
+    red, green, blue = np.asarray(Renderer(figure, [frame]).draw(frame)).T
+    assert ((red > 0) & (green == 0)).sum() > 50_000
+    assert ((red == 0) & (blue == 0)).sum() < 100
 
 
 def test_the_animation_shows_a_robot_that_crosses_the_picture(tmp_path, monkeypatch):

@@ -16,7 +16,8 @@ def test_format_1_keeps_its_layout():
     assert (provenance.FORMAT, journal.LABEL) == (1, "journal/1")
     assert journal.entry(7, 3, b"ab") == struct.pack("<qII", 7, 3, 2) + b"ab"
     kinds = "START JOY PAD VELOCITY GOAL LIST PROGRESS ESTIMATE PLAN ENABLE RESET FAIL TICK"
-    assert [getattr(journal, k) for k in f"{kinds} OUTLOOK STATE JUMP HOP".split()] == [*range(17)]
+    kinds += " OUTLOOK STATE JUMP HOP REFUSAL REMINDER LIMITS LASTING_VELOCITY STEP_OFF_LIST DROP"
+    assert [getattr(journal, kind) for kind in kinds.split()] == [*range(23)]
 
     def words(kind):
         return {name: place[1] // 8 for name, place in kind.fields.items()}
