@@ -15,10 +15,10 @@ from balance_controller.interfaces import (
     Reference,
 )
 from biped_core.compute.record import Floats, Record, as_words, dtype_of
-from biped_core.errors import brief
+from biped_core.errors import one_line
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.model.robot import Robot
-from biped_core.plugins import Kind
+from biped_core.profile.registry import Kind
 
 _ARGUMENTS: dict[Kind, tuple[type[Record], ...]] = {  # of `update`; the last is the result
     "estimator": (Measurement, Reference, EstimatedState),
@@ -76,7 +76,7 @@ class GuardedPart:
             returned = self._plugin.update(*self._copies)
         except (Exception, SystemExit) as error:
             logging.getLogger("biped_walk").exception("a plug-in raised an exception")
-            return f"raised {type(error).__name__}: {brief(str(error))}"
+            return f"raised {one_line(error)}"
         if returned is None or returned is self._copies[-1]:
             return ""
         return f"returned a {type(returned).__name__}, but must write into its last argument"

@@ -1,5 +1,6 @@
 """The library on disk. A file that is missing or damaged costs only the time to build it again."""
 
+import functools
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,8 @@ from biped_core.model.robot import Robot
 from gait_planner.nishiwaki.library import build_library
 from gait_planner.nishiwaki.pattern import Library
 from gait_planner.nishiwaki.settings import NishiwakiSettings
+
+_library_file = functools.partial(cache_file, "nishiwaki", build_library)
 
 
 def load_library(robot: Robot, settings: NishiwakiSettings) -> Library:
@@ -27,7 +30,7 @@ def load_library(robot: Robot, settings: NishiwakiSettings) -> Library:
 def library_path(robot: Robot, settings: NishiwakiSettings) -> Path:
     """Return its file, which is named after all that it is made from."""
     inputs = as_words(_essentials(robot)).tobytes() + np.array(as_row(settings)).tobytes()
-    return cache_file("nishiwaki", {"gait_planner"}, inputs)
+    return _library_file(inputs)
 
 
 def _essentials(robot: Robot) -> Robot:
