@@ -15,7 +15,7 @@ _FALLEN_HEIGHT = 0.6  # of the CoM over the lower sole, as a share of the first
 
 
 @dataclass(frozen=True)
-class Path:
+class Trajectory:
     """The poses of one frame over time."""
 
     rows: Floats  # position, then the rotation matrix row by row
@@ -56,8 +56,8 @@ class Trace:
         self.sole_size = sole_size
         self.time: Floats = table[:, 0]
         self.com: Points = table[:, 1] + 1j * table[:, 2]
-        self.trunk = Path(table[:, 4:16])
-        self.soles = (Path(table[:, 16:28]), Path(table[:, 28:40]))
+        self.trunk = Trajectory(table[:, 4:16])
+        self.soles = (Trajectory(table[:, 16:28]), Trajectory(table[:, 28:40]))
         self.joints: Floats = table[:, 40:]
         self.fell = any(has_fallen(row, rows[0]) for row in rows)
 
@@ -74,7 +74,7 @@ class Trace:
 
     @property
     def distance(self) -> float:
-        """Length [m] of the CoM's way, taken once a second to leave out its sway."""
+        """Length [m] of the CoM's path, sampled once a second to leave out its sway."""
         seconds = np.append(np.arange(0.0, self.time[-1]), self.time[-1])
         return float(np.abs(np.diff(np.interp(seconds, self.time, self.com))).sum())
 

@@ -32,7 +32,8 @@ def test_a_walk_a_fall_and_a_refusal_are_measured_drawn_and_recorded(command, pr
     walk, fall, refusal = (each["metrics"] for each in results.values())
     assert (walk["fell"], walk["steps"], walk["task"]["state"]) == (False, 3, "done")
     assert walk["end_pose"] == pytest.approx((0.4, 0.0, 0.0), abs=0.02)
-    assert (walk["duration"], walk["distance"]) == pytest.approx((6.0, 0.42), abs=0.04)
+    assert 0.4 < walk["distance"] < 0.4 + 0.2  # the CoM also sways toward each foot
+    assert (walk["duration"], walk["mean_speed"]) == pytest.approx((6.0, walk["distance"] / 6.0))
     assert walk["min_foot_gap"] == pytest.approx(0.2 - profile.sole.size[1], abs=0.02)
     assert 1.0 < walk["landing_load"] < 1.5
     assert walk["max_trunk_tilt"] < 0.05 < 0.5 < fall["max_trunk_tilt"]

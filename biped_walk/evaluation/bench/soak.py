@@ -53,7 +53,7 @@ class Episode(NamedTuple):
 class _Kind(NamedTuple):
     """A kind of fault. `make` is given the robot's weight [N]."""
 
-    make: Callable[[Random, float], faults.Spoiler]
+    make: Callable[[Random, float], faults.Injector]
     lasts: tuple[float, float] = (_DURATION, _DURATION)  # [s] least and most
     at_start: bool = False
 
@@ -62,31 +62,31 @@ def _signed(random: Random, least: float, most: float) -> float:
     return float(random.choice((-1.0, 1.0)) * random.uniform(least, most))
 
 
-def _angle_jump(random: Random, _: float) -> faults.Spoiler:
+def _angle_jump(random: Random, _: float) -> faults.Injector:
     size = _signed(random, math.tau, math.tau) if random.random() < 0.3 else _signed(random, 0.1, 2)
     return faults.offset(_ANGLES, int(random.integers(12)), size)
 
 
-def _bad_angle(random: Random, _: float) -> faults.Spoiler:
+def _bad_angle(random: Random, _: float) -> faults.Injector:
     return faults.offset(_ANGLES, int(random.integers(12)), _signed(random, 1.0, math.tau))
 
 
-def _turn(random: Random, _: float) -> faults.Spoiler:
+def _turn(random: Random, _: float) -> faults.Injector:
     axis = random.normal(size=3)
     return faults.turned(axis / np.linalg.norm(axis) * random.uniform(0.1, math.pi))
 
 
-def _spike(random: Random, weight: float) -> faults.Spoiler:
+def _spike(random: Random, weight: float) -> faults.Injector:
     field = random.choice((*_OTHERS, *_FEET))
     size = _signed(random, 1.0, 100.0) * (0.1 * weight if field in _FEET else 1.0)
     return faults.offset(field, int(random.integers(6 if field in _FEET else 3)), size)
 
 
-def _load_offset(random: Random, weight: float, ramp: float = 0.0) -> faults.Spoiler:
+def _load_offset(random: Random, weight: float, ramp: float = 0.0) -> faults.Injector:
     return faults.offset(random.choice(_FEET), 2, _signed(random, 0.05, 0.5) * weight, ramp)
 
 
-def _dead_sensor(random: Random, _: float) -> faults.Spoiler:
+def _dead_sensor(random: Random, _: float) -> faults.Injector:
     return faults.dead(random.choice(_FIELDS), (math.nan, 0.0, None)[random.integers(3)])
 
 

@@ -116,10 +116,8 @@ def test_the_base_is_the_root_link_and_a_joints_name_stays_text(profile, edited_
 
 def test_the_command_needs_no_extra(tmp_path):
     blocked = dict.fromkeys(module for extra in EXTRAS.values() for module in extra)
-    program = (
-        f"import sys; sys.modules.update({blocked})\n"
+    program = f"import sys; sys.modules.update({blocked})\n"
     program += "from biped_walk.cli.main import main; main()"
-    )
     words = ["export", "--velocity", "0.3", "5e-2", "0.9", "--duration", "1", "--rate", "50", "-o"]
     subprocess.run([sys.executable, "-c", program, *words, tmp_path / "walk.NPZ"], check=True)
     with np.load(tmp_path / "walk.NPZ") as saved:
