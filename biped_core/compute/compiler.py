@@ -103,6 +103,15 @@ def overloads() -> dict[int, list[Function]]:
     return found
 
 
+def _lower(function: Function, arguments: tuple[Any, ...]) -> Any:
+    """Make a kernel ready to be called, and return its descriptor."""
+    result = _compile(function, arguments, _Fragment)
+    descriptor = result.fndesc
+    descriptor.typemap = descriptor.calltypes = None  # which would keep Numba's IR in memory
+    cpu_target.target_context.insert_user_function(descriptor, descriptor, [result.library])
+    return descriptor
+
+
 def _compile(function: Function, arguments: tuple[Any, ...], kind: type) -> Any:
     flags = compiler.Flags()
     flags.error_model = "numpy"  # a division by zero gives inf or NaN
@@ -225,24 +234,28 @@ class _KernelType(types.Callable, types.Opaque):  # type: ignore[misc]
         if key not in _LOWERED:
             _LOWERED[key] = errors.TypingError(f"{self} calls itself, which a kernel cannot")
             try:
-                _LOWERED[key] = result = _compile(self._function, arguments, _Fragment)
+                _LOWERED[key] = _lower(self._function, arguments)
             except errors.TypingError as error:
                 _LOWERED[key] = error
             except BaseException:
                 del _LOWERED[key]
                 raise
-            else:
-                target = cpu_target.target_context
-                target.insert_user_function(result.fndesc, result.fndesc, [result.library])
         if isinstance(result := _LOWERED[key], Exception):
             raise result
-        return result.signature.replace(pysig=parameters)
+        return templates.signature(result.restype, *arguments).replace(pysig=parameters)
 
     def get_call_signatures(self) -> tuple[list[Any], bool]:
         return [], True
 
     def get_impl_key(self, sig: Any) -> Any:
-        return _LOWERED[self._function, sig.args].fndesc
+        return _LOWERED[self._function, sig.args]
+
+    def lowered(self, sig: Any) -> Any:
+        """Return the descriptor of the kernel for `sig`, and link it to what is being lowered."""
+        descriptor = self.get_impl_key(sig)
+        target = cpu_target.target_context
+        target.add_linking_libs(target.get_function(self, sig).libs)
+        return descriptor
 
 
 register_model(_KernelType)(models.OpaqueModel)

@@ -6,17 +6,23 @@ instructions to read an array in a record, as many to index it, and a call for a
 
 import functools
 import operator
+from collections import Counter
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import lowering, typed_passes, types
+from numba.core import cgutils, lowering, typed_passes, types
 from numba.core.compiler_machinery import register_pass
+from numba.core.ir import Assign
+from numba.core.ir_utils import get_definition, guard
 from numba.extending import NativeValue, lower_builtin, models, register_model, unbox
 
 _WORD = ir.IntType(np.intp().itemsize * 8)
 _RECORD_DATA = object.__basicsize__ + np.intp().itemsize  # [bytes] to PyVoidScalarObject.obval
+_LONG = (
+    100  # [assignments in Numba's IR] of a kernel that is not inlined, to be optimised only once
+)
 _ARRAY_DATA = 4  # the place of the pointer among the members of Numba's array
 
 
@@ -96,32 +102,91 @@ def _set_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Non
 
 
 class _Lower(lowering.Lower):  # type: ignore[misc]
+    """Lowers one function. Nothing in it has a reference count."""
+
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        blocks = self.blocks.values()
+        targets = Counter(each.target.name for block in blocks for each in block.find_insts(Assign))
+        self._assigned_once = {name for name, count in targets.items() if count == 1}
+        self._values: dict[str, Any] = {}  # of those, which need no place on the stack
+        if targets.total() > _LONG:
+            self.function.attributes.add("noinline")
+
+    def _find_singly_assigned_variable(self) -> None:
+        self._singly_assigned_vars: set[str] = set()
+        self._blk_local_varmap: dict[str, Any] = {}
+
+    def storevar(self, value: Any, name: str, argidx: int | None = None) -> None:
+        if name in self._assigned_once and name not in self.varmap:
+            self._values[name] = value
+        else:
+            self.builder.store(value, self.getvar(name))
+
+    def loadvar(self, name: str) -> Any:
+        return self._values[name] if name in self._values else super().loadvar(name)
+
+    def lower_call(self, resty: Any, expr: Any) -> Any:
+        callee, signature = self.typeof(expr.func.name), self.fndesc.calltypes[expr]
+        catches = self.func_ir.func_id.code.co_exceptiontable
+        if not hasattr(callee, "lowered") or catches or isinstance(resty, types.Optional):
+            return super().lower_call(resty, expr)
+        # A kernel takes the places for its result and for an exception, and returns a status.
+        context, builder = self.context, self.builder
+        function = context.declare_function(self.module, callee.lowered(signature))
+        arguments = self.fold_call_args(callee, signature, expr.args, expr.vararg, expr.kws)
+        arguments = context.get_arg_packer(signature.args).as_arguments(builder, arguments)
+        with builder.goto_entry_block():
+            place = builder.alloca(context.call_conv.get_return_type(signature.return_type).pointee)
+        status = builder.call(function, [place, self.function.args[1], *arguments])
+        with builder.if_then(builder.icmp_signed("!=", status, status.type(0))):
+            builder.ret(status)
+        result = context.get_returned_value(builder, signature.return_type, builder.load(place))
+        return context.cast(builder, result, signature.return_type, resty)
+
     def lower_expr(self, resty: Any, expr: Any) -> Any:
-        holder = self.typeof(expr.value.name) if expr.op == "getattr" else None
-        if isinstance(holder, _Record) and isinstance(resty, _Row):
-            return self._row(resty, self.loadvar(expr.value.name), holder.offset(expr.attr))
+        operand = self.typeof(expr.value.name) if expr.op in ("getattr", "getiter") else None
+        if isinstance(operand, _Record) and isinstance(resty, _Row):
+            return self._row(resty, self.loadvar(expr.value.name), operand.offset(expr.attr))
+        if expr.op == "getiter" and operand == types.range_state64_type:
+            call = guard(get_definition, self.func_ir, expr.value)
+            callee = guard(get_definition, self.func_ir, getattr(call, "func", None))
+            if getattr(callee, "value", None) is range and 0 < len(call.args) < 3:
+                return self._counter(resty, self.loadvar(expr.value.name))
         return super().lower_expr(resty, expr)
 
     def lower_binop(self, resty: Any, expr: Any, op: Any) -> Any:
-        signature, builder = self.fndesc.calltypes[expr], self.builder
-        simple = {
-            operator.add: builder.fadd,
-            operator.sub: builder.fsub,
-            operator.mul: builder.fmul,
-        }
-        kinds = {resty, *signature.args}
-        if op not in simple or kinds not in ({types.float64}, {types.complex128}):
+        builder, kinds = self.builder, self.fndesc.calltypes[expr].args
+        do = {operator.add: builder.fadd, operator.sub: builder.fsub, operator.mul: builder.fmul}
+        is_scalar = resty in (types.float64, types.complex128) and kinds == (resty, resty)
+        is_vector = (
+            hasattr(getattr(resty, "instance_class", None), "adds_by_element")
+            and set(resty) == {types.float64}
+            and kinds == (resty, types.float64 if op is operator.mul else resty)
+        )
+        if op not in do or not (is_scalar or is_vector):
             return super().lower_binop(resty, expr, op)
-        operands = [self._cast_var(operand, resty) for operand in (expr.lhs, expr.rhs)]
+        left, right = self._cast_var(expr.lhs, kinds[0]), self._cast_var(expr.rhs, kinds[1])
         if resty == types.float64:
-            return simple[op](*operands)
-        a, b, c, d = (builder.extract_value(each, part) for each in operands for part in (0, 1))
-        if op is operator.mul:  # (a + ib) (c + id), in CPython's order
-            real = builder.fsub(builder.fmul(a, c), builder.fmul(b, d))
-            imag = builder.fadd(builder.fmul(a, d), builder.fmul(b, c))
-        else:
-            real, imag = simple[op](a, c), simple[op](b, d)
-        return builder.insert_value(builder.insert_value(operands[0], real, 0), imag, 1)
+            return do[op](left, right)
+        count = len(resty) if is_vector else 2
+        a = cgutils.unpack_tuple(builder, left, count)
+        b = [right] * count if kinds[1] != resty else cgutils.unpack_tuple(builder, right, count)
+        parts = list(map(do[op], a, b))
+        if is_scalar and op is operator.mul:  # of complex numbers, in CPython's order
+            crossed = map(builder.fmul, a, reversed(b))
+            parts = [builder.fsub(*parts), builder.fadd(*crossed)]
+        for index, part in enumerate(parts):
+            left = builder.insert_value(left, part, index)
+        return left
+
+    def _counter(self, kind: Any, span: Any) -> Any:
+        """Return the iterator of a range whose step is 1."""
+        builder = self.builder
+        start, stop = cgutils.unpack_tuple(builder, span, 2)
+        count = cgutils.alloca_once_value(builder, builder.sub(stop, start))  # none if negative
+        members = [cgutils.alloca_once_value(builder, start), stop, start.type(1), count]
+        return cgutils.make_anonymous_struct(builder, members, self.context.get_value_type(kind))
 
     def _row(self, kind: _Row, record: Any, offset: int) -> Any:
         """Return Numba's array for a field: a constant, but for its pointer."""

@@ -23,6 +23,8 @@ class Vec(NamedTuple):
     y: float
     z: float
 
+    adds_by_element = True  # lets the compiler write the three operators below in line
+
     def __add__(self, other: "Vec") -> "Vec":  # type: ignore[override]
         return Vec(self.x + other.x, self.y + other.y, self.z + other.z)
 
