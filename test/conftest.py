@@ -1,4 +1,6 @@
+import importlib
 import json
+import os
 import re
 import shutil
 import signal
@@ -66,6 +68,30 @@ def edited_profile(tmp_path):
 
 
 @pytest.fixture
+def install(tmp_path, monkeypatch):
+    """Give `install(package, source, kind, name=attribute, ...)`, for child processes too."""
+    site, packages = tmp_path / "site", []
+    site.mkdir()
+    monkeypatch.syspath_prepend(site)
+    monkeypatch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
+
+    def install(package, source, kind="generator", **attributes):
+        (site / f"{package}.py").write_text(source)
+        (info := site / f"{package}-1.0.dist-info").mkdir()
+        (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {package}\nVersion: 1.0\n")
+        lines = [f"{name} = {package}:{attribute}" for name, attribute in attributes.items()]
+        (info / "entry_points.txt").write_text("\n".join([f"[biped_walk.{kind}s]", *lines]))
+        os.utime(site, ns=(len(packages), len(packages)))  # the list of packages is cached by this
+        packages.append(package)
+        importlib.invalidate_caches()
+        return info
+
+    yield install
+    for package in packages:
+        sys.modules.pop(package, None)
+
+
+@pytest.fixture
 def page():
     """A page of headless Chromium that can reach only 127.0.0.1. Its `problems` list its errors."""
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -87,13 +113,12 @@ def page():
 @pytest.fixture(scope="session")
 def tape(profile, tmp_path_factory):
     """Record a simulated walk without ROS. Give its bag, and the time of its fall or None."""
-    from biped_walk.evaluation.bench.tape import TapedWalker
 
     def record(
         seconds, speed=0.4, meddle=None, walker_profile=profile, method="takenaka", **conditions
     ):
         bag = tmp_path_factory.mktemp("bag") / "walk"
-        walker = TapedWalker(walker_profile, bag, method)
+        walker = Walker(walker_profile, method, record=bag)
         simulator = Simulator(profile, walker.stance, Conditions(**conditions), seed=5)
         standing, fell = simulator.truth(), None
         walker.set_velocity(speed, 0.0, 0.0)

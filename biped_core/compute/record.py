@@ -99,7 +99,7 @@ def whole_type(kind: Any) -> type:
     return type(kind.__name__, (dtype_of(kind).type,), {"__module__": kind.__module__})
 
 
-def as_row(settings: Any) -> tuple[Any, ...]:
+def as_row(settings: Any) -> Any:
     """Return a dataclass of numbers in the form that a record's field can be set to."""
     return dataclasses.astuple(settings)
 

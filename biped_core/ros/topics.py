@@ -33,7 +33,8 @@ RECORDER = "biped_recorder"  # its node's name
 SETUP = "walk/setup"  # the version, the profile and the URDF
 
 HEARTBEAT = "walk/internal/heartbeat"  # of joystick_teleop, with why it ignores the pad, if so
-INTENT = "walk/internal/intent"  # of step_planner: walking or stopping, and why
+FAILURE = "walk/internal/failure"  # of gait_planner: why its generator has failed, or empty
+INTENT = "walk/internal/intent"  # of step_planner: walking, stopping or fault, and why
 
 RECORDS: dict[type[Record], str] = {
     PadCommand: "walk/internal/pad",
@@ -42,3 +43,9 @@ RECORDS: dict[type[Record], str] = {
     Plan: "walk/internal/plan",
     Estimate: "walk/internal/estimate",
 }
+
+PUSH = "sim/shove"  # geometry_msgs/Vector3: an impulse [N s], forward and to the robot's left
+PAGES = "walk/internal/pages"  # std_msgs/Int32: how many browsers show the view
+NOTE = "walk/internal/note"  # std_msgs/String: what the demo tells them
+REPLAY = "/replay"  # the namespace of a bag in RViz
+REPLAY_JOINTS = "shown_joints"  # not `joint_states`, each of which a balancer would answer

@@ -7,13 +7,13 @@ from biped_core.model.robot import build_robot
 from biped_core.profile.loading import load_profile
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import ros_node
-from biped_walk.logs.bag.beside import recorder
+from biped_walk.logs.bag.child_process import recorder
 from biped_walk.runtime.network import default_to_localhost
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.node import SimulatorNode
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import has_fallen
-from biped_walk.view.beside import viewer
+from biped_walk.view.child_process import viewer
 
 
 def run(arguments: Namespace) -> int:

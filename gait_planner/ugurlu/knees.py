@@ -31,14 +31,14 @@ class Knees(NamedTuple):
         return math.sqrt(pitch * self.inertia / (max(abs(self.arm), _LEAST_ARM) * GRAVITY))
 
 
-def measure_knees(robot: Robot) -> Knees:
-    """Return the robot's, from two stands that differ a little in height."""
-    return Knees(*_measure(robot, _DEPTH * robot.ugurlu.sink, Posture.zeros(), Posture.zeros()))
+def measure_knees(robot: Robot, sink: float) -> Knees:
+    """Return the robot's for that `ugurlu.sink` [m], from two stands of nearly equal height."""
+    return Knees(*_measure(robot, _DEPTH * sink, Posture.zeros(), Posture.zeros()))
 
 
 @compiled
 def _measure(robot: Robot, sunk: float, low: Posture, high: Posture) -> tuple[float, float]:
-    """Return the fields of `Knees`. The postures are room for work."""
+    """Return the fields of `Knees`. The postures are scratch space."""
     com = _stand(robot, sunk, low)
     _stand(robot, sunk - _NUDGE, high)
     shift = vec(high.trunk_from_com) - vec(low.trunk_from_com)

@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 
 from balance_controller.balancer import Balancer
 from biped_core.compute.record import Floats, Record, as_words
-from biped_core.errors import BagError, CommandError
+from biped_core.errors import BagError, CommandError, brief
 from biped_core.messages import journal
 from biped_core.messages.commands import PadCommand
 from biped_core.messages.estimate import Estimate
@@ -22,7 +22,9 @@ from biped_core.messages.journal import Entry
 from biped_core.messages.plan import Plan
 from biped_core.messages.readings import Readings
 from biped_core.model.robot import build_robot
+from biped_core.profile.registry import plugin_names
 from biped_core.profile.schema import Profile
+from biped_walk.parts import PARTS
 from gait_planner.planner import GaitPlanner
 from joystick_teleop.mapping import PadReader
 from step_planner.messages import asked_hops, listed_rows
@@ -105,6 +107,7 @@ class Wires:
     def __init__(self) -> None:
         self.pad, self.footsteps = Wire(PadCommand), Wire(Footsteps)
         self.progress, self.plan, self.estimate = Wire(Progress), Wire(Plan), Wire(Estimate)
+        self.limits = Wire(Progress)  # as the gait planner starts; only a `Walker` takes it
 
 
 class TeleopPlayer(Player):
@@ -140,24 +143,35 @@ class StepPlayer(Player):
             planner.set_pad(wires.pad.record)
         elif kind == journal.VELOCITY:
             planner.set_velocity(values[0], values[1], values[2], self._timeout)
+        elif kind == journal.LASTING_VELOCITY:
+            planner.set_velocity(values[0], values[1], values[2])
         elif kind == journal.GOAL:
             planner.walk_to(*values)
         elif kind == journal.LIST:
             planner.follow_rows(listed_rows(values))
+        elif kind == journal.STEP_OFF_LIST:
+            planner.follow_rows(listed_rows(values[1:]), bool(values[0]))
         elif kind == journal.JUMP:
             planner.jump(*values)
         elif kind == journal.HOP:
             planner.hop(*asked_hops(values))
         elif kind == journal.REFUSAL:
             planner.next_id()
+        elif kind == journal.DROP:
+            planner.drop_commands()
+        elif kind == journal.LIMITS and wires.limits.take(values[0]):
+            planner.set_limits(wires.limits.record.limits)
+        elif kind == journal.FAIL:
+            planner.set_failure(payload.decode(errors="replace"))
 
 
 class GaitPlayer(Player):
     """`gait_planner`."""
 
     def _start(self, profile: Profile, **options: Any) -> None:
-        self._planner = GaitPlanner(build_robot(profile), options["method"])
+        self._planner = GaitPlanner(profile, build_robot(profile), options["method"])
         self.wires.plan.send(self._planner.plan)
+        self.wires.limits.send(self._planner.progress)
 
     def _play(self, kind: int, payload: bytes) -> None:
         planner, wires = self._planner, self.wires
@@ -186,7 +200,14 @@ class BalancePlayer(Player):
         return balancer.targets
 
     def _start(self, profile: Profile, **options: Any) -> None:
-        self._balancer = Balancer(build_robot(profile), profile.joint_names, options["sway"])
+        for kind in PARTS:
+            if (name := getattr(profile.plugins, kind)) not in plugin_names(kind):
+                raise BagError(
+                    f"the bag cannot be replayed with the {kind} {brief(name)}, which is not "
+                    f"installed; install it, or give --set plugins.{kind}=NAME with one of "
+                    + ", ".join(plugin_names(kind))
+                )
+        self._balancer = Balancer(profile, build_robot(profile), options["sway"])
         self._readings = Readings.zeros()
         self._words = as_words(self._readings)
 
@@ -210,6 +231,7 @@ def connect(
     wires = Wires()
     wires.pad.source = TeleopPlayer(teleop, profile_for, wires)
     wires.footsteps.source = StepPlayer(steps, profile_for, wires)
-    wires.plan.source = wires.progress.source = GaitPlayer(gait, profile_for, wires)
+    wires.plan.source = GaitPlayer(gait, profile_for, wires)
+    wires.progress.source = wires.limits.source = wires.plan.source
     wires.estimate.source = balancer = BalancePlayer(balance, profile_for, wires)
     return balancer, [wires.pad.source, wires.footsteps.source, wires.plan.source]
