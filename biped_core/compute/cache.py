@@ -19,7 +19,6 @@ import numba
 import numpy as np
 
 from biped_core.compute.fingerprint import Fingerprint
-from biped_core.compute.record import JIT_IS_OFF
 from biped_core.files.drafts import draft_of
 
 _SEAL_SIZE = 32  # [bytes] of a SHA-256
@@ -59,8 +58,6 @@ def read_cached(path: Path) -> bytes | None:
 
 def write_cached(path: Path, content: bytes) -> None:
     """Put the file in place at once, so that no reader or other writer meets half of it."""
-    if JIT_IS_OFF:  # Python's last bits differ from those of compiled code, which would read it
-        return
     try:
         with draft_of(path) as draft:
             draft.write_bytes(_sealed(path, content))

@@ -5,9 +5,11 @@ so a leaf is compiled once for every function above it. Here a kernel is only lo
 and LLVM runs once for each entry point.
 """
 
+import functools
 import gc
 import inspect
 import pickle
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -32,6 +34,9 @@ from biped_core.compute.lowering import Lowering, numba_type
 
 Function = Callable[..., Any]
 
+_NOISE = re.compile(  # in an error: about the passes, and about the function that `jit.py` writes
+    r"(Failed in nopython mode pipeline|During: Pass ).*\n?|.*During: typing of call at <string>(?s:.*)"
+)
 _PASSES = (  # Numba's own, without those for closures, `with`, array expressions and threads
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
@@ -46,6 +51,7 @@ _PASSES = (  # Numba's own, without those for closures, `with`, array expression
 )
 
 
+@functools.cache
 def register_kernel(function: Function) -> None:
     """Let compiled code call `function`."""
     templates.infer_global(function, _KernelType(function))
@@ -69,6 +75,9 @@ def compile_entry(
                 result.codegen.set_env(environment.env_name, environment)
             portable = not result.library.has_dynamic_globals
             return result.entry_point, serialize.dumps(result._reduce()) if portable else None
+    except errors.NumbaError as error:
+        error.args = (_NOISE.sub("", str(error)).strip(),)
+        raise
     finally:
         if collecting:
             gc.enable()
@@ -108,6 +117,7 @@ def _lower(function: Function, arguments: tuple[Any, ...]) -> Any:
     result = _compile(function, arguments, _Fragment)
     descriptor = result.fndesc
     descriptor.typemap = descriptor.calltypes = None  # which would keep Numba's IR in memory
+    result.library.environment = result.environment  # which Numba holds only weakly
     cpu_target.target_context.insert_user_function(descriptor, descriptor, [result.library])
     return descriptor
 

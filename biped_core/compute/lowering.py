@@ -12,11 +12,13 @@ from typing import Any
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, lowering, typed_passes, types
+from numba.core import cgutils, errors, lowering, typed_passes, types
 from numba.core.compiler_machinery import register_pass
 from numba.core.ir import Assign
 from numba.core.ir_utils import get_definition, guard
 from numba.extending import NativeValue, lower_builtin, models, register_model, unbox
+
+from biped_core.compute.record import no_such_field
 
 _WORD = ir.IntType(np.intp().itemsize * 8)
 _RECORD_DATA = object.__basicsize__ + np.intp().itemsize  # [bytes] to PyVoidScalarObject.obval
@@ -56,6 +58,11 @@ class _Record(types.Record):  # type: ignore[misc]
     @property
     def key(self) -> Any:
         return self.name, self.fields
+
+    def typeof(self, key: str) -> Any:
+        if key not in self.fields:
+            raise errors.TypingError(no_such_field(self.name, self.fields, key))
+        return super().typeof(key)
 
     def __hash__(self) -> int:
         return hash(self.name)

@@ -9,6 +9,7 @@ import difflib
 import functools
 import os
 import textwrap
+from collections.abc import Iterable
 from typing import Annotated, Any, ClassVar, Self, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -51,7 +52,7 @@ class _Instance(np.void):  # type: ignore[misc]
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):  # NumPy and others probe for protocols
             raise AttributeError(name)
-        raise _no_field(self, name)
+        raise AttributeError(no_such_field(type(self).__name__, _hints(self._kind), name))
 
     def __setattr__(self, name: str, value: Any) -> None:
         try:
@@ -60,7 +61,7 @@ class _Instance(np.void):  # type: ignore[misc]
         except (KeyError, TypeError, ValueError):  # no such view, or a value that NumPy must cast
             pass
         if name not in _hints(self._kind):
-            raise _no_field(self, name)
+            raise AttributeError(no_such_field(type(self).__name__, _hints(self._kind), name))
         self[name] = value
 
     def __copy__(self, memo: Any = None) -> Any:
@@ -108,6 +109,13 @@ def as_words(record: Record) -> Floats:
     """Return the record's own memory as 8-byte words, for fast copies."""
     words = cast(_Instance, record)._words
     return np.frombuffer(cast(Any, record)[...]) if words is None else words
+
+
+def no_such_field(record: str, fields: Iterable[str], name: str) -> str:
+    """Return the error for a `name` that is none of the `fields` of the class named `record`."""
+    nearest = difflib.get_close_matches(name, fields)
+    hint = f"did you mean {' or '.join(nearest)}?" if nearest else f"it has {', '.join(fields)}"
+    return f"{record} has no field {name!r}; {hint}"
 
 
 @functools.cache
@@ -177,13 +185,6 @@ class _Part:
         view = record._views[self._name]
         vars(record)[self._name] = part = _with_views(view) if view.ndim == 1 else view[0]
         return part
-
-
-def _no_field(record: _Instance, name: str) -> AttributeError:
-    fields = list(_hints(record._kind))
-    nearest = difflib.get_close_matches(name, fields)
-    hint = f"did you mean {' or '.join(nearest)}?" if nearest else f"it has {', '.join(fields)}"
-    return AttributeError(f"{type(record).__name__} has no field {name!r}; {hint}")
 
 
 def _printed(value: Any) -> str:

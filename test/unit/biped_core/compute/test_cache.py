@@ -7,7 +7,6 @@ import sys
 
 import pytest
 
-from biped_core.compute import cache
 from biped_core.compute.cache import cache_file, read_cached, write_cached
 
 CONTENT = bytes(range(256)) * 400
@@ -25,9 +24,7 @@ print(scaled(1.5), "compiled" if "numba.np.linalg" in sys.modules else "read")
 
 
 @pytest.fixture
-def path(monkeypatch, tmp_path):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    cache._say_once.cache_clear()
+def path():
     return cache_file("thing", len, b"inputs")
 
 
@@ -100,7 +97,7 @@ def test_two_writers_never_leave_half_a_file(path):
     assert list(path.parent.iterdir()) == [path]
 
 
-def test_compiled_code_is_read_back_untouched_until_its_source_changes(path, tmp_path):
+def test_compiled_code_is_read_back_untouched_until_its_source_changes(tmp_path):
     def times_of_change():
         return {file: file.stat().st_mtime_ns for file in (tmp_path / "cache").rglob("*")}
 
