@@ -5,9 +5,11 @@ so a leaf is compiled once for every function above it. Here a kernel is only lo
 and LLVM runs once for each entry point.
 """
 
+import functools
 import gc
 import inspect
 import pickle
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -32,6 +34,9 @@ from biped_core.compute.lowering import Lowering, numba_type
 
 Function = Callable[..., Any]
 
+_NOISE = re.compile(  # in an error: about the passes, and about the function that `jit.py` writes
+    r"(Failed in nopython mode pipeline|During: Pass ).*\n?|.*During: typing of call at <string>(?s:.*)"
+)
 _PASSES = (  # Numba's own, without those for closures, `with`, array expressions and threads
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
@@ -46,6 +51,7 @@ _PASSES = (  # Numba's own, without those for closures, `with`, array expression
 )
 
 
+@functools.cache
 def register_kernel(function: Function) -> None:
     """Let compiled code call `function`."""
     templates.infer_global(function, _KernelType(function))
@@ -69,6 +75,9 @@ def compile_entry(
                 result.codegen.set_env(environment.env_name, environment)
             portable = not result.library.has_dynamic_globals
             return result.entry_point, serialize.dumps(result._reduce()) if portable else None
+    except errors.NumbaError as error:
+        error.args = (_NOISE.sub("", str(error)).strip(),)
+        raise
     finally:
         if collecting:
             gc.enable()
@@ -101,6 +110,16 @@ def overloads() -> dict[int, list[Function]]:
             if hasattr(template, "_overload_func"):
                 found.setdefault(id(overloaded), []).append(template._overload_func)
     return found
+
+
+def _lower(function: Function, arguments: tuple[Any, ...]) -> Any:
+    """Make a kernel ready to be called, and return its descriptor."""
+    result = _compile(function, arguments, _Fragment)
+    descriptor = result.fndesc
+    descriptor.typemap = descriptor.calltypes = None  # which would keep Numba's IR in memory
+    result.library.environment = result.environment  # which Numba holds only weakly
+    cpu_target.target_context.insert_user_function(descriptor, descriptor, [result.library])
+    return descriptor
 
 
 def _compile(function: Function, arguments: tuple[Any, ...], kind: type) -> Any:
@@ -225,24 +244,28 @@ class _KernelType(types.Callable, types.Opaque):  # type: ignore[misc]
         if key not in _LOWERED:
             _LOWERED[key] = errors.TypingError(f"{self} calls itself, which a kernel cannot")
             try:
-                _LOWERED[key] = result = _compile(self._function, arguments, _Fragment)
+                _LOWERED[key] = _lower(self._function, arguments)
             except errors.TypingError as error:
                 _LOWERED[key] = error
             except BaseException:
                 del _LOWERED[key]
                 raise
-            else:
-                target = cpu_target.target_context
-                target.insert_user_function(result.fndesc, result.fndesc, [result.library])
         if isinstance(result := _LOWERED[key], Exception):
             raise result
-        return result.signature.replace(pysig=parameters)
+        return templates.signature(result.restype, *arguments).replace(pysig=parameters)
 
     def get_call_signatures(self) -> tuple[list[Any], bool]:
         return [], True
 
     def get_impl_key(self, sig: Any) -> Any:
-        return _LOWERED[self._function, sig.args].fndesc
+        return _LOWERED[self._function, sig.args]
+
+    def lowered(self, sig: Any) -> Any:
+        """Return the descriptor of the kernel for `sig`, and link it to what is being lowered."""
+        descriptor = self.get_impl_key(sig)
+        target = cpu_target.target_context
+        target.add_linking_libs(target.get_function(self, sig).libs)
+        return descriptor
 
 
 register_model(_KernelType)(models.OpaqueModel)
