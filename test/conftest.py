@@ -31,15 +31,10 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-SLOW = re.compile(
-    r"/ros/|/launch/|/papers/|/nishiwaki/|/test_(walking|faults|start_up|impossible_readings"
-    r"|balancer|any_robot|verdicts|install|cli|bench_methods|ugurlu_runs)\.py"
-)
-
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if SLOW.search(f"/{item.path.relative_to(Path(__file__).parent).as_posix()}"):
+        if item.path.relative_to(Path(__file__).parent).parts[0] in ("ros", "launch"):
             item.add_marker("slow")
 
 

@@ -16,6 +16,10 @@ class State(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "State":
-        """Return the state that `str` turns into `text`."""
+        """Return the state that `str` turns into `text`.
+
+        Args:
+            text: As on `walk/state`.
+        """
         name, _, reason = text.partition(": ")
         return cls(cast(Name, name), reason)

@@ -17,6 +17,8 @@ from biped_walk.sim.world import joint_limits
 from biped_walk.walker import inside
 from gait_planner.planner import GaitPlanner
 
+pytestmark = pytest.mark.slow
+
 FIELDS = [name for name in Sensors.__slots__ if name != "time"]
 
 

@@ -10,6 +10,8 @@ from scipy.spatial.transform import Rotation
 
 from biped_walk import BipedError
 
+pytestmark = pytest.mark.slow
+
 JOINTS = ("joint_positions", "joint_velocities")
 IMU = ("imu_quaternion", "imu_gyro", "imu_accel")
 FEET = ("left_wrench", "right_wrench")

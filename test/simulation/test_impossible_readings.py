@@ -9,6 +9,8 @@ from biped_walk import BipedError
 from biped_walk.evaluation.bench.soak import KINDS, has_leapt, run_episode
 from biped_walk.sim.faults import bursts, during, offset, stalled, stamped, turned
 
+pytestmark = pytest.mark.slow
+
 ANGLES, KNEE, WEIGHT = "joint_positions", 3, 612.0
 
 

@@ -12,6 +12,8 @@ from biped_walk.evaluation.bench.pushes import cycle_times, pushed_walk
 from biped_walk.sim.scenario import Command, Scenario, built_in_scenarios, load_scenario
 from biped_walk.sim.trial import run_scenario
 
+pytestmark = pytest.mark.slow
+
 STOP = (0.0, 0.0, 0.0)
 STAIRS = [name for name in built_in_scenarios() if "stairs" in name]
 SLOW_AND_FAST = ("forward_slow", "forward_top")

@@ -32,6 +32,8 @@ from biped_walk.sim.scenario import Command, Scenario
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trial import run_scenario
 
+pytestmark = pytest.mark.slow
+
 
 def built_in(name):
     try:

@@ -12,6 +12,8 @@ from biped_walk.logs.report.verdict import judge
 from biped_walk.sim import faults
 from biped_walk.sim.conditions import Block
 
+pytestmark = pytest.mark.slow
+
 AT = 2.0  # [s] when most troubles begin
 STOCK = [f"/{name}" for name in (*topics.SENSORS, topics.COMMANDS)]
 
