@@ -15,27 +15,20 @@ from typing import Any
 
 import llvmlite.binding as llvm
 import numpy as np
-from numba.core import (
-    codegen,
-    compiler,
-    errors,
-    serialize,
-    typed_passes,
-    types,
-    untyped_passes,
-)
+from numba.core import codegen, compiler, errors, serialize, typed_passes, types, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.compiler_machinery import PassManager
 from numba.core.registry import cpu_target
 from numba.core.typing import templates
 from numba.extending import models, register_model
 
-from biped_core.compute.lowering import Lowering, numba_type
+from biped_core.compute.lowering import Lowering, extremum_type, numba_type
 
 Function = Callable[..., Any]
 
 _NOISE = re.compile(  # in an error: about the passes, and about the function that `jit.py` writes
-    r"(Failed in nopython mode pipeline|During: Pass ).*\n?|.*During: typing of call at <string>(?s:.*)"
+    r"(Failed in nopython mode pipeline|During: Pass ).*\n?"
+    r"|.*During: typing of call at <string>(?s:.*)"
 )
 _PASSES = (  # Numba's own, without those for closures, `with`, array expressions and threads
     untyped_passes.TranslateByteCode,
@@ -146,6 +139,8 @@ class _Typing:
         return getattr(cpu_target.typing_context, name)
 
     def resolve_function_type(self, function: Any, args: Any, kws: Any) -> Any:
+        if (kind := extremum_type(function, args)) and not kws:  # for which Numba would compile
+            return templates.signature(kind, *[kind] * len(args))
         key = (function, tuple(args), tuple(dict(kws).items()))
         if self.signatures.get(key) is None:
             self.signatures[key] = cpu_target.typing_context.resolve_function_type(

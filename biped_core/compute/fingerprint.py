@@ -9,6 +9,7 @@ import dis
 import enum
 import functools
 import hashlib
+import os
 import sys
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -18,7 +19,7 @@ import numpy as np
 from biped_core.compute.compiler import overloads
 from biped_core.compute.record import dtype_of, is_record
 
-_VERSIONED = {*sys.stdlib_module_names, "numpy", "numba", "llvmlite"}  # known by their versions
+_STANDARD_LIBRARY = os.path.dirname(os.__file__)
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, slice, np.dtype, np.number)
 _HOLDERS = ("py_func", "_defn", "__wrapped__", "__func__", "fget", "func")  # of decorators
 _CODE = (FunctionType, ModuleType, type)
@@ -99,9 +100,7 @@ class Fingerprint:
         if held := [getattr(value, name) for name in _HOLDERS if hasattr(value, name)]:
             return inner((held[0], getattr(value, "targetoptions", None)))
         if _is_versioned(type(value).__module__):  # such as `math.sin`, or `numba.float32`
-            return type(value).__name__, [
-                getattr(value, n, None) for n in ("__module__", "__name__", "name")
-            ]
+            return [getattr(value, name, None) for name in ("__module__", "__name__", "name")]
         return inner((type(value), getattr(value, "__dict__", None)))
 
     def _mention(self, value: Any) -> Any:
@@ -138,7 +137,12 @@ def _loaded(code: CodeType) -> set[str]:
 
 
 def _is_versioned(module: str) -> bool:
-    return module.partition(".")[0] in _VERSIONED
+    """Return whether the versions of Python, NumPy and Numba tell what is in `module`."""
+    package = module.partition(".")[0]
+    if package in sys.stdlib_module_names:  # or a user's module of that name
+        file = getattr(sys.modules.get(package), "__file__", None)
+        return file is None or file.startswith(_STANDARD_LIBRARY)
+    return package in ("numpy", "numba", "llvmlite")
 
 
 @functools.cache

@@ -1,7 +1,7 @@
 """Numba's types for records, and short LLVM IR for what kernels do most.
 
 The time of a compile goes with the length of the IR. Numba's general code takes some 30
-instructions to read an array in a record, as many to index it, and a call for a complex product.
+instructions to read an array in a record or to index it, and a call for a complex product or `min`.
 """
 
 import functools
@@ -22,9 +22,7 @@ from biped_core.compute.record import no_such_field
 
 _WORD = ir.IntType(np.intp().itemsize * 8)
 _RECORD_DATA = object.__basicsize__ + np.intp().itemsize  # [bytes] to PyVoidScalarObject.obval
-_LONG = (
-    100  # [assignments in Numba's IR] of a kernel that is not inlined, to be optimised only once
-)
+_LONG = 100  # [assignments in Numba's IR] beyond which inlining would optimise a kernel twice
 _ARRAY_DATA = 4  # the place of the pointer among the members of Numba's array
 
 
@@ -33,9 +31,19 @@ def numba_type(layout: np.dtype[Any]) -> Any:
     if layout.subdtype:
         is_row = layout.ndim == 1 and not layout.base.subdtype and not numba.config.BOUNDSCHECK
         return (_Row if is_row else types.NestedArray)(numba_type(layout.base), layout.shape)
-    return (
-        numba.from_dtype(layout) if layout.names is None else _record_type(layout, id(layout.type))
-    )
+    if layout.names is None:
+        return numba.from_dtype(layout)
+    return _record_type(layout, id(layout.type))
+
+
+def extremum_type(callee: Any, kinds: Any) -> Any:
+    """Return the type of a call if it is of `min` or `max` over floats and ints, or else None."""
+    if getattr(callee, "typing_key", None) not in (min, max) or len(kinds) < 2:
+        return None
+    plain = set(map(types.unliteral, kinds))
+    if not plain <= {types.float64, types.int64}:
+        return None
+    return types.float64 if types.float64 in plain else types.int64
 
 
 @functools.cache
@@ -135,6 +143,8 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
 
     def lower_call(self, resty: Any, expr: Any) -> Any:
         callee, signature = self.typeof(expr.func.name), self.fndesc.calltypes[expr]
+        if extremum_type(callee, signature.args) == resty and not expr.vararg:
+            return self._extremum(resty, "<" if callee.typing_key is min else ">", expr.args)
         catches = self.func_ir.func_id.code.co_exceptiontable
         if not hasattr(callee, "lowered") or catches or isinstance(resty, types.Optional):
             return super().lower_call(resty, expr)
@@ -158,7 +168,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         if expr.op == "getiter" and operand == types.range_state64_type:
             call = guard(get_definition, self.func_ir, expr.value)
             callee = guard(get_definition, self.func_ir, getattr(call, "func", None))
-            if getattr(callee, "value", None) is range and 0 < len(call.args) < 3:
+            if getattr(callee, "value", None) is range and len(call.args) < 3 and not call.vararg:
                 return self._counter(resty, self.loadvar(expr.value.name))
         return super().lower_expr(resty, expr)
 
@@ -186,6 +196,14 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         for index, part in enumerate(parts):
             left = builder.insert_value(left, part, index)
         return left
+
+    def _extremum(self, kind: Any, order: str, variables: list[Any]) -> Any:
+        """Return `min` or `max` as Python does: a NaN stays if it comes first, and else is lost."""
+        compare = self.builder.fcmp_ordered if kind == types.float64 else self.builder.icmp_signed
+        best, *others = (self._cast_var(variable, kind) for variable in variables)
+        for other in others:
+            best = self.builder.select(compare(order, other, best), other, best)
+        return best
 
     def _counter(self, kind: Any, span: Any) -> Any:
         """Return the iterator of a range whose step is 1."""

@@ -1,6 +1,6 @@
-"""Geometry seen from above. A point or vector is the complex number x + iy.
+"""Geometry in the horizontal plane. A point or vector is the complex number x + iy.
 
-Turning by a yaw is then a product: `p_world = origin + heading(yaw) * p_local`.
+A rotation by a yaw is then a product: `p_world = origin + heading(yaw) * p_local`.
 """
 
 import math
@@ -16,7 +16,7 @@ def heading(yaw: float) -> complex:
 
 @kernel
 def dot(a: complex, b: complex) -> float:
-    """Return the scalar product of two vectors."""
+    """Return the dot product of two vectors."""
     return a.real * b.real + a.imag * b.imag
 
 

@@ -19,7 +19,7 @@ def evaluate(coefficients: Any, t: float) -> tuple[Any, Any, Any]:
 
 @kernel
 def set_constant(coefficients: Any, value: Any) -> None:
-    """Make the polynomial that `value` at all times."""
+    """Set the coefficients to those of the constant `value`."""
     coefficients[0] = value
     for power in range(1, len(coefficients)):
         coefficients[power] = 0.0
@@ -27,7 +27,14 @@ def set_constant(coefficients: Any, value: Any) -> None:
 
 @kernel
 def set_quintic(coefficients: Any, start: Any, end: Any, span: float) -> None:
-    """Make it the quintic from `start` at 0 to `end` at `span`: values with two derivatives."""
+    """Set the coefficients to those of a quintic Hermite interpolation.
+
+    Args:
+        coefficients: Six of them.
+        start: The value and its first two derivatives at t = 0.
+        end: The same at t = `span`.
+        span: The duration [s].
+    """
     gap = end[0] - start[0] - span * (start[1] + 0.5 * span * start[2])
     rate, acceleration = (end[1] - start[1] - span * start[2]) * span, (end[2] - start[2]) * span**2
     coefficients[0], coefficients[1], coefficients[2] = start[0], start[1], 0.5 * start[2]

@@ -1,7 +1,7 @@
 """Vectors and rotations in space, as tuples, which compiled code keeps in registers.
 
-`a + b`, `a - b`, `a * k` and `R @ x` mean what they mean in NumPy. `R_a_b` turns the coordinates
-of a vector in frame b into those in frame a, so frames chain: `R_a_c = R_a_b @ R_b_c`.
+`a + b`, `a - b`, `a * k` and `R @ x` mean what they mean in NumPy. `R_a_b` maps the coordinates
+of a vector in frame b to those in frame a, so frames chain: `R_a_c = R_a_b @ R_b_c`.
 """
 
 import math
@@ -36,7 +36,7 @@ class Vec(NamedTuple):
 
 
 class Mat(NamedTuple):
-    """A 3 x 3 matrix by columns. Those of a rotation are the axes of the turned frame."""
+    """A 3 x 3 matrix by columns. Those of a rotation are the axes of the rotated frame."""
 
     x: Vec
     y: Vec
@@ -103,7 +103,7 @@ def put_matrix(array: Any, R: Mat) -> None:
 
 @kernel
 def flat(vector: Vec) -> complex:
-    """Return the vector seen from above."""
+    """Return the projection on the horizontal plane, as x + iy."""
     return complex(vector.x, vector.y)
 
 
@@ -115,19 +115,19 @@ def raised(point: complex, z: float) -> Vec:
 
 @kernel
 def inner(a: Vec, b: Vec) -> float:
-    """Return the scalar product."""
+    """Return the dot product."""
     return a.x * b.x + a.y * b.y + a.z * b.z
 
 
 @kernel
 def norm(a: Vec) -> float:
-    """Return the length."""
+    """Return the Euclidean norm."""
     return math.sqrt(inner(a, a))
 
 
 @kernel
 def cross(a: Vec, b: Vec) -> Vec:
-    """Return the vector product."""
+    """Return the cross product."""
     return Vec(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
 
 
@@ -139,7 +139,7 @@ def transposed(R: Mat) -> Mat:
 
 @kernel
 def from_quaternion(x: float, y: float, z: float, w: float) -> Mat:
-    """Return the rotation of a quaternion of any length but zero."""
+    """Return the rotation matrix of a quaternion of any norm but zero."""
     s = 2.0 / (x * x + y * y + z * z + w * w)
     return Mat(
         Vec(1.0 - s * (y * y + z * z), s * (x * y + z * w), s * (x * z - y * w)),
@@ -164,11 +164,11 @@ def tilted(tilt: complex, yaw: float) -> Mat:
 
 @kernel
 def yaw_of(R: Mat) -> float:
-    """Return the heading [rad] that is left of a rotation when its tilt is taken out."""
+    """Return the fused yaw [rad]: the twist about z of a swing-twist decomposition."""
     return math.atan2(R.x.y - R.y.x, R.x.x + R.y.y)
 
 
 @kernel
 def rotation_between(R_from: Mat, R_to: Mat) -> Vec:
-    """Return axis * sin(angle) of the turn that takes `R_from` to `R_to`, in their parent frame."""
+    """Return the orientation error, axis * sin(angle) of R_to R_from^T, in their parent frame."""
     return (cross(R_from.x, R_to.x) + cross(R_from.y, R_to.y) + cross(R_from.z, R_to.z)) * 0.5

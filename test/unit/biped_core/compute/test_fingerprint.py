@@ -14,7 +14,7 @@ from biped_core.compute.record import Record
 SOURCES = {
     "mine/entry.py": """
 import mine.sub.deep
-import mine_single
+import turtle  # the user's, not the standard library's
 from mine.layout import State
 from mine.values import GAIN, TABLE, Mode, Pair, jitted, overloaded, shifted
 
@@ -23,7 +23,7 @@ second = object()  # is named like a field
 @compiled
 def run(state: State) -> float:
     '''Add up.'''
-    total = mine.sub.deep.outer() + mine_single.single() + mine_single.OFFSET + GAIN + TABLE[1]
+    total = mine.sub.deep.outer() + turtle.single() + turtle.OFFSET + GAIN + TABLE[1]
     total += Mode.ON.value + Pair(1.0, 0.0).left + jitted() + overloaded() + shifted()
     return total + state.inner.second + 100.0
 """,
@@ -72,7 +72,7 @@ def make(shift):
 
 shifted = make(108.0)
 """,
-    "mine_single.py": """
+    "turtle.py": """
 OFFSET = 109.0
 
 @kernel
@@ -90,7 +90,7 @@ def run(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
 
     def forget():
-        for name in [name for name in sys.modules if name.startswith("mine")]:
+        for name in [name for name in sys.modules if name.startswith(("mine", "turtle"))]:
             del sys.modules[name]
 
     def call(old="", new=""):

@@ -67,6 +67,16 @@ def test_loops_indices_and_operators_give_the_same_as_in_python(span):
     assert as_words(path) == pytest.approx(as_words(twin), rel=1e-14)
 
 
+def extrema(a: float, b: float, count: int):
+    return min(a, b), max(a, b), max(b, count, a), min(count, -1), max((a, b))
+
+
+@pytest.mark.parametrize("pair", [(1.0, 5.0), (math.nan, 1.0), (1.0, math.nan), (0.0, -0.0)])
+def test_min_and_max_treat_nan_and_zeros_as_python_does(pair):
+    found, expected = compiled(extrema)(*pair, 3), extrema(*pair, 3)
+    assert np.array(found).tobytes() == np.array(expected).tobytes()
+
+
 def test_a_call_takes_keywords_defaults_and_any_kind_of_number():
     pose = Pose.zeros()
     assert (rise(pose, 1), rise(pose, height=np.float32(0.5), times=np.int8(2))) == (2.0, 4.0)
