@@ -51,7 +51,7 @@ def read_cached(path: Path) -> bytes | None:
     if stored == _sealed(path, content := stored[:-_SEAL_SIZE]):
         return content
     _say_once(
-        f"the cache in {cache_folder()} is cold, so this start compiles first, for 15 to 30 s"
+        f"the cache in {cache_folder()} is cold, so this start compiles first, for 15 to 20 s"
     )
     return None
 

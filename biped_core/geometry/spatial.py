@@ -23,8 +23,6 @@ class Vec(NamedTuple):
     y: float
     z: float
 
-    adds_by_element = True  # lets the compiler write the three operators below in line
-
     def __add__(self, other: "Vec") -> "Vec":  # type: ignore[override]
         return Vec(self.x + other.x, self.y + other.y, self.z + other.z)
 
@@ -67,6 +65,7 @@ _teach_numba(operator.sub, Vec, Vec, Vec.__sub__)
 _teach_numba(operator.mul, Vec, None, Vec.__mul__)
 _teach_numba(operator.matmul, Mat, Vec, _times_vector)
 _teach_numba(operator.matmul, Mat, Mat, _times_matrix)
+Vec.adds_by_element = True  # type: ignore[attr-defined]  # so `lowering.py` writes these in line
 
 ZERO = Vec(0.0, 0.0, 0.0)
 UP = Vec(0.0, 0.0, 1.0)
