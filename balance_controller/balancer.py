@@ -85,7 +85,7 @@ class Balancer:
 
     def __init__(self, profile: Profile, robot: Robot, sway: bool = False) -> None:
         self.measurement, self.reference = Measurement.zeros(), Reference.zeros()
-        self.estimated, self.estimate = EstimatedState.zeros(), Estimate.zeros()
+        self.estimated_state, self.estimate = EstimatedState.zeros(), Estimate.zeros()
         self._body, self._joints = BodyCommand.zeros(), JointCommand.zeros()
         self.supervisor = supervisor = Supervisor.zeros()
         self.clock = SensorClock(robot.safety)
@@ -114,7 +114,7 @@ class Balancer:
         dt = clock.advance(float(readings.time))
         if dt is None:
             return False
-        measurement, reference, state = self.measurement, self.reference, self.estimated
+        measurement, reference, state = self.measurement, self.reference, self.estimated_state
         body, joints, now = self._body, self._joints, clock.now
 
         if before_feedback(
@@ -271,8 +271,6 @@ class Balancer:
             self._resync.update(dt)
 
     def _end_feedback(self) -> None:
-        self.supervisor.mode, self.supervisor.targets.desired = (
-            OPEN_LOOP,
-            self.supervisor.targets.sent,
-        )
+        self.supervisor.mode = OPEN_LOOP
+        self.supervisor.targets.desired = self.supervisor.targets.sent
         self.feed.end()

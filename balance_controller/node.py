@@ -127,7 +127,7 @@ class BalancerNode(Stage):
             self._diagnostics.timing.add(latency, clock.gap * (clock.now > before), clock.period)
             if balancer.supervisor.has_balanced or not balancer.measurement.imu_dead:
                 self._odometry.publish(
-                    balancer.measurement, balancer.estimated, clock.now, sensors.stamp
+                    balancer.measurement, balancer.estimated_state, clock.now, sensors.stamp
                 )
 
     def _take_plan(self) -> None:

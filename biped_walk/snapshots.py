@@ -61,7 +61,7 @@ class PlanSnapshot(NamedTuple):
 
 def estimate_snapshot(robot: Robot, balancer: Balancer, R_trunk_base: Floats) -> EstimateSnapshot:
     """Return the balancer's estimate as of its last tick."""
-    measurement, state, to_odom = balancer.measurement, balancer.estimated, _ToOdom(balancer)
+    measurement, state, to_odom = balancer.measurement, balancer.estimated_state, _ToOdom(balancer)
     R_odom_trunk, soles = np.array(measurement.rotation), np.asarray(measurement.soles)
     known = 1.0 if R_odom_trunk.any() else math.nan
     trunk = known * np.array(state.odom.trunk_position)
