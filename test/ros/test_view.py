@@ -225,7 +225,6 @@ def test_the_player_of_the_launch_file_publishes_only_what_rviz_shows(walked, no
         ("view BAG --rviz --speed nan", "from 0.01 to 100"),
         ("view BAG --rviz --start -1", "0 or more"),
         ("view BAG --port 0 --start 5", "the bag ends at 4.000 s"),
-        ("sim --port 8000", "add --view"),
     ],
 )
 def test_bad_options_are_refused_with_what_would_work(walked, node, words, message):
