@@ -1,7 +1,6 @@
 import importlib
 import json
 import os
-import re
 import shutil
 import signal
 import sys

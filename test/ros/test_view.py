@@ -23,7 +23,7 @@ from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_walk.bringup.arguments import REPLAY_ARGUMENTS, read_arguments
 from biped_walk.bringup.programs import replay_programs
-from biped_walk.cli import sim, view
+from biped_walk.cli import view
 from biped_walk.cli.options import make_parser
 from biped_walk.logs.bag.reading import open_recording
 from biped_walk.sim.conditions import Conditions
@@ -233,4 +233,4 @@ def test_bad_options_are_refused_with_what_would_work(walked, node, words, messa
         Namespace(ros_args=[]),
     )
     with pytest.raises(BipedError, match=message):
-        {"view": view, "sim": sim}[arguments.command].run(arguments)
+        view.run(arguments)
