@@ -18,6 +18,8 @@ from balance_controller.interfaces import (
     Stabilizer,
 )
 from balance_controller.stabilization.stabilizer import DcmStabilizer
+from biped_core.compute.jit import compiled, kernel
+from biped_core.compute.record import Record
 from biped_core.files.yaml_file import number
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.footsteps import Footsteps, Limits, Progress
@@ -50,6 +52,7 @@ __all__ = [
     "Odometry",
     "Plan",
     "Progress",
+    "Record",
     "Reference",
     "Setpoint",
     "Setup",
@@ -57,7 +60,9 @@ __all__ = [
     "Solver",
     "Stabilizer",
     "SwingPlanner",
+    "compiled",
     "dcm_at",
+    "kernel",
     "number",
     "pendulum_at",
     "set_zmp",

@@ -32,7 +32,11 @@ def call({names}):
 
 
 def kernel(function: Function) -> Function:
-    """Let compiled code call `function`, with arguments of any types that it compiles for."""
+    """Let compiled code call `function`, with arguments of any types that it compiles for.
+
+    Args:
+        function: Stays an ordinary function when Python calls it.
+    """
     compiler.register_kernel(function)
     return function
 
