@@ -62,7 +62,8 @@ class Measurement(Record):
     support: Annotated[list[float], 2]  # weight of each sole as a fixed point; the sum is 1
     plan_yaw: float  # [rad] of the plan frame in `odom`
     p_plan_trunk: Triple  # [m] in the plan frame, with the supporting soles on their footholds
-    lost_time: float  # [s] of a gap in the samples before this one, up to safety.sensor_timeout
+    after_gap: bool  # there was a gap in the stamps before this sample or the last
+    lost_time: float  # [s] of a gap that this sample has confirmed, up to safety.sensor_timeout
     imu_dead: bool  # the attitude comes from the legs
     disturbed: bool  # there was a hard impact or a large DCM error in the last second
 

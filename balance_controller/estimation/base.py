@@ -57,7 +57,7 @@ def detect_skid(
 
     Only a disturbed robot is taken to skid: else a biased accelerometer would move odom.
     """
-    settings, sole, after_gap = robot.balance, measurement.soles[side], measurement.lost_time > 0.0
+    settings, sole, after_gap = robot.balance, measurement.soles[side], measurement.after_gap
     relative, of_cop = imu_velocity(robot, measurement), vec(sole.cop_velocity)
     velocity = vec(base.inertial_velocity) + (vec(measurement.specific_force) - UP * GRAVITY) * dt
     if after_gap or measurement.imu_dead:  # the accelerometer has missed something

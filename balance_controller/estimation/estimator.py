@@ -104,7 +104,7 @@ def _estimate_centroidal(
     predict_dcm(robot, reference, measurement.lost_time, state.zmp, observer)
     if reference.dt == 0.0:
         observer.dcm = dcm
-    elif measurement.lost_time > 0.0:
+    elif measurement.after_gap:
         # In a gap the servos jerk the trunk, unseen by the accelerometer, but hardly move the DCM.
         # So the trunk's velocity is corrected instead, to the one that gives the predicted DCM.
         change = (observer.dcm - dcm) * masses.omega * heading(measurement.plan_yaw)

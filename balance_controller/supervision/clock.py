@@ -23,6 +23,7 @@ class SensorClock:
     def __init__(self, safety: SafetySettings) -> None:
         self.now = 0.0  # [s]
         self.gap = 0.0  # [s] between the stamps of the last two samples that counted
+        self.lost = 0.0  # [s] of a gap before the last sample, once this one has confirmed it
         self.period = _USUAL_PERIOD  # [s] between samples, on average and without the gaps
         self.samples = 0  # that went into that average
         self.loss = 0.0  # share of the recent time that was in gaps
@@ -34,6 +35,7 @@ class SensorClock:
         self._origin = self._stamp = self._counted = math.nan
         self._strays = 0  # samples in a row whose stamp was of no use
         self._gaps = 0  # in a row
+        self._unconfirmed = 0.0  # [s] of a gap before this sample
 
     def advance(self, stamp: float) -> float | None:
         """Return the time [s] that this sample counts for, or None if it does not count.
@@ -48,15 +50,17 @@ class SensorClock:
             return 0.0 if math.isfinite(stamp) else None
         longest = self._slowest if self._slowest > 1.5 * self.period else 1.5 * self.period
         self._learn(step, longest)
+        self.lost, self._unconfirmed = self._unconfirmed, 0.0
         if gap < -longest and ahead > 0.0 and step != 0.0:  # the last stamp was a stray one
             self.loss = max(self.loss + gap / _LOSS_TIME, 0.0)
-            self._pace, gap = self._catch_up, self.period
+            self._pace, self.lost, gap = self._catch_up, 0.0, self.period
         if not (ahead > 0.0 and 0.0 < gap <= self._max_gap):
             return self._overrule(stamp, step, gap)
 
         self._strays, self.fault, self._counted, self.gap = 0, "", stamp, gap
         self.loss -= self.loss * gap / _LOSS_TIME
         if gap > longest:
+            self._unconfirmed = gap - self.period
             self.count_as_lost(gap - self.period)
             self._pace *= math.exp(-max(gap - self.period - self._timeout, 0.0) / _BRAKING_TIME)
             self.now += min(ahead, self.period)

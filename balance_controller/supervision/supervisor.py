@@ -99,10 +99,12 @@ def before_feedback(
     now: float,
     dt: float,
     gap: float,
+    lost: float,
 ) -> bool:
     """Set `measurement` and `reference` for `now` [s], and return whether feedback is on.
 
-    The sample counts for `dt` [s], and its stamp is `gap` [s] after the last.
+    The sample counts for `dt` [s], and its stamp is `gap` [s] after the last. It confirms
+    that `lost` [s] passed unseen before that one.
     """
     sensing, feet, closed_loop = (
         supervisor.sensing,
@@ -110,7 +112,8 @@ def before_feedback(
         supervisor.mode != OPEN_LOOP,
     )
     # Past the sensors' timeout the frozen legs have moved the ZMP, so no more is predicted.
-    measurement.lost_time = lost = min(gap - dt, robot.safety.sensor_timeout)
+    measurement.lost_time = lost = min(lost, robot.safety.sensor_timeout)
+    measurement.after_gap = gap > dt or lost > 0.0
     hold_ratio = reference.hold_ratio * (1.0 - gap / _HOLD_MEMORY) + lost / _FULL_HOLD
     reference.hold_ratio, supervisor.dt = min(hold_ratio, 1.0), dt
     _evaluate_reference(robot, now, dt, reference)
@@ -186,7 +189,7 @@ def compile_supervisor(robot: Robot) -> None:
         Supervisor.zeros(),
         (Measurement.zeros(), Reference.zeros(), EstimatedState.zeros()),
     )
-    before_feedback(robot, supervisor, Readings.zeros(), *records, 0.0, 0.0, 0.0)
+    before_feedback(robot, supervisor, Readings.zeros(), *records, 0.0, 0.0, 0.0, 0.0)
     after_feedback(
         robot, supervisor, *records, BodyCommand.zeros(), JointCommand.zeros(), Estimate.zeros()
     )
@@ -250,7 +253,7 @@ def _check_wiring(
     wiring, sensing, dt = supervisor.wiring, supervisor.sensing, supervisor.dt
     wiring.closed = max(reference.now.feet[LEFT].phase, reference.now.feet[RIGHT].phase) >= 0.0
     for sensor in range(4):
-        if sensing.ages[sensor] > robot.safety.sensor_timeout or measurement.lost_time > 0.0:
+        if sensing.ages[sensor] > robot.safety.sensor_timeout or measurement.after_gap:
             wiring.time = 0.0  # the filters begin anew
             return 0
     update_wiring(robot, wiring, sensing.readings, measurement, dt)
