@@ -118,7 +118,16 @@ class Balancer:
         body, joints, now = self._body, self._joints, clock.now
 
         if before_feedback(
-            robot, supervisor, readings, measurement, reference, state, now, dt, clock.gap, clock.lost
+            robot,
+            supervisor,
+            readings,
+            measurement,
+            reference,
+            state,
+            now,
+            dt,
+            clock.gap,
+            clock.lost,
         ):
             self._estimator.update(measurement, reference, state)
             self._stabilizer.update(state, reference, body)

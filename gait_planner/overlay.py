@@ -40,7 +40,8 @@ class Overlay(NamedTuple):
 
 def read_overlay(estimate: Estimate, plan: Plan, omega: float) -> Overlay:
     """Return the estimated and the planned state. `omega` [1/s] is the pendulum's."""
-    now, T_odom_plan = estimate.time, estimate.T_odom_plan
+    # On ROS the plan may be the newer of the two, and it does not hold before its own time.
+    now, T_odom_plan = max(estimate.time, plan.time), estimate.T_odom_plan
     turn = heading(T_odom_plan.yaw)
 
     def position(xy: complex, z: float) -> tuple[float, float, float]:
