@@ -29,7 +29,7 @@ from biped_core.model.body import LEFT, RIGHT
 from biped_core.plugins import Setup
 from gait_planner.common.swings import sole_before
 from gait_planner.common.toolkit import SwingPlanner, set_zmp
-from gait_planner.generator import Generator
+from gait_planner.generator import Generator, lower_limits
 
 __all__ = [
     "LEFT",
@@ -63,6 +63,7 @@ __all__ = [
     "compiled",
     "dcm_at",
     "kernel",
+    "lower_limits",
     "number",
     "pendulum_at",
     "set_zmp",

@@ -26,6 +26,7 @@ from biped_walk.plugins import (
     Setup,
     SwingPlanner,
     dcm_at,
+    lower_limits,
     number,
     set_zmp,
     sole_before,
@@ -49,10 +50,8 @@ class TextbookGenerator:
 
     def limit_commands(self, limits: Limits) -> None:
         """Have the step planner ask for no more than this method can do."""
-        steps, top = limits.steps, self._settings.max_speed
-        steps.max_forward = min(steps.max_forward, top)
-        steps.max_backward = min(steps.max_backward, top * 2 / 3)
-        steps.goal_speed = min(steps.goal_speed, top)
+        top = self._settings.max_speed
+        lower_limits(limits, max_forward=top, max_backward=top * 2 / 3, goal_speed=top)
 
     def reset(self) -> None:
         """Forget the walk so far."""

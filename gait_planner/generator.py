@@ -40,7 +40,12 @@ class Generator(Protocol):
 
 
 def lower_limits(limits: Limits, **highest: float) -> None:
-    """Lower those keys of the section `steps`, unless the profile's values are lower still."""
+    """Lower limits on commands, unless the profile's values are lower still.
+
+    Args:
+        limits: As `Generator.limit_commands` gets them.
+        highest: By the keys of the profile's section `steps`, such as `max_forward=0.3`.
+    """
     for key, value in highest.items():
         setattr(limits.steps, key, min(getattr(limits.steps, key), value))
 

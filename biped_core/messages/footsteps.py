@@ -57,9 +57,7 @@ class Limits(Record):
     """What the gait planner's method can carry out. The step planner asks for nothing else."""
 
     known: bool  # the rest has been filled in
-    steps: (
-        StepSettings  # the profile's section `steps`: lower its limits, or replace its step times
-    )
+    steps: StepSettings  # the profile's section `steps`, with the method's limits and step times
     places_feet: bool  # it can land on given footholds, as a goal and a list need
     jump: Annotated[list[float], 2]  # [s] shortest and longest flight; zeros if it cannot
     hop: Annotated[list[float], 2]  # [s] the same on one leg
