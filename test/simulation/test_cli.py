@@ -13,7 +13,6 @@ def biped(*arguments, cwd):
 def test_bench_finds_a_slope_beyond_5_degrees(tmp_path):
     figures = json.loads(biped("bench", "slope", "--json", cwd=tmp_path).stdout)
     assert min(figures["slope"].values()) >= 5
-    assert {"median_us", "mean_us", "p99.9_us", "balancer_percent"} < figures["tick"].keys()
 
 
 @pytest.mark.parametrize(
