@@ -1,6 +1,7 @@
 """Read the arguments of `biped`, run the subcommand, and turn errors into messages."""
 
 import importlib
+import os
 import signal
 import sys
 from argparse import Namespace
@@ -55,6 +56,9 @@ def main() -> None:
     except ImportError as error:
         message = explain_import_error(arguments.command, error, _extras(arguments))
         parser.exit(2, f"biped: {message}\n")
+    except BrokenPipeError:  # as in `biped replay walk | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        sys.exit(128 + signal.SIGPIPE)
     except KeyboardInterrupt:
         parser.exit(128 + signal.SIGINT, "\n")
 

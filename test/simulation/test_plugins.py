@@ -1,5 +1,6 @@
 """An estimator, a stabilizer or a solver from another package walks, or ends in a stand."""
 
+import re
 import sys
 import tomllib
 from pathlib import Path
@@ -91,6 +92,15 @@ def test_a_bag_replays_with_its_plug_in_and_its_settings(
     assert command("replay", bag, "--json")[1]["matches"]
     for change in ("integral.gain=2", "plugins.stabilizer=default"):
         assert command("replay", bag, "--json", "--set", change)[1]["max_joint_error"] > 1e-6
+
+
+def test_the_tutorial_runs_and_its_stabilizer_is_the_example(monkeypatch, capsys):
+    page = (EXAMPLES.parent / "docs/tutorial.md").read_text(encoding="utf-8")
+    loop, stabilizer = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    assert (EXAMPLES / "own_stabilizer.py").read_text().endswith(stabilizer)
+    monkeypatch.syspath_prepend(EXAMPLES.parent)
+    exec(loop, {})
+    assert capsys.readouterr().out.splitlines()[-2].startswith("walking")
 
 
 def fail(*_):

@@ -1,4 +1,4 @@
-"""A generator from another package walks in the node `gait_planner`, and raises there."""
+"""Plug-ins from another package walk in the nodes, and raise there."""
 
 from pathlib import Path
 
@@ -16,6 +16,32 @@ class Flaky(TextbookGenerator):
             self.failed = True
             raise RuntimeError("no solution")
 """
+
+
+FAILING_SOLVER = """
+class Solver:
+    def __init__(self, setup):
+        pass
+
+    def update(self, state, reference, body, joints):
+        joints.offsets[0] += 0.001  # so that a replay without it would differ
+        assert reference.now.feet[0].position[0] < 0.1, "too far"
+"""
+
+
+def test_the_built_in_solver_takes_over_and_the_bag_replays(
+    install, node, biped, stock, command, tmp_path
+):
+    install("failing", FAILING_SOLVER, "solver", mine="Solver")
+    arguments = "--sim-time", "--enable", "--solver", "mine", "--record", str(tmp_path / "bag")
+    process = biped("run", "--robot", "jvrc1", *arguments)
+    forward = node.create_publisher(Twist, "cmd_vel", 1), Twist(linear=Vector3(x=0.3))
+    stock.start(forward[0])
+    assert stock.run(6.5, forward).failures() == []
+    assert stock.states[-1].startswith("fault: the solver 'mine' raised AssertionError: too far")
+    process.ctrl_c()
+    stock.wait(lambda: process.poll() is not None)
+    assert command("replay", tmp_path / "bag", "--json")[1]["matches"]
 
 
 def test_the_task_fails_the_robot_stands_and_a_reset_walks_on(
