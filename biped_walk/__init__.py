@@ -1,6 +1,6 @@
 """A real-time walking stack for position-controlled humanoids.
 
-The names exported here are the whole public Python interface.
+The names exported here and in `biped_walk.plugins` are the public Python interface.
 """
 
 from biped_core.errors import BipedError

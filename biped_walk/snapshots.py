@@ -30,7 +30,7 @@ class EstimateSnapshot(NamedTuple):
 
     time: float  # [s] since the first sample
     base_position: Floats  # [m] x, y, z
-    base_quaternion: Floats
+    base_quaternion: Floats  # of R_odom_base
     base_linear_velocity: Floats  # [m/s] in the axes of `odom`
     base_angular_velocity: Floats  # [rad/s] likewise
     com: Floats  # [m] x, y, z

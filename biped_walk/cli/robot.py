@@ -75,7 +75,7 @@ def _check(arguments: Namespace) -> int:
 
         results = check_simulated(profile)
     where = "On the live robot" if arguments.live else "In the simulator"
-    checklist.say("", f"{where} (a first run compiles for half a minute):")
+    checklist.say("", f"{where} (a first run has to compile):")
     for result in results:
         checklist.add(result)
     passed = checklist.facts["passed"]
