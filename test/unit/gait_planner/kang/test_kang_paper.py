@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 from biped_core.geometry.spatial import GRAVITY, ZERO, Vec
 from biped_core.messages.plan import Motion
+from biped_core.profile import load_profile
+from biped_core.robot import build_robot
 from biped_walk.evaluation.papers.kang import study
 from gait_planner.kang import example
 from gait_planner.kang.constraints import bend_leg
@@ -108,7 +110,8 @@ def test_a_leg_keeps_its_lengths_and_its_knee_however_far_the_foot(distance, ang
     assert (thigh[0] / shank[0]).imag > 0.0
 
 
-def test_the_reduced_robot_has_the_robots_mass_and_stands_as_it_does(robot):
+def test_the_reduced_robot_has_the_robots_mass_and_stands_as_it_does():
+    robot = build_robot(load_profile("jvrc1"))  # by the public paths
     linkage, instant = reduce_robot(robot), example.instant_of(example.standing())
     trunk = Vec(linkage.trunk_centre.real, 0.0, linkage.trunk_centre.imag)
     standing = zmp_residual(linkage, instant, Motion(trunk, ZERO, ZERO))
