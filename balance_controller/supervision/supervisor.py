@@ -133,7 +133,9 @@ def before_feedback(
 
     monitors, tracking = supervisor.monitors, supervisor.tracking
     measurement.disturbed = monitors.disturbed > 0.0
-    alarms = OFF * joints_are_off(robot, tracking, sensing, dt)
+    if lost > 0.0:  # the joints have gone on toward the targets that were held
+        expect_joints(robot, supervisor.targets, lost, sensing)
+    alarms = OFF * joints_are_off(robot, tracking, sensing, measurement.after_gap, dt)
     alarms += STUCK * is_stuck(robot, monitors, tracking, sensing, supervisor.targets, dt)
     if closed_loop:
         for side in range(2):

@@ -42,10 +42,13 @@ class Tracking(Record):
 
 
 @kernel
-def joints_are_off(robot: Robot, tracking: Tracking, sensing: Sensing, dt: float) -> bool:
+def joints_are_off(
+    robot: Robot, tracking: Tracking, sensing: Sensing, after_gap: bool, dt: float
+) -> bool:
     """Return whether targets have moved on while no joint has, as when their controller is off.
 
-    That needs no large error, which a sound joint also has when it is late, soft or struck.
+    That needs no large error, which a working joint also has when it is late, soft or struck.
+    A gap in the samples hides how the joints answered, so the watch begins anew after it.
     """
     limit, patience = robot.safety.max_unanswered, robot.balance.lead + _ANSWER_TIME
     resting = norm(vec(sensing.readings.imu_gyro)) < _AT_REST
@@ -54,7 +57,7 @@ def joints_are_off(robot: Robot, tracking: Tracking, sensing: Sensing, dt: float
     moved, unanswered = False, 0.0
     for joint in range(12):
         channel, expected = sensing.joints[joint], sensing.expected[joint]
-        angle, seen = channel.last[0], channel.flaw <= worst_flaw
+        angle, seen = channel.last[0], channel.flaw <= worst_flaw and not after_gap
         mark, own = tracking.legs[joint], tracking.own[joint]
         moved |= not seen or abs(angle - mark.angle) > _MOVED * limit
         unanswered = max(unanswered, abs(expected - mark.expected))
@@ -73,7 +76,7 @@ def joints_are_off(robot: Robot, tracking: Tracking, sensing: Sensing, dt: float
 
 @kernel
 def hold_back(robot: Robot, tracking: Tracking, targets: Targets) -> None:
-    """Keep the target of a unresponsive joint near it, or it would leap when it follows again."""
+    """Keep the target of an unresponsive joint near it, or it would leap when it follows again."""
     reach = _ALONE * robot.safety.max_unanswered
     for joint in range(12):
         if tracking.unresponsive[joint]:

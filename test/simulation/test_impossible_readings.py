@@ -141,6 +141,10 @@ def test_a_sample_of_the_soak(profile, kind, seed):
     assert (episode.fell, episode.leapt) == (False, False)
 
 
+def test_joints_that_come_to_rest_in_a_stall_are_not_taken_for_switched_off(profile):
+    assert not run_episode(profile, "stall", 10859).fell
+
+
 def test_the_soak_sees_a_leap(profile):
     still = np.zeros((10, 12))
     assert not has_leapt(profile, still, still)
