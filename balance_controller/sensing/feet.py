@@ -1,5 +1,7 @@
 """Screen a foot's wrench: the ground only pushes, under the sole, and the trunk feels it."""
 
+import math
+
 from balance_controller.sensing.health import (
     JUMPED,
     LEFT_FOOT,
@@ -95,13 +97,17 @@ def _has_dropped(robot: Robot, side: int, force: Vec, gap: float, sensing: Sensi
 
 
 @kernel
-def note_free_foot(raw: Readings, side: int, phase: float, sensing: Sensing) -> None:
+def note_free_foot(robot: Robot, raw: Readings, side: int, phase: float, sensing: Sensing) -> None:
     """Learn from a foot that is to bear nothing whether its exact zeros are real readings.
 
-    They are in a simulator that sums contact forces without noise. `phase` is that of its swing.
+    They are in a simulator that sums contact forces without noise, and such a sum never pulls. They
+    are not if they began under load. `phase` is that of the foot's swing.
     """
     if sensing.in_air[side] == UNKNOWN:
-        if is_zero(raw.wrenches[side].force[:]):
+        pulls = _load(robot, side, vec(sensing.readings.wrenches[side].force)) < 0.0
+        if pulls or robot.safety.dead_time < sensing.ages[LEFT_FOOT + side] < math.inf:
+            sensing.in_air[side] = NOISY
+        elif is_zero(raw.wrenches[side].force[:]):
             sensing.in_air[side] = SILENT
         elif 0.4 < phase < 0.6:
             sensing.in_air[side] = NOISY

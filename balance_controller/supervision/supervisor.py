@@ -123,7 +123,7 @@ def before_feedback(
     for side in range(2):
         unloaded = supervisor.desired[side].share < robot.balance.contact_load
         if supervisor.mode >= RISING and (unloaded or feet[side].phase >= 0.0):
-            note_free_foot(raw, side, feet[side].phase, sensing)
+            note_free_foot(robot, raw, side, feet[side].phase, sensing)
     sensing.closed_loop = closed_loop
     screen(robot, raw, dt, gap, sensing)
     _find_attitude(robot, supervisor, reference, state.odom.ground_tilt, measurement)

@@ -1,6 +1,7 @@
 """Readings that cannot be true, and stamps that stray or stop coming."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -143,6 +144,24 @@ def test_a_sample_of_the_soak(profile, kind, seed):
 
 def test_joints_that_come_to_rest_in_a_stall_are_not_taken_for_switched_off(profile):
     assert not run_episode(profile, "stall", 10859).fell
+
+
+@pytest.mark.parametrize("seed", [20297, 20809])
+def test_a_foot_sensor_that_falls_to_zero_around_its_first_swing_is_found_dead(profile, seed):
+    episode = run_episode(profile, "dead_sensor", seed)
+    assert not episode.fell
+    assert episode.state.startswith("fault: no usable reading from the left foot sensor")
+
+
+def test_exact_zeros_in_the_air_are_real_from_a_sensor_that_never_pulls(new_walk):
+    def contact_only(sensors):
+        feet = {key: getattr(sensors, key) for key in ("left_wrench", "right_wrench")}
+        return replace(sensors, **{key: wrench * (wrench[2] > 0.0) for key, wrench in feet.items()})
+
+    walk = new_walk(noise=0.0)
+    walk.walker.set_velocity(0.4, 0.0, 0.0)
+    assert not walk.run(3.0, contact_only).fell
+    assert str(walk.walker.state) == "walking"
 
 
 def test_the_soak_sees_a_leap(profile):

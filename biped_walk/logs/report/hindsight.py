@@ -150,7 +150,7 @@ def _screen(robot: Robot, raw: Readings, facts: Facts, dt: float, batch: Batch) 
         light = 0.0 < abs(force.z) < robot.balance.contact_load * robot.body.mass * GRAVITY
         batch.unloaded[side] = batch.unloaded[side] + dt if light else 0.0
         if 0.0 < abs(force.z) < _BORNE * robot.body.mass * GRAVITY:
-            note_free_foot(raw, side, 0.5 * (batch.unloaded[side] > _HALF_SWING), sensing)
+            note_free_foot(robot, raw, side, 0.5 * (batch.unloaded[side] > _HALF_SWING), sensing)
     screen(robot, raw, dt, dt, sensing)
     for sensor in range(4):
         facts.ages[sensor] = sensing.ages[sensor]
