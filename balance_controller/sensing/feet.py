@@ -23,6 +23,7 @@ from biped_core.model.robot import Robot
 
 UNKNOWN, NOISY, SILENT = range(3)  # how a foot sensor reads in the air
 
+_AIRBORNE = 0.25  # [of a swing] before which a foot may still touch the ground
 _IMPACT = 8.0  # [weights] that a landing foot may feel before the trunk does
 _DROP = 0.55  # [weights] in one sample, or below zero
 
@@ -100,11 +101,12 @@ def _has_dropped(robot: Robot, side: int, force: Vec, gap: float, sensing: Sensi
 def note_free_foot(robot: Robot, raw: Readings, side: int, phase: float, sensing: Sensing) -> None:
     """Learn from a foot that is to bear nothing whether its exact zeros are real readings.
 
-    They are in a simulator that sums contact forces without noise, and such a sum never pulls. They
-    are not if they began under load. `phase` is that of the foot's swing.
+    They are in a simulator that gives zeros without a contact. They are not if they began under
+    load, or if the sensor has felt the foot's weight in the air. `phase` is that of the swing.
     """
     if sensing.in_air[side] == UNKNOWN:
-        pulls = _load(robot, side, vec(sensing.readings.wrenches[side].force)) < 0.0
+        load = _load(robot, side, vec(sensing.readings.wrenches[side].force))
+        pulls = load < 0.0 and phase > _AIRBORNE
         if pulls or robot.safety.dead_time < sensing.ages[LEFT_FOOT + side] < math.inf:
             sensing.in_air[side] = NOISY
         elif is_zero(raw.wrenches[side].force[:]):
