@@ -9,6 +9,7 @@ from biped_core.geometry.spatial import GRAVITY, Vec
 from biped_core.model.body import LEFT, Body, describe
 from biped_core.model.kinematics import Chain
 from biped_core.model.stance import find_stance, stretch
+from biped_core.profile.hardware import HardwareSettings
 from biped_core.profile.schema import Profile
 from biped_core.profile.sensors import SensorSettings
 from biped_core.profile.settings import (
@@ -44,12 +45,13 @@ class Robot(Record):
     balance: BalanceSettings
     sensors: SensorSettings
     safety: SafetySettings
+    hardware: HardwareSettings
 
 
 def build_robot(profile: Profile) -> Robot:
     """Read the profile's URDF, find the stance and fit the three masses."""
     robot = Robot.zeros()
-    for section in ("stance", "steps", "gait", "balance", "sensors", "safety"):
+    for section in ("stance", "steps", "gait", "balance", "sensors", "safety", "hardware"):
         setattr(robot, section, as_row(getattr(profile, section)))
     robot.body = measure_body(profile)
     standing = find_stance(robot.body, profile.stance)

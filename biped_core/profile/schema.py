@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from biped_core.files.yaml_file import RawSection, number
 from biped_core.profile.gamepad import GamepadSettings
+from biped_core.profile.hardware import HardwareSettings
 from biped_core.profile.registry import DEFAULT_PART, method_settings
 from biped_core.profile.scaling import Scale, scale_defaults, within_ranges
 from biped_core.profile.sensors import SensorSettings
@@ -70,6 +71,7 @@ class Profile:
     balance: BalanceSettings = BalanceSettings()
     sensors: SensorSettings = SensorSettings()
     safety: SafetySettings = SafetySettings()
+    hardware: HardwareSettings = HardwareSettings()
     plugins: Plugins = Plugins()
     scale: Scale = Scale()
     # [rad] roll, pitch and yaw of the URDF's root link while the robot is upright and faces +x
