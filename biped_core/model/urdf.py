@@ -39,9 +39,9 @@ def whole_urdf(profile: Profile) -> ET.Element:
     return robot
 
 
-def read_urdf(profile: Profile) -> str:
-    """Return the URDF with only masses and joints left, and all but the legs' fixed at zero."""
-    return ET.tostring(_Cut(profile).robot, encoding="unicode")
+def read_urdf(profile: Profile, moving: Iterable[str] = ()) -> str:
+    """Return the URDF with only masses and joints. All but the legs' and `moving` are fixed."""
+    return ET.tostring(_Cut(profile, moving).robot, encoding="unicode")
 
 
 def urdf_repairs(profile: Profile) -> list[str]:
@@ -59,13 +59,13 @@ def link_names(profile: Profile) -> list[str]:
 class _Cut:
     """Writes every element anew, from numbers that have been checked."""
 
-    def __init__(self, profile: Profile) -> None:
+    def __init__(self, profile: Profile, moving: Iterable[str] = ()) -> None:
         self.robot = ET.Element("robot", name="robot")
         self.repairs: dict[str, list[str]] = {}  # the links or joints that needed each
         self._tree = tree = Tree(Path(profile.urdf))
-        self._legs = profile.joint_names
+        self._moving = (*profile.joint_names, *moving)
         _check_names(tree, profile)
-        self._named = {*self._legs, profile.imu_frame, *profile.wrench_frames}
+        self._named = {*self._moving, profile.imu_frame, *profile.wrench_frames}
         for link in tree.links:
             self._add_link(link)
         for joint in tree.joints:
@@ -82,7 +82,7 @@ class _Cut:
         tree, link = self._tree, ET.SubElement(self.robot, "link", name=self._name(name))
         source, mass = tree.links[name].find("inertial"), tree.mass(name)
         if mass < _TOKEN_MASS:
-            if tree.joint_above.get(name) not in self._legs:
+            if tree.joint_above.get(name) not in self._moving:
                 return
             if any(tree.mass(each) >= _TOKEN_MASS for each in tree.below(name, rigid=True)):
                 return
@@ -108,12 +108,12 @@ class _Cut:
         return {key: [matrix[place]] for key, place in _INERTIA.items()}
 
     def _add_joint(self, name: str) -> None:
-        tree, kind = self._tree, "revolute" if name in self._legs else "fixed"
+        tree, kind = self._tree, "revolute" if name in self._moving else "fixed"
         joint = ET.SubElement(self.robot, "joint", name=self._name(name), type=kind)
         ET.SubElement(joint, "parent", link=self._name(tree.parent(name)))
         ET.SubElement(joint, "child", link=self._name(tree.child(name)))
         self._add_origin(joint, tree.joints[name])
-        if name in self._legs:
+        if name in self._moving:
             _add(joint, "axis", xyz=tree.axis(name))
             self._add_limit(joint, name)
 

@@ -7,10 +7,10 @@ from biped_core.compute.record import Floats
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.plan import Plan
 from biped_walk.runtime.pad.controls import RELEASED, Controls
+from biped_walk.sim.conditions import TIME_STEP
 from biped_walk.sim.picture import Signals
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import TRACE_TICKS, has_fallen
-from biped_walk.sim.world import TIME_STEP
 
 JOY_TICKS = 50  # between two messages of the pad: ROS's drivers repeat at 20 Hz
 ROUTE = (  # the name, the duration [s] and the controls of each stretch

@@ -21,10 +21,10 @@ from biped_walk.logs.bag.child_process import recorder
 from biped_walk.runtime.network import private_network
 from biped_walk.runtime.pad.controls import Controls, make_joy
 from biped_walk.runtime.processes import QUIET, Processes, ended, four_nodes
+from biped_walk.sim.conditions import TIME_STEP
 from biped_walk.sim.node import SimulatorNode
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import has_fallen
-from biped_walk.sim.world import TIME_STEP
 from biped_walk.view.child_process import Spectators, viewer
 
 _START_LIMIT = 300.0  # [s] of wall time

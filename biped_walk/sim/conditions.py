@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from biped_core.files.yaml_file import number
 
+TIME_STEP = 0.001  # [s]
+
 
 @dataclass(frozen=True)
 class Block:
@@ -28,3 +30,27 @@ class Conditions:
     servo_gain: float = number(1.0, 0.01)  # times every servo's stiffness and damping
     ankle_stiffness: float = number(1.0, 0.01)  # times that of the last two joints
     payload: float = number(0.0)  # [kg] carried on the back
+
+    # Flaws of the mechanism. Zero leaves each out.
+    servo_lag: float = number(0.0, 0.0, 1.0)  # [s] first order, of each servo's target
+    gear_friction: float = number(0.0)  # [N m] dry, in each servo
+    mass_error: float = number(0.0, 0.0, 0.3)  # [of each link's mass] standard deviation
+    backlash: float = number(0.0, 0.0, 0.1)  # [rad] from stop to stop, behind each encoder
+    hip_stiffness: float = number(0.0)  # [N m/rad] behind the encoders of hip pitch and roll
+    hip_damping: float = number(15.0)  # [N m s/rad] beside that spring
+    mount_stiffness: float = number(0.0)  # [N m/rad] in roll and pitch, between ankle and sole
+    mount_damping: float = number(2.0)  # [N m s/rad] beside that spring
+    waist_servo: float = number(0.0)  # [of the first hip joint's servo] on the waist and the arms
+
+    # Flaws of the sensors. Zero leaves each out.
+    encoder_error: float = number(0.0, 0.0, 0.1)  # [rad] standard deviation of each one's zero
+    speed_filter: float = number(0.0, 0.0, 1.0)  # [s] joint speeds are differences, low-passed
+    gyro_bias: float = number(0.0, 0.0, 1.0)  # [rad/s] on each axis, of either sign
+    attitude_filter: float = number(0.0)  # [s] the attitude comes from a complementary filter
+    imu_delay: float = number(0.0, 0.0, 1.0)  # [s]
+    foot_filter: float = number(0.0, 0.0, 1.0)  # [s] low-pass on the wrenches
+
+    # [Hz] Each sensor holds its reading between its samples.
+    joint_rate: float = number(1000.0, 1.0, 1000.0)
+    imu_rate: float = number(1000.0, 1.0, 1000.0)
+    foot_rate: float = number(1000.0, 1.0, 1000.0)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from biped_walk.sensors import Sensors
-from biped_walk.sim.world import TIME_STEP
+from biped_walk.sim.conditions import TIME_STEP
 from biped_walk.walker import Walker
 
 Injector = Callable[[Sensors], Sensors | None]  # None is a sample that is lost

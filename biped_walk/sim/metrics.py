@@ -7,11 +7,10 @@ import numpy as np
 
 from biped_core.compute.record import Floats
 from biped_core.geometry.spatial import GRAVITY
-from biped_core.model.body import SIDES
 from biped_core.profile.schema import Profile
+from biped_walk.sim.conditions import TIME_STEP
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import Trace
-from biped_walk.sim.world import TIME_STEP
 
 _LANDING_TICKS = 10  # over which a foot's force is averaged
 _SWING_TICKS = 50  # without load, after which a touchdown counts as a step and not as a bounce
@@ -22,19 +21,17 @@ class Meter:
     """Samples the forces at every tick, which the rows of a `Trace` are too sparse for."""
 
     def __init__(self, profile: Profile, simulator: Simulator) -> None:
-        model, self._data, self._names = simulator.model, simulator.data, profile.joint_names
-        self._feet = np.array([model.site(f"{side}_sole").bodyid[0] for side in SIDES])
-        self._joints = np.array([model.joint(name).dofadr[0] for name in self._names])
-        self._weight = GRAVITY * model.body_mass.sum()  # [N]
+        self._engine, self._names = simulator.engine, profile.joint_names
+        self._weight = GRAVITY * simulator.engine.mass  # [N]
         self._forces = bytearray()  # [N] of the ground on each foot, as doubles
         self._work, self._peak_torques = np.zeros((2, len(self._names)))  # [J], [N m]
 
     def sample(self) -> None:
         """Take the simulator's last step."""
-        data = self._data
-        self._forces += data.cfrc_ext[self._feet, 3:].tobytes()
-        torques = np.abs(data.qfrc_actuator[self._joints])
-        self._work += TIME_STEP * torques * np.abs(data.qvel[self._joints])
+        forces, torques, speeds = self._engine.efforts()
+        self._forces += forces.tobytes()
+        torques = np.abs(torques)
+        self._work += TIME_STEP * torques * np.abs(speeds)
         np.maximum(self._peak_torques, torques, out=self._peak_torques)
 
     def metrics(self, trace: Trace) -> dict[str, Any]:

@@ -17,9 +17,9 @@ from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
 from biped_walk.sensors import Sensors
+from biped_walk.sim.conditions import TIME_STEP
 from biped_walk.sim.scenario import PUSH_TIME
 from biped_walk.sim.simulator import Simulator
-from biped_walk.sim.world import TIME_STEP
 
 _PATIENCE = 1.0  # [s] of wall time after which a sample is taken for lost, and sent again
 _CATCH_UP = 0.02  # [s] of lost time that is made up for

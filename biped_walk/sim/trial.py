@@ -17,11 +17,12 @@ from biped_core.geometry.planar import wrap
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.plan import Plan
 from biped_core.profile.schema import Profile, Servos
+from biped_walk.sim.conditions import TIME_STEP
 from biped_walk.sim.metrics import Meter
 from biped_walk.sim.scenario import PUSH_TIME, Scenario
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import TRACE_TICKS, Trace, has_fallen
-from biped_walk.sim.world import TIME_STEP, joint_limits
+from biped_walk.sim.world import joint_limits
 from biped_walk.walker import Walker, inside
 from gait_planner.planner import DEFAULT_METHOD
 from step_planner.task import TaskStatus

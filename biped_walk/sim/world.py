@@ -12,9 +12,8 @@ from biped_core.model.body import SIDES
 from biped_core.model.urdf import read_urdf
 from biped_core.profile.scaling import length
 from biped_core.profile.schema import Profile
-from biped_walk.sim.conditions import Conditions
-
-TIME_STEP = 0.001  # [s]
+from biped_walk.sim.conditions import TIME_STEP, Conditions
+from biped_walk.sim.mechanism import add_passive_joints, upper_joints, vary_masses
 
 _SOLE_THICKNESS = 0.02  # [m]
 _PAYLOAD_AT = (-0.15, 0.0, 0.3)  # [m] from the pelvis: a rucksack, on a robot of `Scale()`
@@ -22,10 +21,11 @@ _INVERSE = (1, -1, -1, -1)  # times a quaternion
 _BOX, _SITE = mujoco.mjtGeom.mjGEOM_BOX, mujoco.mjtObj.mjOBJ_SITE
 
 
-def build_world(profile: Profile, conditions: Conditions) -> Any:
-    """Return the model. Its free joint comes first, and its actuators are in command order."""
+def build_world(profile: Profile, conditions: Conditions, seed: int = 0) -> Any:
+    """Return the model. Its free joint comes first, and its actuators start in command order."""
     try:
-        spec = mujoco.MjSpec.from_string(read_urdf(profile))
+        upper = upper_joints(profile) if conditions.waist_servo else []
+        spec = mujoco.MjSpec.from_string(read_urdf(profile, upper))
         spec.compiler.fusestatic = False
         spec.compiler.balanceinertia = True
         spec.option.timestep = TIME_STEP
@@ -38,9 +38,11 @@ def build_world(profile: Profile, conditions: Conditions) -> Any:
         root.add_site(name="trunk", quat=root.quat * _INVERSE)
         pelvis = spec.joint(profile.left_leg[0]).parent.parent
         pelvis.add_site(name="pelvis", pos=pelvis.ipos)
-        _add_servos(spec, profile, conditions)
+        vary_masses(spec, conditions.mass_error, seed)
+        _add_servos(spec, profile, conditions, upper)
         _add_soles(spec, profile, conditions)
         _add_sensors(spec, profile)
+        add_passive_joints(spec, _at_zero(spec), profile, conditions)
         _add_ground(spec, conditions)
         if conditions.payload > 0.0:
             R_world_pelvis = _at_zero(spec).body(pelvis.name).xmat.reshape(3, 3)
@@ -64,18 +66,20 @@ def joint_limits(profile: Profile) -> Floats:
     return np.array([limits[name] for name in profile.joint_names])
 
 
-def _add_servos(spec: Any, profile: Profile, conditions: Conditions) -> None:
-    servos = profile.servos
-    for index, name in enumerate(profile.joint_names):
-        place, joint = index % 6, spec.joint(name)
+def _add_servos(spec: Any, profile: Profile, conditions: Conditions, upper: list[str]) -> None:
+    servos, gain = profile.servos, conditions.servo_gain
+    driven = [(name, index % 6, gain) for index, name in enumerate(profile.joint_names)]
+    for name, place, factor in driven + [(n, 0, gain * conditions.waist_servo) for n in upper]:
+        joint = spec.joint(name)
         joint.armature = servos.rotor_inertia[place]
+        joint.frictionloss = conditions.gear_friction
         joint.actfrclimited = mujoco.mjtLimited.mjLIMITED_TRUE
         joint.actfrcrange = [-servos.max_torque[place], servos.max_torque[place]]
+        if name in upper:  # held at zero, which may lie outside its limits
+            joint.limited = mujoco.mjtLimited.mjLIMITED_FALSE
         stiffness = servos.stiffness[place] * (conditions.ankle_stiffness if place >= 4 else 1.0)
         actuator = spec.add_actuator(target=name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
-        actuator.set_to_position(
-            kp=conditions.servo_gain * stiffness, kv=conditions.servo_gain * servos.damping[place]
-        )
+        actuator.set_to_position(kp=factor * stiffness, kv=factor * servos.damping[place])
 
 
 def _add_soles(spec: Any, profile: Profile, conditions: Conditions) -> None:

@@ -7,10 +7,10 @@ from biped_core.messages.plan import Plan
 from biped_core.model.body import LEFT
 from biped_core.model.robot import Robot
 from biped_core.profile.schema import Profile
+from biped_walk.sim.conditions import TIME_STEP
 from biped_walk.sim.scenario import Command, Push, Scenario
 from biped_walk.sim.trace import TRACE_TICKS
 from biped_walk.sim.trial import run_scenario
-from biped_walk.sim.world import TIME_STEP
 from biped_walk.view.film import FRAME_TIME, Frame
 from biped_walk.view.snapshot import Snapshot, Track, pose
 

@@ -21,7 +21,7 @@ from biped_core.ros.realtime import set_priority
 from biped_walk.evaluation.bench.rig import Rig, rig
 from biped_walk.logs.bag.child_process import recorder
 from biped_walk.runtime.processes import QUIET, companion, four_nodes
-from biped_walk.sim.world import TIME_STEP
+from biped_walk.sim.conditions import TIME_STEP
 
 _ROUNDS = 3  # of the echo and the balancer in turn, so that both meet the same noise
 _WARM_UP, _TICKS = 2000, 10_000  # of each round

@@ -10,9 +10,8 @@ from biped_core.profile.schema import Profile
 from biped_walk.evaluation.bench import CIRCLE
 from biped_walk.evaluation.bench.rig import rig
 from biped_walk.runtime.processes import QUIET, four_nodes
-from biped_walk.sim.conditions import Conditions
+from biped_walk.sim.conditions import TIME_STEP, Conditions
 from biped_walk.sim.simulator import Simulator
-from biped_walk.sim.world import TIME_STEP
 from biped_walk.walker import Walker
 
 _MINUTES = 60

@@ -14,12 +14,12 @@ from biped_core.errors import BipedError
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.profile.schema import Profile
 from biped_walk.sim import faults
-from biped_walk.sim.conditions import Conditions
+from biped_walk.sim.conditions import TIME_STEP, Conditions
 from biped_walk.sim.scenario import PUSH_TIME
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import has_fallen
 from biped_walk.sim.trial import in_parallel
-from biped_walk.sim.world import TIME_STEP, joint_limits
+from biped_walk.sim.world import joint_limits
 from biped_walk.terminal import progress_bar
 from biped_walk.walker import Walker
 
