@@ -18,6 +18,7 @@ HAS_ROS_WHEELS = (
 ).format(**TABLE)
 EXTRAS["ros"] = [f"{requirement}; {HAS_ROS_WHEELS}" for requirement in EXTRAS["ros"]]
 EXTRAS["pad"] = ['pygame; python_version < "3.14"', 'pygame-ce; python_version >= "3.14"']
+BULLET = EXTRAS.pop("bullet")  # not in `all`: most systems have to compile it, for minutes
 
 NUMBA = "numba>=0.62,<0.69"  # the versions that were tried: biped_core.compute uses private parts
 ROBOTS = ["example-robot-data"]  # TALOS and G1; 131 MB
@@ -43,9 +44,10 @@ setup(
     extras_require={
         **EXTRAS,
         "all": [*(requirement for extra in EXTRAS.values() for requirement in extra), "xacro"],
+        "bullet": BULLET,
         "robots": ROBOTS,
         "test": TEST + ["xacro"],  # `colcon test` runs pytest only if it finds it here
-        "dev": TEST + LINT + ROBOTS,
+        "dev": TEST + LINT + ROBOTS + BULLET,
     },
     entry_points={
         "console_scripts": [

@@ -11,6 +11,7 @@ EXTRAS = {
         "mujoco": "mujoco>=3.11",  # 3.10 misplaces the masses of links that it fuses
         "scipy": "scipy>=1.11",
     },
+    "bullet": {"pybullet": "pybullet>=3.2.7"},
     "bags": {
         "lz4": "lz4",
         "mcap": "mcap>=1.6",

@@ -88,8 +88,8 @@ class _Cut:
                 return
         inertial = ET.SubElement(link, "inertial")
         self._add_origin(inertial, source)
-        _add(inertial, "mass", value=[max(mass, _TOKEN_MASS)])
-        _add(inertial, "inertia", **self._inertia(name, source, mass))
+        add_numbers(inertial, "mass", value=[max(mass, _TOKEN_MASS)])
+        add_numbers(inertial, "inertia", **self._inertia(name, source, mass))
 
     def _inertia(self, link: str, source: ET.Element | None, mass: float) -> dict[str, list[float]]:
         """Return the inertia [kg m^2], or the nearest possible one if it is not positive."""
@@ -114,7 +114,7 @@ class _Cut:
         ET.SubElement(joint, "child", link=self._name(tree.child(name)))
         self._add_origin(joint, tree.joints[name])
         if name in self._moving:
-            _add(joint, "axis", xyz=tree.axis(name))
+            add_numbers(joint, "axis", xyz=tree.axis(name))
             self._add_limit(joint, name)
 
     def _add_limit(self, joint: ET.Element, name: str) -> None:
@@ -135,17 +135,18 @@ class _Cut:
             self._note(f"a joint without a speed limit is given {_ASSUMED_SPEED:g} rad/s", name)
             speed = _ASSUMED_SPEED
         effort = effort if 0.0 < effort < math.inf else 0.0
-        _add(joint, "limit", lower=[lower], upper=[upper], velocity=[speed], effort=[effort])
+        add_numbers(joint, "limit", lower=[lower], upper=[upper], velocity=[speed], effort=[effort])
 
     def _add_origin(self, owner: ET.Element, source: ET.Element | None) -> None:
         xyz, rpy = self._tree.xyz_rpy(source)
-        _add(owner, "origin", xyz=xyz, rpy=rpy)
+        add_numbers(owner, "origin", xyz=xyz, rpy=rpy)
 
     def _note(self, repair: str, name: str) -> None:
         self.repairs.setdefault(repair, []).append(name)
 
 
-def _add(owner: ET.Element, tag: str, **numbers: Iterable[float]) -> None:
+def add_numbers(owner: ET.Element, tag: str, **numbers: Iterable[float]) -> None:
+    """Add an element whose attributes are lists of numbers, each written without loss."""
     texts = {key: " ".join(repr(float(each)) for each in values) for key, values in numbers.items()}
     ET.SubElement(owner, tag, texts)
 

@@ -2,9 +2,18 @@
 
 from dataclasses import dataclass
 
+from biped_core.errors import ProfileError, suggest
 from biped_core.files.yaml_file import number
 
 TIME_STEP = 0.001  # [s]
+
+_LACKS = {  # the conditions that each engine cannot simulate
+    "mujoco": (),
+    "pybullet": (
+        *("contact_time", "servo_gain", "ankle_stiffness", "gear_friction", "backlash"),
+        *("hip_stiffness", "mount_stiffness", "waist_servo"),
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -20,6 +29,7 @@ class Block:
 class Conditions:
     """How the simulated robot and ground differ from the profile. The controller is not told."""
 
+    engine: str = "mujoco"  # or "pybullet"
     friction: float = number(0.8, 0.01)
     contact_time: float = number(0.01, 0.002)  # [s] longer is a softer floor
     slope: float = number(0.0, -0.5, 0.5)  # [rad] uphill along x
@@ -30,6 +40,7 @@ class Conditions:
     servo_gain: float = number(1.0, 0.01)  # times every servo's stiffness and damping
     ankle_stiffness: float = number(1.0, 0.01)  # times that of the last two joints
     payload: float = number(0.0)  # [kg] carried on the back
+    leg_radius: float = number(0.0, 0.0, 1.0)  # [m] of thighs and shins; at 0 only soles collide
 
     # Flaws of the mechanism. Zero leaves each out.
     servo_lag: float = number(0.0, 0.0, 1.0)  # [s] first order, of each servo's target
@@ -54,3 +65,15 @@ class Conditions:
     joint_rate: float = number(1000.0, 1.0, 1000.0)
     imu_rate: float = number(1000.0, 1.0, 1000.0)
     foot_rate: float = number(1000.0, 1.0, 1000.0)
+
+    def __post_init__(self) -> None:
+        if self.engine not in _LACKS:
+            raise ProfileError(f"engine {self.engine!r} is unknown; {suggest(self.engine, _LACKS)}")
+        given = [
+            key for key in _LACKS[self.engine] if getattr(self, key) != getattr(Conditions, key)
+        ]
+        if given:
+            raise ProfileError(
+                f"the engine {self.engine} cannot simulate {', '.join(given)}, as its servos and "
+                "its contact are rigid; leave that out, or use the engine mujoco"
+            )

@@ -1,8 +1,13 @@
 """Robots with the flaws of real hardware. The sizes are estimates for one as large as JVRC-1."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
-from biped_walk.sim.conditions import Conditions
+import numpy as np
+
+from biped_core.errors import ProfileError, suggest
+from biped_core.profile.scaling import Dimension, Scale, rounded
+from biped_walk.sim.conditions import TIME_STEP, Conditions
 
 ORDINARY = Conditions(
     gear_friction=3.0,
@@ -22,4 +27,58 @@ PRESETS = {
     "flex": replace(ORDINARY, hip_stiffness=3000.0, hip_damping=15.0, delay=0.004),
     "play": replace(ORDINARY, backlash=0.005, contact_time=0.003),
     "waist": Conditions(waist_servo=1.0, delay=0.012),
+    "rigid": Conditions(engine="pybullet"),
 }
+SIX = tuple(name for name in PRESETS if name != "ordinary")
+
+_OPTIONAL = {  # the range of each flaw that half of the random robots have
+    "mount_stiffness": (700.0, 2000.0),
+    "hip_stiffness": (2500.0, 6000.0),
+    "backlash": (0.001, 0.006),
+    "contact_time": (0.003, 0.006),
+    "waist_servo": (0.75, 1.5),
+}
+_TORQUE, _DAMPING = Dimension(m=2, s=-2, kg=1), Dimension(m=2, s=-1, kg=1)
+
+
+def random_flaws(seed: int) -> Conditions:
+    """Return the ordinary flaws with a random delay, servo gain and mix of the others.
+
+    Args:
+        seed: Draws the mix. Give the simulator the same one, for the masses and the zeros.
+    """
+    random = np.random.default_rng([seed, 3])
+    drawn: dict[str, Any] = {
+        name: rounded(random.uniform(*span))
+        for name, span in _OPTIONAL.items()
+        if random.random() < 0.5
+    }
+    delay = round(int(random.integers(0, 26)) * TIME_STEP, 3)
+    return replace(ORDINARY, delay=delay, servo_gain=rounded(random.uniform(1.0, 4.0)), **drawn)
+
+
+def sized(flaws: Conditions, scale: Scale) -> Conditions:
+    """Return `flaws` with their torques made to suit the robot `scale`. Times and angles stay."""
+    if flaws.engine != "mujoco":  # which alone has such flaws
+        return flaws
+    torque, damping = _TORQUE.factor(scale), _DAMPING.factor(scale)
+    return replace(
+        flaws,
+        gear_friction=torque * flaws.gear_friction,
+        hip_stiffness=torque * flaws.hip_stiffness,
+        hip_damping=damping * flaws.hip_damping,
+        mount_stiffness=torque * flaws.mount_stiffness,
+        mount_damping=damping * flaws.mount_damping,
+    )
+
+
+def with_preset(given: Conditions, name: str, scale: Scale) -> Conditions:
+    """Return the preset `name`, sized to `scale`, with each condition that was given instead.
+
+    As in `scale_defaults`, one that was left out still holds the very object that is its default.
+    """
+    if name not in PRESETS:
+        raise ProfileError(f"flaws is {name!r}, which is no preset; {suggest(name, PRESETS)}")
+    values = {each: getattr(given, each.name) for each in fields(given)}
+    changes = {each.name: value for each, value in values.items() if value is not each.default}
+    return replace(sized(PRESETS[name], scale), **changes)

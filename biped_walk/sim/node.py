@@ -12,7 +12,6 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray
 
 from biped_core.compute.record import Floats
-from biped_core.model.body import SIDES
 from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
@@ -20,6 +19,7 @@ from biped_walk.sensors import Sensors
 from biped_walk.sim.conditions import TIME_STEP
 from biped_walk.sim.scenario import PUSH_TIME
 from biped_walk.sim.simulator import Simulator
+from biped_walk.sim.trace import Trace
 
 _PATIENCE = 1.0  # [s] of wall time after which a sample is taken for lost, and sent again
 _CATCH_UP = 0.02  # [s] of lost time that is made up for
@@ -36,8 +36,8 @@ class SimulatorNode:
         self.simulator = simulator
         self.commanded = False  # a controller is there, so each step waits for it
         self._loop, self._log = loop, loop.node.get_logger()
-        self.targets: Floats = simulator.data.ctrl.copy()  # [rad] of the last command
-        self._answered = False
+        self.targets: Floats = simulator.stance  # [rad] of the last command
+        self._answered, self._sole_size = False, profile.sole.size
         self._order = np.argsort(profile.joint_names)  # the stock broadcaster sorts by name
         self._clock, self._imu = Clock(), Imu()
         self._joints = JointState(name=sorted(profile.joint_names), effort=[math.nan] * 12)
@@ -91,12 +91,12 @@ class SimulatorNode:
 
     def _on_push(self, message: Vector3) -> None:
         simulator, impulse = self.simulator, complex(message.x, message.y)
-        hardest = _HARDEST_PUSH * simulator.model.body_mass.sum()
+        hardest = _HARDEST_PUSH * simulator.engine.mass
         if not math.hypot(message.x, message.y) <= hardest:
             self._log.error(f"dropped a push of {impulse} N s; it may be up to {hardest:.0f} N s")
             return
-        soles = [simulator.data.site(f"{side}_sole").xmat for side in SIDES]
-        ahead = sum(complex(sole[0], sole[3]) for sole in soles)
+        soles = Trace([simulator.truth()], self._sole_size).soles
+        ahead = sum(cmath.rect(1.0, sole.yaw[0]) for sole in soles)
         simulator.push(impulse / PUSH_TIME * cmath.rect(1.0, cmath.phase(ahead)))
         self._push_ends = simulator.ticks + round(PUSH_TIME / TIME_STEP)
 

@@ -1,5 +1,6 @@
 """A free-floating robot that takes joint targets and gives noisy sensors."""
 
+from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
@@ -31,6 +32,15 @@ class Engine(Protocol):
         """Return the outer force [N] on each foot, and the servos' torques [N m] and speeds."""
 
 
+def engine_of(conditions: Conditions) -> Callable[[Profile, Floats, Conditions, int], Engine]:
+    """Return the class of the conditions' engine. PyBullet is imported only if it is that one."""
+    if conditions.engine == "mujoco":
+        return MujocoEngine
+    from biped_walk.sim.bullet_engine import BulletEngine
+
+    return BulletEngine
+
+
 class Simulator:
     """The robot starts at rest in `stance`, square on the floor, its soles either side of 0.
 
@@ -41,7 +51,7 @@ class Simulator:
         self, profile: Profile, stance: ArrayLike, conditions: Conditions, seed: int = 0
     ) -> None:
         self.stance = np.array(stance, dtype=float)  # [rad]
-        self.engine: Engine = MujocoEngine(profile, self.stance, conditions, seed)
+        self.engine = engine_of(conditions)(profile, self.stance, conditions, seed)
         self.ticks = 0
         self._push = (0j, 0.0)
         first = self.engine.read()

@@ -8,7 +8,7 @@ import numpy as np
 
 from biped_core.compute.record import Floats
 from biped_core.errors import ModelError
-from biped_core.model.body import SIDES
+from biped_core.model.body import KNEE, SIDES
 from biped_core.model.urdf import read_urdf
 from biped_core.profile.scaling import length
 from biped_core.profile.schema import Profile
@@ -18,7 +18,8 @@ from biped_walk.sim.mechanism import add_passive_joints, upper_joints, vary_mass
 _SOLE_THICKNESS = 0.02  # [m]
 _PAYLOAD_AT = (-0.15, 0.0, 0.3)  # [m] from the pelvis: a rucksack, on a robot of `Scale()`
 _INVERSE = (1, -1, -1, -1)  # times a quaternion
-_BOX, _SITE = mujoco.mjtGeom.mjGEOM_BOX, mujoco.mjtObj.mjOBJ_SITE
+_BOX, _CAPSULE = mujoco.mjtGeom.mjGEOM_BOX, mujoco.mjtGeom.mjGEOM_CAPSULE
+_SITE = mujoco.mjtObj.mjOBJ_SITE
 
 
 def build_world(profile: Profile, conditions: Conditions, seed: int = 0) -> Any:
@@ -42,6 +43,8 @@ def build_world(profile: Profile, conditions: Conditions, seed: int = 0) -> Any:
         _add_servos(spec, profile, conditions, upper)
         _add_soles(spec, profile, conditions)
         _add_sensors(spec, profile)
+        if conditions.leg_radius:
+            _add_leg_shapes(spec, profile, conditions)
         add_passive_joints(spec, _at_zero(spec), profile, conditions)
         _add_ground(spec, conditions)
         if conditions.payload > 0.0:
@@ -104,6 +107,37 @@ def _add_soles(spec: Any, profile: Profile, conditions: Conditions) -> None:
             mass=0.0,
             **_surface(conditions),
         )
+
+
+def _add_leg_shapes(spec: Any, profile: Profile, conditions: Conditions) -> None:
+    """Add capsules for thigh, shin and instep, which meet the ground and the other leg.
+
+    The first two reach from joint to joint, and the last from the ankle to the toes.
+    """
+    data, (long, wide) = _at_zero(spec), profile.sole.size
+    legs = profile.left_leg, profile.right_leg
+    for side, leg, (own, other) in zip(SIDES, legs, ((2, 4), (4, 2)), strict=True):
+        hip, knee, ankle = (data.joint(leg[place]).xanchor for place in (2, KNEE, 5))
+        sole, radius = data.site(f"{side}_sole").xpos, conditions.leg_radius
+        instep = min(radius, wide / 2)
+        over_sole = np.array([0.0, 0.0, instep + _SOLE_THICKNESS / 2])
+        toes = sole + over_sole + (long / 2 - instep, 0.0, 0.0)
+        heel = (*ankle[:2], max(ankle[2], toes[2]))
+        above_ankle = ankle + radius * (knee - ankle) / np.linalg.norm(knee - ankle)
+        shapes = (2, hip, knee, radius), (KNEE, knee, above_ankle, radius), (5, heel, toes, instep)
+        for place, start, end, size in shapes:
+            link = spec.joint(leg[place]).parent
+            placed = data.body(link.name)
+            ends = (np.array([start, end]) - placed.xpos) @ placed.xmat.reshape(3, 3)
+            link.add_geom(
+                type=_CAPSULE,
+                size=[size, 0, 0],
+                fromto=ends.ravel(),
+                mass=0.0,
+                **_surface(conditions),
+            )
+            for geom in link.geoms:  # two collide if one's type has a bit of the other's affinity
+                geom.contype, geom.conaffinity = own, other | 1
 
 
 def _add_sensors(spec: Any, profile: Profile) -> None:

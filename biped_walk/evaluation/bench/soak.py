@@ -143,7 +143,7 @@ def run_episode(profile: Profile, kind: str, seed: int, duration: float = _DURAT
     """
     random, walker = np.random.default_rng(seed), Walker(profile)
     simulator = Simulator(profile, walker.stance, Conditions(), seed)
-    mass, fault, off = simulator.model.body_mass.sum(), KINDS[kind], kind == "controller_off"
+    mass, fault, off = simulator.engine.mass, KINDS[kind], kind == "controller_off"
     start = 0.0 if fault.at_start else round(random.uniform(0.0, duration - _AFTERMATH), 3)
     lasts = round(random.uniform(*fault.lasts), 3)
     spoil = faults.during(start, lasts, fault.make(random, mass * GRAVITY))
