@@ -85,6 +85,7 @@ class Balancer:
 
     def __init__(self, profile: Profile, robot: Robot, sway: bool = False) -> None:
         self.measurement, self.reference = Measurement.zeros(), Reference.zeros()
+        self.measurement.rotation = np.eye(3)  # until the IMU is heard, so the soles have a place
         self.estimated_state, self.estimate = EstimatedState.zeros(), Estimate.zeros()
         self._body, self._joints = BodyCommand.zeros(), JointCommand.zeros()
         self.supervisor = supervisor = Supervisor.zeros()

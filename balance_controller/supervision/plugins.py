@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from balance_controller.interfaces import (
     Measurement,
     Reference,
 )
-from biped_core.compute.record import Floats, Record, as_words, dtype_of
+from biped_core.compute.record import Floats, Record, as_words, dtype_of, word_kinds
 from biped_core.errors import one_line
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.model.robot import Robot
@@ -48,7 +48,7 @@ class GuardedPart:
         self._built_in, self._plugin, self._on_failure = built_in, plugin, on_failure
         self._copies: list[Any] = [record.zeros() for record in _ARGUMENTS[kind]]
         self._words = [as_words(copy) for copy in self._copies]
-        self._names = list(_word_names(dtype_of(_ARGUMENTS[kind][-1]), ""))
+        self._names = list(word_kinds(dtype_of(_ARGUMENTS[kind][-1])))
         self._limits, self._jumps = np.array([_limit(robot, kind, name) for name in self._names]).T
         rotations = [index for index, name in enumerate(self._names) if "rotation" in name]
         self._rotations = np.array(rotations, int).reshape(-1, 3, 3)
@@ -124,15 +124,3 @@ def _limit(robot: Robot, kind: Kind, name: str) -> tuple[float, float]:
     others |= {"trunk_rate": math.pi, "trunk_velocity": stride * robot.masses.omega}
     others |= {"loads": 10.0 * weight, "cop_moments": weight * stride, "torques": weight * stride}
     return others[field], math.inf
-
-
-def _word_names(dtype: np.dtype[Any], name: str) -> Iterator[str]:
-    """Yield the name of each 8-byte word of a record's layout, such as `soles[1].position[2]`."""
-    if dtype.subdtype:
-        for index in np.ndindex(dtype.shape):
-            yield from _word_names(dtype.base, name + "".join(f"[{each}]" for each in index))
-    elif dtype.names:
-        for field in dtype.names:
-            yield from _word_names(dtype[field], f"{name}.{field}" if name else field)
-    else:
-        yield from (f"{name}.real", f"{name}.imag") if dtype.kind == "c" else (name,)

@@ -111,6 +111,20 @@ def as_words(record: Record) -> Floats:
     return np.frombuffer(cast(Any, record)[...]) if words is None else words
 
 
+def word_kinds(dtype: np.dtype[Any], name: str = "") -> dict[str, str]:
+    """Return NumPy's kind of each 8-byte word of a layout, by a name such as `soles[1].load`."""
+    if dtype.subdtype:
+        indices = ("".join(f"[{each}]" for each in index) for index in np.ndindex(dtype.shape))
+        parts = [word_kinds(dtype.base, name + index) for index in indices]
+    elif dtype.names:
+        parts = [word_kinds(dtype[field], f"{name}.{field}".lstrip(".")) for field in dtype.names]
+    elif dtype.kind == "c":
+        parts = [{f"{name}.real": "f", f"{name}.imag": "f"}]
+    else:
+        parts = [{name: dtype.kind}]
+    return {word: kind for part in parts for word, kind in part.items()}
+
+
 def no_such_field(record: str, fields: Iterable[str], name: str) -> str:
     """Return the error for a `name` that is none of the `fields` of the class named `record`."""
     nearest = difflib.get_close_matches(name, fields)

@@ -11,7 +11,7 @@ from biped_core.compute.record import Record
 from biped_core.geometry.planar import clip
 from biped_core.geometry.polynomial import evaluate, set_constant
 from biped_core.geometry.pose import Pose
-from biped_core.geometry.spatial import GRAVITY, UP, ZERO, Vec, raised
+from biped_core.geometry.spatial import ZERO, Vec, raised
 from biped_core.messages.estimate import Standstill
 from biped_core.messages.footsteps import LOOKAHEAD, LatchedState
 from biped_core.messages.swing import (
@@ -209,20 +209,6 @@ def foot_at(robot: Robot, plan: Plan, side: int, time: float) -> Foot:
 def feet_at(robot: Robot, plan: Plan, time: float) -> tuple[Foot, Foot]:
     """Return the planned state of the left and the right sole."""
     return foot_at(robot, plan, LEFT, time), foot_at(robot, plan, RIGHT, time)
-
-
-@kernel
-def in_flight(feet: tuple[Foot, Foot]) -> bool:
-    """Return whether neither of the planned `feet` is on the ground."""
-    return feet[LEFT].phase >= 0.0 and feet[RIGHT].phase >= 0.0
-
-
-@kernel
-def load_at(robot: Robot, plan: Plan, feet: tuple[Foot, Foot], time: float) -> float:
-    """Return the upward force [N] of the ground at `time`, with its planned `feet`."""
-    pendulum = UP * height_at(plan, time)[2]
-    rise = with_feet(robot, pendulum, feet[LEFT].acceleration, feet[RIGHT].acceleration).z
-    return robot.body.mass * (GRAVITY + rise)
 
 
 @kernel

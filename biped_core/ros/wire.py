@@ -7,14 +7,14 @@ label of the one dimension is the record's name and VERSION: `Plan/5`.
 
 import array
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from std_msgs.msg import Float64MultiArray, MultiArrayDimension
 
-from biped_core.compute.record import Record, as_words, dtype_of
+from biped_core.compute.record import Record, as_words, dtype_of, word_kinds
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.qos import record_qos
@@ -30,7 +30,7 @@ class Codec:
 
     def __init__(self, kind: type[Record]) -> None:
         self.label = f"{kind.__name__}/{VERSION}"
-        is_whole = _whole_words(dtype_of(kind))
+        is_whole = [each == "i" for each in word_kinds(dtype_of(kind)).values()]
         self.size, self._whole = len(is_whole) + 1, np.flatnonzero(is_whole)
         self._message = Float64MultiArray(data=array.array("d", bytes(8 * self.size)))
         dimension = MultiArrayDimension(label=self.label, size=self.size, stride=self.size)
@@ -109,12 +109,3 @@ class Inlet(Generic[Kind]):
                 "release as this node",
                 throttle_duration_sec=5.0,
             )
-
-
-def _whole_words(dtype: np.dtype[Any]) -> list[bool]:
-    """Return, for each 8-byte word of the layout, whether it holds an integer."""
-    if dtype.subdtype:
-        return _whole_words(dtype.base) * int(np.prod(dtype.shape))
-    if dtype.names:
-        return [word for name in dtype.names for word in _whole_words(dtype[name])]
-    return [dtype.kind == "i"] * (dtype.itemsize // 8)

@@ -12,11 +12,12 @@ from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Quaternion, Vector3, WrenchStamped
 from rclpy.qos import qos_profile_system_default
-from sensor_msgs.msg import Imu, JointState
+from sensor_msgs.msg import Imu, JointState, Joy
 from std_msgs.msg import Float64MultiArray, String
 
+from biped_core.ros import topics
 from biped_core.ros.loop import Loop
-from biped_core.ros.qos import LATCHED
+from biped_core.ros.qos import LATCHED, NEWEST
 from biped_core.ros.stage import ros_node
 from biped_walk.runtime.network import private_network
 from biped_walk.sim.conditions import Conditions
@@ -110,7 +111,24 @@ class StockRobot:
 
     def start(self, *publishers):
         self.wait(lambda: len(self.commands) > 1 and self.states and self.tasks)
-        self.wait(lambda: all(publisher.get_subscription_count() for publisher in publishers))
+        self.wait(lambda: all(map(self._reaches_a_stage, publishers)))
+        for publisher in publishers:
+            if publisher.msg_type is Joy:
+                self._await_pad(publisher)
+
+    def _reaches_a_stage(self, publisher):
+        """The recorder subscribes too, and may be found first."""
+        found = [
+            end.node_name for end in self.node.get_subscriptions_info_by_topic(publisher.topic)
+        ]
+        return set(found) - {topics.RECORDER} and publisher.get_subscription_count() >= len(found)
+
+    def _await_pad(self, joy):
+        """Best effort drops what comes before the node has found us, so wait for its answer."""
+        beats = [""]
+        self.loop.subscribe(String, topics.HEARTBEAT, lambda beat: beats.append(beat.data), NEWEST)
+        self.wait(lambda: joy.publish(Joy()) or "ignored" in beats[-1])
+        self.wait(lambda: joy.publish(Joy(axes=[0.0] * 6, buttons=[0] * 15)) or not beats[-1])
 
     def run(self, seconds, *repeated):
         """Step in lock with the commands, and publish each (publisher, message) at 20 Hz."""

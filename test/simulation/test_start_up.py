@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from biped_core.profile.loading import load_profile
-from biped_walk import BipedError
+from biped_walk import BipedError, Footstep
 
 PI = round(math.pi, 4)
 # How the robot's sensors really are, and what the refusal must name.
@@ -153,3 +153,9 @@ def test_in_a_harness_it_takes_the_stance_and_waits_to_be_set_down(new_walk):
     walk.hoist(-0.085, 0.4)
     walk.run(3.0)
     assert walk.walker.state.name == "standing"
+
+
+def test_a_list_is_checked_against_the_true_soles_before_the_imu_is_heard(walk):
+    walk.run(0.05, lambda sensors: replace(sensors, imu_quaternion=[math.nan] * 4))
+    walk.walker.follow([Footstep("left", 0.2, 0.1, 0.0, 0.0)])
+    assert walk.run(2.5).soles[0].xy[-1] == pytest.approx(0.2 + 0.1j, abs=0.02)

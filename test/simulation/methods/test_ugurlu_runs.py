@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from biped_core.messages.plan import feet_at, height_at, in_flight, load_at, pendulum_at
+from biped_core.messages.plan import height_at, pendulum_at
+from biped_core.messages.setpoint import Setpoint, evaluate_plan, is_flight
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import with_settings
 from biped_walk import BipedError, Walker
@@ -53,11 +54,12 @@ def test_each_plan_continues_the_last_is_ballistic_in_flight_and_ends_at_rest(
 ):
     omega, weight = robot.masses.omega, 9.81 * robot.body.mass
     for old, new in pairwise(plans(profile, "ugurlu", [((0.3, 0.0, 0.0), 0.7), *route])):
-        now, feet = new.time, feet_at(robot, new, new.time)
+        now, setpoint = new.time, Setpoint.zeros()
+        evaluate_plan(robot, new, now, setpoint)
         assert abs(pendulum_at(new, omega, now)[0] - pendulum_at(old, omega, now)[0]) < 1e-9
         assert height_at(new, now)[0] == pytest.approx(height_at(old, now)[0], abs=2e-4)
-        load = load_at(robot, new, feet, now) / weight
-        assert load == pytest.approx(0.0, abs=1e-6) if in_flight(feet) else load > -1e-6
+        load = setpoint.force[2] / weight
+        assert load == pytest.approx(0.0, abs=1e-6) if is_flight(setpoint) else load > -1e-6
         assert_ends_at_rest(new)
 
 
