@@ -13,6 +13,7 @@ from biped_core.errors import BipedError, suggest
 from biped_core.profile.gamepad import PRESETS
 from biped_core.profile.registry import plugin_names
 from biped_walk.logs.bag.child_process import new_bag_folder
+from biped_walk.sim import flaws
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 
@@ -137,6 +138,8 @@ ROBOT_ARGUMENTS = {
 SIM_ARGUMENTS = {
     "robot": Argument(str, _ROBOT, "jvrc1"),
     "enable": Argument(_flag, _ENABLE, "true"),
+    "flaws": Argument(_one_of(*flaws.PRESETS), "a preset of the flaws of real hardware"),
+    "conditions": Argument(str.split, "KEY=VALUE ... of the simulation, such as backlash=0.005"),
     "subnet": Argument(_flag, "do not keep discovery to this computer", "false"),
     **_SHARED,
 }

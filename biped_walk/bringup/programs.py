@@ -28,6 +28,7 @@ from biped_walk.bringup.description import (
 from biped_walk.logs.bag.child_process import check_recording
 from biped_walk.parts import PARTS, with_parts
 from biped_walk.runtime.install_advice import explain_import_error
+from biped_walk.sim.flaws import choose_conditions
 
 PACKAGE = "biped_walk"
 BALANCER = "balance_controller"
@@ -95,10 +96,15 @@ def sim_programs(values: Values) -> list[Program]:
     """Return the programs for the simulator."""
     with _needing("sim", "sim.launch.py"):  # or else the nodes would wait for a dead simulator
         importlib.import_module("mujoco")
-    profile = _checked_profile(values)
+    profile, settings = _checked_profile(values), values["conditions"] or []
+    if choose_conditions(profile.scale, values["flaws"], settings).engine == "pybullet":
+        with _needing("bullet", "sim.launch.py"):
+            importlib.import_module("biped_walk.sim.bullet_engine")
+    words = ["sim", "--robot", values["robot"], *(f"--condition={each}" for each in settings)]
+    words += [f"--flaws={values['flaws']}"] if values["flaws"] else []
     description = read_description(profile)
     weld_all_but_legs(description, profile)
-    simulator = Program(PACKAGE, "biped", "simulator", ["sim", "--robot", values["robot"]])
+    simulator = Program(PACKAGE, "biped", "simulator", words)
     extras = [_state_publisher(values, description), *_gamepad_driver(values, profile)]
     extras = [replace(program, optional=True) for program in extras]
     return [*_recorder(values), simulator, *_four_nodes(values), *extras, *_rviz(values)]

@@ -7,6 +7,8 @@ import sys
 from argparse import Namespace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from biped_core.errors import BipedError, suggest
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
@@ -54,6 +56,16 @@ _PARTS = _USUAL | {
         "causes:measure_causes",
         "Of ten walks: named right, wrongly, not at all; and falls (minutes)",
     ),
+    "flaws": _Part(
+        "flaws:measure_flaws",
+        "Flawed robots: told nothing at 0.3 m/s, then calibrated (minutes)",
+        ("profile", "seed"),
+    ),
+    "flaw_limits": _Part(
+        "flaws:measure_flaw_limits",
+        "Limits of the flawed robots, calibrated (minutes)",
+        ("profile", "seed"),
+    ),
     "list_push": _Part(
         "pushes:measure_list_pushes", "Largest push [N s] on a footstep list (minutes)"
     ),
@@ -65,6 +77,11 @@ _PARTS = _USUAL | {
     "methods": _Part(
         "methods:measure_methods",
         "Each gait generator on one route; a ratio is to takenaka's (minutes)",
+    ),
+    "random_flaws": _Part(
+        "flaws:measure_random_flaws",
+        "Random robots, calibrated, at 0.5 m/s; errors: robots, within, median, worst (minutes)",
+        ("profile", "count", "seed"),
     ),
     "recording": _Part(
         "latency:measure_recording", "The latency, without and with the recorder", _NAMED
@@ -131,7 +148,15 @@ def _measure(part: _Part, profile: Profile, arguments: Namespace) -> Any:
 
 
 def _print(figures: dict[str, Any]) -> None:
+    """Print a row for each figure: a number, a list, or numbers by the names of the columns."""
+    if isinstance(first := next(iter(figures.values()), None), dict):
+        print(" " * 32, *(f"{name:>7}" for name in first))
     for key, value in figures.items():
-        numbers = value if isinstance(value, list) else [value]
-        texts = (f"{each:7.0f}" if abs(each) >= 1000 else f"{each:7.4g}" for each in numbers)
-        print(f"  {key:30}", *texts, flush=True)
+        numbers = value.values() if isinstance(value, dict) else np.atleast_1d(value)
+        print(f"  {key:30}", *map(_cell, numbers), flush=True)
+
+
+def _cell(number: float | None) -> str:
+    if number is None:
+        return f"{'-':>7}"
+    return f"{number:7.0f}" if abs(number) >= 1000 else f"{number:7.4g}"

@@ -15,7 +15,7 @@ from biped_walk.demo.drive import DrivenRobot, drive_route
 from biped_walk.demo.one_process import in_one_process
 from biped_walk.parts import with_parts
 from biped_walk.runtime.install_advice import explain_import_error, ros_import_error
-from biped_walk.sim.conditions import Conditions
+from biped_walk.sim.flaws import choose_conditions
 from biped_walk.sim.picture import Signals, check_picture, draw_walk
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import Trace
@@ -24,9 +24,10 @@ from biped_walk.sim.trace import Trace
 def run(arguments: Namespace) -> int:
     """Walk the route, draw it and print a summary."""
     profile = with_parts(load_profile(arguments.robot), chosen_parts(arguments))
+    conditions = choose_conditions(profile.scale, arguments.flaws, arguments.condition)
     check_picture(arguments.picture)
     robot, started = build_robot(profile), time.monotonic()
-    simulator, signals = Simulator(profile, robot.stance_angles, Conditions()), Signals(robot)
+    simulator, signals = Simulator(profile, robot.stance_angles, conditions), Signals(robot)
     no_ros = ros_import_error()
     with _start(arguments, profile, simulator, no_ros) as driven:
         trace = Trace(drive_route(driven, signals), profile.sole.size)

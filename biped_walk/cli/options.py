@@ -4,6 +4,7 @@ import math
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from biped_core.profile.registry import DEFAULT_METHOD, plugin_names
 from biped_walk.evaluation.papers import PAPERS
 from biped_walk.export.motion import DEFAULT_RATE
 from biped_walk.parts import PARTS
+from biped_walk.sim.flaws import PRESETS
 
 _ROS = "; --ros-args may follow"
 _DEFAULT = "(default: %(default)s)"
@@ -76,6 +78,11 @@ def _add_shared(commands: _Parsers) -> None:
     for kind in PARTS:
         about = f"one of {', '.join(plugin_names(kind))} (default: the profile's)"
         add("demo run scenario", f"--{kind}", help=_literal(about))
+    about = "give the simulated robot a preset of the flaws of real hardware"
+    add("demo sim scenario", "--flaws", choices=PRESETS, help=about)
+    about = "set one condition of the simulation, such as backlash=0.005; may be repeated"
+    repeated = {"action": "append", "default": [], "metavar": "KEY=VALUE"}
+    add("demo sim scenario", "--condition", **repeated, help=about)
     about = "a new folder for a bag"
     add("demo run sim", "--record", type=Path, metavar="DIR", help=about)
     about += "; for several scenarios, one in DIR for each"
@@ -115,10 +122,14 @@ def _add_bench(commands: _Parsers) -> None:
     commands["papers"].add_argument("names", nargs="*", help=f"{', '.join(PAPERS)} (default: all)")
     add = commands["bench"].add_argument
     about = "tick, placo, deadlines, load, latency, odometry, speed, slope, delay, push (default: "
-    about += "those); causes, list_push, memory, methods, recording, report, robots, soak"
+    about += "those); causes, flaws, flaw_limits, list_push, memory, methods, random_flaws, "
+    about += "recording, report, robots, soak"
     add("parts", nargs="*", help=about)
     add("--hours", type=float, default=1.0, help="simulated in the soak (default: 1)")
-    add("--seed", type=int, default=0, help="of its first episode (default: 0)")
+    about = f"of the robots of random_flaws {_DEFAULT}"
+    add("--count", type=partial(_whole, 1), default=100, help=about)
+    about = f"of the soak's first episode, or of the first flawed robot {_DEFAULT}"
+    add("--seed", type=partial(_whole, 0), default=0, help=about)
     about = "a virtual environment with PlaCo (default: the one that `make bench` makes)"
     add("--placo", type=Path, default=Path(sys.prefix, "placo"), metavar="DIR", help=about)
 
@@ -154,6 +165,7 @@ def _add_robot(commands: _Parsers) -> None:
     robot.add_argument("profile", nargs="?", metavar="PROFILE", help="the same as --robot")
     robot.add_argument("--robot", help=_ROBOT)
     add = commands["check"].add_argument
+    add("--ideal", action="store_true", help="leave out the flawed robots, which take longer")
     add("--live", action="store_true", help="listen to a real robot's topics, and send nothing")
     add("--sway", action="store_true", help="with --live: also MOVE the robot, in a gentle sway")
     about = "with --live: how long to wait for the topics (default: %(default)g)"
@@ -171,6 +183,12 @@ def _metres(text: str) -> float:
 
 def _seconds(text: str) -> float:
     return _number(text, 0.0, "seconds above 0")
+
+
+def _whole(least: int, text: str) -> int:
+    if not (text.isdecimal() and int(text) >= least):
+        raise ArgumentTypeError(f"{text!r} is not a whole number of {least} or more")
+    return int(text)
 
 
 def _number(text: str, above: float, expected: str) -> float:

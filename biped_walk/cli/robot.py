@@ -79,6 +79,12 @@ def _check(arguments: Namespace) -> int:
     for result in results:
         checklist.add(result)
     passed = checklist.facts["passed"]
+    if passed and not (arguments.live or arguments.ideal):
+        from biped_walk.onboard.tolerance import check_flawed
+
+        checklist.say("")
+        for sentence in check_flawed(profile, checklist.facts):
+            checklist.say(sentence)
     checklist.say("", f"Verdict: {_VERDICTS[arguments.live, passed]}")
     if arguments.json:
         print(json.dumps(checklist.facts))

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import sys
 from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
@@ -13,8 +14,11 @@ from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
 from biped_walk.cli.options import chosen_parts
 from biped_walk.parts import with_parts
+from biped_walk.sim.conditions import EngineError
+from biped_walk.sim.flaws import choose_conditions
 from biped_walk.sim.picture import Signals, check_picture, draw_walk
 from biped_walk.sim.scenario import Scenario, built_in_scenarios, load_scenario
+from biped_walk.sim.simulator import engine_of
 from biped_walk.sim.trial import compile_first, in_parallel, run_scenario
 from biped_walk.terminal import printable
 from biped_walk.walker import check_bag_folder
@@ -23,7 +27,7 @@ from biped_walk.walker import check_bag_folder
 def run(arguments: Namespace) -> int:
     """Print a line for each scenario."""
     profile = with_parts(load_profile(arguments.robot), chosen_parts(arguments))
-    scenarios = {name: load_scenario(name) for name in arguments.names or built_in_scenarios()}
+    scenarios = _scenarios(profile, arguments)
     if arguments.pictures:
         check_picture(arguments.pictures / "walk.png")
     bags = _bags(arguments.record, list(scenarios))
@@ -40,6 +44,22 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps(results))
     return int(not all(result["passed"] for result in results.values()))
+
+
+def _scenarios(profile: Profile, arguments: Namespace) -> dict[str, Scenario]:
+    """Return those that are named, or else each built-in one that the engine can simulate."""
+    chosen = profile.scale, arguments.flaws, arguments.condition
+    choose_conditions(*chosen)  # so that no file is blamed for a mistake on the command line
+    scenarios = {}
+    for name in arguments.names or built_in_scenarios():
+        try:
+            scenarios[name] = load_scenario(name, *chosen)
+            engine_of(scenarios[name].conditions)  # fails now if its package is missing
+        except EngineError as error:
+            if arguments.names:
+                raise
+            print(printable(f"Left out: {error}"), file=sys.stderr)
+    return scenarios
 
 
 def _bags(folder: Path | None, names: list[str]) -> dict[str, Path]:

@@ -9,7 +9,7 @@ from biped_core.ros.loop import Loop
 from biped_core.ros.stage import ros_node
 from biped_walk.logs.bag.child_process import recorder
 from biped_walk.runtime.network import default_to_localhost
-from biped_walk.sim.conditions import Conditions
+from biped_walk.sim.flaws import choose_conditions
 from biped_walk.sim.node import SimulatorNode
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import has_fallen
@@ -19,7 +19,8 @@ from biped_walk.view.child_process import viewer
 def run(arguments: Namespace) -> int:
     """Serve until interrupted, or until the robot has fallen."""
     profile = load_profile(arguments.robot)
-    simulator = Simulator(profile, build_robot(profile).stance_angles, Conditions())
+    conditions = choose_conditions(profile.scale, arguments.flaws, arguments.condition)
+    simulator = Simulator(profile, build_robot(profile).stance_angles, conditions)
     standing = simulator.truth()
     view = viewer(arguments, arguments.ros_args)
     default_to_localhost()

@@ -14,9 +14,8 @@ from biped_walk.sim.trial import run_scenario
 
 def check_simulated(profile: Profile) -> Iterator[Result]:
     """Yield each check as it ends, judged by the simulator's truth."""
-    body = measure_body(profile)
-    speed = min(NOMINAL_FROUDE * froude_speed(body.legs[LEFT].length), profile.steps.max_forward)
-    impulse = float(body.mass) * speed
+    speed = nominal_speed(profile)
+    impulse = float(measure_body(profile).mass) * speed
     walk = straight_walk(speed, (5.0, 10.0), tolerance=0.15, duration=14.0)
     pushed = pushed_stand(impulse, (2.0, 6.0), duration=11.0)
     for name, task, scenario in (
@@ -25,6 +24,12 @@ def check_simulated(profile: Profile) -> Iterator[Result]:
         ("push", f"Take {impulse:.3g} N s from behind, and from the side", pushed),
     ):
         yield Result(name, task, run_scenario(profile, scenario).failures)
+
+
+def nominal_speed(profile: Profile) -> float:
+    """Return the speed [m/s] of the checks' walks."""
+    leg = measure_body(profile).legs[LEFT].length
+    return min(NOMINAL_FROUDE * froude_speed(leg), profile.steps.max_forward)
 
 
 def straight_walk(

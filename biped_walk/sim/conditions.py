@@ -16,6 +16,10 @@ _LACKS = {  # the conditions that each engine cannot simulate
 }
 
 
+class EngineError(ProfileError):
+    """The engine cannot simulate the conditions."""
+
+
 @dataclass(frozen=True)
 class Block:
     """A box that lies on the floor: a board, or a tread of a stair."""
@@ -73,7 +77,7 @@ class Conditions:
             key for key in _LACKS[self.engine] if getattr(self, key) != getattr(Conditions, key)
         ]
         if given:
-            raise ProfileError(
+            raise EngineError(
                 f"the engine {self.engine} cannot simulate {', '.join(given)}, as its servos and "
                 "its contact are rigid; leave that out, or use the engine mujoco"
             )

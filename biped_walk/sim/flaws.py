@@ -1,14 +1,17 @@
 """Robots with the flaws of real hardware. The sizes are estimates for one as large as JVRC-1."""
 
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from biped_core.errors import ProfileError, suggest
+from biped_core.files.yaml_file import RawSection
 from biped_core.profile.scaling import Dimension, Scale, rounded
 from biped_walk.sim.conditions import TIME_STEP, Conditions
 
+REFERENCE = Conditions()
 ORDINARY = Conditions(
     gear_friction=3.0,
     encoder_error=0.003,
@@ -38,7 +41,7 @@ _OPTIONAL = {  # the range of each flaw that half of the random robots have
     "contact_time": (0.003, 0.006),
     "waist_servo": (0.75, 1.5),
 }
-_TORQUE, _DAMPING = Dimension(m=2, s=-2, kg=1), Dimension(m=2, s=-1, kg=1)
+TORQUE, _DAMPING = Dimension(m=2, s=-2, kg=1), Dimension(m=2, s=-1, kg=1)
 
 
 def random_flaws(seed: int) -> Conditions:
@@ -61,7 +64,7 @@ def sized(flaws: Conditions, scale: Scale) -> Conditions:
     """Return `flaws` with their torques made to suit the robot `scale`. Times and angles stay."""
     if flaws.engine != "mujoco":  # which alone has such flaws
         return flaws
-    torque, damping = _TORQUE.factor(scale), _DAMPING.factor(scale)
+    torque, damping = TORQUE.factor(scale), _DAMPING.factor(scale)
     return replace(
         flaws,
         gear_friction=torque * flaws.gear_friction,
@@ -72,13 +75,29 @@ def sized(flaws: Conditions, scale: Scale) -> Conditions:
     )
 
 
-def with_preset(given: Conditions, name: str, scale: Scale) -> Conditions:
-    """Return the preset `name`, sized to `scale`, with each condition that was given instead.
+def choose_conditions(
+    scale: Scale, preset: str | None, settings: Iterable[str] = (), given: Conditions = REFERENCE
+) -> Conditions:
+    """Return a preset, with the conditions that were given laid over it.
 
-    As in `scale_defaults`, one that was left out still holds the very object that is its default.
+    Args:
+        scale: Of the robot, to which the preset is sized.
+        preset: Its name, or None for the reference conditions.
+        settings: Each is KEY=VALUE, as on a command line. They win over `given`.
+        given: As read from a file. As in `scale_defaults`, a key that the file leaves out still
+            holds the very object that is its default.
     """
-    if name not in PRESETS:
-        raise ProfileError(f"flaws is {name!r}, which is no preset; {suggest(name, PRESETS)}")
-    values = {each: getattr(given, each.name) for each in fields(given)}
-    changes = {each.name: value for each, value in values.items() if value is not each.default}
-    return replace(sized(PRESETS[name], scale), **changes)
+    if preset is not None and preset not in PRESETS:
+        raise ProfileError(f"flaws {preset!r} is no preset; {suggest(preset, PRESETS)}")
+    texts = {}
+    for setting in settings:
+        key, equals, texts[key] = setting.partition("=")
+        if not equals:
+            raise ProfileError(f"the condition {setting!r} must be KEY=VALUE, such as delay=0.02")
+    changes = {
+        each.name: getattr(layer, each.name)
+        for layer in (given, RawSection(texts).read(Conditions, "conditions"))
+        for each in fields(layer)
+        if getattr(layer, each.name) is not each.default
+    }
+    return replace(sized(PRESETS[preset], scale) if preset else REFERENCE, **changes)

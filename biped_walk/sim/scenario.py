@@ -1,6 +1,7 @@
 """A scenario: commands, pushes and conditions in a small file, and what is expected of the walk."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -8,13 +9,17 @@ from pathlib import Path
 from biped_core.errors import ProfileError, suggest
 from biped_core.files.yaml_file import number, read_yaml
 from biped_core.profile.loading import config_folder
+from biped_core.profile.scaling import Scale
 from biped_walk.sim.conditions import Conditions
+from biped_walk.sim.flaws import choose_conditions
 from biped_walk.walker import Walker
 from step_planner.footholds import Footstep
 from step_planner.planner import StepPlanner
 
 FORMAT = 1
 PUSH_TIME = 0.1  # [s]
+
+_JVRC1 = Scale()
 
 Triple = tuple[float, float, float]
 Foothold = tuple[str, float, float, float, float]  # side, x, y, z [m], yaw [rad]
@@ -87,7 +92,7 @@ class Scenario:
 
     format: int = FORMAT
     duration: float = number(low=1.0, high=36000.0)  # [s]
-    seed: int = number(0)  # of the sensors' noise
+    seed: int = number(0)  # of the sensors' noise, and of the random errors among the flaws
     conditions: Conditions = Conditions()
     commands: tuple[Command, ...] = ()
     pushes: tuple[Push, ...] = ()
@@ -106,15 +111,37 @@ class Scenario:
             )
 
 
+@dataclass(frozen=True, kw_only=True)
+class _File(Scenario):
+    """A scenario as its file gives it."""
+
+    flaws: str | None = None  # a preset, over which the `conditions` are laid
+
+
 def built_in_scenarios() -> dict[str, Path]:
     """Return the files of the built-in scenarios, by name."""
     return {path.stem: path for path in sorted(config_folder().glob("scenarios/*.yaml"))}
 
 
-def load_scenario(name: str) -> Scenario:
-    """Return a built-in scenario by its name, or any other by its path."""
+def load_scenario(
+    name: str, scale: Scale = _JVRC1, flaws: str | None = None, settings: Iterable[str] = ()
+) -> Scenario:
+    """Return a scenario, with its preset of flaws worked into its conditions.
+
+    Args:
+        name: A built-in name, or a path.
+        scale: Of the robot, to which the preset is sized.
+        flaws: A preset in place of the file's.
+        settings: Conditions as KEY=VALUE, which win over the file's.
+    """
     built_in = built_in_scenarios()
     path = built_in.get(name, Path(os.path.expanduser(name)))
     if not os.path.exists(path):
         raise ProfileError(f"scenario {name!r} is no file, nor built in; {suggest(name, built_in)}")
-    return read_yaml(path, Scenario, FORMAT)
+    values = dict(vars(read_yaml(path, _File, FORMAT)))
+    preset, given = values.pop("flaws"), values.pop("conditions")
+    try:
+        conditions = choose_conditions(scale, flaws or preset, settings, given)
+    except ProfileError as error:
+        raise type(error)(f"{path}: {error}") from None
+    return Scenario(**values, conditions=conditions)

@@ -156,7 +156,7 @@ def _unmet(scenario: Scenario, trace: Trace) -> list[str]:
         (vx, vy, wz), found = speed.velocity, trace.velocity(*speed.during)
         linear = math.dist(found[:2], (vx, vy)) / (math.hypot(vx, vy) or _SLOW)
         if max(linear, abs(found[2] - wz) / (abs(wz) or 2 * _SLOW)) > speed.tolerance:
-            unmet.append(f"the velocity was {_rounded(found)}; expected {speed.velocity}")
+            unmet.append(f"the velocity was {_rounded(found)}; expected {_rounded(speed.velocity)}")
     if end := scenario.expect_end:
         found = trace.end_pose
         misses = math.dist(found[:2], end.pose[:2]), abs(wrap(found[2] - end.pose[2]))

@@ -19,7 +19,7 @@ _DELAYS = (0, 5, 10, 20, 50)  # [ms]
 
 def measure_speed(profile: Profile) -> dict[str, float]:
     """Return the top speed [m/s]."""
-    return {"forward": top_speed(profile, Conditions().delay)}
+    return {"forward": top_speed(profile, Conditions())}
 
 
 def measure_slope(profile: Profile) -> dict[str, float]:
@@ -30,20 +30,22 @@ def measure_slope(profile: Profile) -> dict[str, float]:
 
 def measure_delay(profile: Profile) -> dict[str, float]:
     """Return the top speed [m/s] by the delay of the commands."""
-    speeds = in_parallel(partial(top_speed, profile), [delay / 1000 for delay in _DELAYS])
+    speeds = in_parallel(
+        partial(top_speed, profile), [Conditions(delay=ms / 1000) for ms in _DELAYS]
+    )
     return {f"{delay}_ms": speed for delay, speed in zip(_DELAYS, speeds, strict=True)}
 
 
-def top_speed(profile: Profile, delay: float) -> float:
-    """Return the highest speed [m/s] held within 5 % or 1 cm/s, with commands `delay` [s] late.
+def top_speed(profile: Profile, conditions: Conditions, seed: int = 0) -> float:
+    """Return the highest speed [m/s] held within 5 % or 1 cm/s.
 
     The profile's own speed limit is lifted for the search.
     """
 
     def passes(speed: float) -> bool:
         steps = replace(profile.steps, max_forward=max(speed, profile.steps.max_forward))
-        walk = ramped_walk(profile, speed, Conditions(delay=delay), max(0.05, 0.01 / speed))
-        return _passes(replace(profile, steps=steps), walk)
+        walk = ramped_walk(profile, speed, conditions, max(0.05, 0.01 / speed))
+        return _passes(replace(profile, steps=steps), replace(walk, seed=seed))
 
     return largest(passes, 0.05)
 

@@ -25,7 +25,7 @@ from biped_walk.sim.trial import in_parallel, run_scenario
 PUSHED_SPEED = 0.3  # [m/s]
 LINGER = 0.6  # [s] after a list is `done`, in which the robot must stand still
 
-_DIRECTIONS = [float(degrees) for degrees in range(0, 360, 45)]
+DIRECTIONS = [float(degrees) for degrees in range(0, 360, 45)]
 _WALK_PHASES = 10  # over two steps
 _LIST_PHASES = 4  # over one step; the next is its mirror image
 _STEPS = 6  # of the list
@@ -55,11 +55,11 @@ def measure_list_pushes(profile: Profile) -> dict[str, list[float]]:
 def _table(
     profile: Profile, survives: _Survives, moments: dict[str, Any]
 ) -> dict[str, list[float]]:
-    jobs = [(direction, moment) for moment in moments.values() for direction in _DIRECTIONS]
+    jobs = [(direction, moment) for moment in moments.values() for direction in DIRECTIONS]
     impulses = in_parallel(partial(_largest_push, profile, survives), jobs)
-    rows = {"direction_deg": _DIRECTIONS}
+    rows = {"direction_deg": DIRECTIONS}
     for count, name in enumerate(moments, 1):
-        rows[name] = list(islice(impulses, len(_DIRECTIONS)))
+        rows[name] = list(islice(impulses, len(DIRECTIONS)))
         print(f"  [{count}/{len(moments)}]", end="\r", file=sys.stderr, flush=True)
     return rows
 
