@@ -77,6 +77,8 @@ def _extras(arguments: Namespace) -> list[str]:
     for option, more in _EXTRAS_OF_OPTIONS.items():
         if getattr(arguments, option, None):
             extras += more
+    if getattr(arguments, "flaws", None) == "rigid":
+        extras += ["bullet"]
     if arguments.command == "pad" and not arguments.keyboard:
         extras += ["pad"]
     if arguments.command == "view" and not arguments.rviz:

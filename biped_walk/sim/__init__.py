@@ -1,1 +1,5 @@
-"""The MuJoCo simulator, and the scenarios that are run in it."""
+"""The simulator, and the scenarios that are run in it.
+
+Read simulator.py, then conditions.py and flaws.py. The physics is an engine's: mujoco_engine.py,
+with world.py and mechanism.py, or bullet_engine.py. Around either, signals.py adds lag and noise.
+"""

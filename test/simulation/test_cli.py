@@ -15,6 +15,14 @@ def test_bench_finds_a_slope_beyond_5_degrees(tmp_path):
     assert min(figures["slope"].values()) >= 5
 
 
+def test_a_condition_on_the_command_line_reaches_the_simulated_robot(command, tmp_path):
+    (tmp_path / "stand.yaml").write_text("duration: 3")
+    words = "scenario", "stand.yaml", "--flaws", "ordinary"
+    assert command(*words)[0] == 0
+    status, out, _ = command(*words, "--condition", "servo_gain=0.01")
+    assert (status, "fell" in out) == (1, True)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -25,6 +33,10 @@ def test_bench_finds_a_slope_beyond_5_degrees(tmp_path):
         (["scenario", "tern"], "did you mean 'turn'"),
         (["scenario", "--method", "kan"], "did you mean 'kang'"),
         (["sim", "--port", "0"], "add --view"),
+        (["sim", "--condition", "backlash"], "must be KEY=VALUE"),
+        (["demo", "--condition", "baklash=1"], "did you mean 'backlash'"),
+        (["scenario", "--condition", "delay=-1"], "biped: conditions.delay is -1; it must be from"),
+        (["scenario", "soft_floor", "--flaws", "rigid"], "pybullet cannot simulate contact_time"),
         (["bench", "sped"], "did you mean 'speed'"),
     ],
 )

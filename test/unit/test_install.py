@@ -77,6 +77,7 @@ def test_on_a_bare_install_each_command_names_all_that_it_lacks(tmp_path):
         "pad": {"ros", "pad"},
         "pad --keyboard": {"ros"},
         "scenario turn": {"sim"},
+        "scenario turn --flaws rigid": {"sim", "bullet"},
         "scenario turn --record bag": {"sim", "bags"},
         "robot check jvrc1 --json": {"sim"},
         "robot check jvrc1 --live --json": {"ros"},
@@ -145,4 +146,10 @@ def test_every_import_is_declared_for_pip_and_for_rosdep():
     keys = [key.text for key in ET.parse(ROOT / "package.xml").iter("exec_depend")]
     by_rosdep = {key.removeprefix("python3-").removesuffix("-pip") for key in keys}
     by_rosdep |= {"mcap", "lz4", "zstandard"} if "mcap-ros2-support" in keys else set()
-    assert imported - by_rosdep == {"plotly", "viser", "trimesh", "PIL"}  # see docs/install.md
+    assert imported - by_rosdep == {
+        "plotly",
+        "viser",
+        "trimesh",
+        "PIL",
+        "pybullet",
+    }  # see install.md

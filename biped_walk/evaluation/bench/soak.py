@@ -113,10 +113,8 @@ KINDS = {
 
 def measure_soak(profile: Profile, hours: float, seed: int) -> dict[str, list[float]]:
     """Return episodes, falls, pushed falls and leaps: by kind, in all, and per simulated hour."""
-    if not (0.0 < hours <= 1000.0 and seed >= 0):
-        raise BipedError(
-            f"--hours is {hours:g} and --seed {seed}; give over 0 and up to 1000 h, and 0 or more"
-        )
+    if not 0.0 < hours <= 1000.0:
+        raise BipedError(f"--hours is {hours:g}; give over 0 and up to 1000")
     rows, simulated = {kind: np.zeros(4) for kind in KINDS}, 0.0
     jobs = zip(cycle(KINDS), range(seed, seed + math.ceil(3600.0 * hours)), strict=False)
     with progress_bar("Soaking", round(3600.0 * hours), " s") as bar:

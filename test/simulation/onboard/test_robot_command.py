@@ -7,6 +7,8 @@ import pytest
 
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import load_profile
+from biped_walk.onboard import tolerance
+from biped_walk.sim.conditions import Conditions
 
 SOLE = "--sole-size", "0.2", "0.084", "--sole-at", "0.038", "0", "-1.077e-1"
 
@@ -35,10 +37,22 @@ def test_a_new_profile_is_short_says_what_was_guessed_and_passes_its_check(biped
         [index] = [i for i, line in enumerate(lines) if f"{key}:" in line]
         assert "guessed" in lines[index - ("#" not in lines[index])]
 
-    status, facts, _ = biped("robot", "check", "r.yaml", "--json")
+    status, facts, _ = biped("robot", "check", "r.yaml", "--json", "--ideal")
     assert (status, facts["passed"], list(facts["checks"])) == (0, True, ["stand", "walk", "push"])
     assert facts["mass"] == pytest.approx(62.4)
     assert facts["com_height"] == pytest.approx(made.stance.com_height, abs=1e-3)
+
+
+@pytest.mark.slow
+def test_the_check_says_which_flaws_are_tolerated_and_passes_whatever_they_show(biped, monkeypatch):
+    monkeypatch.setattr(tolerance, "_DELAYS", (0.004, 0.3, 0.005))
+    monkeypatch.setitem(tolerance._SPRINGS, "hip_stiffness", (30.0,))
+    monkeypatch.setitem(tolerance._SPRINGS, "mount_stiffness", (6000.0,))
+    monkeypatch.setitem(tolerance.PRESETS, "late", Conditions(delay=0.3))
+    status, facts, _ = biped("robot", "check", "jvrc1", "--json")
+    assert (status, facts["passed"], list(facts["checks"])) == (0, True, ["stand", "walk", "push"])
+    assert (facts["flaws"]["late"]["passed"], facts["flaws"]["stated"]["passed"]) == (False, True)
+    assert facts["tolerates"] == {"delay": 0.004, "hip_stiffness": None, "mount_stiffness": 6000.0}
 
 
 def test_a_robot_that_cannot_stand_fails_its_check(biped, edited_profile):

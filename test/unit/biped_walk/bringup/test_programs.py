@@ -11,6 +11,7 @@ from biped_core.ros.stage import ros_node
 from biped_core.ros.topics import STAGES
 from biped_walk.bringup.arguments import ROBOT_ARGUMENTS, SIM_ARGUMENTS, read_arguments
 from biped_walk.bringup.programs import robot_programs, sim_programs
+from biped_walk.cli.options import make_parser
 from biped_walk.runtime.network import private_network
 
 EXAMPLE = config_folder() / "ros2_control/jvrc1.urdf.xacro"
@@ -213,3 +214,13 @@ def test_the_profile_of_a_xacro_is_launched_by_its_path(edited_profile, profile,
     assert made["biped"].arguments[-1] == path
     joints = description_of(made["robot_state_publisher"]).findall("joint[@type='revolute']")
     assert {joint.get("name") for joint in joints} == set(profile.joint_names)
+
+
+def test_the_simulator_gets_its_flaws_and_bad_ones_start_nothing():
+    given = {"flaws": "bush", "conditions": "delay=0.01  backlash=0.005"}
+    programs = sim_programs(read_arguments(SIM_ARGUMENTS, given) | {"use_sim_time": True})
+    [words] = [program.arguments for program in programs if program.name == "simulator"]
+    parsed = make_parser().parse_args(words)
+    assert (parsed.flaws, parsed.condition) == ("bush", ["delay=0.01", "backlash=0.005"])
+    with pytest.raises(BipedError, match="pybullet cannot simulate backlash"):
+        sim_programs(read_arguments(SIM_ARGUMENTS, given | {"flaws": "rigid"}))
