@@ -45,10 +45,12 @@ def add_passive_joints(spec: Any, at_zero: Any, profile: Profile, conditions: Co
 
     Each is one more hinge of the link that a servo moves. A mount turns about its sole's box.
     """
+    # MuJoCo 3.11 finds the wrong joint by its name once another has been added.
+    joints = {name: spec.joint(name) for name in profile.joint_names}
     for leg, sole in ((profile.left_leg, "left_sole"), (profile.right_leg, "right_sole")):
         yaw = max(leg[:3], key=lambda name: abs(at_zero.joint(name).xaxis[2]))
         for name in leg:
-            joint = spec.joint(name)
+            joint = joints[name]
             if conditions.backlash:
                 joint.parent.add_joint(
                     axis=joint.axis,

@@ -159,7 +159,7 @@ def test_with_a_radius_a_shin_meets_the_other_leg_and_a_knee_the_ground(plant, p
         simulators = plant(bare), plant(replace(bare, leg_radius=0.05))
         for simulator in simulators:
             simulator.push(100.0 * bool(conditions.get("blocks")))
-            hold(simulator, 0.6, change)
+            hold(simulator, 0.8, change)
         return [simulator.truth() for simulator in simulators]
 
     crossed = np.zeros(12)
