@@ -12,7 +12,7 @@ from biped_core.model.robot import Robot
 
 _MOVED = 0.3  # [of the unanswered travel that is allowed] by which a joint is seen to move
 _ALONE = 4.0  # times that travel for one joint: its load may hold it back while the others move
-_ANSWER_TIME = 0.02  # [s] beyond `balance.lead`, in which a joint begins to follow
+_ANSWER_TIME = 0.02  # [s] beyond its lag, in which a joint begins to follow
 _RESTED = 0.3  # [s] for which a trunk has been still, if the joints are and not just their readings
 _AT_REST = 0.05  # [rad/s] of that trunk
 
@@ -43,14 +43,14 @@ class Tracking(Record):
 
 @kernel
 def joints_are_off(
-    robot: Robot, tracking: Tracking, sensing: Sensing, after_gap: bool, dt: float
+    robot: Robot, tracking: Tracking, sensing: Sensing, after_gap: bool, lag: float, dt: float
 ) -> bool:
     """Return whether targets have moved on while no joint has, as when their controller is off.
 
     That needs no large error, which a working joint also has when it is late, soft or struck.
     A gap in the samples hides how the joints answered, so the watch begins anew after it.
     """
-    limit, patience = robot.safety.max_unanswered, robot.balance.lead + _ANSWER_TIME
+    limit, patience = robot.safety.max_unanswered, lag + _ANSWER_TIME
     resting = norm(vec(sensing.readings.imu_gyro)) < _AT_REST
     tracking.rested = tracking.rested + dt if resting else 0.0
     worst_flaw = FROZEN if tracking.rested > _RESTED else VALID

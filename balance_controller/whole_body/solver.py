@@ -7,6 +7,7 @@ from balance_controller.interfaces import (
     Reference,
     SoleCommand,
 )
+from balance_controller.stabilization.gains import gains_in_force
 from balance_controller.whole_body.torques import joint_torque
 from biped_core.compute.jit import compiled, kernel
 from biped_core.geometry.spatial import inner, mat, raised, vec
@@ -48,6 +49,7 @@ def _solve(
     solve_ik(robot, posture, vec(body.com), mat(body.trunk_rotation), soles)
 
     planned, trunk_rate = reference.ahead, raised(state.trunk_rate, 0.0)
+    damping = gains_in_force(robot, reference).trunk_damping
     for side in range(2):
         chain, wrench = posture.chains[side], body.soles[side].wrench
         contact = soles[side].position + raised(wrench.cop, 0.0), vec(planned.force) * wrench.share
@@ -58,7 +60,7 @@ def _solve(
             joints.torques[joint] = joint_torque(robot, chain, side, index, contact, accelerations)
             # The trunk oscillates on the servos of the loaded hip, so those damp its rate.
             rate = inner(trunk_rate, vec(link.axis)) if index < KNEE else 0.0
-            joints.offsets[joint] = robot.balance.trunk_damping * rate * wrench.share
+            joints.offsets[joint] = damping * rate * wrench.share
 
 
 @kernel

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from biped_core.compute.jit import kernel
 from biped_core.compute.record import Record, Triple
-from biped_core.geometry.spatial import GRAVITY, UP, put, raised, vec
+from biped_core.geometry.spatial import GRAVITY, UP, flat, put, raised, vec
 from biped_core.messages.plan import Foot, Plan, feet_at, height_at, pendulum_at, with_feet, zmp_at
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
@@ -64,6 +64,13 @@ def as_foot(foot: FootSetpoint, max_load: float) -> Foot:
     """Return the foot as `feet_at` gives it, but with that `max_load`."""
     position, velocity = vec(foot.position), vec(foot.velocity)
     return Foot(position, velocity, vec(foot.acceleration), foot.yaw, foot.phase, max_load)
+
+
+@kernel
+def pivot_of(robot: Robot, setpoint: Setpoint) -> complex:
+    """Return the point [m] from which the pendulum's DCM diverges: x - x'' / omega^2."""
+    acceleration = flat(vec(setpoint.acceleration))
+    return flat(vec(setpoint.pendulum)) - acceleration * (1.0 / robot.masses.omega**2)
 
 
 @kernel

@@ -13,6 +13,7 @@ from balance_controller.estimation.base import (
 from balance_controller.estimation.dcm import measure_dcm
 from balance_controller.interfaces import Measurement
 from balance_controller.sensing.feet import note_free_foot
+from balance_controller.sensing.flex import Legs
 from balance_controller.sensing.health import IMU, JOINTS, Sensing
 from balance_controller.sensing.measurement import imu_velocity, measure, read_imu, soles_yaw
 from balance_controller.sensing.screen import screen
@@ -95,7 +96,7 @@ class Batch(Record):
     imu_yaw: float  # [rad] of its x axis in the IMU's world
     measurement: Measurement
     base: BaseFilter
-    chain: Chain
+    legs: Legs
 
 
 @compiled
@@ -108,11 +109,11 @@ def look_back(robot: Robot, batch: Batch) -> None:
         if math.isinf(sensing.ages[JOINTS] + sensing.ages[IMU]):
             continue
         read_imu(robot, sensing.readings, batch.imu_yaw, measurement)
-        measure(robot, sensing.readings, batch.chain, measurement)
+        measure(robot, sensing.readings, batch.legs, measurement)
         if not batch.placed:  # odom lies along the soles, and begins between them
             batch.imu_yaw, batch.placed = soles_yaw(measurement), True
             read_imu(robot, sensing.readings, batch.imu_yaw, measurement)
-            measure(robot, sensing.readings, batch.chain, measurement)
+            measure(robot, sensing.readings, batch.legs, measurement)
             place_at_rest(measurement, odom)
 
         on_left = max(measurement.soles[LEFT].load, _LEAST_LOAD)
@@ -134,7 +135,7 @@ def look_back(robot: Robot, batch: Batch) -> None:
         _note_trunk(trunk, measurement, facts)
         _note_soles(robot, trunk, of_imu, measurement, facts)
         for side in range(2):
-            _note_leg(robot, measurement, side, batch.chain, facts)
+            _note_leg(robot, measurement, side, batch.legs, facts)
 
 
 @kernel
