@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from balance_controller.calibration.calibrator import Calibrator
 from balance_controller.estimation.estimator import DcmEstimator
 from balance_controller.interfaces import (
     BodyCommand,
@@ -101,6 +102,9 @@ class Balancer:
         self._stabilizer = self._make_part("stabilizer", Stabilizer, DcmStabilizer, profile)
         self._solver = self._make_part("solver", Solver, IkSolver, profile)
         self._start_up = StartUp(robot, profile.joint_names, supervisor, self.clock, sway)
+        self.calibrator = Calibrator(
+            robot, supervisor, self.measurement, self.reference, self.estimate
+        )
         self._resync: Resync | None = None  # once joints have failed to follow, until a reset
         self._fault = ""  # until reset
         self._alarms = 0  # that have been raised since then
@@ -130,9 +134,7 @@ class Balancer:
             clock.gap,
             clock.lost,
         ):
-            self._estimator.update(measurement, reference, state)
-            self._stabilizer.update(state, reference, body)
-            self._solver.update(state, reference, body, joints)
+            self._feed_back()
         alarms = after_feedback(
             robot, supervisor, measurement, reference, state, body, joints, estimate
         )
@@ -143,6 +145,8 @@ class Balancer:
             self.fail(f"the sensors' clock is wrong: {clock.fault}")
         if clock.loss > self._max_loss and not (self._fault or alarms) and self.balancing:
             self.fail(describe_loss(clock.loss))
+        if self.calibrator.busy:
+            self.calibrator.update(now, self.balancing)
         if supervisor.mode != BALANCING:
             self._start_up_step(dt)
         if clock.now + 0.25 * dt < self._next_report:
@@ -152,6 +156,7 @@ class Balancer:
         disabled = not self.enabled and supervisor.has_balanced
         estimate.halted = halted = bool(self._fault or disabled)
         estimate.ready = supervisor.mode == BALANCING and (not halted or self.feed.is_stepping)
+        self.calibrator.obey(self._calibration_asked())
         return True
 
     def enable(self, enabled: bool) -> None:
@@ -222,6 +227,30 @@ class Balancer:
         elif feed.plan.time - feed.plan.heard > self._robot.safety.node_timeout:
             intent = State("stopping", "the step planner is silent")
         return intent if stepping else State("standing", intent.reason)
+
+    def _feed_back(self) -> None:
+        """Run the three parts, with a calibration's motion added to the input of each."""
+        state, reference, body = self.estimated_state, self.reference, self._body
+        calibrator = self.calibrator
+        if moving := calibrator.moving:
+            calibrator.before_estimator()
+        self._estimator.update(self.measurement, reference, state)
+        if moving:
+            calibrator.before_stabilizer(state)
+        self._stabilizer.update(state, reference, body)
+        if moving:
+            calibrator.before_solver(body)
+        self._solver.update(state, reference, body, self._joints)
+        if moving:
+            calibrator.after_solver(self._joints)
+
+    def _calibration_asked(self) -> int:
+        """Return the id of the task that asks for a calibration, or 0 if none may go on."""
+        feed, estimate = self.feed, self.estimate
+        task_id = int(feed.plan.memory.calibration)
+        if not task_id or estimate.halted or not estimate.ready or feed.is_silent:
+            return 0
+        return task_id * (feed.plan.time - feed.plan.heard <= self._robot.safety.node_timeout)
 
     def _make_part(
         self, kind: Kind, protocol: type, built_in: Callable[[Setup], Any], profile: Profile

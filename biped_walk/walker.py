@@ -173,6 +173,11 @@ class Walker:
         self._steps.hop(side, count, flight_time)
         self._note(journal.HOP, SIDES.index(side), min(count, _MOST_HOPS), flight_time)
 
+    def calibrate(self) -> None:
+        """Stop, sway gently for half a minute, and apply the `hardware` settings that it shows."""
+        self._steps.calibrate()
+        self._note(journal.CALIBRATE)
+
     @property
     def task(self) -> TaskStatus:
         """How the latest `follow`, `walk_to`, `jump` or `hop` is going, or how it ended."""

@@ -58,6 +58,7 @@ class GaitPlanner:
         """Plan anew from the time of `estimate`, and return whether there is a new plan."""
         now, playing, progress = estimate.time, estimate.playing, self.progress
         progress.time, progress.halted = now, estimate.halted
+        progress.calibration = estimate.calibration
         if footsteps.memory.known:
             self.plan.memory = progress.memory = footsteps.memory
         elif not progress.memory.known:  # both planners have been restarted

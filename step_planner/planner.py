@@ -12,6 +12,7 @@ from biped_core.messages.footsteps import BOTH, Footsteps, Limits, Progress
 from biped_core.messages.state import State
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import stance_soles
+from step_planner.calibration import Calibration
 from step_planner.commands import STOPPED, Pad, TimedVelocity, VelocityStream
 from step_planner.deviation import DeviationMonitor
 from step_planner.footholds import Footholds, Footstep, check_rows, rows_of
@@ -104,6 +105,10 @@ class StepPlanner:
         foot = hopping_foot(side)
         self._begin(Leaps(self._robot, self._progress.limits, foot, count, flight_time))
 
+    def calibrate(self) -> None:
+        """Stop, then have the balancer identify the robot."""
+        self._begin(Calibration(self._robot))
+
     def set_pad(self, pad: PadCommand) -> None:
         """Obey the gamepad for as long as this command of its is valid. A jump may be refused."""
         was_held, jumps = self._pad.velocity, self._pad.take(pad, self._progress.time)
@@ -153,8 +158,10 @@ class StepPlanner:
         self._end_commands(progress)
         if self._deviation.update(progress, self._moving, bool(self.footsteps.count)):
             self._give_up()
-        self.footsteps.leap.until = 0
+        self.footsteps.leap.until = self._memory.calibration = 0
         self._moving = self._plan_task(progress) or self._plan_velocity(progress)
+        if progress.calibration.moving:
+            self.footsteps.count = self.footsteps.leap.until = 0
         if self._moving:
             self._cause = ""
             self._deviation.clear()

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from biped_core.compute.record import Record
 from biped_core.geometry.pose import Pose
+from biped_core.messages.calibration import CalibrationReport
 from biped_core.messages.footsteps import LatchedState
 
 NOTHING, STANDSTILL, PLAN = range(3)  # what the balancer plays
@@ -31,4 +32,5 @@ class Estimate(Record):
     com: complex  # [m]
     contact: Annotated[list[bool], 2]  # left, right: the foot has touched down
     T_odom_plan: Pose  # the sum of all slips and landing errors
+    calibration: CalibrationReport
     memory: LatchedState  # as in the last plan that had one

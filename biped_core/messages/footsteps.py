@@ -4,6 +4,7 @@ from typing import Annotated
 
 from biped_core.compute.record import Record
 from biped_core.geometry.pose import Pose
+from biped_core.messages.calibration import CalibrationReport
 from biped_core.messages.commands import Velocity
 from biped_core.profile.settings import StepSettings
 
@@ -19,6 +20,7 @@ class LatchedState(Record):
     held_through: bool  # enable has not been released since a stop or a halt
     overridden: bool  # `cmd_vel` has streamed without a pause since enable was last seen held
     task_id: int  # the latest that was given out
+    calibration: int  # the id of a task that asks the balancer for one, or 0; a restart drops it
 
 
 class Step(Record):
@@ -78,4 +80,5 @@ class Progress(Record):
     leaps: int  # flights on the spot that have been pushed off since it joined
     still: bool  # it is standing, and the measured CoM is at rest over both feet
     limits: Limits
+    calibration: CalibrationReport  # as in the estimate
     memory: LatchedState

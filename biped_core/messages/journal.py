@@ -43,6 +43,7 @@ LIMITS = 19  # the number of the gait planner's START, whose limits it took befo
 LASTING_VELOCITY = 20  # vx, vy, wz, which hold until the next command
 STEP_OFF_LIST = 21  # `step_off` as 1 or 0 in place of the profile's, and then a LIST
 DROP = 22  # every command was dropped
+CALIBRATE = 26  # step_planner
 
 _HEAD = struct.Struct("<qII")
 

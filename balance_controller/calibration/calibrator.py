@@ -1,0 +1,147 @@
+"""A calibration inside the balancer's tick: move and sample, and then fit a little in each tick."""
+
+import math
+
+from balance_controller.calibration.figures import Figure, Steps
+from balance_controller.calibration.fit import fit
+from balance_controller.calibration.motion import (
+    FADE_TIME,
+    RISE_TIME,
+    Motion,
+    displace,
+    dither_ankles,
+    squeeze_feet,
+    twist_feet,
+)
+from balance_controller.calibration.sampling import DURATION, Samples, take_sample
+from balance_controller.interfaces import (
+    BodyCommand,
+    EstimatedState,
+    JointCommand,
+    Measurement,
+    Reference,
+)
+from balance_controller.supervision.supervisor import Supervisor
+from biped_core.compute.record import as_words
+from biped_core.geometry.planar import heading
+from biped_core.geometry.spatial import GRAVITY
+from biped_core.messages import calibration as phases
+from biped_core.messages.estimate import Estimate
+from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.robot import Robot
+
+_PUSH = 0.4  # [of the sole's half-length] by which the DCM may leave its wave
+
+
+class Calibrator:
+    """Carries out the calibration that the plan asks for, and reports on it in the estimate.
+
+    While it is `moving`, the balancer calls `before_stabilizer`, `before_solver` and `after_solver`
+    in each tick with feedback. While it is `busy`, it calls `update` at the end of every tick.
+    """
+
+    def __init__(
+        self,
+        robot: Robot,
+        supervisor: Supervisor,
+        measurement: Measurement,
+        reference: Reference,
+        estimate: Estimate,
+    ) -> None:
+        self.figures: list[Figure] = []  # of the last calibration that was done
+        self.moving = self.busy = False
+        self.samples = Samples.zeros()
+        self._robot, self._supervisor, self._measurement = robot, supervisor, measurement
+        self._reference, self._estimate, self._report = reference, estimate, estimate.calibration
+        self._motion = Motion.zeros()
+        self._fit: Steps[list[Figure]] | None = None
+        self._dcm = 0j  # [m] where the DCM stood at the start
+        self._compile()
+
+    def obey(self, task_id: int) -> None:
+        """Begin for a task that is new, and break off if `task_id` is not the one under way."""
+        report, motion = self._report, self._motion
+        if task_id != report.task_id:
+            self._end(phases.WITHDRAWN)
+        if task_id not in (0, report.task_id) and not self.moving:
+            as_words(self.samples)[:] = as_words(motion)[:] = 0.0
+            motion.start, motion.end = self._reference.ahead.time, math.inf
+            report.task_id, report.phase, self._dcm = task_id, phases.MEASURING, self._estimate.dcm
+            report.moving = self.moving = self.busy = True
+
+    def before_estimator(self) -> None:
+        """Add the motion to the reference."""
+        displace(self._robot, self._motion, self._reference)
+
+    def before_stabilizer(self, state: EstimatedState) -> None:
+        """Add the motion to the feet's CoPs."""
+        twist_feet(self._robot, self._motion, self._reference, state)
+
+    def before_solver(self, body: BodyCommand) -> None:
+        """Add the motion to the soles."""
+        soles, to_plan = self._measurement.soles, heading(-self._measurement.plan_yaw)
+        shear = 0.5 * to_plan * complex(soles[RIGHT].shear - soles[LEFT].shear)
+        squeeze_feet(self._robot, self._motion, self._reference, shear, body)
+
+    def after_solver(self, joints: JointCommand) -> None:
+        """Add the motion to the joints."""
+        dither_ankles(self._robot, self._motion, self._reference.ahead.time, joints)
+
+    def update(self, now: float, balancing: bool) -> None:
+        """Go on at `now` [s], once the targets are set. Without feedback the motion is gone."""
+        report, motion, estimate = self._report, self._motion, self._estimate
+        if self.moving and balancing:  # the gait planner is to see a robot that stands still
+            estimate.com -= motion.com
+            estimate.dcm -= motion.dcm
+            estimate.zmp -= motion.zmp
+        if not balancing:
+            self._end(phases.WITHDRAWN)
+        if report.phase == phases.MEASURING:
+            self._measure(now)
+        elif report.phase == phases.FITTING and not self.moving:
+            self._fit_further()
+        if now > motion.end + FADE_TIME or not balancing:
+            report.moving = self.moving = False
+            self.busy = report.phase == phases.FITTING
+
+    def _measure(self, now: float) -> None:
+        robot, supervisor = self._robot, self._supervisor
+        if problem := self._problem():
+            self._end(problem)
+        elif now >= self._motion.start + RISE_TIME:
+            take_sample(robot, supervisor, self.samples)
+            if self.samples.time >= DURATION:
+                self._end(phases.FITTING)
+                self._fit = fit(robot, self.samples)
+
+    def _problem(self) -> int:
+        """Return the phase in which a measurement has to end, or 0."""
+        robot, soles = self._robot, self._measurement.soles
+        strays = abs(self._estimate.dcm - self._dcm) > _PUSH * robot.body.sole_corner.real
+        if strays or self._reference.plan.swing_count:
+            return phases.PUSHED
+        if max(self._supervisor.sensing.ages) > robot.safety.sensor_timeout:
+            return phases.UNSEEN
+        touch = robot.balance.contact_load * robot.body.mass * GRAVITY
+        return phases.UNLOADED * bool(min(soles[LEFT].load, soles[RIGHT].load) < touch)
+
+    def _fit_further(self) -> None:
+        assert self._fit is not None
+        try:
+            next(self._fit)
+        except StopIteration as end:
+            self.figures, self._report.phase = end.value, phases.DONE
+
+    def _end(self, phase: int) -> None:
+        """Let the motion fade from this tick's command on, if a calibration is under way."""
+        if self._report.phase in (phases.MEASURING, phases.FITTING):
+            self._motion.end = min(self._motion.end, self._reference.ahead.time)
+            self._report.phase = phase
+
+    def _compile(self) -> None:
+        robot, motion, reference = self._robot, Motion.zeros(), Reference.zeros()
+        displace(robot, motion, reference)
+        twist_feet(robot, motion, reference, EstimatedState.zeros())
+        squeeze_feet(robot, motion, reference, 0j, BodyCommand.zeros())
+        dither_ankles(robot, motion, 0.0, JointCommand.zeros())
+        take_sample(robot, self._supervisor, self.samples)

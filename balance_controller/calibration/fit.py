@@ -1,0 +1,3 @@
+def fit(robot, samples):
+    yield
+    return []
