@@ -6,7 +6,9 @@ robot. Vectors are in the trunk's axes, unless they are said to be level.
 
 import cmath
 import math
-from typing import Annotated
+from typing import Annotated, Any
+
+import numpy as np
 
 from balance_controller.calibration.motion import LINES, ankle_pitch
 from balance_controller.interfaces import PerJoint
@@ -162,3 +164,10 @@ def _add_lines(signals: tuple[float, float, float, float], side: int, dt: float,
 @kernel
 def _add(sums: Triple, vector: Vec, dt: float) -> None:
     put(sums, vec(sums) + vector * dt)
+
+
+def row_means(samples: Samples) -> Any:
+    """Return the rows as a structured array of means."""
+    rows = np.asarray(samples.rows)
+    words = rows.view(np.float64).reshape(ROWS, -1)
+    return (words / words[:, :1]).view(rows.dtype)[:, 0]
