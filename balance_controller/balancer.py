@@ -63,6 +63,7 @@ from balance_controller.supervision.supervisor import (
     compile_supervisor,
     has_risen,
 )
+from balance_controller.supervision.tuner import Tuner
 from balance_controller.supervision.wiring import Wiring
 from balance_controller.whole_body.solver import IkSolver
 from biped_core.compute.record import Floats
@@ -71,7 +72,9 @@ from biped_core.messages.estimate import Estimate
 from biped_core.messages.readings import Readings, Wrench
 from biped_core.messages.state import State
 from biped_core.model.robot import Robot
+from biped_core.model.tuning import Change
 from biped_core.plugins import Setup, make_plugin
+from biped_core.profile.changes import Changes, checked
 from biped_core.profile.registry import DEFAULT_PART, Kind
 from biped_core.profile.schema import Profile
 
@@ -104,8 +107,9 @@ class Balancer:
         self._resync: Resync | None = None  # once joints have failed to follow, until a reset
         self._fault = ""  # until reset
         self._alarms = 0  # that have been raised since then
-        self._period, self._next_report = float(robot.gait.period), 0.0  # [s]
-        self._max_loss = float(robot.safety.max_loss)
+        self._next_report = 0.0  # [s]
+        self.tuner = Tuner(profile, robot, self.feed)
+        self._retune()
         start_sensing(robot, supervisor.sensing)
         compile_supervisor(robot)
 
@@ -117,6 +121,9 @@ class Balancer:
             return False
         measurement, reference, state = self.measurement, self.reference, self.estimated_state
         body, joints, now = self._body, self._joints, clock.now
+        if self.tuner.blending:
+            self.tuner.advance(dt)
+            self._retune()
 
         if before_feedback(
             robot,
@@ -151,7 +158,8 @@ class Balancer:
         self.feed.keep_up()
         disabled = not self.enabled and supervisor.has_balanced
         estimate.halted = halted = bool(self._fault or disabled)
-        estimate.ready = supervisor.mode == BALANCING and (not halted or self.feed.is_stepping)
+        settled = supervisor.mode == BALANCING and not self.tuner.holding
+        estimate.ready = settled and (not halted or self.feed.is_stepping)
         return True
 
     def enable(self, enabled: bool) -> None:
@@ -161,6 +169,25 @@ class Balancer:
         if enabled and not self.enabled and not self.balancing:
             self._start_up.take_over()
         self.enabled = enabled
+
+    def check_change(self, news: Changes, anew: bool, intent: State) -> None:
+        """Raise `CommandError` unless those settings can change now. See `Tuner.check`."""
+        moving = self.state(intent).name == "rising" or self.feed.is_stepping
+        moving |= self.balancing and intent.name == "walking"
+        self.tuner.check(news, anew, self.balancing, moving)
+
+    def change(self, change: Change, anew: bool = False) -> None:
+        """Blend in what `tuner.prepare` has returned. `anew` is as in `Tuner.check`."""
+        self.tuner.take(change, anew, self.balancing)
+        self._retune()
+
+    def configure(self, values: Changes) -> None:
+        """Blend in settings of its own finding that may change in motion, such as `hardware.*`.
+
+        `Walker` and the node see that `tuner.changes` is another, and journal it and pass it on.
+        """
+        tuner = self.tuner
+        self.change(tuner.prepare({**tuner.changes, **checked(tuner.profile, values)}))
 
     def fail(self, reason: str) -> None:
         """Latch a fault: stop walking, and obey nothing until a reset."""
@@ -222,6 +249,17 @@ class Balancer:
         elif feed.plan.time - feed.plan.heard > self._robot.safety.node_timeout:
             intent = State("stopping", "the step planner is silent")
         return intent if stepping else State("standing", intent.reason)
+
+    def _retune(self) -> None:
+        """Renew each setting that is kept as a Python float, which is quicker to read."""
+        robot = self._robot
+        self._period, self._max_loss = float(robot.gait.period), float(robot.safety.max_loss)
+        self.clock.retune(robot.safety)
+        self.feed.retune()
+        if not self.tuner.blending:  # these take longer
+            self._start_up.retune()
+            for plugin in self._plugins:
+                plugin.retune()
 
     def _make_part(
         self, kind: Kind, protocol: type, built_in: Callable[[Setup], Any], profile: Profile

@@ -4,7 +4,6 @@ import array
 import math
 import time
 from collections.abc import Callable
-from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +25,8 @@ from biped_core.messages.plan import Plan
 from biped_core.messages.provenance import setup_text
 from biped_core.messages.state import State
 from biped_core.model.robot import build_robot
-from biped_core.profile.schema import Plugins, Profile
+from biped_core.parts import PARTS, with_parts
+from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
@@ -50,10 +50,9 @@ class BalancerNode(Stage):
         sway = parameter(node, "sway", False, "check the sensors in motion before the first step")
         parts = {
             kind: parameter(node, kind, "", f"an installed {kind}, in place of the profile's")
-            or name
-            for kind, name in asdict(profile.plugins).items()
+            for kind in PARTS
         }
-        profile = replace(profile, plugins=Plugins(**parts))
+        profile = with_parts(profile, {kind: name for kind, name in parts.items() if name})
         self._balancer = Balancer(profile, robot, sway)
         self._journal = JournalTopic(node, "balance_controller", profile, sway=sway)
         self._enable(parameter(node, "enable", False, f"as a call of {topics.ENABLE}"))

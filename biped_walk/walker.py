@@ -1,11 +1,12 @@
 """The stages in one process, for a loop of your own. It needs neither ROS nor MuJoCo."""
 
+import copy
 import importlib
 import os
 import weakref
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -20,12 +21,14 @@ from biped_core.messages.readings import Readings
 from biped_core.messages.state import State
 from biped_core.model.body import SIDES, trunk_to_root
 from biped_core.model.robot import build_robot
+from biped_core.parts import with_parts
+from biped_core.profile.changes import checked
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
-from biped_walk.parts import with_parts
+from biped_core.profile.writing import save_profile
 from biped_walk.sensors import Sensors, SensorWriter
 from biped_walk.snapshots import EstimateSnapshot, PlanSnapshot, estimate_snapshot, plan_snapshot
-from gait_planner.planner import DEFAULT_METHOD, GaitPlanner
+from gait_planner.planner import DEFAULT_METHOD, GaitChange, GaitPlanner
 from step_planner.footholds import Footstep, rows_of
 from step_planner.planner import StepPlanner
 from step_planner.task import TaskStatus
@@ -68,11 +71,12 @@ class Walker:
         self.stance = np.array(robot.stance_angles)
         self.imu_frame = profile.imu_frame
         self.wrench_frames = profile.wrench_frames
-        self._gait = GaitPlanner(profile, robot, method)
+        self._gait = GaitPlanner(profile, copy.copy(robot), method)  # each blends its own
         self._steps = StepPlanner(robot)
         self._steps.set_limits(self._gait.progress.limits)
         self._balancer = Balancer(profile, robot, sway)
         self._balancer.enable(True)
+        self._shared = self._balancer.tuner.changes  # the settings that the planners have
         self._readings = Readings.zeros()
         self._writer = SensorWriter(as_words(self._readings))
         self._recorder: WalkerRecorder | None = None
@@ -173,6 +177,35 @@ class Walker:
         self._steps.hop(side, count, flight_time)
         self._note(journal.HOP, SIDES.index(side), min(count, _MOST_HOPS), flight_time)
 
+    def configure(self, settings: Mapping[str, Any]) -> None:
+        """Change settings, all or none. They are blended in over the next 0.5 s of ticks.
+
+        Args:
+            settings: Values by the profile's dotted keys, as in `{"balance.dcm_gain": 2.5}`.
+
+        Raises:
+            BipedError: A key or a value is wrong, or a setting cannot change in the robot's state.
+        """
+        balancer, tuner = self._balancer, self._balancer.tuner
+        changes = {**tuner.changes, **checked(tuner.profile, settings)}
+        news = tuner.news(changes)
+        anew = bool(self._gait.begins_anew(news))
+        balancer.check_change(news, anew, self._steps.intent)
+        prepared = self._gait.prepare(changes)
+        balancer.change(tuner.prepare(changes, prepared.change.robot), anew)
+        self._share(prepared)
+
+    def save_profile(self, path: str | os.PathLike[str]) -> None:
+        """Write the settings now in force, as a profile that loads from any folder.
+
+        Args:
+            path: Of the file. One that is there is replaced only once the new one is whole.
+
+        Raises:
+            BipedError: It cannot be written.
+        """
+        save_profile(self._balancer.tuner.profile, path)
+
     @property
     def task(self) -> TaskStatus:
         """How the latest `follow`, `walk_to`, `jump` or `hop` is going, or how it ended."""
@@ -222,6 +255,8 @@ class Walker:
             self._steps.update(gait.progress)
         if self._recorder:
             self._recorder.tick(due)
+        if due and balancer.tuner.changes is not self._shared:  # the balancer has made a change
+            self._share(gait.prepare(balancer.tuner.changes))
         balancer.commanding = True
         return balancer.targets.copy()
 
@@ -236,6 +271,16 @@ class Walker:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _share(self, prepared: GaitChange) -> None:
+        """Give the planners the settings that the balancer has taken."""
+        self._shared, robot = self._balancer.tuner.changes, prepared.change.robot
+        self.stance = np.array(robot.stance_angles)
+        self._gait.change(prepared)
+        self._steps.set_robot(robot)
+        self._steps.set_limits(prepared.limits)
+        if self._recorder:
+            self._recorder.settings(journal.pack_settings(self._shared, bool(prepared.generator)))
 
     def _note(self, kind: int, *numbers: float) -> None:
         if self._recorder:

@@ -10,13 +10,16 @@ from biped_core.messages.plan import Plan
 class Generator(Protocol):
     """A method of making plans: a class that takes a `Setup`, and has these three methods.
 
-    It is made once, before the robot moves, and may take its time there and in `limit_commands`.
-    One `reset` and one `replan` are also made then, and thrown away. No later call may compile,
-    import or read a file, and the same inputs must give the same plans, or a bag does not replay.
+    It is made before the robot moves, and anew at a stand if a setting `stance.*` is changed. It
+    may take its time there and in the first `limit_commands`. One `reset` and one `replan` are also
+    made then, and thrown away. No later call may compile, import or read a file, and the same
+    inputs must give the same plans, or a bag does not replay.
     """
 
     def limit_commands(self, limits: Limits) -> None:
-        """Tell the step planner what this method can carry out. It is called once, at load.
+        """Tell the step planner what this method can carry out.
+
+        It is called at load, and between two plans whenever a setting `steps.*` is changed.
 
         Args:
             limits: Comes in as the profile's, for a walk on given footholds. Change it in place.

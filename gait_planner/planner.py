@@ -1,17 +1,23 @@
 """The gait planning stage: it runs one generator, and tells when the robot has come to rest."""
 
+import copy
 import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
 
 from biped_core.compute.jit import compiled
 from biped_core.compute.record import Record
 from biped_core.errors import PluginError, one_line
 from biped_core.messages.estimate import NOTHING, STANDSTILL, Estimate
-from biped_core.messages.footsteps import Footsteps, Progress
+from biped_core.messages.footsteps import Footsteps, Limits, Progress
 from biped_core.messages.plan import CAPACITY, Plan, plan_standstill
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
+from biped_core.model.tuning import BLEND_TIME, Change, Tuning, is_stance
 from biped_core.motion.reach import stance_soles
 from biped_core.plugins import make_plugin
+from biped_core.profile.changes import Changes
 from biped_core.profile.registry import DEFAULT_METHOD, METHODS
 from biped_core.profile.schema import Profile
 from gait_planner.checks import CheckedGenerator, CheckError
@@ -21,6 +27,14 @@ __all__ = ["DEFAULT_METHOD", "METHODS", "GaitPlanner"]
 
 _SMOOTHING = 0.2  # [of steps.still_time] time constant of the CoM's low-pass filter
 _DCM_SWAY = 5.0  # [of steps.still_sway] allowed to the DCM, which is noisier but shows a push first
+
+
+class GaitChange(NamedTuple):
+    """A change of settings, with what the generator makes of it."""
+
+    change: Change
+    generator: Generator | None  # a new one, if the planner has to begin anew
+    limits: Limits
 
 
 class GaitPlanner:
@@ -38,25 +52,44 @@ class GaitPlanner:
         self.plan = Plan.zeros()
         self.progress = Progress.zeros()
         self.failure = ""
-        self._robot, self._name = robot, f"the generator {method!r}"
-        self._generator: Generator = make_plugin("generator", method, Generator, profile, robot)
-        if method not in METHODS:  # the built-in ones pass these checks in the tests
-            self._generator = CheckedGenerator(robot, self._generator)
+        self.tuning = Tuning(profile, robot)
+        self._robot, self._method, self._name = robot, method, f"the generator {method!r}"
         self._begun = False
         self._failed_at = 0.0  # [s]
         self._latched = False  # the failure has reached the balancer
         self._no_steps, self._stillness = Footsteps.zeros(), _Stillness.zeros()
-        limits = self.progress.limits
-        limits.known, limits.steps, limits.places_feet = True, robot.steps, True
-        try:
-            self._generator.limit_commands(limits)
-            self._warm_up()
-        except (Exception, SystemExit) as error:
-            raise PluginError(f"{self._name} failed at load: {_describe(error)}") from error
+        self._generator, self.progress.limits = self._make_generator(profile, robot)
+
+    def begins_anew(self, keys: Iterable[str]) -> list[str]:
+        """Return those of the settings that the generator is made from, and that need a new one."""
+        others = getattr(self._generator, "made_from", ())
+        own = f"{self._method}."
+        return [key for key in keys if is_stance(key) or key.startswith(own) or key in others]
+
+    def prepare(self, changes: Changes) -> GaitChange:
+        """Return what `change` takes, or raise `BipedError`. See `Tuning.prepare`."""
+        change = self.tuning.prepare(changes)
+        if self.begins_anew(change.news):
+            return GaitChange(change, *self._make_generator(change.profile, change.robot))
+        limits = copy.copy(self.progress.limits)
+        if any(key.startswith("steps.") for key in change.news):
+            with self._blamed("with the new settings"):
+                limits = _limits(self._generator, change.robot)
+        return GaitChange(change, None, limits)
+
+    def change(self, prepared: GaitChange) -> None:
+        """Blend in new settings. A new generator waits for the balancer to offer a stand."""
+        change, generator, self.progress.limits = prepared
+        if generator:
+            self._generator, self._begun = generator, False
+            self._robot = self.tuning.robot = change.robot
+        self.tuning.begin(change, BLEND_TIME * self._begun)
 
     def update(self, estimate: Estimate, footsteps: Footsteps) -> bool:
         """Plan anew from the time of `estimate`, and return whether there is a new plan."""
         now, playing, progress = estimate.time, estimate.playing, self.progress
+        if self.tuning.blending:
+            self.tuning.advance(max(now - progress.time, 0.0))
         progress.time, progress.halted = now, estimate.halted
         if footsteps.memory.known:
             self.plan.memory = progress.memory = footsteps.memory
@@ -92,16 +125,32 @@ class GaitPlanner:
         _detect_stillness(self._robot, self._stillness, estimate, progress)
         return True
 
-    def _warm_up(self) -> None:
+    def _make_generator(self, profile: Profile, robot: Robot) -> tuple[Generator, Limits]:
+        generator: Generator = make_plugin("generator", self._method, Generator, profile, robot)
+        if self._method not in METHODS:  # the built-in ones pass these checks in the tests
+            generator = CheckedGenerator(robot, generator)
+        with self._blamed("at load"):
+            limits = _limits(generator, robot)
+            self._warm_up(generator, robot, limits)
+        return generator, limits
+
+    @contextmanager
+    def _blamed(self, when: str) -> Iterator[None]:
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            raise PluginError(f"{self._name} failed {when}: {_describe(error)}") from error
+
+    def _warm_up(self, generator: Generator, robot: Robot, limits: Limits) -> None:
         """Make one plan and throw it away, so that all compiling is done before the robot moves."""
-        robot, estimate, plan = self._robot, Estimate.zeros(), Plan.zeros()
+        estimate, plan = Estimate.zeros(), Plan.zeros()
         estimate.playing, estimate.standstill.height = STANDSTILL, robot.masses.height
         stance_soles(robot, estimate.standstill.soles)
         plan_standstill(robot, estimate.standstill, plan)
         progress = Progress.zeros()
-        progress.limits = self.progress.limits
-        self._generator.reset()
-        self._generator.replan(estimate, self._no_steps, plan, progress)
+        progress.limits = limits
+        generator.reset()
+        generator.replan(estimate, self._no_steps, plan, progress)
         _detect_stillness(robot, _Stillness.zeros(), estimate, progress)
 
     def _awaits_reset(self, estimate: Estimate, footsteps: Footsteps) -> bool:
@@ -122,6 +171,13 @@ class GaitPlanner:
         progress = self.progress
         progress.ready, progress.standing, progress.still = False, True, False
         progress.soles = estimate.standstill.soles
+
+
+def _limits(generator: Generator, robot: Robot) -> Limits:
+    limits = Limits.zeros()
+    limits.known, limits.steps, limits.places_feet = True, robot.steps, True
+    generator.limit_commands(limits)
+    return limits
 
 
 def _describe(error: BaseException) -> str:

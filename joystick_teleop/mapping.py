@@ -18,6 +18,12 @@ class PadReader:
         self._latched = False  # as in `PadCommand`
         self._down = False  # stop or enable was held when last seen
 
+    def set_settings(self, settings: GamepadSettings) -> None:
+        """Read the next messages by other settings. What is latched stays so."""
+        if settings.places.sticks != self._places.sticks:
+            self._guard = TriggerGuard(settings.places)
+        self._settings, self._places = settings, settings.places
+
     def read(self, axes: Sequence[float], buttons: Sequence[int]) -> tuple[PadCommand, str]:
         """Return what the pad asks for, and why the message is refused, if it is.
 

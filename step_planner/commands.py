@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from biped_core.messages.commands import PadCommand
 from biped_core.messages.footsteps import LatchedState
+from biped_core.profile.settings import StepSettings
 
 STOPPED = "the stop button was pressed; press the enable button anew to go on"
 
@@ -28,9 +29,9 @@ class TimedVelocity(NamedTuple):
 class VelocityStream:
     """Tells a velocity that is only being repeated from one that comes after a pause."""
 
-    def __init__(self, pause: float) -> None:
-        """A silence of `pause` [s] ends a stream."""
-        self._pause, self._silence = pause, math.inf
+    def __init__(self, settings: StepSettings) -> None:
+        """A silence of `settings.command_timeout` ends a stream."""
+        self._settings, self._silence = settings, math.inf
 
     def hear(self) -> None:
         """Note that a velocity has come."""
@@ -47,7 +48,7 @@ class VelocityStream:
     @property
     def flows(self) -> bool:
         """Whether velocities keep coming."""
-        return self._silence < self._pause
+        return self._silence < self._settings.command_timeout
 
 
 class Pad:

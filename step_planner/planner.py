@@ -41,13 +41,13 @@ class StepPlanner:
         as_words(self._robot)[:] = as_words(robot)
         self._memory = self.footsteps.memory
         self._velocity: TimedVelocity | None = None
-        self._stream = VelocityStream(float(robot.steps.command_timeout))
+        self._stream = VelocityStream(self._robot.steps)
         self._pad = Pad(self._memory)
         self._bias = LandingBias.zeros()
         self._deviation = DeviationMonitor(self._robot)
         self._task: Task | None = None
         self._pad_task: Task | None = None  # the last one that the gamepad began
-        self._stall = StallTimer(robot)
+        self._stall = StallTimer(self._robot)
         self._moving = False  # it is asked to
         self._block = ""  # why it may not
         self._cause = ""  # of the last stop
@@ -68,6 +68,11 @@ class StepPlanner:
         """Ask for no more than the gait planner's method can carry out."""
         if limits.known:
             self._progress.limits, self._robot.steps = limits, limits.steps
+
+    def set_robot(self, robot: Robot) -> None:
+        """Take other settings at once, but for `steps`, which come with the method's limits."""
+        as_words(self._robot)[:] = as_words(robot)
+        self.set_limits(self._progress.limits)
 
     def set_velocity(self, vx: float, vy: float, wz: float, timeout: float = math.inf) -> None:
         """Walk at that velocity [m/s, rad/s] for `timeout` [s]."""

@@ -38,19 +38,18 @@ class StallTimer:
     """Fails a task whose `headway` has stalled, whatever the cause."""
 
     def __init__(self, robot: Robot) -> None:
-        self._limit = float(robot.steps.patience + math.tau / robot.steps.max_turn)  # [s]
+        self._settings = robot.steps
         self._best, self._since = -math.inf, 0.0
 
     def verdict(self, progress: Progress, headway: float) -> str:
         """Return why the task has failed, or "" if it has not stalled."""
         if headway >= self._best + 1.0 or not progress.ready:
             self._best, self._since = headway if progress.ready else -math.inf, progress.time
-        if progress.time - self._since < self._limit:
+        limit = self._settings.patience + math.tau / self._settings.max_turn  # [s]
+        if progress.time - self._since < limit:
             return ""
         restless = progress.standing and not progress.still
-        return (
-            f"the robot has come {'to no rest' if restless else 'no nearer'} in {self._limit:.0f} s"
-        )
+        return f"the robot has come {'to no rest' if restless else 'no nearer'} in {limit:.0f} s"
 
 
 def require_numbers(command: str, largest: float = LARGEST, /, **numbers: Any) -> None:

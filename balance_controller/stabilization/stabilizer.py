@@ -27,9 +27,8 @@ class DcmStabilizer:
 
     def __init__(self, setup: Setup) -> None:
         self.__robot, self.__admittance = setup.robot, Admittance.zeros()
-        self.__gain = float(setup.robot.balance.dcm_gain)
         records = EstimatedState.zeros(), Reference.zeros(), BodyCommand.zeros()
-        _stabilize(setup.robot, Admittance.zeros(), *records, 0.0, 0j)  # compiles
+        _stabilize(setup.robot, Admittance.zeros(), *records, False, 0j)  # compiles
 
     def update(self, state: EstimatedState, reference: Reference, body: BodyCommand) -> None:
         """Write the whole of `body`.
@@ -39,7 +38,7 @@ class DcmStabilizer:
             reference: The plan, and the time step.
             body: The result.
         """
-        _stabilize(self.__robot, self.__admittance, state, reference, body, self.__gain, 0j)
+        _stabilize(self.__robot, self.__admittance, state, reference, body, True, 0j)
 
     def track_zmp(
         self, offset: complex, state: EstimatedState, reference: Reference, body: BodyCommand
@@ -52,7 +51,7 @@ class DcmStabilizer:
             reference: The plan, and the time step.
             body: The result.
         """
-        _stabilize(self.__robot, self.__admittance, state, reference, body, 0.0, complex(offset))
+        _stabilize(self.__robot, self.__admittance, state, reference, body, False, complex(offset))
 
 
 @compiled
@@ -62,13 +61,13 @@ def _stabilize(
     state: EstimatedState,
     reference: Reference,
     body: BodyCommand,
-    dcm_gain: float,
+    dcm_feedback: bool,
     zmp_offset: complex,
 ) -> None:
     now, ahead = reference.now, reference.ahead
     if reference.dt == 0.0:
         start_admittance(state, now, admittance)
-    zmp_offset += dcm_gain * (state.dcm - now.dcm)
+    zmp_offset += dcm_feedback * robot.balance.dcm_gain * (state.dcm - now.dcm)
     left, right = load_limited_feet(admittance, now)
     desired = distribute_wrench(robot, left, right, now.zmp + zmp_offset)
     update_admittance(robot, state, reference, desired, admittance)

@@ -28,14 +28,20 @@ class SensorClock:
         self.samples = 0  # that went into that average
         self.loss = 0.0  # share of the recent time that was in gaps
         self.fault = ""  # what was wrong with the latest stamp, if it had to be overruled
-        self._max_gap, self._timeout = float(safety.max_gap), float(safety.sensor_timeout)
-        self._max_lag, self._catch_up = float(safety.max_lag), float(safety.catch_up)
-        self._slowest = 1.0 / float(safety.min_rate)
-        self._pace, self._resume_time = self._catch_up, float(safety.resume_time)  # most, for `now`
+        self._pace = self._catch_up = math.inf  # the most for `now`: at present, and ever
         self._origin = self._stamp = self._counted = math.nan
         self._strays = 0  # samples in a row whose stamp was of no use
         self._gaps = 0  # in a row
         self._unconfirmed = 0.0  # [s] of a gap before this sample
+        self.retune(safety)
+
+    def retune(self, safety: SafetySettings) -> None:
+        """Read the settings anew."""
+        if self._pace == self._catch_up or self._pace > safety.catch_up:
+            self._pace = float(safety.catch_up)
+        self._max_gap, self._timeout = float(safety.max_gap), float(safety.sensor_timeout)
+        self._max_lag, self._catch_up = float(safety.max_lag), float(safety.catch_up)
+        self._slowest, self._resume_time = 1.0 / float(safety.min_rate), float(safety.resume_time)
 
     def advance(self, stamp: float) -> float | None:
         """Return the time [s] that this sample counts for, or None if it does not count.

@@ -31,11 +31,15 @@ class PlanFeed:
     def __init__(self, robot: Robot, estimate: Estimate, plan: Plan) -> None:
         self.plan = plan
         self._robot, self._estimate, self._words = robot, estimate, as_words(self.plan)
-        self._timeout = float(robot.balance.plan_timeout)
-        self._settling = 2.0 * float(robot.gait.stop_time)
         self._refusing = False  # the planner came back with a plan that does not fit
         self._heard = 0.0  # [s] time of the last plan that was played
         plan_standstill(robot, estimate.standstill, self.plan)
+        self.retune()
+
+    def retune(self) -> None:
+        """Read the settings anew."""
+        self._timeout = float(self._robot.balance.plan_timeout)
+        self._settling = 2.0 * float(self._robot.gait.stop_time)
 
     def begin(self) -> None:
         """Play the estimate's stand from now on."""
@@ -71,13 +75,32 @@ class PlanFeed:
         if not (self.is_silent and estimate.playing == PLAN):
             return
         if estimate.time >= plan.pieces[plan.piece_count - 1].start:
-            stand = estimate.standstill
-            stand.soles, stand.height = plan.soles, plan.height
-            for swing in plan.swings[: plan.swing_count]:
-                stand.soles[swing.side], stand.height = swing.target, swing.target_height
-            pendulum = pendulum_at(plan, self._robot.masses.omega, estimate.time)[0]
-            stand.offset = pendulum - 0.5 * (stand.soles[0].xy + stand.soles[1].xy)
-            self.begin()
+            self.stand()
+
+    def stand(self) -> None:
+        """Play, and offer to the planner, the stand at which the plan has arrived."""
+        plan, stand = self.plan, self._estimate.standstill
+        stand.soles, stand.height = plan.soles, plan.height
+        for swing in plan.swings[: plan.swing_count]:
+            stand.soles[swing.side], stand.height = swing.target, swing.target_height
+        pendulum = pendulum_at(plan, self._robot.masses.omega, self._estimate.time)[0]
+        stand.offset = pendulum - 0.5 * (stand.soles[0].xy + stand.soles[1].xy)
+        self.begin()
+
+    def standing_height(self, robot: Robot) -> float:
+        """Return the pendulum's height [m] in the stance of `robot`, on that stand's soles."""
+        soles = left, right = self._estimate.standstill.soles
+        middle, yaw = 0.5 * (left.xy + right.xy), 0.5 * (left.yaw + right.yaw)
+        highest = (highest_pendulum(robot, side, soles[side], middle, yaw) for side in range(2))
+        return float(min(robot.masses.height + 0.5 * (left.z + right.z), *highest))
+
+    def hold(self, height: float) -> bool:
+        """Go back to that stand, at `height` [m]. Return False if feedback has ended."""
+        estimate = self._estimate
+        if estimate.playing != NOTHING:
+            estimate.standstill.height, estimate.playing = height, STANDSTILL
+            plan_standstill(self._robot, estimate.standstill, self.plan)
+        return bool(estimate.playing != NOTHING)
 
     @property
     def is_silent(self) -> bool:

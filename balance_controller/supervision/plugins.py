@@ -49,11 +49,17 @@ class GuardedPart:
         self._copies: list[Any] = [record.zeros() for record in _ARGUMENTS[kind]]
         self._words = [as_words(copy) for copy in self._copies]
         self._names = list(word_kinds(dtype_of(_ARGUMENTS[kind][-1])))
-        self._limits, self._jumps = np.array([_limit(robot, kind, name) for name in self._names]).T
+        self._robot, self._kind = robot, kind
         rotations = [index for index, name in enumerate(self._names) if "rotation" in name]
         self._rotations = np.array(rotations, int).reshape(-1, 3, 3)
         self._difference: Floats | None = None  # in the last tick, unless it is to begin anew
         self.failed = False
+        self.retune()
+
+    def retune(self) -> None:
+        """Read the settings anew."""
+        limits = [_limit(self._robot, self._kind, name) for name in self._names]
+        self._limits, self._jumps = np.array(limits).T
 
     def update(self, *records: Record) -> None:
         """Run both parts. `records` are the arguments of their `update`."""

@@ -19,9 +19,7 @@ class Resync:
     """Sets the desired angles from the end of feedback to a reset."""
 
     def __init__(self, robot: Robot, supervisor: Supervisor) -> None:
-        self._supervisor, self._speed = supervisor, float(robot.balance.rise_speed)
-        self._near = 2.0 * float(robot.safety.max_takeover)  # [rad] more than a joint deflects by
-        self._proof = 2.0 * float(robot.safety.max_unanswered)  # [rad]
+        self._robot, self._supervisor = robot, supervisor
         self._obeys = np.zeros(12, bool)
         self._creeping = np.zeros(12, bool)
         self._target, self._angle = np.zeros(12), np.zeros(12)  # [rad] before the creep
@@ -36,18 +34,20 @@ class Resync:
         """Advance by `dt` [s]."""
         supervisor, channels = self._supervisor, np.asarray(self._supervisor.sensing.joints)
         angles, desired = channels["last"][:, 0], np.array(supervisor.targets.desired)
+        near = 2.0 * self._robot.safety.max_takeover  # [rad] more than a joint deflects by
+        proof = 2.0 * self._robot.safety.max_unanswered  # [rad]
         still = (channels["flaw"] <= FROZEN) & (
             np.asarray(supervisor.tracking.own)["still"] > _PATIENCE
         )
-        begins = still & ~self._creeping & ~self._obeys & (np.abs(angles - desired) > self._near)
+        begins = still & ~self._creeping & ~self._obeys & (np.abs(angles - desired) > near)
         self._target[begins], self._angle[begins] = desired[begins], angles[begins]
         self._creeping |= begins
 
         way = np.sign(self._angle - self._target)
-        answers = self._creeping & ((angles - self._angle) * way > 0.25 * self._proof)
-        unresponsive = self._creeping & ~answers & (np.abs(desired - self._target) > self._proof)
+        answers = self._creeping & ((angles - self._angle) * way > 0.25 * proof)
+        unresponsive = self._creeping & ~answers & (np.abs(desired - self._target) > proof)
         self._obeys |= answers
         self._creeping &= ~(answers | unresponsive)
-        desired += self._creeping * way * self._speed * dt
+        desired += self._creeping * way * self._robot.balance.rise_speed * dt
         supervisor.targets.desired = list(np.where(answers, self._target, desired))
         self.snap(unresponsive)

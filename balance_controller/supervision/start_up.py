@@ -58,6 +58,12 @@ class StartUp:
         self._seen[:] = False
         self._supervisor.targets.desired = self._supervisor.targets.sent
 
+    def retune(self) -> None:
+        """Read the settings anew."""
+        self._stance[:] = self._robot.stance_angles
+        if self._sway and not self.motion:
+            self._sway = Sway(self._robot)
+
     def retreat(self) -> None:
         """Undo what feedback has done since it began, a moment ago."""
         self._begin(_RETREATING, self._held, _RETREAT_TIME)

@@ -20,7 +20,7 @@ Loaded = TypeVar("Loaded")
 OTHER_SECTIONS = "other_sections"  # the field for the sections that a dataclass does not declare
 
 _SLIP = 0.85  # likeness from which a key is taken for a misspelling of its neighbour
-_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
+NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 
 
 def number(default: Any = dataclasses.MISSING, low: float = 0.0, high: float = math.inf) -> Any:
@@ -32,6 +32,11 @@ def number(default: Any = dataclasses.MISSING, low: float = 0.0, high: float = m
         high: The greatest.
     """
     return dataclasses.field(default=default, metadata={"range": (low, high)})
+
+
+def span(low: float, high: float) -> str:
+    """Return a setting's range in words."""
+    return f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -97,14 +102,13 @@ class _Reader:
 
     def _number(self, node: yaml.Node, text: str, kind: type, name: str, limits: Any) -> Any:
         text = text.replace("\N{MINUS SIGN}", "-")
-        if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text)):
+        if not NUMBER.fullmatch(text) or not math.isfinite(value := float(text)):
             self.fail(
                 node, f"{name} is {brief(text)}; expected a finite number such as 0.5 or 1e-4"
             )
         low, high = limits or (-math.inf, math.inf)
         if not low <= value <= high:
-            span = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
-            self.fail(node, f"{name} is {text}; it must be {span}")
+            self.fail(node, f"{name} is {text}; it must be {span(low, high)}")
         if kind is int and not value.is_integer():
             self.fail(node, f"{name} is {text}; expected a whole number")
         return kind(value)

@@ -9,9 +9,10 @@ Bags hold journals, so nothing here may change its meaning. Add kinds, or raise 
 reading the old one.
 """
 
+import json
 import struct
-from collections.abc import Iterator
-from typing import Annotated, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, NamedTuple
 
 from biped_core.compute.record import Record
 from biped_core.messages.readings import Readings
@@ -39,10 +40,13 @@ HOP = 16  # side, count, flight time
 REFUSAL = 17  # step_planner: a task was refused, which used up an id
 REMINDER = 18  # joystick_teleop: it sent a PadCommand that only repeats its latch
 # These are of a Walker's step planner.
-LIMITS = 19  # the number of the gait planner's START, whose limits it took before any Progress
+LIMITS = 19  # the number of the gait planner's START or SETTINGS, whose limits it took at once
 LASTING_VELOCITY = 20  # vx, vy, wz, which hold until the next command
 STEP_OFF_LIST = 21  # `step_off` as 1 or 0 in place of the profile's, and then a LIST
 DROP = 22  # every command was dropped
+# Of every stage: JSON with all `changes` of settings since the start, and whether with the latest
+# the gait planner begins `anew`.
+SETTINGS = 23
 
 _HEAD = struct.Struct("<qII")
 
@@ -105,3 +109,14 @@ def pack(*numbers: float) -> bytes:
 def unpack(payload: bytes) -> tuple[float, ...]:
     """Return the numbers of a payload."""
     return struct.unpack_from(f"<{len(payload) // 8}d", payload)
+
+
+def pack_settings(changes: Mapping[str, Any], anew: bool = False) -> bytes:
+    """Return the payload of SETTINGS."""
+    return json.dumps({"changes": changes, "anew": anew}).encode()
+
+
+def unpack_settings(payload: bytes) -> tuple[dict[str, Any], bool]:
+    """Return the `changes` and `anew` of SETTINGS."""
+    settings = json.loads(payload)
+    return dict(settings["changes"]), bool(settings["anew"])

@@ -10,7 +10,7 @@ from biped_core.model.body import LEFT, Body, describe
 from biped_core.model.kinematics import Chain
 from biped_core.model.stance import find_stance, stretch
 from biped_core.profile.hardware import HardwareSettings
-from biped_core.profile.schema import Profile
+from biped_core.profile.schema import ROBOT_SECTIONS, Profile
 from biped_core.profile.sensors import SensorSettings
 from biped_core.profile.settings import (
     BalanceSettings,
@@ -33,7 +33,7 @@ class ThreeMasses(Record):
 
 
 class Robot(Record):
-    """All that is constant. Compiled code takes it as one argument."""
+    """The body and the settings. Compiled code takes it as one argument."""
 
     body: Body
     masses: ThreeMasses
@@ -51,7 +51,7 @@ class Robot(Record):
 def build_robot(profile: Profile) -> Robot:
     """Read the profile's URDF, find the stance and fit the three masses."""
     robot = Robot.zeros()
-    for section in ("stance", "steps", "gait", "balance", "sensors", "safety", "hardware"):
+    for section in ROBOT_SECTIONS:
         setattr(robot, section, as_row(getattr(profile, section)))
     robot.body = measure_body(profile)
     standing = find_stance(robot.body, profile.stance)

@@ -1,10 +1,13 @@
 """The sections of a profile: the one YAML file that says all that is particular to a robot."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
+from functools import reduce
+from pathlib import Path
 from typing import Any, TypeVar
 
-from biped_core.files.yaml_file import RawSection, number
+from biped_core.errors import ProfileError
+from biped_core.files.yaml_file import OTHER_SECTIONS, RawSection, number
 from biped_core.profile.gamepad import GamepadSettings
 from biped_core.profile.hardware import HardwareSettings
 from biped_core.profile.registry import DEFAULT_PART, method_settings
@@ -19,6 +22,8 @@ from biped_core.profile.settings import (
 )
 
 FORMAT = 1
+# The sections that compiled code reads, as parts of the record `Robot`
+ROBOT_SECTIONS = ("stance", "steps", "gait", "balance", "sensors", "safety", "hardware")
 
 Settings = TypeVar("Settings")
 LegNames = tuple[str, str, str, str, str, str]
@@ -107,14 +112,62 @@ def with_scaled_defaults(profile: Profile) -> Profile:
     return replace(profile, **sections, other_sections={**profile.other_sections, **methods})
 
 
-def with_settings(profile: Profile, settings: Mapping[str, float]) -> Profile:
-    """Return `profile` with other values for dotted keys, such as `stance.width`, kept in range."""
-    for key, value in settings.items():
-        section, name = key.split(".")
-        if section in PROFILE_KEYS:
-            changed = within_ranges(getattr(profile, section), **{name: value})
-            profile = replace(profile, **{section: changed})
-        else:  # that of a built-in method
-            changed = within_ranges(profile.other_sections[section], **{name: value})
-            profile = replace(profile, other_sections={**profile.other_sections, section: changed})
+def profile_values(profile: Profile) -> dict[str, Any]:
+    """Return the profile as its file would give it, with every built-in default spelt out."""
+    values = asdict(
+        profile, dict_factory=lambda pairs: {key: v for key, v in pairs if v is not None}
+    )
+    for name, section in values.pop(OTHER_SECTIONS).items():
+        is_raw = isinstance(profile.other_sections[name], RawSection)
+        values[name] = section["values"] if is_raw else section
+    return values | {"urdf": Path(profile.urdf).name}
+
+
+def value_of(profile: Profile, key: str) -> Any:
+    """Return the value of a dotted key, such as `stance.width`."""
+    section, *names = key.split(".")
+    return reduce(getattr, names, _section(profile, section))
+
+
+def with_values(profile: Profile, values: Mapping[str, Any]) -> Profile:
+    """Return `profile` with other values for dotted keys. Each section checks them together."""
+    for name, inside in _by_section(values).items():
+        changed: Any = _replaced(_section(profile, name), name, inside)
+        if name not in PROFILE_KEYS:
+            name, changed = OTHER_SECTIONS, {**profile.other_sections, name: changed}
+        profile = replace(profile, **{name: changed})
     return profile
+
+
+def with_settings(profile: Profile, settings: Mapping[str, float]) -> Profile:
+    """Return `profile` with other values for dotted keys, each clipped to its range."""
+    for name, inside in _by_section(settings).items():
+        clipped = within_ranges(_section(profile, name), **inside)
+        profile = with_values(profile, {f"{name}.{key}": getattr(clipped, key) for key in inside})
+    return profile
+
+
+def _section(profile: Profile, name: str) -> Any:
+    return getattr(profile, name) if name in PROFILE_KEYS else profile.other_sections[name]
+
+
+def _by_section(values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    sections: dict[str, dict[str, Any]] = {}
+    for key, value in values.items():
+        section, _, rest = key.partition(".")
+        sections.setdefault(section, {})[rest] = value
+    return sections
+
+
+def _replaced(section: Any, key: str, values: Mapping[str, Any]) -> Any:
+    """Return what stands at `key` with `values`, whose keys count from there. "" is itself."""
+    if "" in values:
+        return values[""]
+    inner = {
+        name: _replaced(getattr(section, name), f"{key}.{name}", inside)
+        for name, inside in _by_section(values).items()
+    }
+    try:
+        return replace(section, **inner)
+    except ProfileError as error:
+        raise ProfileError(f"{key}.{str(error).removeprefix(f'{key}.')}") from None

@@ -45,9 +45,7 @@ class StepSettings:
     fast_step_time: float = time(0.39, 0.2)  # [s] at `max_forward`; longer needs longer strides
     double_support: float = number(0.17, 0.05, 0.5)  # [of a step] higher hurries the swing
     goal_speed: float = speed(0.4, 0.01)  # [m/s] on the way to a goal
-    goal_radius: float = length(
-        0.6
-    )  # [m] a goal further off is faced; a nearer one, sidestepped to
+    goal_radius: float = length(0.6)  # [m] a goal beyond is faced; a nearer one, sidestepped to
     goal_tolerance: float = length(0.012, 0.002)  # [m] of each sole's corners; lower shuffles more
     list_step_time: float = time(0.7, 0.2)  # [s] of a listed step on the level
     stair_step_time: float = time(1.4, 0.2)  # [s] of a listed step that climbs `max_rise`

@@ -11,6 +11,7 @@ from typing import Any
 from biped_core.errors import BipedError
 from biped_core.files.yaml_nodes import errors_at_line
 from biped_core.model.robot import build_robot
+from biped_core.parts import PARTS, with_parts
 from biped_core.profile.loading import config_folder, load_profile
 from biped_core.profile.schema import Profile
 from biped_core.ros.topics import REPLAY_JOINTS
@@ -26,7 +27,6 @@ from biped_walk.bringup.description import (
     weld_all_but_legs,
 )
 from biped_walk.logs.bag.child_process import check_recording
-from biped_walk.parts import PARTS, with_parts
 from biped_walk.runtime.install_advice import explain_import_error
 
 PACKAGE = "biped_walk"

@@ -8,12 +8,12 @@ from contextlib import AbstractContextManager
 
 from biped_core.errors import BipedError
 from biped_core.model.robot import build_robot
+from biped_core.parts import with_parts
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
 from biped_walk.cli.options import chosen_parts
 from biped_walk.demo.drive import DrivenRobot, drive_route
 from biped_walk.demo.one_process import in_one_process
-from biped_walk.parts import with_parts
 from biped_walk.runtime.install_advice import explain_import_error, ros_import_error
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.picture import Signals, check_picture, draw_walk

@@ -7,10 +7,10 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
 
+from biped_core.parts import PARTS
 from biped_core.profile.registry import DEFAULT_METHOD, plugin_names
 from biped_walk.evaluation.papers import PAPERS
 from biped_walk.export.motion import DEFAULT_RATE
-from biped_walk.parts import PARTS
 
 _ROS = "; --ros-args may follow"
 _DEFAULT = "(default: %(default)s)"

@@ -5,11 +5,11 @@ import time
 from argparse import Namespace
 
 from biped_core.model.robot import build_robot
+from biped_core.parts import with_parts
 from biped_core.profile.loading import load_profile
 from biped_core.ros.stage import IDLE
 from biped_walk.cli.options import chosen_parts
 from biped_walk.logs.bag.child_process import recorder
-from biped_walk.parts import with_parts
 from biped_walk.runtime.network import avoid_shared_memory, default_to_localhost
 from biped_walk.runtime.processes import ended, four_nodes
 

@@ -9,10 +9,10 @@ from typing import Any
 
 from biped_core.errors import BipedError, CommandError
 from biped_core.model.robot import build_robot
+from biped_core.parts import with_parts
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
 from biped_walk.cli.options import chosen_parts
-from biped_walk.parts import with_parts
 from biped_walk.sim.picture import Signals, check_picture, draw_walk
 from biped_walk.sim.scenario import Scenario, built_in_scenarios, load_scenario
 from biped_walk.sim.trial import compile_first, in_parallel, run_scenario

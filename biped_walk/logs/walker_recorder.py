@@ -68,6 +68,12 @@ class WalkerRecorder:
         """Note a command that the step planner has accepted. A refused one changes nothing."""
         self._note(_STEPS, kind, journal.pack(*numbers))
 
+    def settings(self, payload: bytes) -> None:
+        """Note a change of settings, which every stage has taken."""
+        for stage in (_BALANCER, _GAIT, _STEPS):
+            self._note(stage, journal.SETTINGS, payload)
+        self._note(_STEPS, journal.LIMITS, journal.pack(self._numbers[_GAIT]))
+
     def reset(self) -> None:
         """Note a `Walker.reset`."""
         self._note(_BALANCER, journal.RESET)

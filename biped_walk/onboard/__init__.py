@@ -6,7 +6,6 @@
     sole            its size and position
     sensor_frames   the links of the IMU and of the force/torque sensors
     derive          the settings, by `gait_search` and the joint limits of a `kinematic_walk`
-    commented_yaml  the file's text
 
 `biped robot check` fills a `checklist` with the `simulated` checks, or those of a `live` robot.
 """

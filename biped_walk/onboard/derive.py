@@ -4,13 +4,13 @@ from dataclasses import replace
 from functools import partial
 from operator import attrgetter
 
+from biped_core.files.commented_yaml import Line
 from biped_core.geometry.spatial import GRAVITY, Vec
 from biped_core.model.body import LEFT, Body
 from biped_core.model.robot import build_robot, measure_body
 from biped_core.model.stance import Stance, knee_travel
 from biped_core.profile.scaling import Scale, froude_speed, rounded
 from biped_core.profile.schema import Profile, with_scaled_defaults, with_settings
-from biped_walk.onboard.commented_yaml import Line
 from biped_walk.onboard.gait_search import NOMINAL_FROUDE, GaitSearch
 from biped_walk.onboard.kinematic_walk import KinematicWalk
 

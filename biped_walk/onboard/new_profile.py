@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any, cast
 
 from biped_core.errors import BipedError, ModelError, ProfileError
+from biped_core.files.commented_yaml import Line, commented_yaml
 from biped_core.files.drafts import draft_of
 from biped_core.files.packages import find_urdf, resolve_urdf
 from biped_core.files.urdf_tree import Tree
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import FORMAT, Profile, Servos
-from biped_walk.onboard.commented_yaml import Line, commented_yaml
 from biped_walk.onboard.derive import derive
 from biped_walk.onboard.facing import face_forward
 from biped_walk.onboard.legs import find_legs

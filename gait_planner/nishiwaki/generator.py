@@ -56,6 +56,7 @@ class NishiwakiGenerator:
     """Steps mixed from a library that was balanced offline."""
 
     Settings = NishiwakiSettings
+    made_from = ("gait.lift", "gait.settling", "gait.zmp_area")  # beside its section and `stance`
 
     def __init__(self, setup: Setup) -> None:
         robot, own = setup.robot, setup.settings

@@ -50,6 +50,8 @@ class UgurluGenerator:
     def __init__(self, setup: Setup) -> None:
         self._robot, self._settings = setup.robot, setup.settings
         self._knees = measure_knees(setup.robot, setup.settings.sink)
+        self._longest_jump = self._longest(BOTH, setup.settings.max_jump)  # [s]
+        self._longest_hop = self._longest(LEFT, setup.settings.max_hop)  # [s]
         self.reset()
 
     def limit_commands(self, limits: Limits) -> None:
@@ -59,8 +61,8 @@ class UgurluGenerator:
         lower_limits(limits, max_sideways=own.max_sideways, max_turn=own.max_turn)
         set_timing(limits, slow_step_time=own.step_time, fast_step_time=own.step_time)
         limits.places_feet = False
-        limits.jump = [own.min_flight, self._longest(BOTH, own.max_jump)]
-        limits.hop = [own.min_flight, self._longest(LEFT, own.max_hop)]
+        limits.jump = [own.min_flight, self._longest_jump]
+        limits.hop = [own.min_flight, self._longest_hop]
 
     def _longest(self, feet: int, allowed: float) -> float:
         """Return the longest flight [s], up to `allowed`, within the pitch and joint limits."""

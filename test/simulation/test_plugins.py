@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from biped_core.parts import with_parts
 from biped_walk import BipedError, Walker
-from biped_walk.parts import with_parts
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PARTS = {"estimator": "centroidal", "stabilizer": "integral", "solver": "least_squares"}

@@ -18,7 +18,7 @@ from biped_core.errors import BagError, ModelError, ProfileError, brief
 from biped_core.files.urdf_tree import Tree
 from biped_core.messages import provenance
 from biped_core.profile.loading import load_profile
-from biped_core.profile.schema import Profile
+from biped_core.profile.schema import Profile, profile_values
 from biped_core.ros import cdr
 from biped_walk.logs.bag.limits import NAME
 
@@ -56,7 +56,7 @@ class RecordedRobot:
 
         They go through a file, as JSON is YAML too, so that they are checked as any profile's are.
         """
-        values = provenance.profile_values(self._given) if self._given else copy.deepcopy(recorded)
+        values = profile_values(self._given) if self._given else copy.deepcopy(recorded)
         for change in self._changes:
             _change(values, change)
         path = self._folder / "profile.yaml"

@@ -22,9 +22,11 @@ from biped_core.messages.journal import Entry
 from biped_core.messages.plan import Plan
 from biped_core.messages.readings import Readings
 from biped_core.model.robot import build_robot
+from biped_core.model.tuning import Tuning
+from biped_core.parts import PARTS
+from biped_core.profile.changes import Changes, checked
 from biped_core.profile.registry import plugin_names
-from biped_core.profile.schema import Profile
-from biped_walk.parts import PARTS
+from biped_core.profile.schema import Profile, with_values
 from gait_planner.planner import GaitPlanner
 from joystick_teleop.mapping import PadReader
 from step_planner.messages import asked_hops, listed_rows
@@ -63,12 +65,17 @@ class Player(ABC):
                     self._start(self._profile_for(start["profile"]), **start["options"])
                 except CommandError as error:  # another stage's player would take it for a refusal
                     raise BagError(f"the bag cannot be replayed: {error}") from None
+            elif entry.kind == journal.SETTINGS:
+                self._configure(*journal.unpack_settings(entry.payload))
             else:
                 with suppress(CommandError):  # it was refused then, too
                     self._play(entry.kind, entry.payload)
 
     @abstractmethod
     def _start(self, profile: Profile, **options: Any) -> None: ...
+
+    @abstractmethod
+    def _configure(self, changes: Changes, anew: bool) -> None: ...
 
     @abstractmethod
     def _play(self, kind: int, payload: bytes) -> None: ...
@@ -107,14 +114,18 @@ class Wires:
     def __init__(self) -> None:
         self.pad, self.footsteps = Wire(PadCommand), Wire(Footsteps)
         self.progress, self.plan, self.estimate = Wire(Progress), Wire(Plan), Wire(Estimate)
-        self.limits = Wire(Progress)  # as the gait planner starts; only a `Walker` takes it
+        self.limits = Wire(Progress)  # at a start and with new settings; only a `Walker` takes it
 
 
 class TeleopPlayer(Player):
     """`joystick_teleop`."""
 
     def _start(self, profile: Profile, **_: Any) -> None:
-        self._reader = PadReader(profile.gamepad)
+        self._profile, self._reader = profile, PadReader(profile.gamepad)
+
+    def _configure(self, changes: Changes, anew: bool) -> None:
+        profile = with_values(self._profile, checked(self._profile, changes))
+        self._reader.set_settings(profile.gamepad)
 
     def _play(self, kind: int, payload: bytes) -> None:
         if kind == journal.REMINDER:
@@ -129,9 +140,13 @@ class StepPlayer(Player):
     """`step_planner`."""
 
     def _start(self, profile: Profile, **_: Any) -> None:
-        self._planner = StepPlanner(build_robot(profile))
-        self._timeout = profile.steps.command_timeout
+        self._tuning = Tuning(profile, build_robot(profile))
+        self._planner = StepPlanner(self._tuning.robot)
         self.wires.footsteps.send(self._planner.footsteps)
+
+    def _configure(self, changes: Changes, anew: bool) -> None:
+        self._tuning.begin(self._tuning.prepare(changes), 0.0)
+        self._planner.set_robot(self._tuning.robot)
 
     def _play(self, kind: int, payload: bytes) -> None:
         planner, wires, values = self._planner, self.wires, journal.unpack(payload)
@@ -142,7 +157,8 @@ class StepPlayer(Player):
         elif kind == journal.PAD and wires.pad.take(values[0]):
             planner.set_pad(wires.pad.record)
         elif kind == journal.VELOCITY:
-            planner.set_velocity(values[0], values[1], values[2], self._timeout)
+            timeout = self._tuning.profile.steps.command_timeout
+            planner.set_velocity(values[0], values[1], values[2], timeout)
         elif kind == journal.LASTING_VELOCITY:
             planner.set_velocity(values[0], values[1], values[2])
         elif kind == journal.GOAL:
@@ -171,6 +187,10 @@ class GaitPlayer(Player):
     def _start(self, profile: Profile, **options: Any) -> None:
         self._planner = GaitPlanner(profile, build_robot(profile), options["method"])
         self.wires.plan.send(self._planner.plan)
+        self.wires.limits.send(self._planner.progress)
+
+    def _configure(self, changes: Changes, anew: bool) -> None:
+        self._planner.change(self._planner.prepare(changes))
         self.wires.limits.send(self._planner.progress)
 
     def _play(self, kind: int, payload: bytes) -> None:
@@ -210,6 +230,9 @@ class BalancePlayer(Player):
         self._balancer = Balancer(profile, build_robot(profile), options["sway"])
         self._readings = Readings.zeros()
         self._words = as_words(self._readings)
+
+    def _configure(self, changes: Changes, anew: bool) -> None:
+        self._balancer.change(self._balancer.tuner.prepare(changes), anew)
 
     def _play(self, kind: int, payload: bytes) -> None:
         balancer, plans = self._balancer, self.wires.plan

@@ -11,13 +11,13 @@ import pinocchio as pin
 import pytest
 
 from biped_core.geometry.spatial import UP, ZERO, about
-from biped_core.messages.provenance import profile_values
 from biped_core.model.body import SIDES, build_model, trunk_to_root
 from biped_core.model.kinematics import Chain, Frame, forward_kinematics
 from biped_core.model.robot import build_robot
 from biped_core.plugins import Setup, make_plugin
 from biped_core.profile.loading import load_profile
 from biped_core.profile.registry import plugin_names
+from biped_core.profile.schema import profile_values
 from biped_walk import BipedError
 
 PARTS = """

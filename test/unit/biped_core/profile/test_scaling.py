@@ -6,12 +6,11 @@ from dataclasses import replace
 import pytest
 
 from biped_core.errors import ModelError, ProfileError
-from biped_core.messages.provenance import profile_values
 from biped_core.model.body import KNEE, LEFT
 from biped_core.model.robot import measure_body
 from biped_core.model.stance import find_stance, usable_heights
 from biped_core.profile.loading import load_profile
-from biped_core.profile.schema import Profile, with_scaled_defaults
+from biped_core.profile.schema import Profile, profile_values, with_scaled_defaults
 
 HALF = "scale: {leg_length: 0.375, mass: 7.75}\n"
 
