@@ -106,7 +106,7 @@ class Balancer:
         self._solver = self._make_part("solver", Solver, IkSolver, profile)
         self._start_up = StartUp(robot, profile.joint_names, supervisor, self.clock, sway)
         self.calibrator = Calibrator(
-            robot, supervisor, self.measurement, self.reference, self.estimate
+            robot, supervisor, self.measurement, self.reference, self.estimate, self.configure
         )
         self._resync: Resync | None = None  # once joints have failed to follow, until a reset
         self._fault = ""  # until reset

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from balance_controller.balancer import Balancer
+from balance_controller.calibration.figures import Figure
 from biped_core.compute.record import Floats, as_words
 from biped_core.errors import BipedError
 from biped_core.files.yaml_nodes import errors_at_line
@@ -213,8 +214,13 @@ class Walker:
 
     @property
     def task(self) -> TaskStatus:
-        """How the latest `follow`, `walk_to`, `jump` or `hop` is going, or how it ended."""
+        """How the latest `follow`, `walk_to`, `jump`, `hop` or `calibrate` is going, or ended."""
         return self._steps.status
+
+    @property
+    def calibration(self) -> tuple[Figure, ...]:
+        """What the last calibration that was done has found; nothing before the first."""
+        return self._balancer.calibrator.figures
 
     @property
     def state(self) -> State:

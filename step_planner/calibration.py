@@ -16,8 +16,8 @@ _LONGEST = 55.0  # [s] of the whole task
 class Calibration:
     """Stops, and then asks for a calibration until the balancer reports its end."""
 
-    def __init__(self, robot: Robot) -> None:
-        self._robot = robot
+    def __init__(self, robot: Robot, task_id: int) -> None:
+        self._robot, self._id = robot, task_id
         self._began = self._stood = math.inf  # [s]
         self._asking = False
         self.headway = 0.0
@@ -31,7 +31,6 @@ class Calibration:
             stands = progress.standing and progress.ready and not report.moving
             self._stood = min(self._stood, now) if stands else math.inf
             self._asking = stands and (progress.still or now > self._stood + _REST_WAIT)
-            self._id = int(memory.task_id)
         if not self._asking:
             return self._unless_late(now, _LONGEST_WAIT, "the robot has not come to a stand")
         if report.task_id == self._id and report.phase == DONE:
@@ -43,4 +42,8 @@ class Calibration:
 
     def _unless_late(self, now: float, limit: float, problem: str) -> TaskStatus:
         late = now > self._began + limit
-        return TaskStatus("failed", reason=f"{problem} in {limit:g} s") if late else TaskStatus("active")
+        return (
+            TaskStatus("failed", reason=f"{problem} in {limit:g} s")
+            if late
+            else TaskStatus("active")
+        )

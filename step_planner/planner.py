@@ -112,7 +112,7 @@ class StepPlanner:
 
     def calibrate(self) -> None:
         """Stop, then have the balancer identify the robot."""
-        self._begin(Calibration(self._robot))
+        self._begin(Calibration(self._robot, int(self._memory.task_id) + 1))
 
     def set_pad(self, pad: PadCommand) -> None:
         """Obey the gamepad for as long as this command of its is valid. A jump may be refused."""

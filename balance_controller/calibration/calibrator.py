@@ -1,9 +1,11 @@
 """A calibration inside the balancer's tick: move and sample, and then fit a little in each tick."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
-from balance_controller.calibration.figures import Figure, Steps
-from balance_controller.calibration.fit import fit
+from balance_controller.calibration.figures import Figure, settings_of
+from balance_controller.calibration.fit import Fit
 from balance_controller.calibration.motion import (
     FADE_TIME,
     RISE_TIME,
@@ -23,6 +25,7 @@ from balance_controller.interfaces import (
 )
 from balance_controller.supervision.supervisor import Supervisor
 from biped_core.compute.record import as_words
+from biped_core.errors import CommandError
 from biped_core.geometry.planar import heading
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.messages import calibration as phases
@@ -30,14 +33,14 @@ from biped_core.messages.estimate import Estimate
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 
-_PUSH = 0.4  # [of the sole's half-length] by which the DCM may leave its wave
+_PUSH = 0.5  # [of the sole's half-length] by which the DCM may leave its wave
 
 
 class Calibrator:
     """Carries out the calibration that the plan asks for, and reports on it in the estimate.
 
-    While it is `moving`, the balancer calls `before_stabilizer`, `before_solver` and `after_solver`
-    in each tick with feedback. While it is `busy`, it calls `update` at the end of every tick.
+    While it is `moving`, the balancer calls the four hooks around the parts of the feedback.
+    While it is `busy`, it calls `update` at the end of every tick.
     """
 
     def __init__(
@@ -47,14 +50,15 @@ class Calibrator:
         measurement: Measurement,
         reference: Reference,
         estimate: Estimate,
+        configure: Callable[[dict[str, Any]], None],
     ) -> None:
-        self.figures: list[Figure] = []  # of the last calibration that was done
+        self.figures: tuple[Figure, ...] = ()  # of the last calibration that was done
         self.moving = self.busy = False
         self.samples = Samples.zeros()
         self._robot, self._supervisor, self._measurement = robot, supervisor, measurement
         self._reference, self._estimate, self._report = reference, estimate, estimate.calibration
-        self._motion = Motion.zeros()
-        self._fit: Steps[list[Figure]] | None = None
+        self._configure, self._motion = configure, Motion.zeros()
+        self._fit = Fit(robot, self.samples)
         self._dcm = 0j  # [m] where the DCM stood at the start
         self._compile()
 
@@ -112,7 +116,7 @@ class Calibrator:
             take_sample(robot, supervisor, self.samples)
             if self.samples.time >= DURATION:
                 self._end(phases.FITTING)
-                self._fit = fit(robot, self.samples)
+                self._fit = Fit(robot, self.samples)
 
     def _problem(self) -> int:
         """Return the phase in which a measurement has to end, or 0."""
@@ -126,11 +130,14 @@ class Calibrator:
         return phases.UNLOADED * bool(min(soles[LEFT].load, soles[RIGHT].load) < touch)
 
     def _fit_further(self) -> None:
-        assert self._fit is not None
         try:
-            next(self._fit)
-        except StopIteration as end:
-            self.figures, self._report.phase = end.value, phases.DONE
+            if self._fit.figures:
+                self._configure(settings_of(self._fit.figures))
+                self.figures, self._report.phase = self._fit.figures, phases.DONE
+            else:
+                self._fit.step()
+        except CommandError:
+            self._report.phase = phases.UNANSWERED
 
     def _end(self, phase: int) -> None:
         """Let the motion fade from this tick's command on, if a calibration is under way."""

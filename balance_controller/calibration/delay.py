@@ -41,14 +41,18 @@ def fit_delay(robot: Robot, samples: Samples, servos: Servos) -> Steps[list[Figu
     error = float(np.hypot(delay.error, _MODEL_ERROR))
     both = f"with the delay it is {total.mean:.4f} +- {total.error:.4f} s"
     if error < _ROUGHEST:
-        pure = min(max(delay.mean - hold, 0.0), total.mean)
-        lag = measured("servo_lag", total.mean - pure, np.hypot(error, total.error), "s", both)
+        pure = max(min(delay.mean - hold, total.mean), 0.0)
+        lag = measured(
+            "servo_lag", max(total.mean - pure, 0.0), np.hypot(error, total.error), "s", both
+        )
         return [measured("delay", pure, error, "s"), lag]
-    lag = measured("servo_lag", total.mean - robot.hardware.delay, total.error, "s", both)
+    lag = measured("servo_lag", max(total.mean - robot.hardware.delay, 0.0), total.error, "s", both)
     return [unknown("delay", "the ankles' dither could not tell it from the servos' lag"), lag]
 
 
-def _search(robot: Robot, samples: Samples, servos: Servos, noise: float) -> Steps[tuple[Value, float]]:
+def _search(
+    robot: Robot, samples: Samples, servos: Servos, noise: float
+) -> Steps[tuple[Value, float]]:
     """Return the posterior of the delay [s] for lines with that `noise`, and their true misfit."""
     place = ankle_pitch(robot, LEFT)
     s = np.tile(2j * np.pi * np.array(LINES), 2)
@@ -57,6 +61,7 @@ def _search(robot: Robot, samples: Samples, servos: Servos, noise: float) -> Ste
     compliance, lag, friction = (
         servos.pooled(each, [place]).mean for each in (COMPLIANCE, LAG, FRICTION)
     )
+    lag = max(lag, _MODEL_ERROR)
     yield
     deflection = torque * compliance / robot.body.legs[LEFT].joints[place].stiffness
     terms = [s * angle, s * s * angle * compliance, deflection, s * deflection]

@@ -40,12 +40,8 @@ def measured(name: str, value: float, uncertainty: float, unit: str, note: str =
     return Figure(f"hardware.{name}", "measured", value, uncertainty, text)
 
 
-def unless_negligible(
-    name: str, value: float, uncertainty: float, unit: str, least: float = 0.0, note: str = ""
-) -> Figure:
-    """Return that figure if it is significant, and no smaller than `least`; or else one of 0."""
-    if abs(value) >= max(SIGNIFICANT * uncertainty, least):
-        return measured(name, value, uncertainty, unit, note)
+def negligible(name: str, value: float, uncertainty: float, unit: str) -> Figure:
+    """Return the figure of a setting that is made 0, as `value` is not significant or too small."""
     found = measured(name, value, uncertainty, unit)
     return Figure(found.key, "negligible", 0.0, found.uncertainty, f"negligible: {found.text}")
 

@@ -9,17 +9,26 @@ the encoders' zeros and the gyro's drift. A joint whose torque is near zero, or 
 cross a backlash, so its direction is given little weight; a foot that slips makes an outlier.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
-from balance_controller.calibration.figures import Figure, Steps, unknown, unless_negligible
+from balance_controller.calibration.figures import (
+    SIGNIFICANT,
+    Figure,
+    Steps,
+    measured,
+    negligible,
+    unknown,
+)
 from balance_controller.calibration.regression import jackknife
-from balance_controller.calibration.sampling import ROW_TIME, ROWS
+from balance_controller.calibration.sampling import ROWS
 from biped_core.compute.record import Floats
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.model.body import KNEE, LEFT
 from biped_core.model.robot import Robot
+from biped_core.profile.scaling import rounded
 
 _SPAN = 4  # rows between the two moments
 _BLOCKS = 12  # of the jackknife, and of the work
@@ -31,18 +40,20 @@ _SLACK = 0.006  # [of weight * leg length] a torque that may leave a joint insid
 _OUTLIER = 2.0  # times the median misfit, at which a pair of moments has half the weight
 _SCALE_ERROR = 0.05  # of a compliance, by the sensors' gains and what the model leaves out
 _NEGLIGIBLE = 0.025  # [rad] of deflection under the torque weight * leg length / 2
-_ROUGHEST = 0.05  # [same] error beyond which a compliance is unknown
-_HIP, _PITCH, _BIAS = 0, 1, slice(2, 5)
+_LEAST_ERROR, _ROUGHEST = 0.001, 0.05  # [same] of a compliance; beyond the latter it is unknown
+
+_ROLL, _PITCH, _YAW, _AHEAD, _ASIDE, _UP = range(6)  # a sole's equations: [rad], then [m]
+_PLACES = np.arange(12)[:, None] % 6  # of each equation or joint, in its leg
+_OWN_LEG = np.kron(np.eye(2), np.ones((6, 6)))
 
 
 def fit_flex(robot: Robot, rows: Any) -> Steps[list[Figure]]:
     """Return the compliance of the hips and of the mount."""
-    length = robot.body.legs[LEFT].length
-    torque = robot.body.mass * GRAVITY * length  # [N m]
+    torque = robot.body.mass * GRAVITY * robot.body.legs[LEFT].length  # [N m]
     size, tables = (ROWS - _SPAN) // _BLOCKS, []
     for first in range(0, _BLOCKS * size, size):
         before, after = rows[first : first + size], rows[first + _SPAN : first + _SPAN + size]
-        table, covariance = yield from _equations(robot, before, after, _SLACK * torque)
+        table, covariance = yield from _equations(robot, before, after)
         yield
         tables.append(np.linalg.solve(np.linalg.cholesky(covariance), table))
         yield
@@ -55,64 +66,67 @@ def fit_flex(robot: Robot, rows: Any) -> Steps[list[Figure]]:
         means, errors = jackknife(products)
         yield
         misfits = ((whitened @ np.append(means, -1.0)) ** 2).sum(axis=-1)
-        weights = (1.0 + misfits / (_OUTLIER**2 * np.median(misfits)))[..., None, None] ** -0.5
+        median = np.sort(misfits, None)[misfits.size // 2]  # np.median would import for 15 ms
+        weights = (1.0 + misfits / (_OUTLIER**2 * median))[..., None, None] ** -0.5
         yield
-    global DEBUG; DEBUG = means, errors, np.median(misfits)
     return [
-        _compliance("hip_compliance", means[_HIP], errors[_HIP], torque),
-        _compliance("mount_compliance", means[_PITCH], errors[_PITCH], torque),
+        _compliance("hip_compliance", means[0], errors[0], torque),
+        _compliance("mount_compliance", means[1], errors[1], torque),
     ]
 
 
 def _compliance(name: str, mean: float, error: float, torque: float) -> Figure:
-    error, per_torque = float(np.hypot(error, _SCALE_ERROR * mean)), 2.0 / torque
+    per_torque = 2.0 / torque
+    error = math.hypot(error, _SCALE_ERROR * mean, _LEAST_ERROR * per_torque)
     if error > max(_ROUGHEST * per_torque, 0.25 * mean) or mean < -_ROUGHEST * per_torque:
         return unknown(name, "the legs and the gyro disagree, but not as a spring would make them")
-    note = f"that is {1.0 / mean:.0f} N m/rad"
-    least = _NEGLIGIBLE * per_torque if mean > 0.0 else np.inf
-    return unless_negligible(name, mean, error, "rad/(N m)", least, note)
+    if mean < max(SIGNIFICANT * error, _NEGLIGIBLE * per_torque):
+        return negligible(name, mean, error, "rad/(N m)")
+    return measured(
+        name, mean, error, "rad/(N m)", f"a stiffness of {rounded(1.0 / mean):g} N m/rad"
+    )
 
 
-def _equations(robot: Robot, before: Any, after: Any, slack: float) -> Steps[tuple[Floats, Floats]]:
-    """Return [columns values] and the covariance of the twelve equations of each pair of rows.
+def _equations(robot: Robot, before: Any, after: Any) -> Steps[tuple[Floats, Floats]]:
+    """Return [columns values] and the covariance of the twelve equations of each pair of rows."""
 
-    Those of a sole are its turn [rad] and its shift [m]. `slack` [N m] is as `_SLACK`.
-    """
-    count, length = len(before), robot.body.legs[LEFT].length
-    change = {name: after[name] - before[name] for name in ("angles", "torques", "wrenches", "turn", "rate", "clock")}
-    twists = 0.5 * (before["twists"] + after["twists"]).transpose(0, 2, 1)
-    by_joints = np.zeros((count, 12, 12))
-    by_joints[:, :6, :6], by_joints[:, 6:, 6:] = twists[..., :6], twists[..., 6:]
+    def change(name: str) -> Any:
+        return (after[name] - before[name]).reshape(len(before), -1, 1)
+
+    def mean(name: str) -> Any:
+        return 0.5 * (before[name] + after[name])
+
+    twists = mean("twists").transpose(0, 2, 1)
+    by_joints = np.tile(twists, (1, 2, 1)) * _OWN_LEG
+    by_turn = np.zeros((len(before), 2, 6, 3))
+    by_turn[:, :, :3], by_turn[:, :, 3:] = np.eye(3), np.cross(mean("soles")[:, :, None], np.eye(3))
+    by_turn = by_turn.reshape(-1, 12, 3)
     yield
-    soles = 0.5 * (before["soles"] + after["soles"])
-    arms = np.cross(np.eye(3), soles[:, :, None]).transpose(0, 1, 3, 2)
-    by_turn = np.concatenate([np.broadcast_to(np.eye(3), arms.shape), arms], 2).reshape(count, 12, 3)
-    yield
-    wrenches = change["wrenches"].reshape(count, 12)
-    hip_torques = change["torques"] * _flexing(robot)
-    hip_moment = (twists[:, :3] @ change["torques"][..., None].__mul__(np.tile([1,1,1,0,0,0],2)[:,None]))
-    mean_wrenches = 0.5 * (before["wrenches"] + after["wrenches"]).reshape(count, 12)
-    part = lambda *places: np.isin(np.arange(12) % 6, places)
+    torques, wrenches = change("torques"), change("wrenches")
+    borne = mean("wrenches").reshape(-1, 12, 1)
+    hip_moment = twists[:, :2] @ (torques * (_PLACES < KNEE))
     columns = [
-        by_joints @ hip_torques[..., None],
-        -(wrenches * part(1))[..., None],
-        by_turn * change["clock"][:, None, None],  # the gyro's bias
-        -by_turn @ change["rate"][..., None],  # its lag
-        -(wrenches * part(0))[..., None],  # the mount in roll
-        -(wrenches * part(5))[..., None],  # the floor under the load
-        (mean_wrenches * part(3, 4))[..., None],  # a sole that creeps
-        (mean_wrenches * part(2))[..., None],
-        (wrenches.reshape(count,2,6)[..., [4,3,2,1,0,5]]*[1,-1,0,-1,1,0]).reshape(count,12,1),
-        by_turn[..., :2] * hip_moment[:, None, :2, 0],  # a waist between the IMU and the hips
+        by_joints @ (torques * _flexing(robot)),
+        wrenches * (_PLACES == _PITCH) * -1.0,
+        # The rest would otherwise pass for those two.
+        wrenches * (_PLACES == _ROLL),  # the mount in roll, with a narrow sole's edges
+        wrenches * (_PLACES == _UP),  # the floor under the load
+        borne * ((_PLACES == _AHEAD) | (_PLACES == _ASIDE)),  # a sole that creeps
+        borne * (_PLACES == _YAW),  # or slowly turns
+        by_turn * change("clock"),  # the gyro's bias
+        by_turn @ change("rate"),  # its lag
+        by_turn[..., :2] * hip_moment.transpose(0, 2, 1),  # a waist between the IMU and the hips
     ]
+    values = by_joints @ change("angles") + by_turn @ change("turn")
     yield
-    values = by_joints @ change["angles"][..., None] + by_turn @ change["turn"][..., None]
-    least = np.minimum(np.abs(before["torques"]), np.abs(after["torques"]))
-    loose = (least < slack) | (before["torques"] * after["torques"] < 0.0)
-    by_shift = np.tile(np.eye(6)[:, 3:], (2, 1))
+    length = robot.body.legs[LEFT].length
+    slack = _SLACK * robot.body.mass * GRAVITY * length
+    ends = np.stack([before["torques"], after["torques"]])
+    loose = (ends.min(axis=0) < slack) & (ends.max(axis=0) > -slack)
     spread = np.concatenate([by_joints * (_BACKLASH * loose[:, None]), by_turn * _GYRO_NOISE], 2)
-    covariance = spread @ spread.transpose(0, 2, 1) + _FREE**2 * by_shift @ by_shift.T
-    covariance += np.diag((_NOISE * np.tile([1, 1, 1, length, length, length], 2)) ** 2)
+    shifts = _PLACES >= _AHEAD
+    covariance = spread @ spread.transpose(0, 2, 1) + _FREE**2 * (shifts & (_PLACES == _PLACES.T))
+    covariance += np.eye(12) * (_NOISE * np.where(shifts, length, 1.0)) ** 2
     return np.concatenate([*columns, values], 2), covariance
 
 
@@ -122,4 +136,4 @@ def _flexing(robot: Robot) -> Floats:
     for side in range(2):
         upright = [abs(joint.axis[2]) for joint in robot.body.legs[side].joints[:KNEE]]
         flexing[side, :KNEE] = np.arange(KNEE) != np.argmax(upright)
-    return flexing.ravel()
+    return flexing.reshape(12, 1)

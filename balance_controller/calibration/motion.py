@@ -24,10 +24,10 @@ _AHEAD, _ASIDE, _DOWN, _TWIST, _SQUEEZE = range(5)
 _FREQUENCIES = (0.25, 0.35, 0.45, 0.3, 0.2)  # [Hz] of those waves
 _SIZES = (
     0.2,  # [of the sole's half-length] of the CoM, forward and back
-    0.15,  # [of the stance's width] of the CoM, to each side
+    0.13,  # [of the stance's width] of the CoM, to each side
     0.012,  # [of the pendulum's height] half the depth of a squat
     0.25,  # [of the sole's half-length] one foot's CoP goes forward, and the other's back
-    0.06,  # [of the weight] with which the feet push apart, and pull together
+    0.05,  # [of the weight] with which the feet push apart, and pull together
 )
 _DITHER = 0.0025  # [of weight * leg length] torque of each line on a blocked, nominal ankle
 _MAX_DITHER = 0.001  # [rad] of each line
@@ -134,7 +134,9 @@ def _wave(motion: Motion, wave: int, time: float) -> tuple[float, float, float]:
     rate, size = math.tau * _FREQUENCIES[wave], _SIZES[wave]
     until = min(time, motion.end)
     sine = _sine(size, rate, until - motion.start, wave == _DOWN)
-    onset = quintic(_sine(size, rate, 0.0, wave == _DOWN), 0.0, motion.start, motion.start + RISE_TIME, until)
+    onset = quintic(
+        _sine(size, rate, 0.0, wave == _DOWN), 0.0, motion.start, motion.start + RISE_TIME, until
+    )
     state = sine[0] - onset[0], sine[1] - onset[1], sine[2] - onset[2]
     return quintic(state, 0.0, until, until + FADE_TIME, time)
 

@@ -17,6 +17,7 @@ from balance_controller.supervision.supervisor import Supervisor
 from biped_core.compute.jit import compiled, kernel
 from biped_core.compute.record import Record, Triple
 from biped_core.geometry.spatial import (
+    GRAVITY,
     UP,
     ZERO,
     Mat,
@@ -31,7 +32,6 @@ from biped_core.geometry.spatial import (
     transposed,
     vec,
     yaw_of,
-    GRAVITY,
 )
 from biped_core.model.kinematics import Chain, Frame, first_moment, forward_kinematics
 from biped_core.model.robot import Robot
@@ -133,7 +133,10 @@ def _sample_leg(
     for index in range(5, -1, -1):
         link, joint = chain.links[index], 6 * side + index
         weight, axis = gravity * leg.joints[index].link.mass, vec(link.axis)
-        outer_force, outer_moment = outer_force + weight, outer_moment + cross(vec(link.com), weight)
+        outer_force, outer_moment = (
+            outer_force + weight,
+            outer_moment + cross(vec(link.com), weight),
+        )
         load = -inner(axis, outer_moment - cross(vec(link.origin), outer_force))
         sliding = math.tanh(readings.joint_velocities[joint] / _CREEP)
         row.targets[joint] += targets.sent[joint] * dt
@@ -148,7 +151,9 @@ def _sample_leg(
 
 
 @kernel
-def _add_lines(signals: tuple[float, float, float, float], side: int, dt: float, into: Samples) -> None:
+def _add_lines(
+    signals: tuple[float, float, float, float], side: int, dt: float, into: Samples
+) -> None:
     """Add to the Fourier transforms, past a high-pass and a Hann window that keep the slow waves out."""
     baselines = into.baselines[side]
     share = dt / (_BASELINE_TIME + dt) if into.count > 1 else 1.0

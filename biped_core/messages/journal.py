@@ -47,7 +47,7 @@ DROP = 22  # every command was dropped
 # Of every stage: JSON with all `changes` of settings since the start, and whether with the latest
 # the gait planner begins `anew`.
 SETTINGS = 23
-CALIBRATE = 26  # step_planner
+CALIBRATE = 26  # step_planner: a calibration was asked for
 
 _HEAD = struct.Struct("<qII")
 

@@ -18,3 +18,12 @@ class HardwareSettings:
     mount_compliance: float = number(0.0, 0.0, 0.1)  # [rad/(N m)] between an ankle and the ground
     com_x: float = number(0.0, -0.1, 0.1)  # [m] the true CoM ahead of the URDF's
     com_y: float = number(0.0, -0.1, 0.1)  # [m] the true CoM to the left of the URDF's
+    gyro_bias_x: float = number(0.0, -0.1, 0.1)  # [rad/s] that the gyro reads at rest, in its axes
+    gyro_bias_y: float = number(0.0, -0.1, 0.1)  # [rad/s]
+    gyro_bias_z: float = number(0.0, -0.1, 0.1)  # [rad/s]
+    tilt_x: float = number(
+        0.0, -0.1, 0.1
+    )  # [rad] by which the IMU's attitude leans too far forward
+    tilt_y: float = number(0.0, -0.1, 0.1)  # [rad] the same, to the left
+    shear_x: float = number(0.0, -200.0, 200.0)  # [N] forward, that each foot reads with no shear
+    shear_y: float = number(0.0, -200.0, 200.0)  # [N] the same, to the left

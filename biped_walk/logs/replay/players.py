@@ -171,6 +171,8 @@ class StepPlayer(Player):
             planner.jump(*values)
         elif kind == journal.HOP:
             planner.hop(*asked_hops(values))
+        elif kind == journal.CALIBRATE:
+            planner.calibrate()
         elif kind == journal.REFUSAL:
             planner.next_id()
         elif kind == journal.DROP:
