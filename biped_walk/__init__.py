@@ -5,6 +5,7 @@ The names exported here and in `biped_walk.plugins` are the public Python interf
 
 from biped_core.errors import BipedError
 from biped_core.messages.state import State
+from biped_core.profile.figures import Figure
 from biped_walk.export.motion import plan_motion
 from biped_walk.sensors import Sensors
 from biped_walk.snapshots import EstimateSnapshot, PlanSnapshot
@@ -15,6 +16,7 @@ from step_planner.task import TaskStatus
 __all__ = [
     "BipedError",
     "EstimateSnapshot",
+    "Figure",
     "Footstep",
     "PlanSnapshot",
     "Sensors",

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from balance_controller.balancer import Balancer
-from balance_controller.calibration.figures import Figure
+from biped_core.profile.figures import Figure
 from biped_core.compute.record import Floats, as_words
 from biped_core.errors import BipedError
 from biped_core.files.yaml_nodes import errors_at_line
@@ -26,7 +26,7 @@ from biped_core.parts import with_parts
 from biped_core.profile.changes import checked
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
-from biped_core.profile.writing import save_profile
+from balance_controller.calibration.saving import save_calibrated
 from biped_walk.sensors import Sensors, SensorWriter
 from biped_walk.snapshots import EstimateSnapshot, PlanSnapshot, estimate_snapshot, plan_snapshot
 from gait_planner.planner import DEFAULT_METHOD, GaitChange, GaitPlanner
@@ -199,16 +199,21 @@ class Walker:
     def save_profile(self, path: str | os.PathLike[str]) -> None:
         """Write the settings now in force, as a profile that loads from any folder.
 
+        Its comments give the figures of the last `calibration`.
+
         Args:
             path: Of the file. One that is there is replaced only once the new one is whole.
 
         Raises:
             BipedError: It cannot be written.
         """
-        save_profile(self._balancer.tuner.profile, path)
+        save_calibrated(self._balancer.tuner.profile, self.calibration, path)
 
     def calibrate(self) -> None:
-        """Stop, sway gently for half a minute, and apply the `hardware` settings that it shows."""
+        """Stop, sway gently for half a minute, identify the section `hardware` and apply it.
+
+        It is a task, which any other command ends without a change of a setting.
+        """
         self._steps.calibrate()
         self._note(journal.CALIBRATE)
 

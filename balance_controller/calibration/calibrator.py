@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from balance_controller.calibration.figures import Figure, settings_of
+import numpy as np
+
 from balance_controller.calibration.fit import Fit
 from balance_controller.calibration.motion import (
     FADE_TIME,
@@ -29,9 +30,11 @@ from biped_core.errors import CommandError
 from biped_core.geometry.planar import heading
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.messages import calibration as phases
+from biped_core.messages import journal
 from biped_core.messages.estimate import Estimate
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
+from biped_core.profile.figures import Figure, settings_from
 
 _PUSH = 0.5  # [of the sole's half-length] by which the DCM may leave its wave
 
@@ -54,11 +57,12 @@ class Calibrator:
     ) -> None:
         self.figures: tuple[Figure, ...] = ()  # of the last calibration that was done
         self.moving = self.busy = False
-        self.samples = Samples.zeros()
+        self.note = b""  # a payload of `journal.SAMPLED`, in the tick of the last sample
+        self._samples, self._first = Samples.zeros(), 0.0  # [s] the time of the first
         self._robot, self._supervisor, self._measurement = robot, supervisor, measurement
         self._reference, self._estimate, self._report = reference, estimate, estimate.calibration
         self._configure, self._motion = configure, Motion.zeros()
-        self._fit = Fit(robot, self.samples)
+        self._fit = Fit(robot, self._samples)
         self._dcm = 0j  # [m] where the DCM stood at the start
         self._compile()
 
@@ -68,7 +72,7 @@ class Calibrator:
         if task_id != report.task_id:
             self._end(phases.WITHDRAWN)
         if task_id not in (0, report.task_id) and not self.moving:
-            as_words(self.samples)[:] = as_words(motion)[:] = 0.0
+            as_words(self._samples)[:] = as_words(motion)[:] = 0.0
             motion.start, motion.end = self._reference.ahead.time, math.inf
             report.task_id, report.phase, self._dcm = task_id, phases.MEASURING, self._estimate.dcm
             report.moving = self.moving = self.busy = True
@@ -94,6 +98,7 @@ class Calibrator:
     def update(self, now: float, balancing: bool) -> None:
         """Go on at `now` [s], once the targets are set. Without feedback the motion is gone."""
         report, motion, estimate = self._report, self._motion, self._estimate
+        self.note = b""
         if self.moving and balancing:  # the gait planner is to see a robot that stands still
             estimate.com -= motion.com
             estimate.dcm -= motion.dcm
@@ -113,10 +118,13 @@ class Calibrator:
         if problem := self._problem():
             self._end(problem)
         elif now >= self._motion.start + RISE_TIME:
-            take_sample(robot, supervisor, self.samples)
-            if self.samples.time >= DURATION:
+            self._first = self._first if self._samples.count else now
+            take_sample(robot, supervisor, self._samples)
+            if self._samples.time >= DURATION:
                 self._end(phases.FITTING)
-                self._fit = Fit(robot, self.samples)
+                self._fit = Fit(robot, self._samples)
+                zeros = np.asarray(supervisor.sensing.offsets).view(np.float64)
+                self.note = journal.pack(self._first, now, *zeros)
 
     def _problem(self) -> int:
         """Return the phase in which a measurement has to end, or 0."""
@@ -132,7 +140,7 @@ class Calibrator:
     def _fit_further(self) -> None:
         try:
             if self._fit.figures:
-                self._configure(settings_of(self._fit.figures))
+                self._configure(settings_from(self._fit.figures))
                 self.figures, self._report.phase = self._fit.figures, phases.DONE
             else:
                 self._fit.step()
@@ -151,4 +159,4 @@ class Calibrator:
         twist_feet(robot, motion, reference, EstimatedState.zeros())
         squeeze_feet(robot, motion, reference, 0j, BodyCommand.zeros())
         dither_ankles(robot, motion, 0.0, JointCommand.zeros())
-        take_sample(robot, self._supervisor, self.samples)
+        take_sample(robot, self._supervisor, self._samples)

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from balance_controller.calibration.figures import Figure, Steps, measured, unknown
+from balance_controller.calibration.figures import Steps, measured, unknown
 from balance_controller.calibration.motion import LINES, ankle_pitch
 from balance_controller.calibration.regression import Value
 from balance_controller.calibration.sampling import Samples
@@ -22,6 +22,7 @@ from balance_controller.calibration.servos import COMPLIANCE, FRICTION, LAG, Ser
 from biped_core.compute.record import Floats
 from biped_core.model.body import LEFT
 from biped_core.model.robot import Robot
+from biped_core.profile.figures import Figure
 
 _DELAYS, _FILTERS = 100, 40  # points of the grid, each from 0 to the total lag
 _FIRST_NOISE, _LEAST_NOISE = 0.01, 0.003  # [of the dither] misfit of a line

@@ -5,7 +5,7 @@ from dataclasses import fields
 import numpy as np
 
 from balance_controller.calibration.delay import fit_delay
-from balance_controller.calibration.figures import SIGNIFICANT, Figure, Steps, unknown
+from balance_controller.calibration.figures import SIGNIFICANT, Steps, unknown
 from balance_controller.calibration.flex import fit_flex
 from balance_controller.calibration.sampling import Samples, row_means
 from balance_controller.calibration.servos import fit_servos, stiffness_figures, total_lag
@@ -13,6 +13,7 @@ from balance_controller.calibration.zeros import fit_zeros
 from biped_core.errors import CommandError
 from biped_core.messages.calibration import FAILURES, UNANSWERED
 from biped_core.model.robot import Robot
+from biped_core.profile.figures import Figure
 from biped_core.profile.hardware import HardwareSettings
 
 _RANGES = {f"hardware.{each.name}": each.metadata["range"] for each in fields(HardwareSettings)}
@@ -59,7 +60,7 @@ def _fit(robot: Robot, samples: Samples) -> Steps[tuple[Figure, ...]]:
 
 
 def _in_range(figure: Figure) -> Figure:
-    if figure.kind == "unknown":
+    if figure.value is None:
         return figure
     low, high = _RANGES[figure.key]
     if low <= figure.value <= high:

@@ -4,8 +4,8 @@ Between two moments each sole's twist is zero. By the encoders, the gyro and the
 
     J (dq - hip_compliance d(hip torque)) + the trunk's twist + mount_compliance d(sole torque) = 0
 
-That is twelve equations, of which the trunk's unknown shift takes three. Taking differences removes
-the encoders' zeros and the gyro's drift. A joint whose torque is near zero, or changes its sign, may
+That is twelve equations, of which the trunk's unknown shift takes three. The differences remove
+the encoders' zeros and the gyro's drift. A joint whose torque is near zero or changes sign may
 cross a backlash, so its direction is given little weight; a foot that slips makes an outlier.
 """
 
@@ -16,7 +16,6 @@ import numpy as np
 
 from balance_controller.calibration.figures import (
     SIGNIFICANT,
-    Figure,
     Steps,
     measured,
     negligible,
@@ -28,6 +27,7 @@ from biped_core.compute.record import Floats
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.model.body import KNEE, LEFT
 from biped_core.model.robot import Robot
+from biped_core.profile.figures import Figure
 from biped_core.profile.scaling import rounded
 
 _SPAN = 4  # rows between the two moments

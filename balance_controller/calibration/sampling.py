@@ -116,7 +116,7 @@ def _sample_leg(
     row: Row,
     into: Samples,
 ) -> tuple[Vec, Vec, Vec]:
-    """Add one leg's part. Return its sole's centre [m], and the force [N] and torque [N m] there."""
+    """Add one leg's part. Return its sole's centre [m], and the force and the torque there."""
     leg, chain, readings = robot.body.legs[side], into.chain, supervisor.sensing.readings
     targets, dt = supervisor.targets, supervisor.dt
     for index in range(6):
@@ -154,7 +154,7 @@ def _sample_leg(
 def _add_lines(
     signals: tuple[float, float, float, float], side: int, dt: float, into: Samples
 ) -> None:
-    """Add to the Fourier transforms, past a high-pass and a Hann window that keep the slow waves out."""
+    """Add to the Fourier transforms, past a high-pass and a window against the slow waves."""
     baselines = into.baselines[side]
     share = dt / (_BASELINE_TIME + dt) if into.count > 1 else 1.0
     for signal in range(4):

@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from balance_controller.calibration.figures import SIGNIFICANT, Figure, Steps, measured, unknown
+from balance_controller.calibration.figures import SIGNIFICANT, Steps, measured, unknown
 from balance_controller.calibration.regression import Value, pooled, regress, smoothed
 from balance_controller.calibration.sampling import ROW_TIME
 from biped_core.compute.record import Floats
 from biped_core.model.body import KNEE
 from biped_core.model.robot import Robot
+from biped_core.profile.figures import Figure
 
 COMPLIANCE, LAG, _CURVATURE, FRICTION = range(4)
 
@@ -90,4 +91,4 @@ def _stiffness(name: str, compliance: Value) -> Figure:
         return unknown(name, "the joints' deflection did not follow their torque")
     least = float(f"{least:.2g}")
     text = f"at least {least:g} times servos.stiffness; too stiff to measure"
-    return Figure(f"hardware.{name}", "bound", least, np.nan, text)
+    return Figure(f"hardware.{name}", "bound", least, None, text)

@@ -11,7 +11,6 @@ import numpy as np
 
 from balance_controller.calibration.figures import (
     SIGNIFICANT,
-    Figure,
     Steps,
     measured,
     negligible,
@@ -22,6 +21,7 @@ from biped_core.compute.record import Floats
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.model.body import LEFT
 from biped_core.model.robot import Robot
+from biped_core.profile.figures import Figure
 
 _SETTLING = 1e-4  # [rad/s] at which a standing trunk may really turn
 _TILT_ERROR = 0.0005  # [rad] of an attitude filter that has yet to settle
@@ -49,8 +49,8 @@ def fit_zeros(robot: Robot, rows: Any) -> Steps[list[Figure]]:
         shear = _zero(f"shear_{name}", _mean(shears, 0.5 * load * _LEG_ERROR), "N")
         yield
         moments = (rows["moment"].real, rows["moment"].imag)[axis]
-        moments = moments + 2.0 * (shear.value - taken_off) * leg.sensor.position[2]
-        offset = _mean(moments / load + height * tilt.value, 0.5 * height * _LEG_ERROR)
+        moments = moments + 2.0 * ((shear.value or 0.0) - taken_off) * leg.sensor.position[2]
+        offset = _mean(moments / load + height * (tilt.value or 0.0), 0.5 * height * _LEG_ERROR)
         figures += [tilt, shear, measured(f"com_{name}", *offset, "m")]
         yield
     weight = robot.body.mass * GRAVITY
@@ -58,7 +58,7 @@ def fit_zeros(robot: Robot, rows: Any) -> Steps[list[Figure]]:
         f"not identified: the feet bear {load:.0f} N and the URDF weighs {weight:.0f} N, but a "
         "stand cannot tell these zeros from the mass and the CoM; each swing measures them"
     )
-    return [*figures, Figure("zeros of load and torque", "unknown", math.nan, math.nan, text)]
+    return [*figures, Figure("zeros of load and torque", "unknown", None, None, text)]
 
 
 def _zero(name: str, zero: Value, unit: str) -> Figure:

@@ -27,7 +27,8 @@ class Line(NamedTuple):
 def commented_yaml(heading: str, lines: Sequence[Line]) -> str:
     """Return the file. A section stands where its first line does."""
     split = [(key.split(".") if isinstance(key, str) else key, *rest) for key, *rest in lines]
-    return "\n".join([*_comment(heading, ""), *_rows(split, "")]) + "\n"
+    top = [row for paragraph in heading.split("\n") for row in _comment(paragraph, "")]
+    return "\n".join([*top, *_rows(split, "")]) + "\n"
 
 
 def _rows(lines: Sequence[Any], indent: str) -> Iterator[str]:

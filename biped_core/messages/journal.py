@@ -48,6 +48,8 @@ DROP = 22  # every command was dropped
 # the gait planner begins `anew`.
 SETTINGS = 23
 CALIBRATE = 26  # step_planner: a calibration was asked for
+# balance_controller: `now` of a calibration's first and last sample, and both feet's tared wrenches
+SAMPLED = 27
 
 _HEAD = struct.Struct("<qII")
 

@@ -42,7 +42,7 @@ def main() -> None:
     arguments = parser.parse_args(words[:split])
     arguments.ros_args = words[split:]
     if arguments.ros_args and arguments.command not in ("run", "sim", "pad", "view", "robot"):
-        parser.error("only run, sim, pad, view and robot check --live take --ros-args")
+        parser.error("only run, sim, pad, view and robot with --live take --ros-args")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     try:

@@ -25,7 +25,7 @@ _COMMANDS = {
     "scenario": "run scenarios in the simulator, on every core",
     "export": "write a planned motion as CSV or NPZ, with no simulator",
     "bench": "time a tick, also beside PlaCo's, and search for the limits of the walk",
-    "robot": "make a profile from a URDF, and check it",
+    "robot": "make a profile from a URDF, check it, and calibrate it",
     "replay": "run the controller again on a bag's inputs",
     "report": "say what happened in a bag, on one page of plots",
     "view": "show a bag in the browser, or else a --robot that is running" + _ROS,
@@ -36,6 +36,8 @@ _ROBOT_ACTIONS = {
     "init": "find the legs in a URDF, and write a profile",
     "check": "say what a profile's robot can do and try it in the simulator, or check the sensors "
     "of a live robot" + _ROS,
+    "calibrate": "identify the delay, stiffness, flex and zeros of a simulated, a recorded or a "
+    "live robot, and write a profile" + _ROS,
 }
 
 _Parsers = dict[str, ArgumentParser]
@@ -46,7 +48,7 @@ def make_parser() -> ArgumentParser:
     parser = ArgumentParser(prog="biped", description="Walk a humanoid robot.")
     commands = _subcommands(parser, "command", _COMMANDS)
     commands |= _subcommands(commands["robot"], "action", _ROBOT_ACTIONS)
-    for add in (_add_shared, _add_walking, _add_bench, _add_bags, _add_robot):
+    for add in (_add_shared, _add_walking, _add_bench, _add_bags, _add_robot, _add_calibrate):
         add(commands)
     return parser
 
@@ -79,12 +81,12 @@ def _add_shared(commands: _Parsers) -> None:
         about = f"one of {', '.join(plugin_names(kind))} (default: the profile's)"
         add("demo run scenario", f"--{kind}", help=_literal(about))
     about = "give the simulated robot a preset of the flaws of real hardware"
-    add("demo sim scenario", "--flaws", choices=PRESETS, help=about)
+    add("demo sim scenario calibrate", "--flaws", choices=PRESETS, help=about)
     about = "set one condition of the simulation, such as backlash=0.005; may be repeated"
     repeated = {"action": "append", "default": [], "metavar": "KEY=VALUE"}
-    add("demo sim scenario", "--condition", **repeated, help=about)
+    add("demo sim scenario calibrate", "--condition", **repeated, help=about)
     about = "a new folder for a bag"
-    add("demo run sim", "--record", type=Path, metavar="DIR", help=about)
+    add("demo run sim calibrate", "--record", type=Path, metavar="DIR", help=about)
     about += "; for several scenarios, one in DIR for each"
     add("scenario", "--record", type=Path, metavar="DIR", help=about)
     add("demo sim", "--view", action="store_true", help="watch, steer and push in a browser")
@@ -96,7 +98,7 @@ def _add_shared(commands: _Parsers) -> None:
     for name, file in (("report", "report.html"), ("animate", "walk.gif"), ("export", "walk.csv")):
         path = Path(f"biped_{file}")
         add(name, "-o", "--output", type=Path, default=path, metavar="FILE", help=_DEFAULT)
-    with_json = "demo scenario bench replay report papers init check"
+    with_json = "demo scenario bench replay report papers init check calibrate"
     add(with_json, "--json", action="store_true", help="print one JSON object")
 
 
@@ -170,6 +172,22 @@ def _add_robot(commands: _Parsers) -> None:
     add("--sway", action="store_true", help="with --live: also MOVE the robot, in a gentle sway")
     about = "with --live: how long to wait for the topics (default: %(default)g)"
     add("--wait", type=_seconds, default=10.0, metavar="SECONDS", help=about)
+
+
+def _add_calibrate(commands: _Parsers) -> None:
+    robot = commands["calibrate"].add_mutually_exclusive_group()
+    robot.add_argument("profile", nargs="?", metavar="PROFILE", help="the same as --robot")
+    robot.add_argument("--robot", help=f"{_ROBOT} (default: the one in the bag, or else jvrc1)")
+    source = commands["calibrate"].add_mutually_exclusive_group()
+    about = "MOVE the robot that is running, in place of a simulated one"
+    source.add_argument("--live", action="store_true", help=about)
+    source.add_argument("--bag", type=Path, help="fit the last calibration in a bag")
+    add = commands["calibrate"].add_argument
+    add("--namespace", help="with --bag: of the robot, if the bag holds several")
+    about = "with --live: how long to wait for the nodes (default: %(default)g)"
+    add("--wait", type=_seconds, default=10.0, metavar="SECONDS", help=about)
+    add("-o", "--output", type=Path, default=Path("calibrated.yaml"), metavar="FILE", help=_DEFAULT)
+    add("--force", action="store_true", help="replace FILE if it exists")
 
 
 def _literal(about: str) -> str:

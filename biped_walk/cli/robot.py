@@ -1,4 +1,4 @@
-"""`biped robot init` and `biped robot check`."""
+"""`biped robot init` and `biped robot check`; `calibrate.py` has the third action."""
 
 import json
 import os
@@ -10,6 +10,7 @@ from biped_core.errors import BipedError, ProfileError
 from biped_core.files.yaml_nodes import errors_at_line
 from biped_core.model.urdf import urdf_repairs
 from biped_core.profile.loading import load_profile
+from biped_walk.cli import calibrate
 from biped_walk.onboard.checklist import Checklist, effort_warnings
 from biped_walk.onboard.new_profile import write_profile
 from biped_walk.terminal import print_lines
@@ -24,9 +25,9 @@ _VERDICTS = {  # by whether the robot is live, and whether it passed
 
 def run(arguments: Namespace) -> int:
     """Do what `arguments.action` names."""
-    if arguments.ros_args and not (arguments.action == "check" and arguments.live):
-        raise BipedError("--ros-args goes only with robot check --live")
-    return _init(arguments) if arguments.action == "init" else _check(arguments)
+    if arguments.ros_args and not getattr(arguments, "live", False):
+        raise BipedError("--ros-args goes only with robot check --live and robot calibrate --live")
+    return {"init": _init, "check": _check, "calibrate": calibrate.run}[arguments.action](arguments)
 
 
 def _init(arguments: Namespace) -> int:

@@ -91,6 +91,8 @@ class WalkerRecorder:
             self._write_array(topics.COMMANDS, balancer.targets)
             flags = False, balancer.commanding, True
             tick = self._note(_BALANCER, journal.TICK, self._tick_log.tick(stamps, flags, math.nan))
+            if balancer.calibrator.note:
+                self._note(_BALANCER, journal.SAMPLED, balancer.calibrator.note)
             if planned:
                 self._note_planning(tick)
             self._ticks += 1
