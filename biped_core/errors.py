@@ -25,6 +25,10 @@ class CommandError(BipedError):
     """A command was refused; the robot goes on as before."""
 
 
+class CalibrationError(BipedError):
+    """A calibration has failed or was cancelled, and has changed no setting."""
+
+
 class SensorError(BipedError):
     """A reading has the wrong shape or is no number, so the caller is wired wrongly."""
 

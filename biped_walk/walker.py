@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from balance_controller.balancer import Balancer
-from biped_core.profile.figures import Figure
+from balance_controller.calibration.saving import save_calibrated
 from biped_core.compute.record import Floats, as_words
 from biped_core.errors import BipedError
 from biped_core.files.yaml_nodes import errors_at_line
@@ -24,9 +24,9 @@ from biped_core.model.body import SIDES, trunk_to_root
 from biped_core.model.robot import build_robot
 from biped_core.parts import with_parts
 from biped_core.profile.changes import checked
+from biped_core.profile.figures import Figure
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
-from balance_controller.calibration.saving import save_calibrated
 from biped_walk.sensors import Sensors, SensorWriter
 from biped_walk.snapshots import EstimateSnapshot, PlanSnapshot, estimate_snapshot, plan_snapshot
 from gait_planner.planner import DEFAULT_METHOD, GaitChange, GaitPlanner

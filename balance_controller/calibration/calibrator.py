@@ -26,7 +26,7 @@ from balance_controller.interfaces import (
 )
 from balance_controller.supervision.supervisor import Supervisor
 from biped_core.compute.record import as_words
-from biped_core.errors import CommandError
+from biped_core.errors import CalibrationError
 from biped_core.geometry.planar import heading
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.messages import calibration as phases
@@ -144,7 +144,7 @@ class Calibrator:
                 self.figures, self._report.phase = self._fit.figures, phases.DONE
             else:
                 self._fit.step()
-        except CommandError:
+        except CalibrationError:
             self._report.phase = phases.UNANSWERED
 
     def _end(self, phase: int) -> None:

@@ -10,7 +10,7 @@ from balance_controller.calibration.flex import fit_flex
 from balance_controller.calibration.sampling import Samples, row_means
 from balance_controller.calibration.servos import fit_servos, stiffness_figures, total_lag
 from balance_controller.calibration.zeros import fit_zeros
-from biped_core.errors import CommandError
+from biped_core.errors import CalibrationError
 from biped_core.messages.calibration import FAILURES, UNANSWERED
 from biped_core.model.robot import Robot
 from biped_core.profile.figures import Figure
@@ -30,7 +30,7 @@ class Fit:
         """Take one step.
 
         Raises:
-            CommandError: The samples are not those of joints that follow their targets.
+            CalibrationError: The samples are not those of joints that follow their targets.
         """
         try:
             with np.errstate(all="ignore"):
@@ -38,7 +38,7 @@ class Fit:
         except StopIteration as end:
             self.figures = end.value
         except (ValueError, ArithmeticError):  # a singular matrix, or a figure that is not finite
-            raise CommandError(FAILURES[UNANSWERED]) from None
+            raise CalibrationError(FAILURES[UNANSWERED]) from None
 
 
 def _fit(robot: Robot, samples: Samples) -> Steps[tuple[Figure, ...]]:

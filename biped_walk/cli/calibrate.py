@@ -7,8 +7,7 @@ from argparse import Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from balance_controller.calibration.saving import save_calibrated
-from balance_controller.stabilization.gains import explain_gains
+from balance_controller.calibration.saving import explain_gains, save_calibrated
 from biped_core.errors import BipedError, CalibrationError
 from biped_core.files.yaml_nodes import errors_at_line
 from biped_core.model.robot import build_robot
@@ -31,7 +30,13 @@ def run(arguments: Namespace) -> int:
         with errors_at_line(robot or ""):
             profile, figures = source(arguments, robot)
     except CalibrationError as error:
-        failed = {"passed": False, "reason": str(error), "profile": None, "figures": [], "gains": []}
+        failed = {
+            "passed": False,
+            "reason": str(error),
+            "profile": None,
+            "figures": [],
+            "gains": [],
+        }
         _report(arguments, failed, [f"FAILED, and no setting has changed: {error}"])
         return 1
     profile = with_values(profile, checked(profile, settings_from(figures)))
@@ -53,7 +58,9 @@ def _check_options(arguments: Namespace, robot: str | None) -> None:
     if simulated and (arguments.live or arguments.bag):
         raise BipedError("--flaws, --condition and --record go only with the simulator")
     if arguments.namespace is not None and not arguments.bag:
-        raise BipedError("--namespace goes only with --bag; for --live, add --ros-args -r __ns:=/NS")
+        raise BipedError(
+            "--namespace goes only with --bag; for --live, add --ros-args -r __ns:=/NS"
+        )
     if arguments.live and robot is None:
         raise BipedError("--live needs the profile that the robot runs with; give it as PROFILE")
     files = [arguments.output] + [_urdf_beside(arguments)] * bool(arguments.bag and robot is None)

@@ -30,7 +30,7 @@ def calibrate_live(profile: Profile, wait: float, ros_args: list[str]) -> tuple[
         client.check_robot(profile)
         try:
             return client.figures_of(int(client.call(True)))
-        except (KeyboardInterrupt, BipedError):
+        except KeyboardInterrupt:
             with suppress(BipedError):
                 client.call(False)
             raise
@@ -49,7 +49,7 @@ class _Client:
 
     def check_robot(self, profile: Profile) -> None:
         """Refuse a `profile` that the figures would not suit, as they are relative to it."""
-        self._await(lambda: self._setup and self._tasks, self._wait, topics.SETUP)
+        self._await(lambda: self._setup, self._wait, topics.SETUP)
         running = json.loads(self._setup[-1].data)["profile"]
         joints, servos = (*running["left_leg"], *running["right_leg"]), running["servos"]
         if (joints, tuple(servos["stiffness"])) != (profile.joint_names, profile.servos.stiffness):
@@ -71,7 +71,7 @@ class _Client:
 
         def ended() -> bool:
             state = self._tasks.get(task_id, ("active",))[0]
-            return state != "active" or max(self._tasks) > task_id or not self._alive()
+            return state != "active" or max(self._tasks, default=0) > task_id or not self._alive()
 
         self._await(lambda: task_id in self._figures or ended(), _PATIENCE, topics.TASK)
         state, reason = self._tasks.get(task_id, ("active", ""))
@@ -101,7 +101,6 @@ class _Client:
         values = {each.key: each.value for each in status.values}
         if status.message != "refused":  # which leaves the active task alone
             self._tasks[int(values["id"])] = status.message, values["reason"]
-        self._tasks.setdefault(0, ("none", ""))
 
     def _on_figures(self, message: String) -> None:
-        task_id, self._figures[task_id] = read_figures(message.data)
+        self._figures.update([read_figures(message.data)])
