@@ -280,7 +280,7 @@ class Balancer:
             calibrator.before_solver(body)
         self._solver.update(state, reference, body, self._joints)
         if moving:
-            calibrator.after_solver(self._joints)
+            calibrator.after_solver(state, self._joints)
 
     def _calibration_asked(self) -> int:
         """Return the id of the task that asks for a calibration, or 0 if none may go on."""

@@ -64,6 +64,7 @@ class Calibrator:
         self._configure, self._motion = configure, Motion.zeros()
         self._fit = Fit(robot, self._samples)
         self._dcm = 0j  # [m] where the DCM stood at the start
+        self._loaded = 0.0  # [s] when both feet last bore weight
         self._compile()
 
     def obey(self, task_id: int) -> None:
@@ -75,6 +76,7 @@ class Calibrator:
             as_words(self._samples)[:] = as_words(motion)[:] = 0.0
             motion.start, motion.end = self._reference.ahead.time, math.inf
             report.task_id, report.phase, self._dcm = task_id, phases.MEASURING, self._estimate.dcm
+            self._loaded = self._estimate.time
             report.moving = self.moving = self.busy = True
 
     def before_estimator(self) -> None:
@@ -91,9 +93,9 @@ class Calibrator:
         shear = 0.5 * to_plan * complex(soles[RIGHT].shear - soles[LEFT].shear)
         squeeze_feet(self._robot, self._motion, self._reference, shear, body)
 
-    def after_solver(self, joints: JointCommand) -> None:
+    def after_solver(self, state: EstimatedState, joints: JointCommand) -> None:
         """Add the motion to the joints."""
-        dither_ankles(self._robot, self._motion, self._reference.ahead.time, joints)
+        dither_ankles(self._robot, self._motion, self._reference, state, joints)
 
     def update(self, now: float, balancing: bool) -> None:
         """Go on at `now` [s], once the targets are set. Without feedback the motion is gone."""
@@ -115,7 +117,7 @@ class Calibrator:
 
     def _measure(self, now: float) -> None:
         robot, supervisor = self._robot, self._supervisor
-        if problem := self._problem():
+        if problem := self._problem(now):
             self._end(problem)
         elif now >= self._motion.start + RISE_TIME:
             self._first = self._first if self._samples.count else now
@@ -126,7 +128,7 @@ class Calibrator:
                 zeros = np.asarray(supervisor.sensing.offsets).view(np.float64)
                 self.note = journal.pack(self._first, now, *zeros)
 
-    def _problem(self) -> int:
+    def _problem(self, now: float) -> int:
         """Return the phase in which a measurement has to end, or 0."""
         robot, soles = self._robot, self._measurement.soles
         strays = abs(self._estimate.dcm - self._dcm) > _PUSH * robot.body.sole_corner.real
@@ -135,7 +137,9 @@ class Calibrator:
         if max(self._supervisor.sensing.ages) > robot.safety.sensor_timeout:
             return phases.UNSEEN
         touch = robot.balance.contact_load * robot.body.mass * GRAVITY
-        return phases.UNLOADED * bool(min(soles[LEFT].load, soles[RIGHT].load) < touch)
+        if min(soles[LEFT].load, soles[RIGHT].load) > touch:
+            self._loaded = now
+        return phases.UNLOADED * (now > self._loaded + robot.safety.lift_time)
 
     def _fit_further(self) -> None:
         try:
@@ -158,5 +162,5 @@ class Calibrator:
         displace(robot, motion, reference)
         twist_feet(robot, motion, reference, EstimatedState.zeros())
         squeeze_feet(robot, motion, reference, 0j, BodyCommand.zeros())
-        dither_ankles(robot, motion, 0.0, JointCommand.zeros())
+        dither_ankles(robot, motion, reference, EstimatedState.zeros(), JointCommand.zeros())
         take_sample(robot, self._supervisor, self._samples)

@@ -98,7 +98,7 @@ def _equations(robot: Robot, before: Any, after: Any) -> Steps[tuple[Floats, Flo
 
     twists = mean("twists").transpose(0, 2, 1)
     by_joints = np.tile(twists, (1, 2, 1)) * _OWN_LEG
-    by_turn = np.zeros((len(before), 2, 6, 3))
+    by_turn: Floats = np.zeros((len(before), 2, 6, 3))
     by_turn[:, :, :3], by_turn[:, :, 3:] = np.eye(3), np.cross(mean("soles")[:, :, None], np.eye(3))
     by_turn = by_turn.reshape(-1, 12, 3)
     yield

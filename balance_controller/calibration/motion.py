@@ -29,11 +29,23 @@ _SIZES = (
     0.25,  # [of the sole's half-length] one foot's CoP goes forward, and the other's back
     0.05,  # [of the weight] with which the feet push apart, and pull together
 )
-_DITHER = 0.0025  # [of weight * leg length] torque of each line on a blocked, nominal ankle
+_DITHER = 0.004  # [of weight * leg length] torque of each line on a blocked, nominal ankle
 _MAX_DITHER = 0.001  # [rad] of each line
 _DITHER_FADE = 0.1  # [s]
 _SQUEEZE_RATE = 4.0  # [1/s] bandwidth of the force's integrator, on nominal servos
 _MAX_SPREAD, _SPREAD_SPEED = 0.02, 0.025  # [of the leg's length, and per s] of each sole's target
+_DITHER_RIPPLE = 0.006  # [of weight * leg length] RMS of an ankle's torque, to which it is cut
+_SQUEEZE_RIPPLE = 0.015  # [of the weight] RMS of the shear, at which the integrator is slowed
+_RIPPLE_TIME, _POWER_TIME = 0.05, 0.15  # [s] of the high-pass on those, and of their mean square
+_LEAST_GAIN, _GAIN_RATE = 0.02, 2.5  # where an `AutoGain` begins, and [1/s] how fast it grows
+
+
+class AutoGain(Record):
+    """A gain of up to 1 that keeps a force's ripple in bounds, however stiff the robot is."""
+
+    gain: float  # 0 before the first sample
+    mean: float  # of the force, in units of its allowed ripple
+    power: float  # the ripple's mean square, likewise
 
 
 class Motion(Record):
@@ -42,6 +54,8 @@ class Motion(Record):
     start: float  # [s]
     end: float  # [s] from which it fades
     spread: float  # [m] of each sole's target, outward
+    squeeze: AutoGain
+    dither: AutoGain
     com: complex  # [m] by which it now displaces the CoM...
     dcm: complex  # [m] ...the DCM...
     zmp: complex  # [m] ...and the ZMP
@@ -75,9 +89,10 @@ def squeeze_feet(
     leg, time, dt = robot.body.legs[LEFT], reference.ahead.time, reference.dt
     outward = 1j * heading(mean_yaw(reference.now))
     if time < motion.end:
-        desired = _wave(motion, _SQUEEZE, time)[0] * robot.body.mass * GRAVITY
-        compliance = leg.length**2 / leg.joints[1].stiffness
-        speed, most = _SQUEEZE_RATE * compliance * (desired - dot(shear, outward)), leg.length
+        weight, force = robot.body.mass * GRAVITY, dot(shear, outward)
+        _adapt(motion.squeeze, force / (_SQUEEZE_RIPPLE * weight), dt)
+        gain = motion.squeeze.gain * _SQUEEZE_RATE * leg.length**2 / leg.joints[1].stiffness
+        speed, most = gain * (_wave(motion, _SQUEEZE, time)[0] * weight - force), leg.length
         motion.spread += clip(speed, -_SPREAD_SPEED * most, _SPREAD_SPEED * most) * dt
         motion.spread = clip(motion.spread, -_MAX_SPREAD * most, _MAX_SPREAD * most)
     shift = raised(outward * (motion.spread * _left_of(motion, FADE_TIME, time)), 0.0)
@@ -86,14 +101,16 @@ def squeeze_feet(
 
 
 @compiled
-def dither_ankles(robot: Robot, motion: Motion, time: float, joints: JointCommand) -> None:
+def dither_ankles(robot: Robot, motion: Motion, reference: Reference, state: EstimatedState, joints: JointCommand) -> None:
     """Add the LINES to the ankles' pitch: alike on both at every other line, and else opposed."""
-    gain = ease((time - motion.start) / RISE_TIME) * _left_of(motion, _DITHER_FADE, time)
+    time, scale = reference.ahead.time, robot.body.mass * GRAVITY * robot.body.legs[LEFT].length
+    torque = dot(state.cop_moments[LEFT], heading(mean_yaw(reference.now)))
+    _adapt(motion.dither, torque / (_DITHER_RIPPLE * scale), reference.dt)
+    gain = motion.dither.gain * _left_of(motion, _DITHER_FADE, time)
     for side in range(2):
         leg = robot.body.legs[side]
         index = ankle_pitch(robot, side)
-        torque = _DITHER * robot.body.mass * GRAVITY * leg.length
-        size = gain * min(torque / leg.joints[index].stiffness, _MAX_DITHER)
+        size = gain * min(_DITHER * scale / leg.joints[index].stiffness, _MAX_DITHER)
         for line in range(len(LINES)):
             sign = -1.0 if side == RIGHT and line % 2 else 1.0
             phase = math.pi * line * line / len(LINES)  # Schroeder's, for a low peak
@@ -106,6 +123,17 @@ def ankle_pitch(robot: Robot, side: int) -> int:
     """Return the place in its leg of the ankle's joint whose axis points most to the side."""
     joints = robot.body.legs[side].joints
     return KNEE + 1 if abs(joints[KNEE + 1].axis[1]) > abs(joints[KNEE + 2].axis[1]) else KNEE + 2
+
+
+@kernel
+def _adapt(auto: AutoGain, force: float, dt: float) -> None:
+    """gain' = rate * gain * (1 - the mean square of the ripple), for a `force` in its units."""
+    if auto.gain == 0.0:
+        auto.gain, auto.mean = _LEAST_GAIN, force
+    auto.mean += (force - auto.mean) * dt / (_RIPPLE_TIME + dt)
+    auto.power += ((force - auto.mean) ** 2 - auto.power) * dt / (_POWER_TIME + dt)
+    growth = math.exp(_GAIN_RATE * max(1.0 - auto.power, -4.0) * dt)
+    auto.gain = clip(auto.gain * growth, _LEAST_GAIN, 1.0)
 
 
 @kernel

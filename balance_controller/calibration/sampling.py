@@ -125,8 +125,7 @@ def _sample_leg(
     force, torque = wrench_on_sole(leg, readings.wrenches[side])
     force, torque = R_trunk_sole @ force, R_trunk_sole @ torque
     _add(row.soles[side], centre, dt)
-    _add(row.wrenches[side, :3], torque, dt)
-    _add(row.wrenches[side, 3:], force, dt)
+    _add_pair(row.wrenches[side], torque, force, dt)
 
     gravity = transposed(R_level_trunk) @ UP * -GRAVITY
     outer_force, outer_moment = force, torque + cross(centre, force)  # on the links past a joint
@@ -143,8 +142,7 @@ def _sample_leg(
         row.angles[joint] += link.angle * dt
         row.torques[joint] += load * dt
         row.sliding[joint] += sliding * dt
-        _add(row.twists[joint, :3], axis, dt)
-        _add(row.twists[joint, 3:], cross(axis, centre - vec(link.origin)), dt)
+        _add_pair(row.twists[joint], axis, cross(axis, centre - vec(link.origin)), dt)
         if index == ankle_pitch(robot, side):
             _add_lines((targets.sent[joint], link.angle, load, sliding), side, dt, into)
     return centre, force, torque
@@ -155,7 +153,8 @@ def _add_lines(
     signals: tuple[float, float, float, float], side: int, dt: float, into: Samples
 ) -> None:
     """Add to the Fourier transforms, past a high-pass and a window against the slow waves."""
-    baselines = into.baselines[side]
+    baselines: Any = into.baselines[side]
+    spectra: Any = into.spectra[side]
     share = dt / (_BASELINE_TIME + dt) if into.count > 1 else 1.0
     for signal in range(4):
         baselines[signal] += (signals[signal] - baselines[signal]) * share
@@ -163,11 +162,17 @@ def _add_lines(
     for line in range(_LINE_COUNT):
         phasor = cmath.rect(window, -math.tau * LINES[line] * into.time)
         for signal in range(4):
-            into.spectra[side, signal, line] += (signals[signal] - baselines[signal]) * phasor
+            spectra[signal, line] += (signals[signal] - baselines[signal]) * phasor
 
 
 @kernel
-def _add(sums: Triple, vector: Vec, dt: float) -> None:
+def _add_pair(sums: Any, angular: Vec, linear: Vec, dt: float) -> None:
+    _add(sums[:3], angular, dt)
+    _add(sums[3:], linear, dt)
+
+
+@kernel
+def _add(sums: Any, vector: Vec, dt: float) -> None:
     put(sums, vec(sums) + vector * dt)
 
 
