@@ -16,6 +16,7 @@ from balance_controller.ros.diagnostics import Diagnostics
 from balance_controller.ros.joint_order import JointOrder
 from balance_controller.ros.odometry import OdometryPublisher
 from balance_controller.ros.sensor_topics import SensorTopics
+from balance_controller.ros.settings_keeper import SettingsKeeper
 from balance_controller.ros.watchdog import Watchdog
 from balance_controller.tick_log import TickLog
 from biped_core.errors import CommandError
@@ -73,6 +74,9 @@ class BalancerNode(Stage):
         self._ticked = self._looked = 0.0  # [s] on the wall clock
         self._watchdog = Watchdog(_BRIDGE_AFTER * timeout)
         loop.subscribe(String, topics.INTENT, self._on_intent, qos.LATCHED)
+        self._settings = SettingsKeeper(
+            loop, self._balancer, self._journal, lambda: self._intent, self._retune
+        )
         setup = node.create_publisher(String, topics.SETUP, qos.LATCHED)
         setup.publish(String(data=setup_text(profile)))
         node.create_service(SetBool, topics.ENABLE, self._on_enable)
@@ -100,6 +104,8 @@ class BalancerNode(Stage):
 
     def _tick(self, bridged: bool) -> None:
         balancer, sensors = self._balancer, self._sensors
+        if balancer.tuner.changes is not self._settings.in_force.changes:  # by its own doing
+            self._settings.share()
         self._take_plan()
         before, commanding = balancer.clock.now, balancer.commanding
         if not balancer.balancing:
@@ -169,12 +175,20 @@ class BalancerNode(Stage):
             self._journal.flush()
         self._diagnostics.tell(state, [*self.warnings, *unchecked], self._sensors.stamp, now)
 
+    def _retune(self, profile: Profile) -> None:
+        self._watchdog.tolerance = _BRIDGE_AFTER * profile.safety.sensor_timeout
+        self._diagnostics.worrying = _WORRYING * profile.safety.sensor_timeout
+        self._sensors.min_rate = profile.safety.min_rate
+
     def _awaited(self) -> list[str]:
         """Return what there must be before the first command."""
-        awaited = self._sensors.missing() + ["the other three nodes"] * (not self._plans.heard)
+        others = self._plans.heard and self._settings.in_force.begun
+        awaited = self._sensors.missing() + ["the other three nodes"] * (not others)
         return awaited + [f"a controller on {topics.COMMANDS}"] * (not self._order.settled)
 
     def _obstacle(self) -> str:
+        if not self._settings.in_force.begun and self._settings.in_force.refusal:
+            return self._settings.in_force.refusal
         awaited = self._awaited()
         if awaited:
             return f"waiting for {', '.join(awaited)}"

@@ -245,6 +245,8 @@ class Walker:
         """
         self._writer.write(sensors)
         gait, balancer = self._gait, self._balancer
+        if balancer.tuner.changes is not self._shared:  # by its own doing
+            self._share(gait.prepare(balancer.tuner.changes))
         if due := balancer.update(self._readings):
             if gait.update(balancer.estimate, self._steps.footsteps):
                 balancer.feed.offer(gait.plan)
@@ -255,8 +257,6 @@ class Walker:
             self._steps.update(gait.progress)
         if self._recorder:
             self._recorder.tick(due)
-        if due and balancer.tuner.changes is not self._shared:  # the balancer has made a change
-            self._share(gait.prepare(balancer.tuner.changes))
         balancer.commanding = True
         return balancer.targets.copy()
 

@@ -24,7 +24,7 @@ class Markers:
         self, node: Node, robot: Robot, frame_prefix: str, topic: str = topics.MARKERS
     ) -> None:
         self._publisher = node.create_publisher(MarkerArray, topic, qos.RELIABLE)
-        self._omega, self._shown = float(robot.masses.omega), -math.inf
+        self._shown = -math.inf
         corner = robot.body.sole_corner
         sole = (2.0 * corner.real, 2.0 * corner.imag, 0.004)
         self._soles = [_marker("footsteps", k, Marker.CUBE, sole) for k in range(2 + MAX_SWINGS)]
@@ -35,12 +35,12 @@ class Markers:
         for marker in self._message.markers:
             marker.header.frame_id = f"{frame_prefix}odom"  # with no stamp, which means the latest
 
-    def show(self, estimate: Estimate, plan: Plan) -> None:
+    def show(self, estimate: Estimate, plan: Plan, robot: Robot) -> None:
         """Publish ten times a second, and only while somebody listens."""
         if not 0.0 <= estimate.time - self._shown < _PERIOD:
             self._shown = estimate.time
             if self._publisher.get_subscription_count():
-                self.publish(read_overlay(estimate, plan, self._omega))
+                self.publish(read_overlay(estimate, plan, robot.masses.omega))
 
     def publish(self, overlay: Overlay) -> None:
         """Publish now."""

@@ -15,6 +15,7 @@ from biped_core.ros.stage import Stage, frame_prefix, parameter, run_stage
 from biped_core.ros.wire import Inlet, Outlet
 from gait_planner.markers import Markers
 from gait_planner.planner import DEFAULT_METHOD, GaitPlanner
+from gait_planner.settings_server import SettingsServer
 
 
 class GaitPlannerNode(Stage):
@@ -32,10 +33,23 @@ class GaitPlannerNode(Stage):
         self._failures = loop.node.create_publisher(String, topics.FAILURE, qos.LATCHED)
         self._failure: str | None = None  # as last sent; a restarted node withdraws an old one
         self._footsteps, self._estimates = Inlet(loop, Footsteps), Inlet(loop, Estimate)
+        self._settings = SettingsServer(loop, self._planner, self._journal, self._plan)
 
     def work(self, ending: bool) -> bool:
         """See `Stage.work`."""
+        self._plan()
+        self._settings.serve()
+        return not ending
+
+    def close(self) -> None:
+        """See `Stage.close`."""
+        self._journal.close()
+        self._settings.close()
+
+    def _plan(self) -> None:
         planner = self._planner
+        if not self._settings.agreed:
+            return
         if not self._connected and self._footsteps.heard and self._estimates.matched:
             self._connected = True
             if not planner.plan.piece_count:
@@ -49,15 +63,10 @@ class GaitPlannerNode(Stage):
                 self._plans.send(planner.plan)
             self._progress.send(planner.progress)
             if planned:
-                self._markers.show(estimate, planner.plan)
+                self._markers.show(estimate, planner.plan, planner.tuning.robot)
         if planner.failure != self._failure:
             self._failure = planner.failure
             self._failures.publish(String(data=planner.failure))
-        return not ending
-
-    def close(self) -> None:
-        """See `Stage.close`."""
-        self._journal.close()
 
 
 def main() -> None:

@@ -8,14 +8,16 @@ from std_msgs.msg import String
 
 from biped_core.messages import journal
 from biped_core.messages.commands import PadCommand
+from biped_core.profile.changes import Changes, with_changes
 from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
+from biped_core.ros.settings_topic import follow
 from biped_core.ros.stage import IDLE, Stage, run_stage
 from biped_core.ros.wire import Outlet
 from joystick_teleop.mapping import PadReader
-from joystick_teleop.parameters import gamepad_settings
+from joystick_teleop.parameters import gamepad_settings, warn_without_stop_button
 
 _SILENCE = 1.0  # [s] after which a pad that was refused is no longer reported
 _BEAT = 0.5 * IDLE  # [s] between heartbeats at least, so that each idle round has one
@@ -26,7 +28,7 @@ class TeleopNode(Stage):
     """Answers each message of the pad. While that is silent, it repeats a latched stop."""
 
     def __init__(self, loop: Loop, profile: Profile) -> None:
-        profile = replace(profile, gamepad=gamepad_settings(loop.node, profile))
+        self._profile = profile = replace(profile, gamepad=gamepad_settings(loop.node, profile))
         self._reader = PadReader(profile.gamepad)
         self._journal = JournalTopic(loop.node, "joystick_teleop", profile)
         self._log = loop.node.get_logger()
@@ -35,6 +37,7 @@ class TeleopNode(Stage):
         self._refusal = ""  # of the last message, while the pad goes on sending
         self._heard = self._beaten = 0.0  # [s] on the wall clock
         loop.subscribe(Joy, topics.JOY, self._on_joy, qos.STREAM)  # a brief press is kept
+        follow(loop, self._journal, self._on_settings)
 
     def work(self, ending: bool) -> bool:
         """See `Stage.work`. The heartbeat tells the step planner that the stop button works."""
@@ -51,6 +54,11 @@ class TeleopNode(Stage):
     def close(self) -> None:
         """See `Stage.close`."""
         self._journal.close()
+
+    def _on_settings(self, changes: Changes) -> None:
+        settings = with_changes(self._profile, changes).gamepad
+        self._reader.set_settings(settings)
+        warn_without_stop_button(self._log, settings)
 
     def _on_joy(self, joy: Joy) -> None:
         self._journal.write(journal.JOY, journal.pack(len(joy.axes), *joy.axes, *joy.buttons))

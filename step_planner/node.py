@@ -16,10 +16,13 @@ from biped_core.messages.commands import PadCommand
 from biped_core.messages.footsteps import Footsteps, Progress
 from biped_core.messages.state import State
 from biped_core.model.robot import build_robot
+from biped_core.model.tuning import Tuning
+from biped_core.profile.changes import Changes
 from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
+from biped_core.ros.settings_topic import follow
 from biped_core.ros.stage import Stage, parameter, run_stage
 from biped_core.ros.wire import Inlet, Outlet
 from step_planner.messages import asked_hops, goal_pose, listed_rows
@@ -35,8 +38,8 @@ class StepPlannerNode(Stage):
     def __init__(self, loop: Loop, profile: Profile) -> None:
         node = loop.node
         stamped = parameter(node, "enable_stamped_cmd_vel", False, "cmd_vel is a TwistStamped")
-        self._planner = StepPlanner(build_robot(profile))
-        self._timeout, self._log = profile.steps.command_timeout, node.get_logger()
+        self._tuning = Tuning(profile, build_robot(profile))
+        self._planner, self._log = StepPlanner(self._tuning.robot), node.get_logger()
         self._connected = False
         self._journal = JournalTopic(node, "step_planner", profile)
         self._outlet = Outlet(node, Footsteps, self._journal)
@@ -45,8 +48,8 @@ class StepPlannerNode(Stage):
         self._intent = self._planner.intent
         self._sent: State | None = None
         self._pad_refusal = self._refusal = ""  # the latter of a command, until the next
-        self._node_timeout = profile.safety.node_timeout
         self._heartbeat: tuple[float, float] | None = None  # [s] on the wall's and sensors' clocks
+        follow(loop, self._journal, self._on_settings)
         loop.subscribe(String, topics.HEARTBEAT, self._on_heartbeat, qos.NEWEST)
         loop.subscribe(String, topics.FAILURE, self._on_failure, qos.LATCHED)
         self._pad: Inlet[PadCommand] = Inlet(loop, PadCommand, self._on_pad)
@@ -85,6 +88,10 @@ class StepPlannerNode(Stage):
         """See `Stage.close`."""
         self._journal.close()
 
+    def _on_settings(self, changes: Changes) -> None:
+        self._tuning.take_at_once(changes)
+        self._planner.set_robot(self._tuning.robot)
+
     def _on_pad(self, pad: PadCommand) -> None:
         self._journal.write(journal.PAD, journal.pack(self._pad.serial))
         try:
@@ -104,7 +111,7 @@ class StepPlannerNode(Stage):
     def _watch_teleop(self, wall_time: float, sensor_time: float) -> str:
         """Return a veto if the heartbeat is overdue by both clocks, of which either may be fast."""
         silence = min(time.monotonic() - wall_time, self._progress.record.time - sensor_time)
-        return _NO_TELEOP if silence > self._node_timeout else ""
+        return _NO_TELEOP if silence > self._tuning.profile.safety.node_timeout else ""
 
     def _tell_intent(self) -> None:
         intent = self._planner.intent
@@ -127,7 +134,7 @@ class StepPlannerNode(Stage):
         velocity = twist.linear.x, twist.linear.y, twist.angular.z
         self._journal.write(journal.VELOCITY, journal.pack(*velocity))
         try:
-            self._planner.set_velocity(*velocity, self._timeout)
+            self._planner.set_velocity(*velocity, self._tuning.profile.steps.command_timeout)
         except CommandError as error:
             self._refusal = f"{topics.CMD_VEL}: {error}"
             self._log.error(self._refusal, throttle_duration_sec=5.0)

@@ -20,7 +20,7 @@ class Diagnostics:
     def __init__(self, node: Node, robot_name: str, worrying: float) -> None:
         """A latency or a gap from `worrying` [s] on is a warning."""
         self.timing = Timing()
-        self._node, self._robot_name, self._worrying = node, robot_name, worrying
+        self._node, self._robot_name, self.worrying = node, robot_name, worrying
         self._states = node.create_publisher(String, topics.STATE, qos.LATCHED)
         self._diagnostics = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, qos.RELIABLE)
         self._state: State | None = None
@@ -42,7 +42,7 @@ class Diagnostics:
         level = DiagnosticStatus.WARN if state.reason else DiagnosticStatus.OK
         level = DiagnosticStatus.ERROR if state.name == "fault" else level
         worst, figures = self.timing.summary()
-        late = [f"a delay or gap of {1e3 * worst:.0f} ms"] * (worst > self._worrying)
+        late = [f"a delay or gap of {1e3 * worst:.0f} ms"] * (worst > self.worrying)
         message = DiagnosticArray()
         message.header.stamp = Time(seconds=max(stamp[0], 0), nanoseconds=stamp[1]).to_msg()
         message.status = [

@@ -61,6 +61,7 @@ class SensorTopics:
         self.readings = Readings.zeros()
         self.stamp = (0, 0)  # seconds and nanoseconds of the latest sample
         self.received = 0  # [ns] on the wall clock, when the middleware got it
+        self.min_rate = profile.safety.min_rate  # [Hz]
         self._profile, self._words = profile, as_words(self.readings)
         self._words[:] = math.nan
         self._joints, imu, *feet = (self._words[part] for part in WORDS)
@@ -103,7 +104,7 @@ class SensorTopics:
 
     def problem(self) -> str:
         """Return what is wrong with the topics that do come, or ""."""
-        least, (imu, left, right) = self._profile.safety.min_rate, self.streams
+        least, (imu, left, right) = self.min_rate, self.streams
         if imu.latest and _lacks_orientation(imu.latest):
             return f"{topics.IMU} says that it holds no orientation; add a filter that gives one"
         frames = [(stream.reader.frame_id or "").rpartition("/")[2] for stream in (right, left)]

@@ -11,7 +11,7 @@ class Watchdog:
 
     def __init__(self, tolerance: float) -> None:
         """Ticks begin after `tolerance` [s] of silence."""
-        self._tolerance = tolerance
+        self.tolerance = tolerance
         self._looked = 0.0
         self._silence = self._bridged = 0.0  # without a joint state, and of that, ticked over
 
@@ -26,7 +26,7 @@ class Watchdog:
         """
         self._silence += min(now - self._looked, 2.0 * _PERIOD)
         self._looked = now
-        if self._silence <= max(self._tolerance, self._bridged + period):
+        if self._silence <= max(self.tolerance, self._bridged + period):
             return 0.0
         gap, self._bridged = self._silence - self._bridged, self._silence
         return gap

@@ -49,8 +49,9 @@ class Tuning:
         self.profile, self.robot = profile, robot
         self.changes: Changes = {}  # since the start; a new object after each change
         self.blending = False  # `advance` has work to do
+        self.goal = copy.copy(robot)  # what `robot` is once the blend is over
         self._loaded = profile
-        self._from, self._goal = np.array(as_words(robot)), copy.copy(robot)
+        self._from = np.array(as_words(robot))
         self._elapsed = self._duration = 0.0  # [s]
         catalog()  # so that no change has to wait for it
 
@@ -76,7 +77,7 @@ class Tuning:
             robot = build_robot(profile) if built is None else copy.copy(built)
             stale = {*changes, *news}  # `built` may lack the latest
         else:
-            robot, stale = copy.copy(self._goal), set(news)
+            robot, stale = copy.copy(self.goal), set(news)
         for key in stale:
             *sections, name = key.split(".")
             if sections[0] in ROBOT_SECTIONS:
@@ -87,15 +88,19 @@ class Tuning:
         """Put `change` in force. `robot` gets there in `duration` [s], or at once if that is 0."""
         self.profile, self.changes = change.profile, change.changes
         if change.news:
-            self._from[:], self._goal = as_words(self.robot), copy.copy(change.robot)
+            self._from[:], self.goal = as_words(self.robot), copy.copy(change.robot)
             self._elapsed, self._duration = 0.0, duration
             self.advance(0.0)
+
+    def take_at_once(self, changes: Changes) -> None:
+        """Prepare a change and make it, for a stage whose output cannot jump."""
+        self.begin(self.prepare(changes), 0.0)
 
     def advance(self, dt: float) -> None:
         """Move each number of `robot` toward its goal, for `dt` [s] of half a cosine wave."""
         self._elapsed += dt
         self.blending = self._elapsed < self._duration
-        words, goal = as_words(self.robot), as_words(self._goal)
+        words, goal = as_words(self.robot), as_words(self.goal)
         if self.blending:
             moves = self._from != goal
             share = 0.5 - 0.5 * math.cos(math.pi * self._elapsed / self._duration)

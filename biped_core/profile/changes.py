@@ -6,7 +6,7 @@ from typing import Any
 
 from biped_core.errors import ProfileError, brief, suggest
 from biped_core.profile.catalog import Value, catalog
-from biped_core.profile.schema import PROFILE_KEYS, Profile
+from biped_core.profile.schema import PROFILE_KEYS, Profile, with_values
 
 Changes = Mapping[str, Value]
 
@@ -27,6 +27,11 @@ def checked(profile: Profile, changes: Any) -> dict[str, Value]:
         if key not in settings:
             raise ProfileError(_no_setting(profile, key))
     return {key: settings[key].checked(value) for key, value in changes.items()}
+
+
+def with_changes(profile: Profile, changes: Any) -> Profile:
+    """Return `profile` with those changes, once they are checked."""
+    return with_values(profile, checked(profile, changes))
 
 
 def _no_setting(profile: Profile, key: str) -> str:

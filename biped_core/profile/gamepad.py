@@ -46,7 +46,7 @@ PRESETS = {
 class GamepadSettings:
     """Section `gamepad`. An axis or a button that is given overrides the preset's."""
 
-    layout: str = "game_controller"  # one of PRESETS
+    layout: str = "game_controller"  # the preset that numbers the pad's axes and buttons
     forward_axis: int | None = number(None)  # left stick, up
     sideways_axis: int | None = number(None)  # left stick, left
     turn_axis: int | None = number(None)  # right stick, left

@@ -12,8 +12,8 @@ class HardwareSettings:
     delay: float = number(0.002, 0.0, 0.1)  # [s] from a sample until its command reaches a servo
     servo_lag: float = number(0.008, 0.0, 0.1)  # [s] of a joint behind that command, first order
     hip_servo: float = number(1.0, 0.05, 100.0)  # [of servos.stiffness] the hips' true stiffness
-    knee_servo: float = number(1.0, 0.05, 100.0)  # [same] the knees'
-    ankle_servo: float = number(1.0, 0.05, 100.0)  # [same] the ankles'
+    knee_servo: float = number(1.0, 0.05, 100.0)  # [of servos.stiffness] the knees' true stiffness
+    ankle_servo: float = number(1.0, 0.05, 100.0)  # [of servos.stiffness] the ankles' true one
     hip_compliance: float = number(0.0, 0.0, 0.1)  # [rad/(N m)] past hip pitch and roll encoders
     mount_compliance: float = number(0.0, 0.0, 0.1)  # [rad/(N m)] between an ankle and the ground
     com_x: float = number(0.0, -0.1, 0.1)  # [m] the true CoM ahead of the URDF's

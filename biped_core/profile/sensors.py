@@ -1,11 +1,14 @@
 """The profile's section `sensors`: how each differs from the conventions of `Sensors`."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from biped_core.errors import ProfileError
 from biped_core.files.yaml_file import number
 
 Triple = tuple[float, float, float]
+
+_sign = partial(number, 1.0, -1.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -26,17 +29,17 @@ class Sensor:
 class ImuSensor(Sensor):
     """Section `sensors.imu`. The filter acts on the gyro and the accelerometer."""
 
-    gyro_sign: float = 1.0
-    accel_sign: float = 1.0  # -1 if it reads gravity, downward, at rest
-    world_sign: float = 1.0  # -1 if its orientation is in a z-down world, such as NED
+    gyro_sign: float = _sign()  # -1 if it reads the rates negated
+    accel_sign: float = _sign()  # -1 if it reads gravity, downward, at rest
+    world_sign: float = _sign()  # -1 if its orientation is in a z-down world, such as NED
 
 
 @dataclass(frozen=True)
 class FootSensor(Sensor):
     """Sections `sensors.left_foot` and `sensors.right_foot`."""
 
-    force_sign: float = 1.0  # -1 if it reads what the foot does to the ground
-    torque_sign: float = 1.0
+    force_sign: float = _sign()  # -1 if it reads what the foot does to the ground
+    torque_sign: float = _sign()  # -1 if it reads the torque of the foot on the ground
 
 
 @dataclass(frozen=True)

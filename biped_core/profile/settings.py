@@ -20,7 +20,7 @@ class StanceSettings:
 
     width: float = length(0.22, 0.01)  # [m] between the sole centres; wider sways more
     extension: float = number(0.94, 0.5, 0.99)  # [of the leg's length] higher stands taller
-    max_extension: float = number(0.97, 0.5, 0.995)  # [same] planned; lower sinks more in a stride
+    max_extension: float = number(0.97, 0.5, 0.995)  # [of the leg] lower sinks more in a stride
     com_height: float = number(0.0)  # [m] over the soles; if above 0, it replaces `extension`
     knees: float = number(0.0, -1.0, 1.0)  # 1 points them forward, -1 back, 0 where they bend most
     twist: float = _per_m(0.36)  # [rad/m] of trunk yaw per stride; higher slips less, sinks more
@@ -58,10 +58,10 @@ class StepSettings:
     list_clearance: float = length(0.004)  # [m] least room between the soles in a listed swing
     list_tolerance: float = length(0.03, 0.005)  # [m] off a last foothold: step there again
     step_off: float = number(0.0, 0.0, 1.0)  # 1 lets a list's footholds be left to catch a push
-    leap_tolerance: float = length(0.16, 0.01)  # [m] off its take-off, a jump or hop has failed...
-    hop_drift: float = length(0.04)  # [m] ...and each further one may add this
-    still_sway: float = length(0.004, 0.0005)  # [m] a CoM that stays within this is at rest...
-    still_time: float = time(0.3, 0.05)  # [s] ...after this long; longer reports `done` later
+    leap_tolerance: float = length(0.16, 0.01)  # [m] off its take-off, a jump or hop has failed
+    hop_drift: float = length(0.04)  # [m] that each further hop adds to `leap_tolerance`
+    still_sway: float = length(0.004, 0.0005)  # [m] a CoM that stays within this is at rest
+    still_time: float = time(0.3, 0.05)  # [s] within `still_sway`; longer reports `done` later
     patience: float = time(15.0, 1.0)  # [s] plus a full turn's: a task with no headway has failed
     recovery_time: float = time(3.0, 1.0)  # [s] of uncommanded steps, until they are reported
     max_miss: float = length(0.05, 0.005)  # [m] of lasting landing error that is tolerated
@@ -167,6 +167,6 @@ class SafetySettings:
     max_joint_error: float = number(0.3, 0.02)  # [rad] off its target, a joint is taken to be stuck
     max_unanswered: float = number(0.04, 0.01)  # [rad] that a target moves while no joint does
     max_plugin_shift: float = length(0.1, 0.005)  # [m] of a plug-in's result from the built-in one
-    max_plugin_turn: float = number(0.2, 0.01, 1.0)  # [rad] likewise; more is a fault
+    max_plugin_turn: float = number(0.2, 0.01, 1.0)  # [rad] as `max_plugin_shift`, for angles
     lift_load: float = number(0.25, 0.05, 0.6)  # [of the weight] on both feet: less is in the air
     lift_time: float = number(0.12, 0.02)  # [s] held in the air; shorter mistakes a stumble for it

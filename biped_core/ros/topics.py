@@ -20,6 +20,7 @@ JUMP = "walk/jump"
 HOP = "walk/hop"
 ENABLE = "walk/enable"
 RESET = "walk/reset"
+SAVE_PROFILE = "walk/save_profile"
 STATE = "walk/state"
 TASK = "walk/task"
 MARKERS = "walk/markers"
@@ -30,11 +31,14 @@ DIAGNOSTICS = "diagnostics"
 STAGES = ("joystick_teleop", "step_planner", "gait_planner", "balance_controller")
 JOURNALS = {stage: f"walk/journal/{stage}" for stage in STAGES}
 RECORDER = "biped_recorder"  # its node's name
+SETTINGS_NODE = "walk_settings"  # has the settings as parameters, in the gait planner's process
 SETUP = "walk/setup"  # the version, the profile and the URDF
 
 HEARTBEAT = "walk/internal/heartbeat"  # of joystick_teleop, with why it ignores the pad, if so
 FAILURE = "walk/internal/failure"  # of gait_planner: why its generator has failed, or empty
 INTENT = "walk/internal/intent"  # of step_planner: walking, stopping or fault, and why
+SETTINGS = "walk/internal/settings"  # of balance_controller: those in force
+SETTINGS_REQUEST = "walk/internal/settings_request"  # of walk_settings
 
 RECORDS: dict[type[Record], str] = {
     PadCommand: "walk/internal/pad",

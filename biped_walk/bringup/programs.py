@@ -152,9 +152,10 @@ def _four_nodes(values: Values) -> list[Program]:
 
     prefix, lower = values["frame_prefix"] or "", values["priority"] and values["priority"] - 1
     real_time = "priority", "cpus", "lock_memory"
+    planning = "method", "lock_memory", "gamepad"  # the last for walk_settings, in its process
     return [
         stage(BALANCER, "enable", "sway", "use_sim_time", *real_time, *PARTS, frame_prefix=prefix),
-        stage("gait_planner", "method", "lock_memory", priority=lower, frame_prefix=prefix),
+        stage("gait_planner", *planning, priority=lower, frame_prefix=prefix),
         stage("step_planner", "enable_stamped_cmd_vel"),
         stage("joystick_teleop", gamepad=values["gamepad"] or ""),
     ]

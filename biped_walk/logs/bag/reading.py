@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,9 +16,12 @@ from biped_walk.logs.bag.contents import scan
 from biped_walk.logs.bag.gaps import describe_gaps, find_gaps
 from biped_walk.logs.bag.limits import SAMPLES, Quota
 from biped_walk.logs.bag.samples import Samples
+from biped_walk.logs.bag.setting_changes import SettingsHistory
 from biped_walk.logs.bag.setup_message import RecordedRobot
 from biped_walk.logs.bag.storage import Storage
 from biped_walk.logs.bag.streams import Streams
+
+Noted = TypeVar("Noted")
 
 
 class Recording:
@@ -46,15 +50,16 @@ class Recording:
         self.gaps = find_gaps(self.streams, self.samples)
         self.warnings += describe_gaps(self.gaps)
         self.states = self._journalled_states() or self._published_states()
+        changes_at = self._timed(self.streams.settings)
+        self.settings = SettingsHistory(self.profile, changes_at, self.warnings)
 
     def _journalled_states(self) -> list[tuple[float, State]]:
+        return [(time, State.parse(text)) for time, text in self._timed(self.streams.states)]
+
+    def _timed(self, entries: list[tuple[int, Noted]]) -> list[tuple[float, Noted]]:
+        """Put the time [s] of the last tick before each entry in place of their count."""
         times = self.samples.time[self.samples.ticked]
-        if not len(times):
-            return []
-        return [
-            (float(times[max(ticks - 1, 0)]), State.parse(text))
-            for ticks, text in self.streams.states
-        ]
+        return [(float(times[max(ticks - 1, 0)]), each) for ticks, each in entries if len(times)]
 
     def _published_states(self) -> list[tuple[float, State]]:
         states = []

@@ -73,6 +73,7 @@ class Streams:
         self.outlooks = table("outlooks", 1 + _OUTLOOK_SIZE // WORD)
         self.journals = {stage: bytearray() for stage in topics.STAGES}  # their other entries
         self.states: list[tuple[int, str]] = []  # each after that many ticks
+        self.settings: list[tuple[int, bytes]] = []  # likewise, the balancer's SETTINGS
         self._numbers = dict.fromkeys(topics.STAGES, 0)  # of each journal's latest entry
         self.holes: list[Hole] = []
         self.events: list[Event] = []
@@ -147,6 +148,7 @@ class Streams:
             if kind == journal.START:
                 self._starts += 1
                 quota.check(STARTS, self._starts)
+            if kind in (journal.START, journal.SETTINGS):
                 quota.check(JSON_VALUES, json_values(payload))
             last = 0 if kind == journal.START else self._numbers[stage]
             if number <= last:
@@ -155,6 +157,9 @@ class Streams:
                 quota.count_kept(0, objects=4)  # with its gap, in words and as JSON
                 self.holes.append(Hole(stage, 1e-9 * logged, len(self.ticks)))
             self._numbers[stage] = number
+            if kind == journal.SETTINGS and stage == topics.STAGES[-1]:
+                quota.count_kept(len(payload), objects=json_values(payload))
+                self.settings.append((len(self.ticks), payload))
             if kind == journal.TICK and len(payload) == _TICK_SIZE:
                 self.ticks.add(logged, journal.pack(number) + payload)
             elif kind == journal.OUTLOOK and len(payload) == _OUTLOOK_SIZE:

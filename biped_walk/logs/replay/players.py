@@ -24,9 +24,9 @@ from biped_core.messages.readings import Readings
 from biped_core.model.robot import build_robot
 from biped_core.model.tuning import Tuning
 from biped_core.parts import PARTS
-from biped_core.profile.changes import Changes, checked
+from biped_core.profile.changes import Changes, with_changes
 from biped_core.profile.registry import plugin_names
-from biped_core.profile.schema import Profile, with_values
+from biped_core.profile.schema import Profile
 from gait_planner.planner import GaitPlanner
 from joystick_teleop.mapping import PadReader
 from step_planner.messages import asked_hops, listed_rows
@@ -124,8 +124,7 @@ class TeleopPlayer(Player):
         self._profile, self._reader = profile, PadReader(profile.gamepad)
 
     def _configure(self, changes: Changes, anew: bool) -> None:
-        profile = with_values(self._profile, checked(self._profile, changes))
-        self._reader.set_settings(profile.gamepad)
+        self._reader.set_settings(with_changes(self._profile, changes).gamepad)
 
     def _play(self, kind: int, payload: bytes) -> None:
         if kind == journal.REMINDER:
@@ -145,7 +144,7 @@ class StepPlayer(Player):
         self.wires.footsteps.send(self._planner.footsteps)
 
     def _configure(self, changes: Changes, anew: bool) -> None:
-        self._tuning.begin(self._tuning.prepare(changes), 0.0)
+        self._tuning.take_at_once(changes)
         self._planner.set_robot(self._tuning.robot)
 
     def _play(self, kind: int, payload: bytes) -> None:

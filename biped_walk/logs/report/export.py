@@ -38,6 +38,7 @@ def summarize(motion: Motion, verdict: Verdict) -> dict[str, Any]:
         "advice": cause and cause.advice,
         "guide": cause and cause.guide,
         "findings": [detection._asdict() for detection in verdict.detections],
+        "settings": [change._asdict() for change in motion.settings.changes],
     }
 
 

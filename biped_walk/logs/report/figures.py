@@ -163,6 +163,15 @@ class Figures:
             mode="lines",
             name="state",
         )
+        if changes := self._motion.settings.changes[-_EVENTS:]:
+            figure.add_scatter(
+                x=[change.time for change in changes],
+                y=["setting"] * len(changes),
+                text=[html.escape(f"{key}: {new}"[:80]) for _, key, _, new in changes],
+                marker={"color": _ORANGE, "symbol": "diamond"},
+                mode="markers",
+                name="a setting changes",
+            )
         figure.update_yaxes(type="category")
         caption = "Their reasons are listed at the end." if states else "The bag holds none."
         return Section("State changes", caption, figure)

@@ -22,7 +22,7 @@ _PARTS = ("hip", "hip", "hip", "knee", "ankle", "ankle")
 
 def dead_sensor(motion: Motion) -> Residual:
     """Return the age of the oldest reading."""
-    time, dead_time = motion.time, motion.robot.safety.dead_time
+    time, dead_time = motion.time, motion.settings.series("safety.dead_time", motion.time)
     ages = motion.facts["ages"].copy()  # infinite until a sensor's first reading
     never = np.isinf(ages[-1])
     ages[np.isinf(ages)] = 0.0
@@ -31,7 +31,7 @@ def dead_sensor(motion: Motion) -> Residual:
         ages[~motion.ticked] = 0.0
 
     def explain(span: slice) -> Explanation:
-        dead = np.flatnonzero(ages[span].max(axis=0) > dead_time)
+        dead = np.flatnonzero((ages[span] > dead_time[span, None]).any(axis=0))
         side = only_side([SIDES[sensor - LEFT_FOOT] for sensor in dead if sensor >= LEFT_FOOT])
         names = " and the ".join(SENSORS[sensor] for sensor in dead)
         if len(dead) == len(SENSORS):
@@ -39,7 +39,7 @@ def dead_sensor(motion: Motion) -> Residual:
         return side, f"the {names} gave nothing usable for {ages[span].max():.2f} s"
 
     level = ages.max(axis=1) / dead_time
-    return Residual("dead_sensor", "the age of a reading", time, level, explain, dead_time)
+    return Residual("dead_sensor", "the age of a reading", time, level, explain, dead_time.max())
 
 
 def no_commands(motion: Motion) -> Residual:
@@ -58,25 +58,27 @@ def no_commands(motion: Motion) -> Residual:
 
 def late_plan(motion: Motion) -> Residual:
     """Return the age of the plan that is being played."""
-    ages, limit = motion.facts["plan_age"], _STALE * motion.robot.balance.plan_timeout
+    ages = motion.facts["plan_age"]
+    limit = _STALE * motion.settings.series("balance.plan_timeout", motion.time)
 
     def explain(span: slice) -> Explanation:
         return None, f"no plan came for {1e3 * np.nanmax(ages[span]):.0f} ms"
 
     level = upper_edge(np.nan_to_num(ages)) / limit
-    return Residual("late_plan", "the age of the plan", motion.time, level, explain, limit)
+    return Residual("late_plan", "the age of the plan", motion.time, level, explain, limit.max())
 
 
 def delay(motion: Motion, tracking: Tracking) -> Residual:
     """Return the lag with which all joints follow their targets."""
-    lead = motion.robot.balance.lead
+    lead = motion.settings.series("balance.lead", tracking.time)
     limit = lead + _LATE
 
     def explain(span: slice) -> Explanation:
-        lags = tracking.lag[span]
+        late = tracking.lag[span] >= limit[span]
+        lag, expected = (1e3 * np.median(each[span][late]) for each in (tracking.lag, lead))
         return None, (
-            f"the joints followed their targets {1e3 * np.median(lags[lags >= limit]):.0f} ms "
-            f"late, where balance.lead expects {1e3 * lead:.0f} ms"
+            f"the joints followed their targets {lag:.0f} ms late, "
+            f"where balance.lead expects {expected:.0f} ms"
         )
 
     level = tracking.lag / limit

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,19 +16,22 @@ from biped_core.model.body import LEFT
 from biped_core.model.robot import Robot, build_robot
 from biped_walk.logs.bag.reading import Recording
 from biped_walk.logs.bag.samples import sent_targets
+from biped_walk.logs.bag.setting_changes import SettingsHistory
 from biped_walk.logs.report.hindsight import Batch, Facts, look_back
 from biped_walk.logs.report.series import Series, flat_part
 from biped_walk.logs.report.steps import Adaptation, Footprint, find_adaptations, find_footprints
 from biped_walk.terminal import progress_bar
 
 _HELD = 0.03  # [s] from an outlook, in which the plan counts as known
+_BALANCING = ("standing", "walking", "stopping")
 
 
 @dataclass(frozen=True)
 class Motion:
     """Poses are in an odom that is made from the sensors alone."""
 
-    robot: Robot
+    robot: Robot  # with the settings under which it last balanced
+    settings: SettingsHistory
     joint_names: tuple[str, ...]
     time: Floats  # [s] of each sample; it never goes back
     ticked: Series  # whether the balancer's journal has each sample
@@ -59,13 +63,17 @@ class Motion:
 
 def reconstruct(recording: Recording) -> Motion:
     """Work out the motion."""
-    robot, time = build_robot(recording.profile), recording.samples.time
+    time, states = recording.samples.time, recording.states
+    ends = [end for (_, state), (end, _) in pairwise(states) if state.name in _BALANCING]
+    to_the_end = not ends or states[-1][1].name in _BALANCING
+    robot = build_robot(recording.settings.profile_at(np.inf if to_the_end else ends[-1]))
     facts = _look_back(robot, recording)
     places, outlooks = _outlooks(recording)
     if len(places):
         _add_outlooks(time, facts, places, outlooks)
     return Motion(
         robot=robot,
+        settings=recording.settings,
         joint_names=recording.profile.joint_names,
         time=time,
         ticked=recording.samples.ticked,

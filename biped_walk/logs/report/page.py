@@ -60,6 +60,9 @@ def make_page(
     if any(detection != verdict.root_cause for detection in verdict.detections):
         rows = ([f"{f.start:.2f} s", CAUSES[f.cause].title, f.evidence] for f in verdict.detections)
         parts += ["<h2>All detections</h2>", _table((), rows)]
+    if changes := recording.settings.changes:
+        rows = ([f"{time:.3f} s", key, f"{old} to {new}"] for time, key, old, new in changes)
+        parts += ["<h2>Settings that were changed</h2>", _table((), rows)]
     parts.append(f"<script>{get_plotlyjs()}</script>")
     parts += [_section(section) for section in sections]
     return "\n".join([*parts, _lists(recording), f"<script>{_SCRIPT}</script></body></html>\n"])

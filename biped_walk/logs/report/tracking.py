@@ -45,7 +45,8 @@ def fit_tracking(motion: Motion) -> Tracking:
     targets, angles = facts["targets"][places], facts["joints"][places]
     angles[~valid] = np.nan
 
-    shifts = _find_lags(targets, angles + deflection, round(robot.balance.lead / _STEP))
+    leads = motion.settings.series("balance.lead", grid[_HOP - 1 :: _HOP])
+    shifts = _find_lags(targets, angles + deflection, np.rint(leads / _STEP).astype(int))
     error = targets[np.maximum(np.arange(count) - np.repeat(shifts, _HOP), 0)] - angles
     load = np.repeat(facts["soles"]["load"][places], 6, axis=1)
     loaded = (load > _LOADED * motion.weight) & np.isfinite(error)
@@ -54,7 +55,7 @@ def fit_tracking(motion: Motion) -> Tracking:
     return Tracking(grid[_HOP - 1 :: _HOP], shifts * _STEP, compliance)
 
 
-def _find_lags(targets: Series, responses: Series, usual: int) -> Series:
+def _find_lags(targets: Series, responses: Series, usual: Series) -> Series:
     """Return the lag [steps] of least squared error, or `usual` if it is not significant."""
     commanded, moved = (each - _delayed(each, _DIFFERENCE) for each in (targets, responses))
     floor = _NOISE**2 * _HOP * _LAG_HOPS
@@ -66,7 +67,8 @@ def _find_lags(targets: Series, responses: Series, usual: int) -> Series:
         return np.log(_sums(squares * known, _LAG_HOPS) + floor).mean(axis=1)
 
     log_errors = np.array([log_error(shift) for shift in _LAGS])
-    significant = log_error(usual) - log_errors.min(axis=0) > np.log(_SIGNIFICANT)
+    at_usual = sum(log_error(shift) * (usual == shift) for shift in np.unique(usual))
+    significant = at_usual - log_errors.min(axis=0) > np.log(_SIGNIFICANT)
     return np.where(significant, _LAGS[log_errors.argmin(axis=0)], usual)
 
 

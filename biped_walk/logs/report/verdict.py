@@ -121,12 +121,12 @@ def _residuals(motion: Motion) -> list[Residual]:
 def _fall(motion: Motion) -> tuple[float | None, str]:
     """Return when a robot that had been upright was down, and in which direction."""
     facts, robot = motion.facts, motion.robot
-    tilt, limit = np.abs(facts["lean"]), robot.balance.fall_tilt
+    tilt, limit = np.abs(facts["lean"]), motion.settings.series("balance.fall_tilt", motion.time)
     height = facts["com"][:, 2] - facts["soles"]["z"].min(axis=1)
     feet = 2.0 * robot.masses.foot_mass * robot.masses.foot_height
     standing = (robot.masses.pendulum_mass * robot.masses.height + feet) / robot.body.mass
     down = (tilt > limit) | (height < _DOWN * standing)
-    down[-1] |= tilt[-1] > _FALLING * limit
+    down[-1] |= tilt[-1] > _FALLING * limit[-1]
     upright = (tilt < _FALLING * limit) & (height > _DOWN * standing)
     down &= np.maximum.accumulate(upright)  # it has been so before
     if not down.any():
