@@ -27,6 +27,7 @@ from biped_core.messages.provenance import setup_text
 from biped_core.messages.state import State
 from biped_core.model.robot import build_robot
 from biped_core.parts import PARTS, with_parts
+from biped_core.profile.figures import figures_json
 from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
@@ -77,6 +78,8 @@ class BalancerNode(Stage):
         self._settings = SettingsKeeper(
             loop, self._balancer, self._journal, lambda: self._intent, self._retune
         )
+        self._calibration = node.create_publisher(String, topics.CALIBRATION, qos.LATCHED)
+        self._figures = self._balancer.calibrator.figures  # as last published
         setup = node.create_publisher(String, topics.SETUP, qos.LATCHED)
         setup.publish(String(data=setup_text(profile)))
         node.create_service(SetBool, topics.ENABLE, self._on_enable)
@@ -123,9 +126,12 @@ class BalancerNode(Stage):
             flags = bool(balancer.veto), commanding, sent
             tick = self._tick_log.tick(sensors.stamps(bridged), flags, latency)
             self._journal.write(journal.TICK, tick)
+            if balancer.calibrator.note:
+                self._journal.write(journal.SAMPLED, balancer.calibrator.note)
             if due and balancer.balancing:
                 self._journal.write(journal.OUTLOOK, self._tick_log.outlook())
         if due:
+            self._publish_figures()
             self._estimates.send(balancer.estimate)
             self._asked = clock.now
         if not bridged:
@@ -134,6 +140,12 @@ class BalancerNode(Stage):
                 self._odometry.publish(
                     balancer.measurement, balancer.estimated_state, clock.now, sensors.stamp
                 )
+
+    def _publish_figures(self) -> None:
+        figures = self._balancer.calibrator.figures
+        if figures is not self._figures:
+            self._figures, task_id = figures, int(self._balancer.estimate.calibration.task_id)
+            self._calibration.publish(String(data=figures_json(task_id, figures)))
 
     def _take_plan(self) -> None:
         """In simulated time, wait briefly for the answer to the last estimate."""
@@ -161,7 +173,7 @@ class BalancerNode(Stage):
 
     def _look(self, now: float) -> None:
         balancer, order = self._balancer, self._order
-        self._looked, self.busy = now, balancer.feed.is_stepping
+        self._looked, self.busy = now, balancer.feed.is_stepping or balancer.calibrator.busy
         if not self.busy:
             order.look(now)
         if order.mismatch and balancer.commanding and not balancer.faulted:

@@ -8,19 +8,22 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any, TypeVar
 
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from biped_core.compute.record import as_words
 from biped_core.errors import BipedError, CommandError
 from biped_core.messages import journal
 from biped_core.profile.changes import Changes, checked
+from biped_core.profile.figures import Figure, notes_from, read_figures
 from biped_core.profile.schema import Plugins
 from biped_core.profile.writing import save_profile
-from biped_core.ros import topics
+from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.settings_node import SAVE_TO, SettingsNode
@@ -48,6 +51,8 @@ class SettingsServer:
         self._services, self._send = Loop(self._node), sender(loop, Request)
         self._take(self._node.launched)
         listen(loop, InForce, self._on_settings)
+        self._figures: tuple[Figure, ...] = ()  # of the last calibration
+        loop.subscribe(String, topics.CALIBRATION, self._on_figures, qos.LATCHED)
 
     @property
     def agreed(self) -> bool:
@@ -106,6 +111,10 @@ class SettingsServer:
         self._node.show(prepared.change.news)
         self._prepared = None
 
+    def _on_figures(self, message: String) -> None:
+        with suppress(ValueError, LookupError, TypeError):  # it is of another release
+            self._figures = read_figures(message.data)[1]
+
     def _on_save(self, _: Trigger.Request, response: Trigger.Response) -> Any:
         path, profile = self._node.get_parameter(SAVE_TO).value, self._planner.tuning.profile
         profile = replace(profile, plugins=Plugins(**self._in_force.plugins))
@@ -113,7 +122,8 @@ class SettingsServer:
             response.message = f"set the parameter {SAVE_TO} of {topics.SETTINGS_NODE} to a path"
             return response
         try:
-            file = self._in_background(partial(save_profile, profile, path))
+            notes = notes_from(self._figures, profile)
+            file = self._in_background(partial(save_profile, profile, path, notes=notes))
             response.success, response.message = True, f"wrote {file}"
         except BipedError as error:
             response.message = str(error)

@@ -9,6 +9,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from std_msgs.msg import Float64, Float64MultiArray, String
+from std_srvs.srv import SetBool
 
 from biped_core.errors import CommandError
 from biped_core.messages import journal
@@ -62,6 +63,7 @@ class StepPlannerNode(Stage):
         loop.subscribe(Float64MultiArray, topics.FOOTSTEP_LIST, self._on_list, qos.RELIABLE)
         loop.subscribe(Float64, topics.JUMP, self._on_jump, qos.RELIABLE)
         loop.subscribe(Float64MultiArray, topics.HOP, self._on_hop, qos.RELIABLE)
+        node.create_service(SetBool, topics.CALIBRATE, self._on_calibrate)
 
     def work(self, ending: bool) -> bool:
         """See `Stage.work`."""
@@ -160,6 +162,19 @@ class StepPlannerNode(Stage):
         self._journal.write(journal.HOP, journal.pack(*message.data))
         with self._new_task():
             self._planner.hop(*asked_hops(message.data))
+
+    def _on_calibrate(self, request: SetBool.Request, response: SetBool.Response) -> Any:
+        planner = self._planner
+        response.success = request.data or planner.calibrating
+        if request.data:
+            self._journal.write(journal.CALIBRATE)
+            with self._new_task():
+                planner.calibrate()
+        elif planner.calibrating:
+            self._journal.write(journal.DROP)
+            planner.drop_commands(f"{topics.CALIBRATE} was called with false")
+        response.message = str(planner.status.id) if response.success else "none is under way"
+        return response
 
     @contextmanager
     def _new_task(self) -> Iterator[None]:

@@ -142,6 +142,11 @@ class StepPlanner:
         return int(self._memory.task_id)
 
     @property
+    def calibrating(self) -> bool:
+        """Whether the task under way is a calibration."""
+        return isinstance(self._task, Calibration)
+
+    @property
     def intent(self) -> State:
         """`walking`, `stopping` with its reasons, or a `fault` for the balancer to latch."""
         if self.failure:

@@ -4,9 +4,9 @@ Slow waves show only the sum of the two. At each line s = i w of the dither, an 
 
     u e^(-s delay) / (1 + s filter) - q
         = (damping s + inertia s^2) q / stiffness
-        + (1 + s foot_lag) torque / stiffness + (1 + s speed_lag) friction sign(q')
+        + (1 + s foot_lag) torque / stiffness + (1 + s lead) friction(q')
 
-A delay only turns the phase, while a lag also lowers the gain. The right side is linear in six
+A delay only turns the phase, while a lag also lowers the gain. The right side is linear in its
 coefficients, so they are projected out, and a grid is searched over the delay and the filter.
 """
 
@@ -18,7 +18,7 @@ from balance_controller.calibration.figures import Steps, measured, unknown
 from balance_controller.calibration.motion import LINES, ankle_pitch
 from balance_controller.calibration.regression import Value
 from balance_controller.calibration.sampling import Samples
-from balance_controller.calibration.servos import COMPLIANCE, FRICTION, LAG, Servos, total_lag
+from balance_controller.calibration.servos import FRICTION, LAG, Servos, compliance_of, total_lag
 from biped_core.compute.record import Floats
 from biped_core.model.body import LEFT
 from biped_core.model.robot import Robot
@@ -26,11 +26,13 @@ from biped_core.profile.figures import Figure
 
 _DELAYS, _FILTERS = 100, 40  # points of the grid, each from 0 to the total lag
 _FIRST_NOISE, _LEAST_NOISE = 0.01, 0.003  # [of the dither] misfit of a line
-_MODEL_ERROR = 0.001  # [s] of the delay, as no friction is quite Coulomb's
+_MODEL_ERROR = 0.0012  # [s] of the delay, as no friction is quite Coulomb's
 _ROUGHEST = 0.005  # [s] error beyond which the delay is not told from the lag
-# What is known beforehand of the six coefficients, as in `_columns`: mean and standard deviation.
-# The first mean comes from the grid, as what the delay and the filter leave of the total lag.
-_PRIORS = np.array([(0, 0.001), (4e-5, 3e-5), (1, 0.03), (0.003, 0.002), (1, 0.3), (0.004, 0.005)])
+# What is known beforehand, as a mean and a standard deviation:
+_TOTAL_ERROR = 0.001  # [s] of the ankles' total lag, about that by the slow waves
+_INERTIA = 4e-5, 3e-5  # [s^2] of a rotor, over the nominal stiffness
+_FOOT_LAG = 0.003, 0.002  # [s] of the foot sensor
+_FRICTION, _FRICTION_LEAD = (0.5, 1.0), (0.004, 0.02)  # [of that by the slow waves], and [s]
 
 
 def fit_delay(robot: Robot, samples: Samples, servos: Servos) -> Steps[list[Figure]]:
@@ -57,18 +59,23 @@ def _search(
     """Return the posterior of the delay [s] for lines with that `noise`, and their true misfit."""
     place = ankle_pitch(robot, LEFT)
     s = np.tile(2j * np.pi * np.array(LINES), 2)
-    spectra = np.asarray(samples.spectra).transpose(1, 0, 2).reshape(4, -1)
-    target, angle, torque, sliding = spectra / (noise * np.abs(spectra[0]).mean())
-    compliance, lag, friction = (
-        servos.pooled(each, [place]).mean for each in (COMPLIANCE, LAG, FRICTION)
-    )
-    lag = max(lag, _MODEL_ERROR)
+    spectra = np.hstack(list(np.asarray(samples.spectra)))
+    target, angle, torque, *slidings = spectra / (noise * np.abs(spectra[0]).mean())
+    compliance, friction = compliance_of(servos, [place]), servos.pooled(FRICTION, [place]).mean
+    lag = max(servos.pooled(LAG, [place]).mean, _MODEL_ERROR)
     yield
-    deflection = torque * compliance / robot.body.legs[LEFT].joints[place].stiffness
-    terms = [s * angle, s * s * angle * compliance, deflection, s * deflection]
-    terms += [friction * sliding, s * friction * sliding]
-    means, deviations = _PRIORS.T
-    columns = np.vstack([_real(np.array(terms)).T, np.diag(1.0 / deviations)])
+    deflection = torque / robot.body.legs[LEFT].joints[place].stiffness
+    most = abs(compliance.mean) + compliance.error
+    known = [
+        (s * angle, 0.0, _TOTAL_ERROR),  # the mean is what the delay and the filter leave of `lag`
+        (s * s * angle * most, *_INERTIA),
+        (deflection, *compliance),
+        (s * deflection * most, *_FOOT_LAG),
+        *((friction * sliding, *_FRICTION) for sliding in slidings),
+        *((s * friction * sliding, *_FRICTION_LEAD) for sliding in slidings),
+    ]
+    terms, means, deviations = map(np.array, zip(*known, strict=True))
+    columns = np.vstack([_real(terms).T, np.diag(1.0 / deviations)])
     basis = np.linalg.qr(columns)[0]
     yield
     delays = np.linspace(0.0, lag, _DELAYS)

@@ -5,6 +5,7 @@ joints then keep moving, and their friction has a known sign.
 """
 
 import math
+from typing import Annotated
 
 from balance_controller.interfaces import BodyCommand, EstimatedState, JointCommand, Reference
 from balance_controller.supervision.targets import ease
@@ -34,9 +35,9 @@ _MAX_DITHER = 0.001  # [rad] of each line
 _DITHER_FADE = 0.1  # [s]
 _SQUEEZE_RATE = 4.0  # [1/s] bandwidth of the force's integrator, on nominal servos
 _MAX_SPREAD, _SPREAD_SPEED = 0.02, 0.025  # [of the leg's length, and per s] of each sole's target
-_DITHER_RIPPLE = 0.006  # [of weight * leg length] RMS of an ankle's torque, to which it is cut
-_SQUEEZE_RIPPLE = 0.015  # [of the weight] RMS of the shear, at which the integrator is slowed
-_RIPPLE_TIME, _POWER_TIME = 0.05, 0.15  # [s] of the high-pass on those, and of their mean square
+_DITHER_RIPPLE = 0.005  # [of weight * leg length] RMS of an ankle's torque, to which it is cut
+_SQUEEZE_RIPPLE = 0.012  # [of the weight] RMS of the shear, at which the integrator is slowed
+_RIPPLE_TIME, _POWER_TIME = 0.015, 0.15  # [s] of two high-passes on those; of their mean square
 _LEAST_GAIN, _GAIN_RATE = 0.02, 2.5  # where an `AutoGain` begins, and [1/s] how fast it grows
 
 
@@ -44,7 +45,7 @@ class AutoGain(Record):
     """A gain of up to 1 that keeps a force's ripple in bounds, however stiff the robot is."""
 
     gain: float  # 0 before the first sample
-    mean: float  # of the force, in units of its allowed ripple
+    means: Annotated[list[float], 2]  # that the high-passes take off, in allowed ripples
     power: float  # the ripple's mean square, likewise
 
 
@@ -101,7 +102,9 @@ def squeeze_feet(
 
 
 @compiled
-def dither_ankles(robot: Robot, motion: Motion, reference: Reference, state: EstimatedState, joints: JointCommand) -> None:
+def dither_ankles(
+    robot: Robot, motion: Motion, reference: Reference, state: EstimatedState, joints: JointCommand
+) -> None:
     """Add the LINES to the ankles' pitch: alike on both at every other line, and else opposed."""
     time, scale = reference.ahead.time, robot.body.mass * GRAVITY * robot.body.legs[LEFT].length
     torque = dot(state.cop_moments[LEFT], heading(mean_yaw(reference.now)))
@@ -127,11 +130,13 @@ def ankle_pitch(robot: Robot, side: int) -> int:
 
 @kernel
 def _adapt(auto: AutoGain, force: float, dt: float) -> None:
-    """gain' = rate * gain * (1 - the mean square of the ripple), for a `force` in its units."""
+    """Gain' = rate * gain * (1 - the mean square of the ripple), for a `force` in its units."""
     if auto.gain == 0.0:
-        auto.gain, auto.mean = _LEAST_GAIN, force
-    auto.mean += (force - auto.mean) * dt / (_RIPPLE_TIME + dt)
-    auto.power += ((force - auto.mean) ** 2 - auto.power) * dt / (_POWER_TIME + dt)
+        auto.gain, auto.means[0] = _LEAST_GAIN, force
+    for stage in range(2):
+        auto.means[stage] += (force - auto.means[stage]) * dt / (_RIPPLE_TIME + dt)
+        force -= auto.means[stage]
+    auto.power += (force**2 - auto.power) * dt / (_POWER_TIME + dt)
     growth = math.exp(_GAIN_RATE * max(1.0 - auto.power, -4.0) * dt)
     auto.gain = clip(auto.gain * growth, _LEAST_GAIN, 1.0)
 

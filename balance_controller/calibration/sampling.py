@@ -38,11 +38,11 @@ from biped_core.model.robot import Robot
 
 ROWS, ROW_TIME = 240, 0.1  # spans, and [s] of each
 DURATION = ROWS * ROW_TIME  # [s]
-TARGET, ANGLE, TORQUE, SLIDING = range(4)  # the signals of an ankle
 
 _LINE_COUNT = len(LINES)
 _BASELINE_TIME = 0.05  # [s]
-_CREEP = 0.005  # [rad/s] below which a joint's friction has no definite sign
+_CREEPS = (0.005, 0.02, 0.06)  # [rad/s] in which a friction may turn round: tanh(speed / creep)
+_SIGNALS = 3 + len(_CREEPS)  # of an ankle: its target, angle and torque, and each of those tanh
 
 
 class Row(Record):
@@ -72,8 +72,8 @@ class Samples(Record):
     time: float  # [s] that they cover
     turn: Triple  # [rad] the integral of the gyro
     rows: Annotated[list[Row], ROWS]
-    spectra: Annotated[list[complex], 2, 4, _LINE_COUNT]  # of each ankle's pitch: TARGET and so on
-    baselines: Annotated[list[float], 2, 4]  # those signals, low-passed
+    spectra: Annotated[list[complex], 2, _SIGNALS, _LINE_COUNT]  # of each ankle's pitch
+    baselines: Annotated[list[float], 2, _SIGNALS]  # those signals, low-passed
     chain: Chain
 
 
@@ -137,31 +137,31 @@ def _sample_leg(
             outer_moment + cross(vec(link.com), weight),
         )
         load = -inner(axis, outer_moment - cross(vec(link.origin), outer_force))
-        sliding = math.tanh(readings.joint_velocities[joint] / _CREEP)
+        speed = readings.joint_velocities[joint]
+        sliding = math.tanh(speed / _CREEPS[0])
         row.targets[joint] += targets.sent[joint] * dt
         row.angles[joint] += link.angle * dt
         row.torques[joint] += load * dt
         row.sliding[joint] += sliding * dt
         _add_pair(row.twists[joint], axis, cross(axis, centre - vec(link.origin)), dt)
         if index == ankle_pitch(robot, side):
-            _add_lines((targets.sent[joint], link.angle, load, sliding), side, dt, into)
+            softer = math.tanh(speed / _CREEPS[1]), math.tanh(speed / _CREEPS[2])
+            _add_lines((targets.sent[joint], link.angle, load, sliding, *softer), side, dt, into)
     return centre, force, torque
 
 
 @kernel
-def _add_lines(
-    signals: tuple[float, float, float, float], side: int, dt: float, into: Samples
-) -> None:
+def _add_lines(signals: tuple[float, ...], side: int, dt: float, into: Samples) -> None:
     """Add to the Fourier transforms, past a high-pass and a window against the slow waves."""
     baselines: Any = into.baselines[side]
     spectra: Any = into.spectra[side]
     share = dt / (_BASELINE_TIME + dt) if into.count > 1 else 1.0
-    for signal in range(4):
+    for signal in range(_SIGNALS):
         baselines[signal] += (signals[signal] - baselines[signal]) * share
     window = math.sin(math.pi * min(into.time / DURATION, 1.0)) ** 2 * dt
     for line in range(_LINE_COUNT):
         phasor = cmath.rect(window, -math.tau * LINES[line] * into.time)
-        for signal in range(4):
+        for signal in range(_SIGNALS):
             spectra[signal, line] += (signals[signal] - baselines[signal]) * phasor
 
 

@@ -8,6 +8,7 @@ The `lag` is the sum of the delay, of half a sample, of the servo's filter and o
 its stiffness. An encoder's zero, and whatever is behind the encoder, do not enter.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ from biped_core.profile.figures import Figure
 COMPLIANCE, LAG, _CURVATURE, FRICTION = range(4)
 
 _GROUPS = {"hip": range(KNEE), "knee": [KNEE], "ankle": range(KNEE + 1, 6)}
-_SCALE_ERROR = 0.03  # of a torque, by the foot sensor's gain and the URDF's masses
+_SCALE_ERROR = 0.04  # of a torque, by the foot sensor's gain and the URDF's masses
 _RESOLUTION = 0.01  # [of the nominal compliance] which is also the least that a profile takes
 _ROUGHEST = 0.2  # [of the compliance] error beyond which only a bound is given
 _LAG_ERROR = 0.0005  # [s] that no number of samples removes
@@ -38,9 +39,9 @@ class Servos(NamedTuple):
     means: Floats
     errors: Floats
 
-    def pooled(self, coefficient: int, places: Any = range(6)) -> Value:
+    def pooled(self, coefficient: int, places: Iterable[int] = range(6)) -> Value:
         """Return one coefficient of the joints that have those `places` in either leg."""
-        joints = [6 * side + place for side in range(2) for place in places]
+        joints = [6 * side + place for place in places for side in range(2)]
         return pooled(self.means[joints, coefficient], self.errors[joints, coefficient])
 
 
@@ -73,17 +74,22 @@ def total_lag(servos: Servos) -> Value:
     return Value(lag.mean, float(np.hypot(lag.error, _LAG_ERROR)))
 
 
+def compliance_of(servos: Servos, places: Iterable[int]) -> Value:
+    """Return that of the joints with those `places` in either leg, over the profile's."""
+    mean, error = servos.pooled(COMPLIANCE, places)
+    return Value(mean, float(np.hypot(error, _SCALE_ERROR * mean)))
+
+
 def stiffness_figures(servos: Servos) -> list[Figure]:
     """Return the stiffness of the hips, the knees and the ankles, over the profile's."""
     return [
-        _stiffness(f"{group}_servo", servos.pooled(COMPLIANCE, places))
+        _stiffness(f"{group}_servo", compliance_of(servos, places))
         for group, places in _GROUPS.items()
     ]
 
 
 def _stiffness(name: str, compliance: Value) -> Figure:
-    mean = compliance.mean
-    error = float(np.hypot(compliance.error, _SCALE_ERROR * mean))
+    mean, error = compliance
     if mean > _RESOLUTION and error < _ROUGHEST * mean:
         return measured(name, 1.0 / mean, error / mean**2, "times servos.stiffness")
     least = 1.0 / max(abs(mean) + SIGNIFICANT * error, _RESOLUTION)

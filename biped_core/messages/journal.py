@@ -43,7 +43,7 @@ REMINDER = 18  # joystick_teleop: it sent a PadCommand that only repeats its lat
 LIMITS = 19  # the number of the gait planner's START or SETTINGS, whose limits it took at once
 LASTING_VELOCITY = 20  # vx, vy, wz, which hold until the next command
 STEP_OFF_LIST = 21  # `step_off` as 1 or 0 in place of the profile's, and then a LIST
-DROP = 22  # every command was dropped
+DROP = 22  # every command was dropped; also of the node, to end a calibration
 # Of every stage: JSON with all `changes` of settings since the start, and whether with the latest
 # the gait planner begins `anew`.
 SETTINGS = 23

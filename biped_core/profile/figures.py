@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Literal
 
-from biped_core.profile.schema import Profile, value_of
+from biped_core.profile.schema import Profile
 
 
 @dataclass(frozen=True)
@@ -35,16 +35,13 @@ def settings_from(figures: Iterable[Figure]) -> dict[str, float]:
 
 def notes_from(figures: Iterable[Figure], profile: Profile) -> dict[str, str]:
     """Return each figure's comment by its key, unless `profile` has been given another value."""
-    return {
-        figure.key: figure.text
-        for figure in figures
-        if figure.value is None or figure.value == value_of(profile, figure.key)
-    }
+    values = {f"hardware.{name}": value for name, value in asdict(profile.hardware).items()}
+    return {each.key: each.text for each in figures if each.value in (None, values.get(each.key))}
 
 
 def figures_json(task_id: int, figures: Iterable[Figure]) -> str:
     """Return the text of `walk/calibration`."""
-    return json.dumps({"id": task_id, "figures": [asdict(figure) for figure in figures]})
+    return json.dumps({"id": task_id, "figures": [vars(figure) for figure in figures]})
 
 
 def read_figures(text: str) -> tuple[int, tuple[Figure, ...]]:

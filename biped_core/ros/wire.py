@@ -2,7 +2,7 @@
 
 The data are the record's fields in the order of their declaration, depth first, with a complex
 number as x, y, and then its serial: the number of the last entry in its sender's journal. The
-label of the one dimension is the record's name and VERSION: `Plan/5`.
+label of the one dimension is the record's name and VERSION: `Plan/6`.
 """
 
 import array
@@ -20,7 +20,7 @@ from biped_core.ros.loop import Loop
 from biped_core.ros.qos import record_qos
 from biped_core.ros.topics import RECORDS
 
-VERSION = 5  # of the layouts; a change to any record that travels raises it
+VERSION = 6  # of the layouts; a change to any record that travels raises it
 
 Kind = TypeVar("Kind", bound=Record)
 
