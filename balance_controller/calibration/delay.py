@@ -24,7 +24,8 @@ from biped_core.model.body import LEFT
 from biped_core.model.robot import Robot
 from biped_core.profile.figures import Figure
 
-_DELAYS, _FILTERS = 100, 40  # points of the grid, each from 0 to the total lag
+_DELAYS, _FILTERS = 100, 40  # points of the grid
+_REACH = 5.0  # [standard errors] of its second round, to each side
 _FIRST_NOISE, _LEAST_NOISE = 0.01, 0.003  # [of the dither] misfit of a line
 _MODEL_ERROR = 0.0012  # [s] of the delay, as no friction is quite Coulomb's
 _ROUGHEST = 0.005  # [s] error beyond which the delay is not told from the lag
@@ -38,9 +39,9 @@ _FRICTION, _FRICTION_LEAD = (0.5, 1.0), (0.004, 0.02)  # [of that by the slow wa
 def fit_delay(robot: Robot, samples: Samples, servos: Servos) -> Steps[list[Figure]]:
     """Return the delay and the servos' lag. Holding a target for a sample counts as lag."""
     total, hold = total_lag(servos), 0.5 * samples.time / samples.count
-    noise = _FIRST_NOISE
-    for _ in range(2):  # the first round shows how well the lines fit, and so what they weigh
-        delay, noise = yield from _search(robot, samples, servos, noise)
+    delay, noise = Value(0.0, np.inf), _FIRST_NOISE
+    for _ in range(2):  # the first round narrows the grid, and shows what the lines weigh
+        delay, noise = yield from _search(robot, samples, servos, delay, noise)
     error = float(np.hypot(delay.error, _MODEL_ERROR))
     both = f"with the delay it is {total.mean:.4f} +- {total.error:.4f} s"
     if error < _ROUGHEST:
@@ -54,9 +55,9 @@ def fit_delay(robot: Robot, samples: Samples, servos: Servos) -> Steps[list[Figu
 
 
 def _search(
-    robot: Robot, samples: Samples, servos: Servos, noise: float
+    robot: Robot, samples: Samples, servos: Servos, near: Value, noise: float
 ) -> Steps[tuple[Value, float]]:
-    """Return the posterior of the delay [s] for lines with that `noise`, and their true misfit."""
+    """Return the posterior of the delay [s] `near` one, and the lines' true `noise`."""
     place = ankle_pitch(robot, LEFT)
     s = np.tile(2j * np.pi * np.array(LINES), 2)
     spectra = np.hstack(list(np.asarray(samples.spectra)))
@@ -78,10 +79,11 @@ def _search(
     columns = np.vstack([_real(terms).T, np.diag(1.0 / deviations)])
     basis = np.linalg.qr(columns)[0]
     yield
-    delays = np.linspace(0.0, lag, _DELAYS)
+    reach = _REACH * (near.error + _MODEL_ERROR)
+    delays = np.linspace(*np.clip([near.mean - reach, near.mean + reach], 0.0, lag), _DELAYS)
     delayed = target * np.exp(-s * delays[:, None])
     priors, costs = np.tile(means / deviations, (_DELAYS, 1)), []
-    for filter_time in np.linspace(0.0, lag, _FILTERS):
+    for filter_time in np.linspace(0.0, lag - delays[0], _FILTERS):
         yield
         priors[:, 0] = (lag - delays - filter_time) / deviations[0]
         values = np.hstack([_real(delayed / (1.0 + s * filter_time) - angle), priors])

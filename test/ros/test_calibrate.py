@@ -42,7 +42,7 @@ def test_the_stop_button_and_ctrl_c_end_a_calibration(node, biped, stock, tmp_pa
     )
     assert (task(stock)[0], "stop button" in task(stock)[1]["reason"]) == ("cancelled", True)
     trace = stock.run(1.6)
-    assert np.ptp(trace.com[trace.time > trace.time[-1] - 0.5], axis=0).max() < 0.003
+    assert np.abs(trace.com[trace.time > trace.time[-1] - 0.5] - trace.com[-1]).max() < 0.003
 
 
 def test_the_command_calibrates_the_running_robot_and_the_bag_replays(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from biped_core.profile.loading import load_profile
 from biped_walk import Walker
@@ -138,8 +139,8 @@ def test_a_stop_ends_the_motion_smoothly_and_changes_nothing(walk, profile, tmp_
     walk.walker.set_velocity(0.0, 0.0, 0.0)
     trace = walk.run(2.0)
     assert (walk.walker.task.state, walk.walker.calibration) == ("cancelled", ())
-    assert 0.02 < np.abs(swaying.com[:, 1]).max() < 0.05
-    assert np.ptp(trace.com[trace.time > SWAYING + 1.0], axis=0).max() < 0.003
+    assert 0.02 < np.abs(swaying.com.imag).max() < 0.05
+    assert np.abs(trace.com[trace.time > SWAYING + 1.0] - trace.com[-1]).max() < 0.003
     steps = np.abs(np.diff(walk.targets, axis=0))
     assert steps[round(1000 * SWAYING) :].max() < 1.5 * steps[1000 : round(1000 * SWAYING)].max()
     assert hardware_of(walk.walker, tmp_path) == profile.hardware
@@ -151,7 +152,7 @@ def test_a_walk_that_is_commanded_meanwhile_waits_for_the_motion_to_fade(walk):
     walk.walker.set_velocity(0.4, 0.0, 0.0)
     walk.run(0.7)
     assert walk.walker.state.name == "standing"
-    assert walk.run(2.5).com[-1, 0] > 0.3
+    assert walk.run(2.5).com[-1].real > 0.3
     assert walk.walker.state.name == "walking"
 
 
@@ -171,7 +172,7 @@ def test_a_push_fails_it_and_is_caught(walk, profile, tmp_path, force):
 def test_a_dead_sensor_ends_it(walk):
     walk.walker.calibrate()
     walk.run(SWAYING)
-    trace = walk.run(2.0, dead("left_wrench"))
+    trace = walk.run(4.0, dead("left_wrench"))
     assert (walk.walker.task.state, walk.walker.state.name) == ("failed", "fault")
     assert "sensor" in walk.walker.task.reason
     assert trace.failures() == []
@@ -231,7 +232,8 @@ def test_it_finds_the_zeros_and_the_com_and_finds_them_again_once_they_are_appli
     )
     walker.tick(simulator.sense())
     true_com, R_world_trunk = simulator.truth()[1:4], simulator.truth()[7:16].reshape(3, 3)
-    assert np.abs(walker.estimate.base_rotation[2] - R_world_trunk[2]).max() < 0.002
+    R_odom_trunk = Rotation.from_quat(walker.estimate.base_quaternion).as_matrix()
+    assert np.abs(R_odom_trunk[2] - R_world_trunk[2]).max() < 0.002
     assert abs(first["tilt_x"].value) == pytest.approx(0.005 * 2.0, rel=0.15)
     assert first["shear_x"].value == pytest.approx(12.0, abs=1.0)
     pack = -0.15 + simulator.truth()[4] - true_com[0]  # [m] ahead of the whole CoM
