@@ -121,7 +121,7 @@ class Balancer:
             return False
         measurement, reference, state = self.measurement, self.reference, self.estimated_state
         body, joints, now = self._body, self._joints, clock.now
-        if self.tuner.blending:
+        if self.tuner.busy:
             self.tuner.advance(dt)
             self._retune()
 
@@ -170,14 +170,14 @@ class Balancer:
             self._start_up.take_over()
         self.enabled = enabled
 
-    def check_change(self, news: Changes, anew: bool, intent: State) -> None:
+    def check_change(self, news: Changes, anew: list[str], intent: State) -> None:
         """Raise `CommandError` unless those settings can change now. See `Tuner.check`."""
         moving = self.state(intent).name == "rising" or self.feed.is_stepping
         moving |= self.balancing and intent.name == "walking"
         self.tuner.check(news, anew, self.balancing, moving)
 
     def change(self, change: Change, anew: bool = False) -> None:
-        """Blend in what `tuner.prepare` has returned. `anew` is as in `Tuner.check`."""
+        """Blend in what `tuner.prepare` has returned. The gait planner may begin `anew`."""
         self.tuner.take(change, anew, self.balancing)
         self._retune()
 
@@ -256,7 +256,7 @@ class Balancer:
         self._period, self._max_loss = float(robot.gait.period), float(robot.safety.max_loss)
         self.clock.retune(robot.safety)
         self.feed.retune()
-        if not self.tuner.blending:  # these take longer
+        if not self.tuner.busy:  # these take longer
             self._start_up.retune()
             for plugin in self._plugins:
                 plugin.retune()

@@ -189,10 +189,10 @@ class Walker:
         balancer, tuner = self._balancer, self._balancer.tuner
         changes = {**tuner.changes, **checked(tuner.profile, settings)}
         news = tuner.news(changes)
-        anew = bool(self._gait.begins_anew(news))
+        anew = self._gait.begins_anew(news)
         balancer.check_change(news, anew, self._steps.intent)
         prepared = self._gait.prepare(changes)
-        balancer.change(tuner.prepare(changes, prepared.change.robot), anew)
+        balancer.change(tuner.prepare(changes, prepared.change.robot), bool(anew))
         self._share(prepared)
 
     def save_profile(self, path: str | os.PathLike[str]) -> None:
@@ -278,7 +278,7 @@ class Walker:
         self.stance = np.array(robot.stance_angles)
         self._gait.change(prepared)
         self._steps.set_robot(robot)
-        self._steps.set_limits(prepared.limits)
+        self._steps.set_limits(self._gait.progress.limits)
         if self._recorder:
             self._recorder.settings(journal.pack_settings(self._shared, bool(prepared.generator)))
 

@@ -6,12 +6,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+import numpy as np
+
 from biped_core.compute.jit import compiled
-from biped_core.compute.record import Record
+from biped_core.compute.record import Record, as_words
 from biped_core.errors import PluginError, one_line
 from biped_core.messages.estimate import NOTHING, STANDSTILL, Estimate
 from biped_core.messages.footsteps import Footsteps, Limits, Progress
 from biped_core.messages.plan import CAPACITY, Plan, plan_standstill
+from biped_core.model.blend import Blend
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 from biped_core.model.tuning import BLEND_TIME, Change, Tuning, is_stance
@@ -21,12 +24,17 @@ from biped_core.profile.changes import Changes
 from biped_core.profile.registry import DEFAULT_METHOD, METHODS
 from biped_core.profile.schema import Profile
 from gait_planner.checks import CheckedGenerator, CheckError
-from gait_planner.generator import Generator
+from gait_planner.generator import Generator, set_timing
 
 __all__ = ["DEFAULT_METHOD", "METHODS", "GaitPlanner"]
 
 _SMOOTHING = 0.2  # [of steps.still_time] time constant of the CoM's low-pass filter
 _DCM_SWAY = 5.0  # [of steps.still_sway] allowed to the DCM, which is noisier but shows a push first
+_RETIMING = 3.0  # [s] in which a walk goes over to other values of these:
+_TIMING = (
+    *("slow_step_time", "fast_step_time", "double_support"),
+    *("list_step_time", "stair_step_time", "list_double_support"),
+)
 
 
 class GaitChange(NamedTuple):
@@ -59,6 +67,7 @@ class GaitPlanner:
         self._latched = False  # the failure has reached the balancer
         self._no_steps, self._stillness = Footsteps.zeros(), _Stillness.zeros()
         self._generator, self.progress.limits = self._make_generator(profile, robot)
+        self._limits = Blend(self.progress.limits)
 
     def begins_anew(self, keys: Iterable[str]) -> list[str]:
         """Return those of the settings that the generator is made from, and that need a new one."""
@@ -71,7 +80,7 @@ class GaitPlanner:
         change = self.tuning.prepare(changes)
         if self.begins_anew(change.news):
             return GaitChange(change, *self._make_generator(change.profile, change.robot))
-        limits = copy.copy(self.progress.limits)
+        limits = copy.copy(self._limits.goal)
         if any(key.startswith("steps.") for key in change.news):
             with self._blamed("with the new settings"):
                 limits = _limits(self._generator, change.robot)
@@ -79,17 +88,21 @@ class GaitPlanner:
 
     def change(self, prepared: GaitChange) -> None:
         """Blend in new settings. A new generator waits for the balancer to offer a stand."""
-        change, generator, self.progress.limits = prepared
+        change, generator, limits = prepared
         if generator:
-            self._generator, self._begun = generator, False
-            self._robot = self.tuning.robot = change.robot
-        self.tuning.begin(change, BLEND_TIME * self._begun)
+            self._generator, self._robot, self._begun = generator, change.robot, False
+            self.tuning.adopt(change)
+        else:
+            self.tuning.begin(change, BLEND_TIME * self._begun)
+        if not np.array_equal(as_words(limits), as_words(self._limits.goal)):
+            self._blend_limits(limits)
 
     def update(self, estimate: Estimate, footsteps: Footsteps) -> bool:
         """Plan anew from the time of `estimate`, and return whether there is a new plan."""
         now, playing, progress = estimate.time, estimate.playing, self.progress
-        if self.tuning.blending:
-            self.tuning.advance(max(now - progress.time, 0.0))
+        if self.tuning.blend.active or self._limits.active:
+            for blend in (self.tuning.blend, self._limits):
+                blend.advance(max(now - progress.time, 0.0))
         progress.time, progress.halted = now, estimate.halted
         if footsteps.memory.known:
             self.plan.memory = progress.memory = footsteps.memory
@@ -124,6 +137,14 @@ class GaitPlanner:
             return False
         _detect_stillness(self._robot, self._stillness, estimate, progress)
         return True
+
+    def _blend_limits(self, limits: Limits) -> None:
+        """Commands are judged by them at once. A sudden change of tempo would act as a push."""
+        present, stepping = self.progress.limits, self._begun and not self.progress.standing
+        timing = {key: getattr(present.steps, key) for key in _TIMING}
+        as_words(present)[:] = as_words(limits)
+        set_timing(present, **timing)
+        self._limits.begin(limits, _RETIMING * stepping)
 
     def _make_generator(self, profile: Profile, robot: Robot) -> tuple[Generator, Limits]:
         generator: Generator = make_plugin("generator", self._method, Generator, profile, robot)

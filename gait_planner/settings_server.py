@@ -69,13 +69,13 @@ class SettingsServer:
         changes = {**before, **values}
         if not (news := planner.tuning.news(changes)):
             return
-        anew, prepare = bool(planner.begins_anew(news)), partial(planner.prepare, changes)
+        anew, prepare = planner.begins_anew(news), partial(planner.prepare, changes)
         self._ask(values, anew, "")
         prepared = self._in_background(prepare) if anew else prepare()
         self._prepared = prepared if planner.tuning.changes is before else None
         self._ask(values, anew, as_words(prepared.change.robot).tobytes().hex())
 
-    def _ask(self, values: Changes, anew: bool, robot: str) -> None:
+    def _ask(self, values: Changes, anew: list[str], robot: str) -> None:
         self._wait(lambda: self._in_force.answered)
         if self._in_force.begun:  # or else it has refused the values of the launch
             request = self._request(values, anew, robot)
@@ -83,7 +83,7 @@ class SettingsServer:
         if self._in_force.refusal:
             raise CommandError(self._in_force.refusal)
 
-    def _request(self, values: Changes, anew: bool, robot: str) -> int:
+    def _request(self, values: Changes, anew: list[str], robot: str) -> int:
         request = Request(self._in_force.session, time.time_ns(), values, anew, robot)
         self._send(request)
         return request.id
@@ -93,7 +93,7 @@ class SettingsServer:
         if settings.begun:
             self._take(checked(tuning.profile, settings.changes))
         elif not settings.answered:  # it has just started, and waits for what was set so far
-            self._request(tuning.changes, False, as_words(tuning.goal).tobytes().hex())
+            self._request(tuning.changes, [], as_words(tuning.blend.goal).tobytes().hex())
 
     def _take(self, changes: Changes) -> None:
         planner, prepared = self._planner, self._prepared

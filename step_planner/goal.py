@@ -33,18 +33,23 @@ class Goal:
         self._taken_before: int | None = None
         self._approach = Approach.zeros()
         self.headway = 0.0
-        for side, sole in enumerate(self._approach.wanted):
-            sole.yaw = wrap(yaw)
-            sole.xy = xy + heading(yaw) * 0.5j * outward(side) * robot.stance.width
+        self._xy, self._yaw = xy, yaw
 
     def plan(self, progress: Progress, footsteps: Footsteps) -> TaskStatus:
         """See `Task.plan`."""
+        if progress.standing or self._taken_before is None:  # a stance changes only at a stand
+            self._place_soles()
         if self._taken_before is None:
             self._taken_before = int(progress.taken)
         distance, done = plan_approach(self._robot, progress, self._approach, footsteps)
         self.headway = -distance / self._tolerance
         steps = int(progress.taken) - self._taken_before
         return TaskStatus("done" if done else "active", steps, distance)
+
+    def _place_soles(self) -> None:
+        xy, yaw, width = self._xy, self._yaw, self._robot.stance.width
+        for side, sole in enumerate(self._approach.wanted):
+            sole.xy, sole.yaw = xy + heading(yaw) * 0.5j * outward(side) * width, wrap(yaw)
 
 
 @compiled

@@ -248,6 +248,7 @@ class StepPlanner:
 
     def _begin(self, task: Task) -> None:
         self._task, self._velocity, self._stall = task, None, StallTimer(self._robot)
+        self._joined = None  # the gait planner may just be beginning anew, with new settings
         self.status = TaskStatus("active", id=self.next_id())
 
     def _end_task(self, reason: str, failed: bool = False) -> None:

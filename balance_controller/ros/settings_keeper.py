@@ -56,8 +56,8 @@ class SettingsKeeper:
             balancer.check_change(tuner.news(changes), request.anew, self._intent())
             if request.robot:
                 as_words(self._built)[:] = np.frombuffer(bytes.fromhex(request.robot))
-                balancer.change(tuner.prepare(changes, self._built), request.anew)
+                balancer.change(tuner.prepare(changes, self._built), bool(request.anew))
             self.in_force = self.in_force._replace(begun=True, answered=request.id, refusal="")
         except BipedError as error:
             self.in_force = self.in_force._replace(answered=request.id, refusal=str(error))
-        self.share(request.anew)
+        self.share(bool(request.anew))

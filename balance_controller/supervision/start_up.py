@@ -61,7 +61,7 @@ class StartUp:
     def retune(self) -> None:
         """Read the settings anew."""
         self._stance[:] = self._robot.stance_angles
-        if self._sway and not self.motion:
+        if self._sway and not self.motion and not self._sway.suits(self._robot):
             self._sway = Sway(self._robot)
 
     def retreat(self) -> None:

@@ -4,6 +4,7 @@ At rest, swapped foot sensors and an IMU or a foot sensor that is yawed read jus
 """
 
 import cmath
+import copy
 import math
 
 import numpy as np
@@ -33,6 +34,12 @@ class Sway:
         # Pressure [N m] per lean [rad] on each foot, were the robot rigid.
         self._moment = 0.5 * robot.body.mass * GRAVITY * robot.masses.height
         self._sums = np.zeros((len(_WAYS), 5), complex)
+        self._stance = copy.copy(robot.stance)
+
+    def suits(self, robot: Robot) -> bool:
+        """Return whether the settings that it was made from are still those of `robot`."""
+        same = (self._angle, self._time) == (robot.safety.sway_angle, robot.safety.sway_time)
+        return same and bool(self._stance == robot.stance)
 
     def advance(self, time: float, dt: float, sample: StaticSample) -> Floats:
         """Take the sample at `time` [s] into the sway, and return the joints' offsets [rad]."""

@@ -32,17 +32,18 @@ class Tuner(Tuning):
 
     def __init__(self, profile: Profile, robot: Robot, feed: PlanFeed) -> None:
         super().__init__(profile, robot)
+        self.busy = False  # `advance` has work to do
         self.holding = False  # that standstill is being played
         self._feed = feed
         self._heights = 0.0, 0.0  # [m] of the pendulum, at its start and its end
         self._held = self._hold_time = 0.0  # [s]
 
-    def check(self, news: Changes, anew: bool, balancing: bool, moving: bool) -> None:
+    def check(self, news: Changes, anew: list[str], balancing: bool, moving: bool) -> None:
         """Raise `CommandError` unless those settings can change now.
 
         Args:
             news: The new values.
-            anew: The gait planner has to begin anew with them.
+            anew: The keys among them with which the gait planner has to begin anew.
             balancing: Feedback is on.
             moving: The legs move, or are asked to.
         """
@@ -60,7 +61,7 @@ class Tuner(Tuning):
             if moving and (why := _why_not_in_motion(key)):
                 raise not_in_motion(key, why)
         if moving and anew:
-            raise not_in_motion(" or ".join(news), "the gait generator is made from it")
+            raise not_in_motion(anew[0], "the gait generator is made from it")
 
     def take(self, change: Change, anew: bool, balancing: bool) -> None:
         """Begin a change. Without feedback nothing can jump, so it is made at once."""
@@ -72,16 +73,17 @@ class Tuner(Tuning):
             self._heights = float(self._feed.plan.height), self._feed.standing_height(change.robot)
             self.holding, self._held, self._hold_time = True, 0.0, duration
         self.begin(change, duration)
+        self.busy = self.blend.active or self.holding
 
     def advance(self, dt: float) -> None:
-        """See `Tuning.advance`."""
-        super().advance(dt)
+        """Let `dt` [s] pass."""
+        self.blend.advance(dt)
         if self.holding:
             self._held += dt
             start, end = self._heights
             fed = self._feed.hold(start + (end - start) * ease(self._held / self._hold_time))
             self.holding = fed and self._held < self._hold_time
-            self.blending |= self.holding
+        self.busy = self.blend.active or self.holding
 
     def _why_not_under_feedback(self, key: str, value: Any) -> str:
         if key.endswith("_sign"):

@@ -2,13 +2,10 @@
 
 import copy
 import functools
-import math
 from dataclasses import dataclass
 
-import numpy as np
-
-from biped_core.compute.record import as_words
 from biped_core.errors import CommandError
+from biped_core.model.blend import Blend
 from biped_core.model.robot import Robot, build_robot
 from biped_core.profile.catalog import catalog
 from biped_core.profile.changes import Changes, checked
@@ -48,11 +45,8 @@ class Tuning:
     def __init__(self, profile: Profile, robot: Robot) -> None:
         self.profile, self.robot = profile, robot
         self.changes: Changes = {}  # since the start; a new object after each change
-        self.blending = False  # `advance` has work to do
-        self.goal = copy.copy(robot)  # what `robot` is once the blend is over
+        self.blend = Blend(robot)  # for the stage to advance
         self._loaded = profile
-        self._from = np.array(as_words(robot))
-        self._elapsed = self._duration = 0.0  # [s]
         catalog()  # so that no change has to wait for it
 
     def news(self, changes: Changes) -> Changes:
@@ -77,7 +71,7 @@ class Tuning:
             robot = build_robot(profile) if built is None else copy.copy(built)
             stale = {*changes, *news}  # `built` may lack the latest
         else:
-            robot, stale = copy.copy(self.goal), set(news)
+            robot, stale = copy.copy(self.blend.goal), set(news)
         for key in stale:
             *sections, name = key.split(".")
             if sections[0] in ROBOT_SECTIONS:
@@ -88,22 +82,13 @@ class Tuning:
         """Put `change` in force. `robot` gets there in `duration` [s], or at once if that is 0."""
         self.profile, self.changes = change.profile, change.changes
         if change.news:
-            self._from[:], self.goal = as_words(self.robot), copy.copy(change.robot)
-            self._elapsed, self._duration = 0.0, duration
-            self.advance(0.0)
+            self.blend.begin(change.robot, duration)
+
+    def adopt(self, change: Change) -> None:
+        """Put `change` in force at once, with its record as the stage's `robot` from now on."""
+        self.robot, self.blend = change.robot, Blend(change.robot)
+        self.begin(change, 0.0)
 
     def take_at_once(self, changes: Changes) -> None:
         """Prepare a change and make it, for a stage whose output cannot jump."""
         self.begin(self.prepare(changes), 0.0)
-
-    def advance(self, dt: float) -> None:
-        """Move each number of `robot` toward its goal, for `dt` [s] of half a cosine wave."""
-        self._elapsed += dt
-        self.blending = self._elapsed < self._duration
-        words, goal = as_words(self.robot), as_words(self.goal)
-        if self.blending:
-            moves = self._from != goal
-            share = 0.5 - 0.5 * math.cos(math.pi * self._elapsed / self._duration)
-            words[moves] = self._from[moves] + share * (goal[moves] - self._from[moves])
-        else:
-            words[:] = goal

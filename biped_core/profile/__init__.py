@@ -1,4 +1,8 @@
-"""The robot profile: `schema.py` lists its sections, and `settings.py` the gains and limits."""
+"""The robot profile: `schema.py` lists its sections, and `settings.py` the gains and limits.
+
+`loading.py` and `writing.py` read and write its file. `catalog.py` and `changes.py` describe and
+check the settings by their dotted keys.
+"""
 
 from biped_core.profile.loading import load_profile
 

@@ -103,4 +103,7 @@ def _comments(kind: type) -> dict[str, str]:
 
 @functools.cache
 def _source(module: str) -> str:
-    return inspect.getsource(sys.modules[module])
+    try:
+        return inspect.getsource(sys.modules[module])
+    except OSError:  # only its bytecode is installed
+        return ""

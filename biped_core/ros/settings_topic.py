@@ -23,7 +23,7 @@ class Request(NamedTuple):
     session: int  # as in `InForce`; a request to an earlier balancer is ignored
     id: int
     values: Changes
-    anew: bool  # the gait planner has to begin anew with them
+    anew: list[str]  # the keys with which the gait planner has to begin anew
     robot: str  # the `Robot` that follows from them, in hex; empty to ask only whether it could
 
 

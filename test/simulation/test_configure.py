@@ -21,7 +21,7 @@ from biped_walk.sim.simulator import Simulator
 from gait_planner.planner import METHODS
 
 # What tells of a walker's past, and views of what is compared anyway
-HISTORY = {"_loaded", "_from", "changes", "_shared", "landed", "_words"}
+HISTORY = {"_loaded", "_start", "changes", "_shared", "landed", "_words", "stuck_joint"}
 PASSIVE = "class Part:\n    def __init__(self, setup): pass\n    def update(self, *records): pass\n"
 
 
@@ -153,6 +153,31 @@ def test_a_new_stance_is_reached_smoothly_and_walked_in(new_walk, robot, method)
     assert abs(after.soles[0].xy[-1] - after.soles[1].xy[-1]) == pytest.approx(0.24, abs=0.01)
     assert (after.failures(), abs(after.com[-1] - before.com[-1]) > 0.3) == ([], True)
     assert str(walk.walker.state) == "standing"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("order", [1, -1], ids=["after", "before"])
+def test_a_goal_given_with_a_new_stance_is_reached_in_it(walk, order):
+    walk.run(1.0)
+    calls = [(walk.walker.configure, {"stance.width": 0.28}), (walk.walker.walk_to, 0.3, 0.0, 0.0)]
+    for call, *arguments in calls[::order]:
+        call(*arguments)
+    trace = walk.run(7.0)
+    assert (walk.walker.task.state, trace.end_pose[0]) == ("done", pytest.approx(0.3, abs=0.03))
+    assert abs(trace.soles[0].xy[-1] - trace.soles[1].xy[-1]) == pytest.approx(0.28, abs=0.02)
+
+
+@pytest.mark.slow
+def test_a_new_tempo_does_not_throw_the_robot_off_its_course(walk):
+    walk.walker.set_velocity(0.7, 0.0, 0.0)
+    walk.run(4.0)
+    for step_time, share in [(0.55, 0.3), (0.35, 0.12)] * 3:
+        keys = "steps.slow_step_time", "steps.fast_step_time", "steps.double_support"
+        walk.walker.configure(dict(zip(keys, (step_time, step_time, share), strict=True)))
+        trace = walk.run(3.57)
+    lifts = np.diff((trace.soles[0].z > 0.02).astype(int)) > 0
+    assert np.diff(trace.time[1:][lifts])[-1] == pytest.approx(2 * step_time, abs=0.04)
+    assert (trace.fell, np.abs(trace.com.imag).max() < 0.2) == (False, True)
 
 
 def test_a_wrong_sign_is_mended_without_a_restart(walk):

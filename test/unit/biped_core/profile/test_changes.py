@@ -66,8 +66,12 @@ def test_a_blend_never_jumps_even_if_another_overtakes_it(profile):
         tuning.begin(tuning.prepare(changes), 0.5)
         for _ in range(300 if "gait.lift" in changes else 501):
             gains.append(tuning.robot.balance.dcm_gain)
-            tuning.advance(0.001)
-    assert (gains[0], max(gains) > 3, tuning.blending) == (profile.balance.dcm_gain, True, False)
+            tuning.blend.advance(0.001)
+    assert (gains[0], max(gains) > 3, tuning.blend.active) == (
+        profile.balance.dcm_gain,
+        True,
+        False,
+    )
     assert np.abs(np.diff(gains)).max() < 0.01
     # What the second change leaves out is as loaded again.
     wanted = build_robot(with_changes(profile, {"balance.dcm_gain": 1}))
