@@ -113,10 +113,8 @@ KINDS = {
 
 def measure_soak(profile: Profile, hours: float, seed: int) -> dict[str, list[float]]:
     """Return episodes, falls, pushed falls and leaps: by kind, in all, and per simulated hour."""
-    if not (0.0 < hours <= 1000.0 and seed >= 0):
-        raise BipedError(
-            f"--hours is {hours:g} and --seed {seed}; give over 0 and up to 1000 h, and 0 or more"
-        )
+    if not 0.0 < hours <= 1000.0:
+        raise BipedError(f"--hours is {hours:g}; give over 0 and up to 1000")
     rows, simulated = {kind: np.zeros(4) for kind in KINDS}, 0.0
     jobs = zip(cycle(KINDS), range(seed, seed + math.ceil(3600.0 * hours)), strict=False)
     with progress_bar("Soaking", round(3600.0 * hours), " s") as bar:
@@ -143,7 +141,7 @@ def run_episode(profile: Profile, kind: str, seed: int, duration: float = _DURAT
     """
     random, walker = np.random.default_rng(seed), Walker(profile)
     simulator = Simulator(profile, walker.stance, Conditions(), seed)
-    mass, fault, off = simulator.model.body_mass.sum(), KINDS[kind], kind == "controller_off"
+    mass, fault, off = simulator.engine.mass, KINDS[kind], kind == "controller_off"
     start = 0.0 if fault.at_start else round(random.uniform(0.0, duration - _AFTERMATH), 3)
     lasts = round(random.uniform(*fault.lasts), 3)
     spoil = faults.during(start, lasts, fault.make(random, mass * GRAVITY))
