@@ -9,5 +9,6 @@ tracking.py    joints that ignore their targets; `resync.py` moves the targets b
 wiring.py      swapped feet and a yawed IMU, until a foot first lifts
 reasons.py     each alarm in words
 plugins.py     a part from another package, checked against the built-in one
+tuner.py       when a setting may change, and its blend
 start_up.py    from enabling to the first feedback, with `checks.py` and `sway.py`
 """

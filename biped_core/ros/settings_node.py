@@ -1,8 +1,10 @@
 """The node `walk_settings`, which has each setting as a parameter."""
 
 import array
+import json
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from rcl_interfaces.msg import (
@@ -117,6 +119,9 @@ def _to_ros(value: Any) -> Any:
 
 def _from_ros(parameter: Parameter) -> Any:
     value, setting = parameter.value, catalog().get(parameter.name)
+    if setting and setting.kind is not str and isinstance(value, str):
+        with suppress(ValueError, RecursionError):
+            value = json.loads(value)  # `ros2 param` takes 1e-4 and [0, 0.1, 0] for text
     if setting and setting.optional and value == _UNSET:
         return None
     return value.tolist() if isinstance(value, array.array) else value

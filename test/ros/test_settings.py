@@ -77,7 +77,7 @@ def test_parameters_tune_every_node_and_replay(node, biped, stock, profile, comm
     assert "it must be at least 1" in tool.set({"balance.dcm_gain": 0.5})
     assert "did you mean" in tool.set({"balance.dcm_gian": 3.0})
     assert tool.get("gait.lift", "stance.width") == [0.05, 0.24]
-    assert not tool.set(in_a_walk)
+    assert not tool.set(in_a_walk | {"gait.lift": "8e-2"})  # text, to `ros2 param set`
     walked = stock.run(3.5, forward)
     assert walked.velocity(walked.time[-1] - 2.0, walked.time[-1])[0] == pytest.approx(0.2, 0.1)
     assert np.ptp(walked.soles[0].z[-200:]) == pytest.approx(0.08, abs=0.012)
