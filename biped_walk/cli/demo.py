@@ -31,9 +31,11 @@ def run(arguments: Namespace) -> int:
     no_ros = ros_import_error()
     with _start(arguments, profile, simulator, no_ros) as driven:
         trace = Trace(drive_route(driven, signals), profile.sole.size)
-        cut_short = driven.taken_over
+        cut_short, ready = driven.taken_over, driven.ready
 
     failures = trace.failures() if trace.fell or not cut_short else []
+    if not (ready or trace.fell or cut_short):
+        failures.append("the controller ended in a fault, or never passed its checks")
     duration = float(trace.time[-1] - trace.time[0])
     draw_walk(trace, signals, f"{arguments.robot}, driven by gamepad", arguments.picture)
     if arguments.json:

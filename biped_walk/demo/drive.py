@@ -28,6 +28,7 @@ class DrivenRobot(ABC):
     simulator: Simulator
     start_time = 0.0  # [s] the controller's time at which the route begins
     taken_over = False  # somebody else steers
+    ready = True  # to step, as the controller was last seen
 
     @abstractmethod
     def hold(self, controls: Controls) -> None:
@@ -58,6 +59,7 @@ def drive_route(robot: DrivenRobot, signals: Signals) -> list[Floats]:
             if tick % TRACE_TICKS == 0:
                 rows.append(robot.simulator.truth())
                 inside = robot.look_inside()
+                robot.ready = bool(inside[0].ready) if inside else robot.ready
                 if inside and inside[1].piece_count:
                     signals.add(*inside)
                 if (robot.taken_over and signals.rows) or has_fallen(rows[-1], rows[0]):

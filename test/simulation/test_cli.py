@@ -4,6 +4,10 @@ import sys
 
 import pytest
 
+from biped_walk.cli import demo
+from biped_walk.demo import drive
+from biped_walk.runtime.pad.controls import RELEASED
+
 
 def biped(*arguments, cwd):
     command = [sys.executable, "-m", "biped_walk", *map(str, arguments)]
@@ -13,6 +17,14 @@ def biped(*arguments, cwd):
 def test_bench_finds_a_slope_beyond_5_degrees(tmp_path):
     figures = json.loads(biped("bench", "slope", "--json", cwd=tmp_path).stdout)
     assert min(figures["slope"].values()) >= 5
+
+
+def test_a_demo_whose_controller_cannot_walk_fails_though_the_robot_stands(command, monkeypatch):
+    monkeypatch.setattr(demo, "ros_import_error", ImportError)
+    monkeypatch.setattr(drive, "ROUTE", [("stand", 4.0, RELEASED)])
+    status, summary, _ = command("demo", "--condition", "noise=300", "--json")
+    assert (status, summary["fell"]) == (1, False)
+    assert "ended in a fault" in summary["failures"][-1]
 
 
 def test_a_condition_on_the_command_line_reaches_the_simulated_robot(command, tmp_path):
