@@ -7,6 +7,7 @@ Read `interfaces.py` first, and then `balancer.py`, the stage, whose tick runs t
     stabilization/  DCM feedback, wrench distribution and foot admittance
     whole_body/     inverse kinematics, and the joints' torques
     supervision/    before and after all those: time, alarms, limits, and the start
+    calibration/    on request: a motion that is added to each, and the fit of what it shows
 
 `node.py` runs the stage under ROS, with the topics of `ros/`. `tick_log.py` makes its journal.
 """

@@ -10,7 +10,6 @@ from biped_core.compute.jit import compiled
 from biped_core.compute.record import as_words
 from biped_core.geometry.planar import heading
 from biped_core.geometry.spatial import GRAVITY, flat, mat, vec, yaw_of
-from biped_core.messages.estimate import Estimate
 from biped_core.messages.journal import Outlook
 from biped_core.messages.readings import Readings
 from biped_core.model.robot import Robot
@@ -37,20 +36,19 @@ class TickLog:
     def outlook(self) -> bytes:
         """Return an `Outlook`."""
         balancer = self._balancer
-        _fill(
-            self._robot, balancer.measurement, balancer.reference, balancer.estimate, self._outlook
-        )
+        dcm = complex(balancer.estimated_state.dcm)
+        _fill(self._robot, balancer.measurement, balancer.reference, dcm, self._outlook)
         return self._outlook_words.tobytes()
 
 
 @compiled
 def _fill(
-    robot: Robot, measurement: Measurement, reference: Reference, estimate: Estimate, into: Outlook
+    robot: Robot, measurement: Measurement, reference: Reference, dcm: complex, into: Outlook
 ) -> None:
-    now, plan, planned = estimate.time, reference.plan, reference.now
+    now, plan, planned = reference.now.time, reference.plan, reference.now
     p_plan_trunk = flat(vec(measurement.p_plan_trunk))
     to_heading = heading(measurement.plan_yaw - yaw_of(mat(measurement.rotation)))
-    into.dcm = (estimate.dcm - p_plan_trunk) * to_heading
+    into.dcm = (dcm - p_plan_trunk) * to_heading
     into.planned_dcm = (planned.dcm - p_plan_trunk) * to_heading
     into.planned_zmp = (planned.zmp - p_plan_trunk) * to_heading
     into.planned_load = planned.force[2] / (robot.body.mass * GRAVITY)

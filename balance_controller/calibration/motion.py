@@ -71,7 +71,12 @@ def displace(robot: Robot, motion: Motion, reference: Reference) -> None:
 
 @compiled
 def twist_feet(robot: Robot, motion: Motion, reference: Reference, state: EstimatedState) -> None:
-    """Shift the CoPs that the stabilizer sees, so that it moves the true ones in opposition."""
+    """Shift the CoPs that the stabilizer sees, so that it moves the true ones in opposition.
+
+    This ends at once: the admittance smooths it, and would integrate it on a dead foot sensor.
+    """
+    if reference.ahead.time >= motion.end:
+        return
     shift = _wave(motion, _TWIST, reference.now.time)[0] * robot.body.sole_corner.real
     moment = heading(mean_yaw(reference.now)) * (shift * 0.5 * robot.body.mass * GRAVITY)
     state.cop_moments[LEFT] -= moment

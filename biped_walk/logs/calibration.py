@@ -30,8 +30,8 @@ def fit_recording(recording: Recording) -> tuple[Profile, tuple[Figure, ...]]:
     """Return the profile that was in force in the bag's last whole calibration, and the figures."""
     number, (first, last, *zeros) = _last_calibration(recording)
     samples = recording.samples
-    numbers = recording.streams.ticks.columns(0)[samples.ticks]
-    before = np.flatnonzero(samples.ticked & (numbers < number))
+    ticked = np.flatnonzero(samples.ticked)
+    before = ticked[recording.streams.ticks.columns(0)[samples.ticks[ticked]] < number]
     end = float(samples.time[before[-1]]) if len(before) else -np.inf
     # The stamps run on through a gap, for which the balancer's clock may have stood still.
     wanted = before[samples.time[before] > end - 2.0 * DURATION]

@@ -49,14 +49,16 @@ def test_the_command_calibrates_the_running_robot_and_the_bag_replays(
     biped, stock, command, tmp_path
 ):
     run, output = biped(*RUN, "--record", tmp_path / "bag"), tmp_path / "live.yaml"
+    step = stock.simulator.step  # five at a time, for sensors at 200 Hz
+    stock.simulator.step = lambda targets: [step(targets) for _ in range(5)]
     stock.start()
     arguments = "robot", "calibrate", "jvrc1", "--live", "--wait", "200", "--json", "-o", output
     client = biped(*arguments, stdout=subprocess.PIPE)
     stock.wait(lambda: task(stock)[0] == "active")
     while task(stock)[0] == "active":
-        stock.run(0.5)
+        stock.run(0.1)
     stock.wait(lambda: client.poll() is not None)
-    stock.run(0.6)
+    stock.run(0.15)
     live = json.loads(client.stdout.read())
     assert (client.returncode, task(stock)[0]) == (0, "done")
     assert load_profile(output).hardware.delay == pytest.approx(0.002, abs=0.002)

@@ -81,11 +81,11 @@ def test_a_flood_on_one_topic_leaves_the_others_their_turn(node):
 def test_version_5_has_the_documented_sizes_and_plain_numbers():
     sizes = {Codec(kind).label: Codec(kind).size for kind in RECORDS}
     assert sizes == {
-        "PadCommand/5": 10,
-        "Footsteps/5": 51,
-        "Progress/5": 77,
-        "Plan/5": 732,
-        "Estimate/5": 34,
+        "PadCommand/6": 10,
+        "Footsteps/6": 52,
+        "Progress/6": 81,
+        "Plan/6": 733,
+        "Estimate/6": 38,
     }
     footsteps = Footsteps.zeros()
     footsteps.first, footsteps.count, footsteps.steps[0].offset.xy = 7, 1, 0.25 - 0.5j

@@ -175,7 +175,7 @@ def test_a_dead_sensor_ends_it(walk):
     trace = walk.run(4.0, dead("left_wrench"))
     assert (walk.walker.task.state, walk.walker.state.name) == ("failed", "fault")
     assert "sensor" in walk.walker.task.reason
-    assert trace.failures() == []
+    assert np.abs(trace.com[trace.time > SWAYING + 1.0]).max() < 0.015
 
 
 def test_it_fails_in_time_on_a_robot_that_never_rises(walk):
