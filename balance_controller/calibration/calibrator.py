@@ -63,7 +63,6 @@ class Calibrator:
         self._reference, self._estimate, self._report = reference, estimate, estimate.calibration
         self._configure, self._motion = configure, Motion.zeros()
         self._fit = Fit(robot, self._samples)
-        self._dcm = 0j  # [m] where the DCM stood at the start
         self._loaded = 0.0  # [s] when both feet last bore weight
         self._compile()
 
@@ -75,7 +74,7 @@ class Calibrator:
         if task_id not in (0, report.task_id) and not self.moving:
             as_words(self._samples)[:] = as_words(motion)[:] = 0.0
             motion.start, motion.end = self._reference.ahead.time, math.inf
-            report.task_id, report.phase, self._dcm = task_id, phases.MEASURING, self._estimate.dcm
+            report.task_id, report.phase = task_id, phases.MEASURING
             self._loaded = self._estimate.time
             report.moving = self.moving = self.busy = True
 
@@ -131,8 +130,9 @@ class Calibrator:
     def _problem(self, now: float) -> int:
         """Return the phase in which a measurement has to end, or 0."""
         robot, soles = self._robot, self._measurement.soles
-        strays = abs(self._estimate.dcm - self._dcm) > _PUSH * robot.body.sole_corner.real
-        if strays or self._reference.plan.swing_count:
+        plan = self._reference.plan
+        error = abs(self._estimate.dcm - 0.5 * (plan.soles[LEFT].xy + plan.soles[RIGHT].xy))
+        if error > _PUSH * robot.body.sole_corner.real or plan.swing_count:
             return phases.PUSHED
         if max(self._supervisor.sensing.ages) > robot.safety.sensor_timeout:
             return phases.UNSEEN

@@ -80,7 +80,7 @@ def _search(
     basis = np.linalg.qr(columns)[0]
     yield
     reach = _REACH * (near.error + _MODEL_ERROR)
-    delays = np.linspace(*np.clip([near.mean - reach, near.mean + reach], 0.0, lag), _DELAYS)
+    delays = np.linspace(max(near.mean - reach, 0.0), min(near.mean + reach, lag), _DELAYS)
     delayed = target * np.exp(-s * delays[:, None])
     priors, costs = np.tile(means / deviations, (_DELAYS, 1)), []
     for filter_time in np.linspace(0.0, lag - delays[0], _FILTERS):

@@ -20,11 +20,17 @@ _RANGES = {f"hardware.{each.name}": each.metadata["range"] for each in fields(Ha
 
 
 class Fit:
-    """Works out the `figures` in some 300 steps, so that a tick can take one."""
+    """Works out the `figures` in some 200 steps, so that a tick can take one."""
 
     def __init__(self, robot: Robot, samples: Samples) -> None:
         self.figures: tuple[Figure, ...] = ()  # once the last step has been taken
         self._steps = _fit(robot, samples)
+
+    def finish(self) -> tuple[Figure, ...]:
+        """Take every step that is left, and return the figures."""
+        while not self.figures:
+            self.step()
+        return self.figures
 
     def step(self) -> None:
         """Take one step.

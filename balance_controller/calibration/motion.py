@@ -170,7 +170,7 @@ def _displace(robot: Robot, motion: Motion, setpoint: Setpoint) -> tuple[complex
 def _wave(motion: Motion, wave: int, time: float) -> tuple[float, float, float]:
     """Return a wave and its two derivatives. Quintics take it from rest, and back to rest."""
     rate, size = math.tau * _FREQUENCIES[wave], _SIZES[wave]
-    until = min(time, motion.end)
+    until = clip(time, motion.start, motion.end)
     sine = _sine(size, rate, until - motion.start, wave == _DOWN)
     onset = quintic(
         _sine(size, rate, 0.0, wave == _DOWN), 0.0, motion.start, motion.start + RISE_TIME, until

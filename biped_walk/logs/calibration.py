@@ -53,10 +53,7 @@ def fit_recording(recording: Recording) -> tuple[Profile, tuple[Figure, ...]]:
         raise BagError(
             f"the bag holds {taken.time:.1f} s of a calibration's {DURATION:g} s; record another"
         )
-    fit = Fit(robot, taken)
-    while not fit.figures:
-        fit.step()
-    return profile, fit.figures
+    return profile, Fit(robot, taken).finish()
 
 
 def _last_calibration(recording: Recording) -> tuple[int, tuple[float, ...]]:

@@ -79,10 +79,8 @@ def test_without_a_dither_the_delay_stays_and_the_lag_makes_up_the_sum(robot):
 def test_joints_that_do_not_follow_give_no_figures(robot, angles):
     samples = servo_samples(robot)
     np.asarray(samples.rows)["angles"] = angles
-    fit = Fit(robot, samples)
     with pytest.raises(CalibrationError, match="did not follow"):
-        while not fit.figures:
-            fit.step()
+        Fit(robot, samples).finish()
 
 
 def test_the_errors_hold_for_noise_that_is_correlated():
