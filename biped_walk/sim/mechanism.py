@@ -15,6 +15,7 @@ from biped_walk.sim.conditions import TIME_STEP, Conditions
 _LIGHT = 0.01  # [of the robot's mass] a joint that carries less, such as a finger's, stays welded
 _STOP = {"solref_limit": [2 * TIME_STEP, 1.0], "solimp_limit": [0.99, 0.99, 0.001, 0.5, 2.0]}
 _TOKEN_INERTIA = 1e-4  # [kg m^2] without it, two hinges on one axis make the mass matrix singular
+_GEAR_INERTIA = 0.02  # [kg m^2] between a backlash and a spring; with less, the stop chatters
 
 
 def upper_joints(profile: Profile) -> list[str]:
@@ -51,15 +52,16 @@ def add_passive_joints(spec: Any, at_zero: Any, profile: Profile, conditions: Co
         yaw = max(leg[:3], key=lambda name: abs(at_zero.joint(name).xaxis[2]))
         for name in leg:
             joint = joints[name]
+            flexes = conditions.hip_stiffness and name in leg[:3] and name != yaw
             if conditions.backlash:
                 joint.parent.add_joint(
                     axis=joint.axis,
-                    armature=_TOKEN_INERTIA,
+                    armature=_GEAR_INERTIA if flexes else _TOKEN_INERTIA,
                     limited=mujoco.mjtLimited.mjLIMITED_TRUE,
                     range=[-conditions.backlash / 2, conditions.backlash / 2],
                     **_STOP,
                 )
-            if conditions.hip_stiffness and name in leg[:3] and name != yaw:
+            if flexes:
                 spring = conditions.hip_stiffness, conditions.hip_damping
                 _add_spring(joint.parent, joint.pos, joint.axis, *spring)
         if conditions.mount_stiffness:

@@ -90,6 +90,16 @@ def test_a_loaded_joint_lies_at_one_end_of_its_backlash(plant, profile):
     assert hidden(simulator, profile.left_leg[3]) == pytest.approx([0.0025], rel=0.1)
 
 
+def test_a_backlash_in_series_with_a_spring_rests_at_its_stop(plant, profile):
+    simulator = plant(Conditions(backlash=0.006, hip_stiffness=6000.0))
+    squeeze, plays = 0.012 * (np.eye(12)[1] - np.eye(12)[7]), []
+    hold(simulator, 1.0, squeeze)
+    for _ in range(30):
+        simulator.step(simulator.stance + squeeze)
+        plays.append(hidden(simulator, profile.left_leg[1])[0])
+    assert np.abs(plays) == pytest.approx(0.003, rel=0.1)
+
+
 def test_gear_friction_adds_to_the_torque_of_a_moving_joint(plant):
     torques = []
     for friction in (0.0, 3.0):
