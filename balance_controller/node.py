@@ -4,7 +4,6 @@ import array
 import math
 import time
 from collections.abc import Callable
-from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from balance_controller.ros.diagnostics import Diagnostics
 from balance_controller.ros.joint_order import JointOrder
 from balance_controller.ros.odometry import OdometryPublisher
 from balance_controller.ros.sensor_topics import SensorTopics
+from balance_controller.ros.settings_keeper import SettingsKeeper
 from balance_controller.ros.watchdog import Watchdog
 from balance_controller.tick_log import TickLog
 from biped_core.errors import CommandError
@@ -26,7 +26,9 @@ from biped_core.messages.plan import Plan
 from biped_core.messages.provenance import setup_text
 from biped_core.messages.state import State
 from biped_core.model.robot import build_robot
-from biped_core.profile.schema import Plugins, Profile
+from biped_core.parts import PARTS, with_parts
+from biped_core.profile.figures import figures_json
+from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
@@ -50,10 +52,9 @@ class BalancerNode(Stage):
         sway = parameter(node, "sway", False, "check the sensors in motion before the first step")
         parts = {
             kind: parameter(node, kind, "", f"an installed {kind}, in place of the profile's")
-            or name
-            for kind, name in asdict(profile.plugins).items()
+            for kind in PARTS
         }
-        profile = replace(profile, plugins=Plugins(**parts))
+        profile = with_parts(profile, {kind: name for kind, name in parts.items() if name})
         self._balancer = Balancer(profile, robot, sway)
         self._journal = JournalTopic(node, "balance_controller", profile, sway=sway)
         self._enable(parameter(node, "enable", False, f"as a call of {topics.ENABLE}"))
@@ -74,6 +75,11 @@ class BalancerNode(Stage):
         self._ticked = self._looked = 0.0  # [s] on the wall clock
         self._watchdog = Watchdog(_BRIDGE_AFTER * timeout)
         loop.subscribe(String, topics.INTENT, self._on_intent, qos.LATCHED)
+        self._settings = SettingsKeeper(
+            loop, self._balancer, self._journal, lambda: self._intent, self._retune
+        )
+        self._calibration = node.create_publisher(String, topics.CALIBRATION, qos.LATCHED)
+        self._figures = self._balancer.calibrator.figures  # as last published
         setup = node.create_publisher(String, topics.SETUP, qos.LATCHED)
         setup.publish(String(data=setup_text(profile)))
         node.create_service(SetBool, topics.ENABLE, self._on_enable)
@@ -101,6 +107,8 @@ class BalancerNode(Stage):
 
     def _tick(self, bridged: bool) -> None:
         balancer, sensors = self._balancer, self._sensors
+        if balancer.tuner.changes is not self._settings.in_force.changes:  # by its own doing
+            self._settings.share()
         self._take_plan()
         before, commanding = balancer.clock.now, balancer.commanding
         if not balancer.balancing:
@@ -118,9 +126,12 @@ class BalancerNode(Stage):
             flags = bool(balancer.veto), commanding, sent
             tick = self._tick_log.tick(sensors.stamps(bridged), flags, latency)
             self._journal.write(journal.TICK, tick)
+            if balancer.calibrator.note:
+                self._journal.write(journal.SAMPLED, balancer.calibrator.note)
             if due and balancer.balancing:
                 self._journal.write(journal.OUTLOOK, self._tick_log.outlook())
         if due:
+            self._publish_figures()
             self._estimates.send(balancer.estimate)
             self._asked = clock.now
         if not bridged:
@@ -129,6 +140,12 @@ class BalancerNode(Stage):
                 self._odometry.publish(
                     balancer.measurement, balancer.estimated_state, clock.now, sensors.stamp
                 )
+
+    def _publish_figures(self) -> None:
+        figures = self._balancer.calibrator.figures
+        if figures is not self._figures:
+            self._figures, task_id = figures, int(self._balancer.estimate.calibration.task_id)
+            self._calibration.publish(String(data=figures_json(task_id, figures)))
 
     def _take_plan(self) -> None:
         """In simulated time, wait briefly for the answer to the last estimate."""
@@ -156,7 +173,7 @@ class BalancerNode(Stage):
 
     def _look(self, now: float) -> None:
         balancer, order = self._balancer, self._order
-        self._looked, self.busy = now, balancer.feed.is_stepping
+        self._looked, self.busy = now, balancer.feed.is_stepping or balancer.calibrator.busy
         if not self.busy:
             order.look(now)
         if order.mismatch and balancer.commanding and not balancer.faulted:
@@ -170,12 +187,20 @@ class BalancerNode(Stage):
             self._journal.flush()
         self._diagnostics.tell(state, [*self.warnings, *unchecked], self._sensors.stamp, now)
 
+    def _retune(self, profile: Profile) -> None:
+        self._watchdog.tolerance = _BRIDGE_AFTER * profile.safety.sensor_timeout
+        self._diagnostics.worrying = _WORRYING * profile.safety.sensor_timeout
+        self._sensors.min_rate = profile.safety.min_rate
+
     def _awaited(self) -> list[str]:
         """Return what there must be before the first command."""
-        awaited = self._sensors.missing() + ["the other three nodes"] * (not self._plans.heard)
+        others = self._plans.heard and self._settings.in_force.begun
+        awaited = self._sensors.missing() + ["the other three nodes"] * (not others)
         return awaited + [f"a controller on {topics.COMMANDS}"] * (not self._order.settled)
 
     def _obstacle(self) -> str:
+        if not self._settings.in_force.begun and self._settings.in_force.refusal:
+            return self._settings.in_force.refusal
         awaited = self._awaited()
         if awaited:
             return f"waiting for {', '.join(awaited)}"

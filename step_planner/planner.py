@@ -12,6 +12,7 @@ from biped_core.messages.footsteps import BOTH, Footsteps, Limits, Progress
 from biped_core.messages.state import State
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import stance_soles
+from step_planner.calibration import Calibration
 from step_planner.commands import STOPPED, Pad, TimedVelocity, VelocityStream
 from step_planner.deviation import DeviationMonitor
 from step_planner.footholds import Footholds, Footstep, check_rows, rows_of
@@ -41,13 +42,13 @@ class StepPlanner:
         as_words(self._robot)[:] = as_words(robot)
         self._memory = self.footsteps.memory
         self._velocity: TimedVelocity | None = None
-        self._stream = VelocityStream(float(robot.steps.command_timeout))
+        self._stream = VelocityStream(self._robot.steps)
         self._pad = Pad(self._memory)
         self._bias = LandingBias.zeros()
         self._deviation = DeviationMonitor(self._robot)
         self._task: Task | None = None
         self._pad_task: Task | None = None  # the last one that the gamepad began
-        self._stall = StallTimer(robot)
+        self._stall = StallTimer(self._robot)
         self._moving = False  # it is asked to
         self._block = ""  # why it may not
         self._cause = ""  # of the last stop
@@ -68,6 +69,11 @@ class StepPlanner:
         """Ask for no more than the gait planner's method can carry out."""
         if limits.known:
             self._progress.limits, self._robot.steps = limits, limits.steps
+
+    def set_robot(self, robot: Robot) -> None:
+        """Take other settings at once, but for `steps`, which come with the method's limits."""
+        as_words(self._robot)[:] = as_words(robot)
+        self.set_limits(self._progress.limits)
 
     def set_velocity(self, vx: float, vy: float, wz: float, timeout: float = math.inf) -> None:
         """Walk at that velocity [m/s, rad/s] for `timeout` [s]."""
@@ -104,6 +110,10 @@ class StepPlanner:
         foot = hopping_foot(side)
         self._begin(Leaps(self._robot, self._progress.limits, foot, count, flight_time))
 
+    def calibrate(self) -> None:
+        """Stop, then have the balancer identify the robot."""
+        self._begin(Calibration(self._robot, int(self._memory.task_id) + 1))
+
     def set_pad(self, pad: PadCommand) -> None:
         """Obey the gamepad for as long as this command of its is valid. A jump may be refused."""
         was_held, jumps = self._pad.velocity, self._pad.take(pad, self._progress.time)
@@ -132,6 +142,11 @@ class StepPlanner:
         return int(self._memory.task_id)
 
     @property
+    def calibrating(self) -> bool:
+        """Whether the task under way is a calibration."""
+        return isinstance(self._task, Calibration)
+
+    @property
     def intent(self) -> State:
         """`walking`, `stopping` with its reasons, or a `fault` for the balancer to latch."""
         if self.failure:
@@ -153,8 +168,10 @@ class StepPlanner:
         self._end_commands(progress)
         if self._deviation.update(progress, self._moving, bool(self.footsteps.count)):
             self._give_up()
-        self.footsteps.leap.until = 0
+        self.footsteps.leap.until = self._memory.calibration = 0
         self._moving = self._plan_task(progress) or self._plan_velocity(progress)
+        if progress.calibration.moving:
+            self.footsteps.count = self.footsteps.leap.until = 0
         if self._moving:
             self._cause = ""
             self._deviation.clear()
@@ -243,6 +260,7 @@ class StepPlanner:
 
     def _begin(self, task: Task) -> None:
         self._task, self._velocity, self._stall = task, None, StallTimer(self._robot)
+        self._joined = None  # the gait planner may just be beginning anew, with new settings
         self.status = TaskStatus("active", id=self.next_id())
 
     def _end_task(self, reason: str, failed: bool = False) -> None:

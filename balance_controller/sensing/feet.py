@@ -16,7 +16,7 @@ from balance_controller.sensing.health import (
     update_channel,
 )
 from biped_core.compute.jit import kernel
-from biped_core.geometry.spatial import GRAVITY, Vec, mat, norm, vec
+from biped_core.geometry.spatial import GRAVITY, Vec, mat, norm, transposed, vec
 from biped_core.messages.readings import Readings
 from biped_core.model.body import LEFT
 from biped_core.model.robot import Robot
@@ -35,7 +35,9 @@ def screen_foot(
     """Take one foot's part of a sample. `motion` [rad] is that of the fastest joint."""
     foot = robot.sensors.left_foot if side == LEFT else robot.sensors.right_foot
     given, kept, zero = raw.wrenches[side], sensing.readings.wrenches[side], sensing.offsets[side]
-    force = vec(given.force) * foot.force_sign - vec(zero.force)
+    shear = Vec(robot.hardware.shear_x, robot.hardware.shear_y, 0.0)
+    shear = transposed(mat(robot.body.legs[side].sensor.rotation)) @ shear
+    force = vec(given.force) * foot.force_sign - vec(zero.force) - shear
     torque = vec(given.torque) * foot.torque_sign - vec(zero.torque)
     flaw, sensor = VALID, LEFT_FOOT + side
     if is_zero(given.force[:]) and is_zero(given.torque[:]):

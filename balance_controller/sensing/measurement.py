@@ -15,6 +15,7 @@ from biped_core.geometry.spatial import (
     put,
     put_matrix,
     raised,
+    tilted,
     transposed,
     vec,
     yaw_of,
@@ -31,8 +32,12 @@ def read_imu(robot: Robot, readings: Readings, imu_yaw: float, measurement: Meas
     """Set the trunk's attitude, if odom's x axis lies at `imu_yaw` [rad] in the IMU's world."""
     x, y, z, w = readings.imu_quaternion
     R_odom_imu = about(UP, -imu_yaw) @ from_quaternion(x, y, z, w)
-    put_matrix(measurement.rotation, R_odom_imu @ transposed(mat(robot.body.imu.rotation)))
-    put(measurement.angular_velocity, R_odom_imu @ vec(readings.imu_gyro))
+    zeros, R_imu_trunk = robot.hardware, transposed(mat(robot.body.imu.rotation))
+    tilt = complex(zeros.tilt_x, zeros.tilt_y) * heading(yaw_of(R_odom_imu @ R_imu_trunk))
+    R_odom_imu = tilted(-tilt, 0.0) @ R_odom_imu
+    bias = Vec(zeros.gyro_bias_x, zeros.gyro_bias_y, zeros.gyro_bias_z)
+    put_matrix(measurement.rotation, R_odom_imu @ R_imu_trunk)
+    put(measurement.angular_velocity, R_odom_imu @ (vec(readings.imu_gyro) - bias))
     put(measurement.specific_force, R_odom_imu @ vec(readings.imu_accel))
 
 

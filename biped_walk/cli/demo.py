@@ -8,12 +8,12 @@ from contextlib import AbstractContextManager
 
 from biped_core.errors import BipedError
 from biped_core.model.robot import build_robot
+from biped_core.parts import with_parts
 from biped_core.profile.loading import load_profile
 from biped_core.profile.schema import Profile
 from biped_walk.cli.options import chosen_parts
 from biped_walk.demo.drive import DrivenRobot, drive_route
 from biped_walk.demo.one_process import in_one_process
-from biped_walk.parts import with_parts
 from biped_walk.runtime.install_advice import explain_import_error, ros_import_error
 from biped_walk.sim.flaws import choose_conditions
 from biped_walk.sim.picture import Signals, check_picture, draw_walk
@@ -31,9 +31,11 @@ def run(arguments: Namespace) -> int:
     no_ros = ros_import_error()
     with _start(arguments, profile, simulator, no_ros) as driven:
         trace = Trace(drive_route(driven, signals), profile.sole.size)
-        cut_short = driven.taken_over
+        cut_short, ready = driven.taken_over, driven.ready
 
     failures = trace.failures() if trace.fell or not cut_short else []
+    if not (ready or trace.fell or cut_short):
+        failures.append("the controller ended in a fault, or never passed its checks")
     duration = float(trace.time[-1] - trace.time[0])
     draw_walk(trace, signals, f"{arguments.robot}, driven by gamepad", arguments.picture)
     if arguments.json:

@@ -68,6 +68,12 @@ class WalkerRecorder:
         """Note a command that the step planner has accepted. A refused one changes nothing."""
         self._note(_STEPS, kind, journal.pack(*numbers))
 
+    def settings(self, payload: bytes) -> None:
+        """Note a change of settings, which every stage has taken."""
+        for stage in (_BALANCER, _GAIT, _STEPS):
+            self._note(stage, journal.SETTINGS, payload)
+        self._note(_STEPS, journal.LIMITS, journal.pack(self._numbers[_GAIT]))
+
     def reset(self) -> None:
         """Note a `Walker.reset`."""
         self._note(_BALANCER, journal.RESET)
@@ -85,6 +91,8 @@ class WalkerRecorder:
             self._write_array(topics.COMMANDS, balancer.targets)
             flags = False, balancer.commanding, True
             tick = self._note(_BALANCER, journal.TICK, self._tick_log.tick(stamps, flags, math.nan))
+            if balancer.calibrator.note:
+                self._note(_BALANCER, journal.SAMPLED, balancer.calibrator.note)
             if planned:
                 self._note_planning(tick)
             self._ticks += 1
