@@ -69,6 +69,7 @@ from balance_controller.supervision.wiring import Wiring
 from balance_controller.whole_body.solver import IkSolver
 from biped_core.compute.record import Floats
 from biped_core.errors import CommandError
+from biped_core.geometry.spatial import UP, about, put_matrix
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.readings import Readings, Wrench
 from biped_core.messages.state import State
@@ -89,9 +90,9 @@ class Balancer:
 
     def __init__(self, profile: Profile, robot: Robot, sway: bool = False) -> None:
         self.measurement, self.reference = Measurement.zeros(), Reference.zeros()
-        self.measurement.rotation = np.eye(3)  # until the IMU is heard, so the soles have a place
+        put_matrix(self.measurement.rotation, about(UP, 0.0))  # until the IMU is heard
         self.estimated_state, self.estimate = EstimatedState.zeros(), Estimate.zeros()
-        self._body, self._joints = BodyCommand.zeros(), JointCommand.zeros()
+        self.body, self._joints = BodyCommand.zeros(), JointCommand.zeros()
         self.supervisor = supervisor = Supervisor.zeros()
         self.clock = SensorClock(robot.safety)
         self.feed = PlanFeed(robot, self.estimate, self.reference.plan)
@@ -124,7 +125,7 @@ class Balancer:
         if dt is None:
             return False
         measurement, reference, state = self.measurement, self.reference, self.estimated_state
-        body, joints, now = self._body, self._joints, clock.now
+        body, joints, now = self.body, self._joints, clock.now
         if self.tuner.busy:
             self.tuner.advance(dt)
             self._retune()
@@ -268,7 +269,7 @@ class Balancer:
 
     def _feed_back(self) -> None:
         """Run the three parts, with a calibration's motion added to the input of each."""
-        state, reference, body = self.estimated_state, self.reference, self._body
+        state, reference, body = self.estimated_state, self.reference, self.body
         calibrator = self.calibrator
         if moving := calibrator.moving:
             calibrator.before_estimator()

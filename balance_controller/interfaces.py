@@ -23,7 +23,13 @@ class Reference(Record):
 
     dt: float  # [s] since the last tick; 0 in the first, in which a part must begin anew
     now: Setpoint  # to compare the state with
-    ahead: Setpoint  # `balance.lead` later, when this tick's command takes effect
+    ahead: Setpoint  # `balance.lead` plus `delay` later, when this tick's command takes effect
+    delay: float  # [s] by which the joints lag more than `balance.lead`, as stated or as measured
+    dcm_growth: float  # over that delay, a DCM error grows by this share of itself...
+    dcm_drift: complex  # [m] ...and by this, from the ZMPs and the plans that have yet to show
+    zmp_pending: complex  # [m] change of the desired ZMP's offset that has yet to show
+    stiffening: float  # share by which the servos are measured to give less than stated
+    back_off: float  # 0, rising toward 1 for as long as the robot shakes
     dcm_skip: (
         complex  # [m] planned motion of the DCM beyond `dt`, while the plan makes up for a gap
     )
@@ -50,7 +56,7 @@ class Measurement(Record):
     Vectors are in the axes of `odom` and relative to the trunk's origin.
     """
 
-    joint_positions: PerJoint  # [rad]
+    joint_positions: PerJoint  # [rad] with the flex behind each encoder
     joint_velocities: PerJoint  # [rad/s]
     rotation: Matrix  # R_odom_trunk, by the IMU
     angular_velocity: Triple  # [rad/s]
@@ -91,6 +97,7 @@ class EstimatedState(Record):
     cop_moments: Annotated[
         list[complex], 2
     ]  # [N m] that load times the CoP, from the sole's centre
+    shears: Annotated[list[complex], 2]  # [N] horizontal force on each sole
     odom: Odometry
 
 

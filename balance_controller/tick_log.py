@@ -45,7 +45,7 @@ class TickLog:
 def _fill(
     robot: Robot, measurement: Measurement, reference: Reference, dcm: complex, into: Outlook
 ) -> None:
-    now, plan, planned = reference.now.time, reference.plan, reference.now
+    now, plan, planned = reference.now.time + reference.delay, reference.plan, reference.now
     p_plan_trunk = flat(vec(measurement.p_plan_trunk))
     to_heading = heading(measurement.plan_yaw - yaw_of(mat(measurement.rotation)))
     into.dcm = (dcm - p_plan_trunk) * to_heading

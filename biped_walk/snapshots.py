@@ -63,14 +63,14 @@ def estimate_snapshot(robot: Robot, balancer: Balancer, R_trunk_base: Floats) ->
     """Return the balancer's estimate as of its last tick."""
     measurement, state, to_odom = balancer.measurement, balancer.estimated_state, _ToOdom(balancer)
     R_odom_trunk, soles = np.array(measurement.rotation), np.asarray(measurement.soles)
-    known = 1.0 if R_odom_trunk.any() else math.nan
+    known = 1.0 if np.any(balancer.supervisor.attitude.last) else math.nan
     trunk = known * np.array(state.odom.trunk_position)
     com = trunk + np.array(measurement.first_moment) / robot.body.mass
     dcm = zmp = _UNKNOWN
     contacts = soles["load"] > robot.balance.contact_load * robot.body.mass * GRAVITY
     if balancer.supervisor.mode >= RISING:
         com[:2], dcm, zmp = to_odom.xy(state.com), state.dcm, state.zmp
-        contacts = np.array(balancer.estimate.contact, bool)
+        contacts = np.asarray(balancer.body.soles)["contact"] != 0
     return EstimateSnapshot(
         float(balancer.estimate.time),
         _frozen(trunk),

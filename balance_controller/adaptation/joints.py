@@ -6,7 +6,7 @@ figure, and replaces it only where the two differ by more than the fit's own err
 """
 
 from balance_controller.adaptation.gains import gains_in_force
-from balance_controller.adaptation.prediction import LONGEST_DELAY
+from balance_controller.adaptation.prediction import LONGEST_DELAY, History
 from balance_controller.interfaces import Measurement, Reference
 from balance_controller.sensing.health import JOINTS, Sensing
 from balance_controller.supervision.targets import Targets
@@ -25,6 +25,7 @@ _MOST_HELD = 0.05  # `hold_ratio`, past which lost samples would pass for lag
 _LAG_PRIOR, _LAG_ERROR, _LAG_RATE = 0.2, 0.003, 0.3  # [rad^2/s], [s], [s/s]
 _SAG_PRIOR, _SAG_ERROR, _SAG_RATE = 0.02, 0.2, 5.0  # [s], [of the stated compliance], [1/s]
 _MOST_STIFFENING = 0.95
+_SHAKING_LAG = 0.08  # [s] that would explain a full back-off
 
 
 class Fit(Record):
@@ -46,6 +47,7 @@ def watch_joints(
     robot: Robot,
     fits: JointFits,
     sensing: Sensing,
+    history: History,
     targets: Targets,
     measurement: Measurement,
     reference: Reference,
@@ -56,11 +58,11 @@ def watch_joints(
     if sound and not (measurement.after_gap or measurement.disturbed):
         for side in range(2):
             if feet[side].phase >= 0.0 > feet[1 - side].phase:
-                knee, readings = 6 * side + KNEE, sensing.readings
-                behind = targets.sent[knee] - readings.joint_positions[knee]
-                _add(fits.lag, readings.joint_velocities[knee], behind - targets.deflections[knee], dt)
+                knee, speed = 6 * side + KNEE, sensing.readings.joint_velocities[6 * side + KNEE]
+                behind = _behind(sensing, history, reference.delay, knee)
+                _add(fits.lag, speed, behind - targets.deflections[knee], dt)
                 if 0.2 < feet[side].phase < 0.8:
-                    _add_sag(robot, fits.sag, sensing, targets, reference)
+                    _add_sag(robot, fits.sag, sensing, history, targets, reference)
 
     stated = hardware.delay + hardware.servo_lag
     measured = _slope(fits.lag, stated, _LAG_PRIOR)
@@ -78,20 +80,40 @@ def watch_joints(
 
 
 @kernel
+def possible_lag(fits: JointFits, reference: Reference) -> float:
+    """Return by how much [s] more the joints may lag, if the robot shook and has yet to step."""
+    return _SHAKING_LAG * reference.back_off * _LAG_PRIOR / (fits.lag.xx + _LAG_PRIOR)
+
+
+@kernel
 def _add_sag(
-    robot: Robot, fit: Fit, sensing: Sensing, targets: Targets, reference: Reference
+    robot: Robot,
+    fit: Fit,
+    sensing: Sensing,
+    history: History,
+    targets: Targets,
+    reference: Reference,
 ) -> None:
     """Sum both hips' roll, so that the encoders' zeros cancel between a left step and a right."""
-    roll, readings = hip_axis(robot.body.legs[LEFT], 0), sensing.readings
-    lag, servo_torque, torque = robot.balance.lead + reference.delay, 0.0, 0.0
+    roll, servo_torque, torque = hip_axis(robot.body.legs[LEFT], 0), 0.0, 0.0
     for side in (LEFT, RIGHT):
         index, joint = 6 * side + roll, robot.body.legs[side].joints[roll]
-        behind = targets.sent[index] - readings.joint_positions[index]
-        behind -= lag * readings.joint_velocities[index]
+        behind = _behind(sensing, history, -robot.balance.lead, index)
         servo_torque += joint.axis[0] * joint.stiffness * behind
         torque += joint.axis[0] * targets.torques[index]
     usual = robot.body.mass * GRAVITY * 0.5 * robot.stance.width  # [N m]
     _add(fit, torque / usual, servo_torque / usual, reference.dt)
+
+
+@kernel
+def _behind(sensing: Sensing, history: History, time: float, joint: int) -> float:
+    """Return by how much [rad] a joint is behind its target of `time` [s] after `Reference.now`.
+
+    The target is carried along the joint's speed, so that only an error in the delay is linearised.
+    """
+    readings = sensing.readings
+    target = history.targets[joint] + time * readings.joint_velocities[joint]
+    return target - readings.joint_positions[joint]
 
 
 @kernel

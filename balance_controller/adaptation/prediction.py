@@ -4,9 +4,9 @@ The planner and the commands run on the clock's time. A sample shows what was du
 So it is compared with the setpoint of then, and its DCM is carried forward over the ZMPs since.
 """
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from balance_controller.interfaces import BodyCommand, Reference
+from balance_controller.interfaces import BodyCommand, PerJoint, Reference
 from biped_core.compute.jit import kernel
 from biped_core.compute.record import Record
 from biped_core.geometry.spatial import flat, vec
@@ -24,6 +24,7 @@ class Entry(Record):
     """What was due in one tick."""
 
     setpoint: Setpoint
+    targets: PerJoint  # [rad] sent before it
     zmp_offset: complex  # [m] desired ZMP minus the planned one, as far as the soles allowed
 
 
@@ -33,30 +34,35 @@ class History(Record):
     entries: Annotated[list[Entry], _LENGTH]
     count: int  # written since feedback began
     due: Setpoint  # the plan at the clock's time
+    targets: PerJoint  # [rad] sent before `Reference.now`
+    dcm_advance: complex  # [m] its DCM minus that of `Reference.now`
 
 
 @kernel
 def evaluate_reference(
-    robot: Robot, history: History, now: float, dt: float, reference: Reference
+    robot: Robot, history: History, sent: Any, now: float, dt: float, reference: Reference
 ) -> None:
-    """Set `reference` for the clock's time `now` [s], which has advanced by `dt` [s] or more."""
+    """Set `reference` for the clock's time `now` [s], which has advanced by `dt` [s] or more.
+
+    `sent` [rad] are the last targets.
+    """
     plan, covered = reference.plan, history.due.time + dt
     evaluate_plan(robot, plan, now, history.due)
     evaluate_plan(robot, plan, now + robot.balance.lead, reference.ahead)
-    _look_back(robot, history, reference)
+    _look_back(robot, history, sent, reference)
     reference.dt, reference.dcm_skip = dt, 0j
     if now > covered + 1e-9:
         reference.dcm_skip = history.due.dcm - dcm_at(plan, robot.masses.omega, covered)
 
 
 @kernel
-def _look_back(robot: Robot, history: History, reference: Reference) -> None:
+def _look_back(robot: Robot, history: History, sent: Any, reference: Reference) -> None:
     """Set `now`, and the terms that predict from it to the present.
 
     They solve dcm' = omega (dcm - pivot), with each tick's planned pivot and its ZMP's offset.
     """
     due, mu = history.due, robot.body.mass / robot.masses.pendulum_mass
-    then, growth, drift = due, 1.0, 0j
+    then, targets, growth, drift = due, sent[:], 1.0, 0j
     newest = past = history.entries[(history.count - 1) % _LENGTH].zmp_offset
     for age in range(min(history.count, _LENGTH)):
         entry = history.entries[(history.count - 1 - age) % _LENGTH]
@@ -66,8 +72,12 @@ def _look_back(robot: Robot, history: History, reference: Reference) -> None:
         step = robot.masses.omega * (then.time - entry.setpoint.time)
         step += 0.5 * step * step  # e^step - 1
         drift -= growth * step * (pivot + mu * entry.zmp_offset)
-        then, growth, past = entry.setpoint, growth * (1.0 + step), entry.zmp_offset
+        then, targets, past = entry.setpoint, entry.targets[:], entry.zmp_offset
+        growth *= 1.0 + step
+    for joint in range(12):
+        history.targets[joint] = targets[joint]
     reference.now, reference.zmp_pending = then, newest - past
+    history.dcm_advance = due.dcm - then.dcm
     reference.dcm_growth, reference.dcm_drift = growth - 1.0, growth * then.dcm + drift - due.dcm
 
 
@@ -78,14 +88,21 @@ def predicted_error(reference: Reference, dcm: complex) -> complex:
 
 
 @kernel
+def predicted_dcm(history: History, reference: Reference, dcm: complex) -> complex:
+    """Return where the measured `dcm` [m] will be by then, which is at the planner's time."""
+    change = (dcm - reference.now.dcm) * reference.dcm_growth + reference.dcm_drift
+    return dcm + (history.dcm_advance + change)
+
+
+@kernel
 def awaits_touchdown(history: History, reference: Reference, side: int) -> bool:
     """Return whether that foot has been told to land, but no sample can show it yet."""
     return history.due.feet[side].phase < 0.0 <= reference.now.feet[side].phase
 
 
 @kernel
-def remember(history: History, reference: Reference, body: BodyCommand) -> None:
-    """Add this tick, with the ZMP that `body` asks for."""
+def remember(history: History, sent: Any, reference: Reference, body: BodyCommand) -> None:
+    """Add this tick, with the targets `sent` before it and the ZMP that `body` asks for."""
     last = history.entries[(history.count - 1) % _LENGTH]
     if history.count and history.due.time < last.setpoint.time + _SPACING:
         return
@@ -94,4 +111,6 @@ def remember(history: History, reference: Reference, body: BodyCommand) -> None:
         wrench = body.soles[side].wrench
         offset += (flat(vec(reference.ahead.feet[side].position)) + wrench.cop) * wrench.share
     entry.setpoint, entry.zmp_offset = history.due, offset
+    for joint in range(12):
+        entry.targets[joint] = sent[joint]
     history.count += 1

@@ -10,13 +10,12 @@ from biped_core.geometry.spatial import GRAVITY, flat, vec
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 
-MOST_BACK_OFF = 0.98
-
 _FAST, _SLOW = 0.003, 0.03  # [s] the band, between a sensor's noise and the walk itself
 _HALF_PERIOD = 0.1  # [s] the longest of an oscillation that counts
 _DECAY = 0.7  # a peak under this share of the one a period before is dying down
 _REVERSALS = 6  # in a row, at which the gains back off; and again after each further period
-_STEP = 0.4  # [of what is left of them]
+_STEP, _MOST = 0.4, 0.98  # [of what is left of them] and in all
+_RECOVERY = 40.0  # [s] of swings, in which what is left grows e-fold, as the cause may be gone
 
 
 class Oscillation(Record):
@@ -54,8 +53,11 @@ def watch_shaking(
         _count_reversals(shaking.signals[index], values[index], reference.dt)
         most = max(most, shaking.signals[index].reversals)
     if most >= _REVERSALS:
-        reference.back_off += _STEP * (MOST_BACK_OFF - reference.back_off)
+        reference.back_off += _STEP * (_MOST - reference.back_off)
         most = _REVERSALS - 2
+    elif max(feet[LEFT].phase, feet[RIGHT].phase) >= 0.0:
+        regained = (1.0 - reference.back_off) * reference.dt / _RECOVERY
+        reference.back_off = max(reference.back_off - regained, 0.0)
     if 0.0 < feet[LEFT].max_load < 1.0 or 0.0 < feet[RIGHT].max_load < 1.0:
         most = 0
     for signal in shaking.signals:

@@ -4,16 +4,12 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from balance_controller.adaptation.gains import explain_gains
 from biped_core.model.robot import build_robot
 from biped_core.profile.catalog import catalog
 from biped_core.profile.figures import Figure, notes_from
 from biped_core.profile.schema import Profile
 from biped_core.profile.writing import save_profile
-
-
-def explain_gains(robot: object) -> list[str]:
-    """Stands in for that of `stabilization/gains.py`."""
-    return []
 
 
 def save_calibrated(

@@ -11,6 +11,8 @@ from biped_core.geometry.spatial import GRAVITY, UP, ZERO, Vec, flat, mat, norm,
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 
+_RESTED, _RESTING_WEIGHT = 0.6, 0.25  # [s] of standing, after which the legs have this weight
+
 
 class BaseFilter(Record):
     """The state of the base's estimator."""
@@ -18,6 +20,7 @@ class BaseFilter(Record):
     odom: Odometry
     fused_velocity: Triple  # [m/s] of the IMU
     inertial_velocity: Triple  # [m/s] the same, but never corrected by a sole that skids
+    standing: float  # [s] for which the plan has had no step
     skid_time: float  # [s] for which the legs have disagreed with it
 
 
@@ -77,7 +80,9 @@ def detect_skid(
 def fuse_velocity(robot: Robot, measurement: Measurement, dt: float, base: BaseFilter) -> None:
     """Complementary filter: v' = specific force - g + (v by the legs - v) / velocity_filter.
 
-    The legs count for less under a light load, with which a sole may slip or lift.
+    The legs count for less under a light load, with which a sole may slip or lift. So they do in
+    a stand: the trunk can then rock in the hips' backlash, unseen by the encoders, and feedback on
+    that false speed would keep it rocking.
     """
     soles, support = measurement.soles, measurement.support
     by_legs = relative = imu_velocity(robot, measurement)
@@ -86,6 +91,8 @@ def fuse_velocity(robot: Robot, measurement: Measurement, dt: float, base: BaseF
     velocity = vec(base.fused_velocity) + (vec(measurement.specific_force) - UP * GRAVITY) * dt
     load = (soles[0].load * support[0] + soles[1].load * support[1]) / (robot.body.mass * GRAVITY)
     gain = clip(load / robot.balance.firm_load, 0.0, 1.0) / robot.balance.velocity_filter
+    if base.standing > _RESTED:
+        gain *= _RESTING_WEIGHT
     velocity = velocity + (by_legs - velocity) * -math.expm1(-dt * gain)
     put(base.fused_velocity, velocity)
     put(base.odom.trunk_velocity, velocity - relative)
@@ -96,6 +103,8 @@ def filter_ground_tilt(robot: Robot, measurement: Measurement, dt: float, odom: 
     """Follow the tilt of the loaded soles, too slowly for one step on an edge to mislead."""
     tilt = 0j
     for side in range(2):
-        tilt += flat(mat(measurement.soles[side].rotation).z) * measurement.support[side]
+        sole = measurement.soles[side]
+        flex = robot.hardware.mount_compliance * sole.cop_moment
+        tilt += (flat(mat(sole.rotation).z) - flex) * measurement.support[side]
     rate = (tilt - odom.ground_tilt) * (1.0 / robot.balance.slope_time)
     odom.ground_tilt += clip_length(rate, robot.balance.slope_speed) * dt

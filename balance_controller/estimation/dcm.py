@@ -2,13 +2,17 @@
 
 import math
 
+from balance_controller.adaptation.gains import gains_in_force
 from balance_controller.interfaces import Measurement, Reference
 from biped_core.compute.jit import kernel
 from biped_core.compute.record import Record
 from biped_core.geometry.planar import clip_length
 from biped_core.geometry.spatial import UP, Vec, cross, flat, vec
+from biped_core.messages.setpoint import pivot_of
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
+
+_VIBRATION = 0.3  # [of the sole's half-length] of the measured DCM
 
 
 class DcmFilter(Record):
@@ -55,22 +59,25 @@ def predict_dcm(
     observer.dcm += omega * lost_time * (observer.dcm - observer.zmp)
     observer.dcm += reference.dcm_skip
     mu = robot.body.mass / robot.masses.pendulum_mass
-    pivot = flat(vec(planned.pendulum)) - flat(vec(planned.acceleration)) * (1.0 / omega**2)
-    pivot += mu * (zmp - planned.zmp)
+    pivot = pivot_of(robot, planned) + mu * (zmp - planned.zmp)
     observer.dcm += omega * reference.dt * (observer.dcm - pivot)
 
 
 @kernel
 def correct_dcm(
-    robot: Robot, measured: complex, forward: complex, dt: float, observer: DcmFilter
+    robot: Robot, measured: complex, forward: complex, reference: Reference, observer: DcmFilter
 ) -> None:
     """Correct the DCM toward `measured` [m], and learn the bias. `forward` is the feet's heading.
 
     If the CoM is off by b, the innovation settles at omega * dcm_filter * b. A push looks the
-    same for a moment, so the bias is rate-limited.
+    same for a moment, so the bias is rate-limited. A late or soft robot needs a slower filter, but
+    only on an innovation that may be vibration: one beyond that is a push, and is not held back.
     """
-    settings = robot.balance
-    correction = (measured - observer.dcm) * -math.expm1(-dt / settings.dcm_filter)
+    settings, dt, innovation = robot.balance, reference.dt, measured - observer.dcm
+    quick = -math.expm1(-dt / settings.dcm_filter)
+    slow = -math.expm1(-dt / gains_in_force(robot, reference).dcm_filter)
+    vibration = clip_length(innovation, _VIBRATION * robot.body.sole_corner.real)
+    correction = innovation * quick - vibration * (quick - slow)
     observer.dcm += correction
     learnt = correction * (1.0 / (robot.masses.omega * settings.bias_time))
     observer.bias += clip_length(learnt, settings.bias_speed * dt) * forward.conjugate()

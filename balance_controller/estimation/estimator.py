@@ -42,7 +42,7 @@ def _estimate(
     state: EstimatedState,
 ) -> None:
     if reference.dt == 0.0:
-        base.odom, observer.bias = state.odom, 0j
+        base.odom, observer.bias = state.odom, complex(robot.hardware.com_x, robot.hardware.com_y)
         put(base.fused_velocity, ZERO)
         put(base.inertial_velocity, ZERO)
     _estimate_base(robot, measurement, reference, base)
@@ -53,6 +53,7 @@ def _estimate(
     for side in range(2):
         sole = measurement.soles[side]
         state.loads[side], state.cop_moments[side] = sole.load, to_plan * sole.cop_moment
+        state.shears[side] = to_plan * sole.shear
     _estimate_centroidal(robot, measurement, reference, to_plan, base, observer, state)
 
 
@@ -71,6 +72,8 @@ def _estimate_base(
         dead_reckon(measurement, inertial_velocity, dt, odom)
     else:
         place_by_sole(measurement, support, odom)
+    stands = dt > 0.0 and reference.plan.swing_count == 0 and not measurement.disturbed
+    base.standing = base.standing + dt if stands else 0.0
     fuse_velocity(robot, measurement, dt, base)
     if not is_flight(planned):
         filter_ground_tilt(robot, measurement, dt, odom)
@@ -110,5 +113,5 @@ def _estimate_centroidal(
         change = (observer.dcm - dcm) * masses.omega * heading(measurement.plan_yaw)
         put(base.fused_velocity, vec(base.fused_velocity) + raised(change, 0.0))
     else:
-        correct_dcm(robot, dcm, forward, reference.dt, observer)
+        correct_dcm(robot, dcm, forward, reference, observer)
     state.dcm, observer.zmp = observer.dcm, state.zmp

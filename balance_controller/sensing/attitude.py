@@ -1,15 +1,30 @@
-"""Take out of the IMU's attitude the turns that its own gyro did not make.
+"""The trunk's attitude: the IMU's, less the turns that its own gyro did not make.
 
 An IMU levels itself by its accelerometer, so it tilts by up to a / g while the robot accelerates.
-That error, the integral of turn - gyro, is estimated through a second-order high-pass, which
+That error is the integral of its turn minus the gyro's. A second-order high-pass on the integral
 rejects the gyro's bias.
 """
 
 from balance_controller.interfaces import Measurement
+from balance_controller.sensing.flex import Legs
+from balance_controller.sensing.health import IMU, Sensing
+from balance_controller.sensing.measurement import measure, read_imu, soles_yaw
 from biped_core.compute.jit import kernel
 from biped_core.compute.record import Matrix, Record
-from biped_core.geometry.planar import clip_length
-from biped_core.geometry.spatial import flat, mat, put, put_matrix, rotation_between, tilted, vec
+from biped_core.geometry.planar import clip_length, wrap
+from biped_core.geometry.spatial import (
+    GRAVITY,
+    UP,
+    ZERO,
+    flat,
+    mat,
+    put,
+    put_matrix,
+    rotation_between,
+    tilted,
+    vec,
+    yaw_of,
+)
 from biped_core.model.robot import Robot
 
 _NEGLIGIBLE = 0.002  # [rad] of that error is left in, so that an exact IMU gains no noise
@@ -17,27 +32,61 @@ _LARGEST = 0.06  # [rad] that is taken out; a wrong gyro can do no more harm
 
 
 class Attitude(Record):
-    """The state of that filter, in the axes of `odom`."""
+    """How the IMU's attitude relates to the trunk's in `odom`."""
 
-    last: Matrix  # R_odom_trunk by the IMU, in the last sample
+    imu_yaw: float  # [rad] of odom's x axis in the IMU's world
+    last: Matrix  # R_odom_trunk by the IMU alone, in the last sample
     error: complex  # [rad] its tilt minus the true one
     drift: complex  # [rad/s] lasting rate of that, which is the gyro's bias
 
 
 @kernel
-def level_attitude(
-    robot: Robot, sound: bool, dt: float, attitude: Attitude, measurement: Measurement
+def find_attitude(
+    robot: Robot,
+    sensing: Sensing,
+    legs: Legs,
+    has_odom: bool,
+    dt: float,
+    attitude: Attitude,
+    measurement: Measurement,
 ) -> None:
-    """Correct `measurement`. It is `sound` if this sample and the last one can be compared."""
-    R_odom_trunk, time = mat(measurement.rotation), robot.balance.gyro_time
-    if sound:
-        turn = rotation_between(mat(attitude.last), R_odom_trunk)
-        excess = -1j * flat(turn - vec(measurement.angular_velocity) * dt)
-        error = attitude.error + excess - (attitude.drift + attitude.error * (2.0 / time)) * dt
-        attitude.drift += attitude.error * (dt / time**2)
-        attitude.error = clip_length(error, _LARGEST)
-    put_matrix(attitude.last, R_odom_trunk)
+    """Set the attitude, its rate and the specific force. With a dead IMU, the trunk is at rest.
+
+    Until the robot `has_odom`, odom's x axis lies along the soles. From then on it never jumps.
+    """
+    readings, last, was_dead = sensing.readings, mat(measurement.rotation), measurement.imu_dead
+    measurement.imu_dead = sensing.ages[IMU] > robot.safety.sensor_timeout
+    if measurement.imu_dead:
+        put(measurement.angular_velocity, ZERO)
+        put(measurement.specific_force, UP * GRAVITY)
+        return
+    read_imu(robot, readings, attitude.imu_yaw, measurement)
+    if was_dead or not has_odom:
+        turn = yaw_of(mat(measurement.rotation)) - yaw_of(last)
+        if not has_odom:
+            measure(robot, readings, legs, measurement)
+            turn = soles_yaw(measurement)
+        attitude.imu_yaw, attitude.error = wrap(attitude.imu_yaw + turn), 0j
+        read_imu(robot, readings, attitude.imu_yaw, measurement)
+    elif sensing.closed_loop and sensing.ages[IMU] == 0.0 and not measurement.after_gap:
+        _follow_error(robot, measurement, dt, attitude)
+    put_matrix(attitude.last, mat(measurement.rotation))
+    if not sensing.closed_loop:
+        attitude.error = 0j
     if abs(attitude.error) > _NEGLIGIBLE:
         R_true_imu = tilted(clip_length(attitude.error, _NEGLIGIBLE) - attitude.error, 0.0)
-        put_matrix(measurement.rotation, R_true_imu @ R_odom_trunk)
+        put_matrix(measurement.rotation, R_true_imu @ mat(measurement.rotation))
         put(measurement.specific_force, R_true_imu @ vec(measurement.specific_force))
+
+
+@kernel
+def _follow_error(robot: Robot, measurement: Measurement, dt: float, attitude: Attitude) -> None:
+    """With T = gyro_time: error' = turn - gyro - drift - 2 error / T, and drift' = error / T^2."""
+    turn = rotation_between(mat(attitude.last), mat(measurement.rotation))
+    excess, time = (
+        -1j * flat(turn - vec(measurement.angular_velocity) * dt),
+        robot.balance.gyro_time,
+    )
+    error = attitude.error + excess - (attitude.drift + attitude.error * (2.0 / time)) * dt
+    attitude.drift += attitude.error * (dt / time**2)
+    attitude.error = clip_length(error, _LARGEST)

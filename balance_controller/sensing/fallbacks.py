@@ -53,12 +53,13 @@ def assume_desired_wrench(
     robot: Robot,
     foot: FootSetpoint,
     desired: FootWrench,
-    total_load: float,
+    total: Vec,
     plan_yaw: float,
     sole: MeasuredSole,
 ) -> None:
-    """Give `sole` its `desired` part of `total_load` [N], and a contact if the plan has it down."""
+    """Give `sole` its `desired` part of the `total` force [N], and contact if planned."""
     least = 1.01 * robot.balance.contact_load if foot.phase < 0.0 else 0.0
-    sole.load = max(desired.share * total_load, least * robot.body.mass * GRAVITY)
-    sole.shear, sole.cop_moment = 0j, desired.cop * heading(plan_yaw) * sole.load
+    sole.load = max(desired.share * total.z, least * robot.body.mass * GRAVITY)
+    sole.shear = desired.share * flat(total) * heading(plan_yaw)
+    sole.cop_moment = desired.cop * heading(plan_yaw) * sole.load
     put(sole.cop_velocity, vec(sole.velocity))

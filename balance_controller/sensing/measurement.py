@@ -1,6 +1,7 @@
 """From the screened readings to a `Measurement`: forward kinematics, momenta and wrenches."""
 
 from balance_controller.interfaces import Measurement
+from balance_controller.sensing.flex import Legs
 from biped_core.compute.jit import kernel
 from biped_core.geometry.planar import clip_to_box, heading, wrap
 from biped_core.geometry.spatial import (
@@ -42,22 +43,23 @@ def read_imu(robot: Robot, readings: Readings, imu_yaw: float, measurement: Meas
 
 
 @kernel
-def measure(robot: Robot, readings: Readings, chain: Chain, measurement: Measurement) -> None:
+def measure(robot: Robot, readings: Readings, legs: Legs, measurement: Measurement) -> None:
     """Set the joints, the soles and the momenta, for the attitude that `measurement` has."""
     trunk, R_odom_trunk = robot.body.trunk, mat(measurement.rotation)
     com, rate = R_odom_trunk @ vec(trunk.com), vec(measurement.angular_velocity)
     moment, linear = com * trunk.mass, cross(rate, com) * trunk.mass
     angular = R_odom_trunk @ (mat(trunk.rotational) @ (transposed(R_odom_trunk) @ rate))
     angular = angular + cross(com, linear)
+    for index in range(12):
+        speed = readings.joint_velocities[index] + legs.flex_rates[index]
+        measurement.joint_positions[index] = readings.joint_positions[index] + legs.flex[index]
+        measurement.joint_velocities[index] = speed
     for side in range(2):
-        leg = _measure_leg(robot, readings, side, chain, measurement)
+        leg = _measure_leg(robot, readings, side, legs.chains[side], measurement)
         moment, linear, angular = moment + leg[0], linear + leg[1], angular + leg[2]
     put(measurement.first_moment, moment)
     put(measurement.linear_momentum, linear)
     put(measurement.angular_momentum, angular)
-    for index in range(12):
-        measurement.joint_positions[index] = readings.joint_positions[index]
-        measurement.joint_velocities[index] = readings.joint_velocities[index]
 
 
 @kernel
@@ -67,7 +69,7 @@ def _measure_leg(
     """Set one sole. Return the leg's first moment and momenta, with its links as point masses."""
     leg, sole = robot.body.legs[side], measurement.soles[side]
     for index in range(6):
-        chain.links[index].angle = readings.joint_positions[6 * side + index]
+        chain.links[index].angle = measurement.joint_positions[6 * side + index]
     position, R_odom_sole = forward_kinematics(leg, chain, Frame(ZERO, mat(measurement.rotation)))
 
     moment = linear = angular = origin = velocity = ZERO
@@ -76,7 +78,7 @@ def _measure_leg(
         link, mass = chain.links[index], leg.joints[index].link.mass
         velocity = velocity + cross(rate, vec(link.origin) - origin)
         origin = vec(link.origin)
-        rate = rate + vec(link.axis) * readings.joint_velocities[6 * side + index]
+        rate = rate + vec(link.axis) * measurement.joint_velocities[6 * side + index]
         momentum = (velocity + cross(rate, vec(link.com) - origin)) * mass
         moment = moment + vec(link.com) * mass
         linear = linear + momentum

@@ -3,6 +3,7 @@
 import math
 from typing import Annotated
 
+from balance_controller.adaptation.gains import Gains
 from balance_controller.interfaces import EstimatedState, Reference
 from biped_core.compute.jit import kernel
 from biped_core.compute.record import Record
@@ -12,13 +13,17 @@ from biped_core.messages.plan import Foot
 from biped_core.messages.setpoint import FootSetpoint, Setpoint, as_foot, is_flight
 from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
+from biped_core.motion.reach import outward
 from biped_core.motion.wrench_distribution import WrenchDistribution
+
+_MOST_SHIFT = 0.05  # [of balance.max_foot_shift] to which a shear sensor's offset can drag a sole
 
 
 class SoleOffset(Record):
     """The offset of one sole from the plan, and the state of its contact."""
 
     height: float  # [m]
+    shift: complex  # [m]
     tilt: complex  # [rad] of its normal
     contact: bool  # it has touched down since it last lifted
     contact_time: float  # [s] since then
@@ -33,6 +38,7 @@ class Admittance(Record):
     """The state of the admittance."""
 
     soles: Annotated[list[SoleOffset], 2]
+    com_bias: complex  # [m] the estimate of it, low-passed
 
 
 @kernel
@@ -44,7 +50,7 @@ def start_admittance(state: EstimatedState, planned: Setpoint, admittance: Admit
             state.ground_tilt - state.trunk_tilt,
             planned.feet[side].position[2],
         )
-        sole.contact, sole.load_ramp = True, 1.0
+        sole.contact, sole.load_ramp, sole.shift = True, 1.0, 0j
         sole.height = sole.contact_time = sole.search_speed = sole.ledge = sole.landing_time = 0.0
 
 
@@ -65,6 +71,7 @@ def _limit_load(foot: FootSetpoint, ramp: float, other_ramp: float) -> Foot:
 @kernel
 def update_admittance(
     robot: Robot,
+    gains: Gains,
     state: EstimatedState,
     reference: Reference,
     desired: WrenchDistribution,
@@ -74,6 +81,7 @@ def update_admittance(
 
     In contact:     tilt' = -foot_damping * load * (CoP - desired CoP)
     On both feet:   height' = load_damping * (load - desired share * total load)
+                    shift' = shear_damping * (shear - desired share * total shear)
     After a flight: height' = landing_damping * (total load - planned load)
     """
     settings, soles, loads = robot.balance, admittance.soles, state.loads
@@ -81,7 +89,7 @@ def update_admittance(
     excess_load = loads[LEFT] + loads[RIGHT] - reference.now.force[2]
     # The ground's tilt relative to the leaning trunk, predicted over the servos' lag.
     ground = state.ground_tilt - state.trunk_tilt + 1j * state.trunk_rate * settings.lean_lead
-    damping = settings.foot_damping / (1.0 + reference.hold_ratio)  # a held target is a late one
+    damping = gains.foot_damping / (1.0 + reference.hold_ratio)  # a held target is a late one
     for side in range(2):
         sole, other, foot = soles[side], soles[1 - side], feet[side]
         _detect_contact(robot, foot.phase, loads[side], shares[side], dt, sole)
@@ -98,14 +106,17 @@ def update_admittance(
                 sole.height += settings.landing_damping * dt * excess_load
                 sole.landing_time -= dt
         else:
-            _approach_ground(robot, foot.phase, level, ground, dt, sole)
+            _approach_ground(robot, gains, foot.phase, level, ground, dt, sole)
         sole.planned_z = foot.position[2]
         sole.load_ramp = min(sole.load_ramp + dt / settings.load_time, 1.0) if sole.contact else 0.0
 
     if soles[LEFT].contact and soles[RIGHT].contact:  # foot force difference control
         surplus = loads[LEFT] - shares[LEFT] * (loads[LEFT] + loads[RIGHT])
-        soles[LEFT].height += settings.load_damping * dt * surplus
-        soles[RIGHT].height -= settings.load_damping * dt * surplus
+        squeeze = state.shears[LEFT] - shares[LEFT] * (state.shears[LEFT] + state.shears[RIGHT])
+        for side in range(2):
+            soles[side].height += outward(side) * gains.load_damping * dt * surplus
+            shift = soles[side].shift + outward(side) * gains.shear_damping * dt * squeeze
+            soles[side].shift = clip_length(shift, _MOST_SHIFT * settings.max_foot_shift)
     mean_height = shares[LEFT] * soles[LEFT].height + shares[RIGHT] * soles[RIGHT].height
     for side in range(2):
         sole = soles[side]
@@ -132,7 +143,13 @@ def _detect_contact(
 
 @kernel
 def _approach_ground(
-    robot: Robot, phase: float, level: float, ground: complex, dt: float, sole: SoleOffset
+    robot: Robot,
+    gains: Gains,
+    phase: float,
+    level: float,
+    ground: complex,
+    dt: float,
+    sole: SoleOffset,
 ) -> None:
     """Align a swinging sole with the ground, and at the end of its swing descend until contact.
 
@@ -142,10 +159,11 @@ def _approach_ground(
     settings = robot.balance
     follow = -math.expm1(-settings.swing_rate * dt)
     sole.tilt += (ground - sole.tilt) * follow
+    sole.shift -= sole.shift * follow
     if 0.0 <= phase < settings.search_phase:
-        ledge = max(sole.ledge, 0.0) if phase < 0.5 else min(sole.ledge + settings.hover, 0.0)
-        sole.height += (level + ledge + settings.hover - sole.height) * follow
+        ledge = max(sole.ledge, 0.0) if phase < 0.5 else min(sole.ledge + gains.hover, 0.0)
+        sole.height += (level + ledge + gains.hover - sole.height) * follow
     else:
         speed = sole.search_speed + settings.search_acceleration * dt
-        sole.search_speed = min(speed, settings.search_speed)
+        sole.search_speed = min(speed, gains.search_speed)
         sole.height -= sole.search_speed * dt

@@ -1,5 +1,7 @@
 """From the `EstimatedState` to the `BodyCommand`."""
 
+from balance_controller.adaptation.gains import gains_in_force
+from balance_controller.adaptation.prediction import predicted_error
 from balance_controller.interfaces import BodyCommand, EstimatedState, Reference
 from balance_controller.stabilization.admittance import (
     Admittance,
@@ -67,20 +69,25 @@ def _stabilize(
     now, ahead = reference.now, reference.ahead
     if reference.dt == 0.0:
         start_admittance(state, now, admittance)
-    zmp_offset += dcm_feedback * robot.balance.dcm_gain * (state.dcm - now.dcm)
+    zmp_offset += dcm_feedback * robot.balance.dcm_gain * predicted_error(reference, state.dcm)
     left, right = load_limited_feet(admittance, now)
-    desired = distribute_wrench(robot, left, right, now.zmp + zmp_offset)
-    update_admittance(robot, state, reference, desired, admittance)
+    desired = distribute_wrench(robot, left, right, now.zmp + zmp_offset - reference.zmp_pending)
+    gains = gains_in_force(robot, reference)
+    update_admittance(robot, gains, state, reference, desired, admittance)
 
     left, right = load_limited_feet(admittance, ahead)
     shares, cops = distribute_wrench(robot, left, right, ahead.zmp + zmp_offset)
-    pendulum = raised(flat(vec(ahead.pendulum)) - state.com_bias, ahead.pendulum[2])
+    # A rigid robot follows at once, and that speed would feed back into the bias.
+    kept = gains.bias_lag / (gains.bias_lag + reference.dt) if reference.dt else 0.0
+    admittance.com_bias = admittance.com_bias * kept + state.com_bias * (1.0 - kept)
+    pendulum = raised(flat(vec(ahead.pendulum)) - admittance.com_bias, ahead.pendulum[2])
     com, yaw = com_and_yaw(robot, pendulum, left, right)
     put(body.com, com)
     put_matrix(body.trunk_rotation, about(UP, yaw))
     for side in range(2):
         sole, offset, foot = body.soles[side], admittance.soles[side], ahead.feet[side]
-        put(sole.position, vec(foot.position) + UP * offset.height)
-        put_matrix(sole.rotation, tilted(offset.tilt, foot.yaw))
+        flex = robot.hardware.mount_compliance * ahead.force[2] * shares[side] * cops[side]
+        put(sole.position, vec(foot.position) + raised(offset.shift, offset.height))
+        put_matrix(sole.rotation, tilted(offset.tilt + flex, foot.yaw))
         sole.wrench.share, sole.wrench.cop, sole.contact = shares[side], cops[side], offset.contact
         sole.wrench_now.share, sole.wrench_now.cop = desired[0][side], desired[1][side]

@@ -24,7 +24,7 @@ from balance_controller.supervision.alarms import (
     TURNED,
 )
 from balance_controller.supervision.supervisor import Supervisor
-from balance_controller.supervision.wiring import imu_yaw, moments_balance
+from balance_controller.supervision.wiring import gyro_is_reversed, imu_yaw
 from biped_core.geometry.spatial import GRAVITY, vec
 from biped_core.model.body import SIDES
 from biped_core.model.robot import Robot
@@ -141,13 +141,15 @@ def _describe_offset(robot: Robot, sensing: Sensing) -> str:
 
 def _describe_runaway(supervisor: Supervisor) -> str:
     monitors, wiring = supervisor.monitors, supervisor.wiring
-    seen = "feedback made the robot lean instead of steadying it"
-    if shook := monitors.reversals > _SHAKING:
-        frequency = 0.5 * (monitors.reversals - 1) / monitors.shaken
-        seen = f"feedback made the robot shake at about {frequency:.0f} Hz"
-    if shook and moments_balance(wiring):
+    if gyro_is_reversed(wiring):
         return (
-            f"{seen}, as a delay or a soft mount makes it do; shorten the delay of the commands, "
-            "or lower balance.trunk_damping and foot_damping"
+            "the IMU's gyro turns against its orientation; flip sensors.imu.gyro_sign, and confirm "
+            "it by the sway check"
+        )
+    seen = "feedback made the robot lean instead of steadying it"
+    if monitors.reversals > _SHAKING:
+        frequency = 0.5 * (monitors.reversals - 1) / monitors.shaken
+        seen = (
+            f"feedback made the robot shake at about {frequency:.0f} Hz with its gains backed off"
         )
     return f"{seen}; the cause is unknown, and the sway check can rule out the wiring"

@@ -2,6 +2,15 @@
 
 from typing import Annotated
 
+from balance_controller.adaptation.joints import JointFits, possible_lag, watch_joints
+from balance_controller.adaptation.prediction import (
+    History,
+    awaits_touchdown,
+    evaluate_reference,
+    predicted_dcm,
+    remember,
+)
+from balance_controller.adaptation.shaking import Shaking, watch_shaking
 from balance_controller.estimation.base import place_at_rest
 from balance_controller.interfaces import (
     BodyCommand,
@@ -11,10 +20,12 @@ from balance_controller.interfaces import (
     Measurement,
     Reference,
 )
+from balance_controller.sensing.attitude import Attitude, find_attitude
 from balance_controller.sensing.fallbacks import assume_desired_wrench, attitude_from_legs
 from balance_controller.sensing.feet import note_free_foot
-from balance_controller.sensing.health import IMU, LEFT_FOOT, Sensing
-from balance_controller.sensing.measurement import locate_plan_frame, measure, read_imu, soles_yaw
+from balance_controller.sensing.flex import Legs, update_flex
+from balance_controller.sensing.health import LEFT_FOOT, Sensing
+from balance_controller.sensing.measurement import locate_plan_frame, measure
 from balance_controller.sensing.screen import screen
 from balance_controller.sensing.tare import Tare, tare_foot
 from balance_controller.supervision.alarms import (
@@ -42,17 +53,21 @@ from balance_controller.supervision.targets import (
     set_desired,
 )
 from balance_controller.supervision.tracking import Tracking, hold_back, joints_are_off
-from balance_controller.supervision.wiring import Wiring, feet_are_swapped, imu_yaw, update_wiring
+from balance_controller.supervision.wiring import (
+    Wiring,
+    feet_are_swapped,
+    gyro_is_reversed,
+    imu_yaw,
+    update_wiring,
+)
 from biped_core.compute.jit import compiled, kernel
-from biped_core.compute.record import Record
-from biped_core.geometry.planar import heading, wrap
-from biped_core.geometry.spatial import GRAVITY, UP, ZERO, flat, mat, put, vec, yaw_of
+from biped_core.compute.record import Record, Triple
+from biped_core.geometry.planar import heading
+from biped_core.geometry.spatial import flat, put, vec
 from biped_core.messages.estimate import Estimate
-from biped_core.messages.plan import dcm_at
 from biped_core.messages.readings import Readings
-from biped_core.messages.setpoint import as_foot, evaluate_plan
+from biped_core.messages.setpoint import as_foot
 from biped_core.model.body import LEFT, RIGHT
-from biped_core.model.kinematics import Chain
 from biped_core.model.robot import Robot
 from biped_core.motion.wrench_distribution import nearest_zmp
 
@@ -60,6 +75,7 @@ OPEN_LOOP, STARTING, RISING, BALANCING = range(4)
 
 _EARLIEST = 0.2  # [of settle_time] after which a robot steps rather than tip over
 _TRIAL_TIME = 3.0  # [s] of feedback, after which it is not what shakes a standing robot
+_SPENT = 0.95  # `back_off`, past which lower gains will not end the shaking
 _HOLD_MEMORY = 0.5  # [s] time constant with which `hold_ratio` forgets a gap
 _FULL_HOLD = 0.04  # [s] of gaps in that time, at which it is 1
 
@@ -73,12 +89,15 @@ class Supervisor(Record):
     tipping: bool  # while RISING: the DCM is outside the support polygon
     handover: float  # [s] in which to blend to the feedback's next result, or 0
     has_balanced: bool  # feedback has been on, which fixes odom's heading
-    imu_yaw: float  # [rad] of odom's x axis in the IMU's world
-    desired_load: float  # [N] on both feet, in the last tick
+    desired_force: Triple  # [N] on both feet, in the last tick
     desired: Annotated[list[FootWrench], 2]  # of each foot, likewise
     sensing: Sensing
     tares: Annotated[list[Tare], 2]
-    chain: Chain
+    attitude: Attitude
+    legs: Legs
+    history: History
+    joint_fits: JointFits
+    shaking: Shaking
     static: StaticSample  # until BALANCING
     monitors: Monitors
     tracking: Tracking
@@ -116,7 +135,9 @@ def before_feedback(
     measurement.after_gap = gap > dt or lost > 0.0
     hold_ratio = reference.hold_ratio * (1.0 - gap / _HOLD_MEMORY) + lost / _FULL_HOLD
     reference.hold_ratio, supervisor.dt = min(hold_ratio, 1.0), dt
-    _evaluate_reference(robot, now, dt, reference)
+    if supervisor.mode <= STARTING:
+        supervisor.history.count, reference.back_off = 0, 0.0
+    evaluate_reference(robot, supervisor.history, supervisor.targets.sent, now, dt, reference)
     if supervisor.mode == STARTING:
         reference.dt = 0.0
 
@@ -126,16 +147,22 @@ def before_feedback(
             note_free_foot(robot, raw, side, feet[side].phase, sensing)
     sensing.closed_loop = closed_loop
     screen(robot, raw, dt, gap, sensing)
-    _find_attitude(robot, supervisor, reference, state.odom.ground_tilt, measurement)
-    measure(robot, sensing.readings, supervisor.chain, measurement)
+    attitude, legs, ground = supervisor.attitude, supervisor.legs, state.odom.ground_tilt
+    find_attitude(robot, sensing, legs, supervisor.has_balanced, dt, attitude, measurement)
+    if measurement.imu_dead and closed_loop:
+        measure(robot, sensing.readings, legs, measurement)
+        attitude_from_legs(reference.now, ground, dt, measurement)
+    measure(robot, sensing.readings, legs, measurement)
     if supervisor.mode != BALANCING:
         take_static_sample(measurement, supervisor.static)
 
     monitors, tracking = supervisor.monitors, supervisor.tracking
     measurement.disturbed = monitors.disturbed > 0.0
+    lag = robot.balance.lead + reference.delay
     if lost > 0.0:  # the joints have gone on toward the targets that were held
-        expect_joints(robot, supervisor.targets, lost, sensing)
-    alarms = OFF * joints_are_off(robot, tracking, sensing, measurement.after_gap, dt)
+        expect_joints(supervisor.targets, lag, lost, sensing)
+    lag += possible_lag(supervisor.joint_fits, reference)
+    alarms = OFF * joints_are_off(robot, tracking, sensing, measurement.after_gap, lag, dt)
     alarms += STUCK * is_stuck(robot, monitors, tracking, sensing, supervisor.targets, dt)
     if closed_loop:
         for side in range(2):
@@ -144,11 +171,22 @@ def before_feedback(
             alarms += _check_wiring(robot, supervisor, measurement, reference)
         for side in range(2):
             if sensing.ages[LEFT_FOOT + side] > robot.safety.sensor_timeout:
-                desired, load = supervisor.desired[side], supervisor.desired_load
+                desired, force = supervisor.desired[side], vec(supervisor.desired_force)
                 sole, plan_yaw = measurement.soles[side], measurement.plan_yaw
-                assume_desired_wrench(robot, feet[side], desired, load, plan_yaw, sole)
+                assume_desired_wrench(robot, feet[side], desired, force, plan_yaw, sole)
         alarms += find_alarms(robot, monitors, sensing, measurement, reference.now, dt)
         locate_plan_frame(reference.now, measurement)
+        watch_shaking(robot, supervisor.shaking, measurement, reference)
+        watch_joints(
+            robot,
+            supervisor.joint_fits,
+            sensing,
+            supervisor.history,
+            supervisor.targets,
+            measurement,
+            reference,
+        )
+    update_flex(robot, measurement, reference.now, dt, legs)
     supervisor.alarms = alarms
     return closed_loop
 
@@ -165,23 +203,25 @@ def after_feedback(
     estimate: Estimate,
 ) -> int:
     """Set the joint targets and the gait planner's `estimate`, and return the tick's alarms."""
-    estimate.time = reference.now.time
+    history = supervisor.history
+    estimate.time = history.due.time
     if reference.plan.memory.known:  # kept for planners that are restarted
         estimate.memory = reference.plan.memory
     if supervisor.mode == OPEN_LOOP:
         _rest(robot, supervisor, measurement, state, estimate)
     else:
-        set_desired(robot, joints, supervisor.targets)
+        set_desired(robot, reference, joints, supervisor.targets)
         _blend(robot, supervisor, estimate.time)
         hold_back(robot, supervisor.tracking, supervisor.targets)
         _watch_balance(robot, supervisor, measurement, reference, state.dcm)
-        _report(measurement, state, estimate)
-        supervisor.desired_load = reference.now.force[2]
+        _report(history, measurement, reference, state, body, estimate)
+        remember(history, supervisor.targets.sent, reference, body)
+        put(supervisor.desired_force, vec(reference.now.force))
         for side in range(2):
             supervisor.desired[side] = body.soles[side].wrench_now
-            estimate.contact[side] = body.soles[side].contact != 0
     limit_targets(robot, supervisor.targets, estimate.time, supervisor.dt)
-    expect_joints(robot, supervisor.targets, supervisor.dt, supervisor.sensing)
+    lag = robot.balance.lead + reference.delay
+    expect_joints(supervisor.targets, lag, supervisor.dt, supervisor.sensing)
     return supervisor.alarms
 
 
@@ -204,50 +244,6 @@ def has_risen(robot: Robot, supervisor: Supervisor, now: float) -> bool:
 
 
 @kernel
-def _evaluate_reference(robot: Robot, now: float, dt: float, reference: Reference) -> None:
-    plan, covered = reference.plan, reference.now.time + dt
-    evaluate_plan(robot, plan, now, reference.now)
-    evaluate_plan(robot, plan, now + robot.balance.lead, reference.ahead)
-    reference.dt, reference.dcm_skip = dt, 0j
-    if now > covered + 1e-9:
-        reference.dcm_skip = reference.now.dcm - dcm_at(plan, robot.masses.omega, covered)
-
-
-@kernel
-def _find_attitude(
-    robot: Robot,
-    supervisor: Supervisor,
-    reference: Reference,
-    ground_tilt: complex,
-    measurement: Measurement,
-) -> None:
-    """Take the IMU's attitude, or while it is dead the legs'.
-
-    Until the first feedback, odom's x axis lies along the soles. From then on it never jumps.
-    """
-    readings, last = supervisor.sensing.readings, mat(measurement.rotation)
-    was_dead = measurement.imu_dead
-    measurement.imu_dead = supervisor.sensing.ages[IMU] > robot.safety.sensor_timeout
-    if measurement.imu_dead:
-        put(measurement.angular_velocity, ZERO)
-        put(measurement.specific_force, UP * GRAVITY)
-        if supervisor.mode != OPEN_LOOP:
-            measure(robot, readings, supervisor.chain, measurement)
-            attitude_from_legs(reference.now, ground_tilt, supervisor.dt, measurement)
-        return
-    read_imu(robot, readings, supervisor.imu_yaw, measurement)
-    if not supervisor.has_balanced:
-        measure(robot, readings, supervisor.chain, measurement)
-        turn = soles_yaw(measurement)
-    elif was_dead:
-        turn = yaw_of(mat(measurement.rotation)) - yaw_of(last)
-    else:
-        return
-    supervisor.imu_yaw = wrap(supervisor.imu_yaw + turn)
-    read_imu(robot, readings, supervisor.imu_yaw, measurement)
-
-
-@kernel
 def _check_wiring(
     robot: Robot, supervisor: Supervisor, measurement: Measurement, reference: Reference
 ) -> int:
@@ -258,10 +254,11 @@ def _check_wiring(
         if sensing.ages[sensor] > robot.safety.sensor_timeout or measurement.after_gap:
             wiring.time = 0.0  # the filters begin anew
             return 0
-    update_wiring(robot, wiring, sensing.readings, measurement, dt)
+    update_wiring(robot, wiring, sensing, measurement, dt)
     alarms = SWAPPED * feet_are_swapped(robot, wiring) + TURNED * (imu_yaw(wiring) != 0.0)
-    shakes = wiring.time < _TRIAL_TIME and oscillates(supervisor.monitors, measurement, dt)
-    return alarms + RUNAWAY * shakes
+    spent = wiring.time < _TRIAL_TIME and reference.back_off > _SPENT
+    shakes = spent and oscillates(supervisor.monitors, measurement, dt)
+    return alarms + RUNAWAY * (shakes or gyro_is_reversed(wiring))
 
 
 @kernel
@@ -315,8 +312,20 @@ def _watch_balance(
 
 
 @kernel
-def _report(measurement: Measurement, state: EstimatedState, estimate: Estimate) -> None:
-    estimate.com, estimate.dcm, estimate.zmp = state.com, state.dcm, state.zmp
+def _report(
+    history: History,
+    measurement: Measurement,
+    reference: Reference,
+    state: EstimatedState,
+    body: BodyCommand,
+    estimate: Estimate,
+) -> None:
+    """The DCM and the contacts are predicted for the planner's time."""
+    estimate.com, estimate.zmp = state.com, state.zmp
+    estimate.dcm = predicted_dcm(history, reference, state.dcm)
+    for side in range(2):
+        landed = body.soles[side].contact != 0
+        estimate.contact[side] = landed or awaits_touchdown(history, reference, side)
     p_odom_trunk, p_plan_trunk = vec(state.odom.trunk_position), vec(measurement.p_plan_trunk)
     T_odom_plan, to_odom = estimate.T_odom_plan, heading(measurement.plan_yaw)
     T_odom_plan.xy = flat(p_odom_trunk) - flat(p_plan_trunk) * to_odom

@@ -3,11 +3,13 @@
 import math
 from typing import Any
 
-from balance_controller.interfaces import JointCommand, PerJoint
+from balance_controller.adaptation.gains import gains_in_force
+from balance_controller.interfaces import JointCommand, PerJoint, Reference
 from balance_controller.sensing.health import Sensing
 from biped_core.compute.jit import kernel
 from biped_core.compute.record import Record
 from biped_core.geometry.planar import clip
+from biped_core.model.compliance import flex_compliance, servo_stiffness
 from biped_core.model.robot import Robot
 
 _SPEED_MARGIN = 0.98  # of a joint's speed limit, against rounding in the stamps
@@ -17,6 +19,8 @@ class Targets(Record):
     """The joint targets on their way out."""
 
     desired: PerJoint  # [rad] before the limits
+    torques: PerJoint  # [N m] expected
+    smooth: PerJoint  # [rad] the feedback's result, low-passed
     deflections: PerJoint  # [rad] by which each joint is expected to stay behind its target
     blend_offsets: PerJoint  # [rad] sent minus desired at `blend_start`, which then fade out
     blend_start: float  # [s]
@@ -25,13 +29,21 @@ class Targets(Record):
 
 
 @kernel
-def set_desired(robot: Robot, joints: JointCommand, targets: Targets) -> None:
-    """Add to the solver's angles their offsets, and the servos' deflection: torque / stiffness."""
+def set_desired(robot: Robot, reference: Reference, joints: JointCommand, targets: Targets) -> None:
+    """Add to the solver's angles their offsets, and the deflection of each servo and each hip."""
+    smoothing = gains_in_force(robot, reference).smoothing
+    kept = smoothing / (smoothing + reference.dt) if reference.dt else 0.0
+    sag = robot.balance.sag_compensation
     for index in range(12):
-        stiffness = robot.body.legs[index // 6].joints[index % 6].stiffness
-        deflection = joints.torques[index] / stiffness * robot.balance.sag_compensation
-        targets.desired[index] = joints.positions[index] + deflection + joints.offsets[index]
-        targets.deflections[index] = deflection
+        side, place, torque = index // 6, index % 6, joints.torques[index]
+        deflection = torque / servo_stiffness(robot, side, place) * sag
+        deflection *= 1.0 - reference.stiffening
+        angle = joints.positions[index] + deflection + joints.offsets[index]
+        angle += torque * flex_compliance(robot, side, place) * sag
+        if math.isfinite(angle):
+            angle = targets.smooth[index] = targets.smooth[index] * kept + angle * (1.0 - kept)
+        targets.desired[index] = angle
+        targets.deflections[index], targets.torques[index] = deflection, torque
 
 
 @kernel
@@ -73,9 +85,9 @@ def limit_targets(robot: Robot, targets: Targets, now: float, dt: float) -> None
 
 
 @kernel
-def expect_joints(robot: Robot, targets: Targets, dt: float, sensing: Sensing) -> None:
-    """Update the angles expected of the joints: their targets, deflected, with a lag of `lead`."""
-    share = dt / (robot.balance.lead + dt) if dt > 0.0 else 0.0
+def expect_joints(targets: Targets, lag: float, dt: float, sensing: Sensing) -> None:
+    """Update the angles expected of the joints: their targets, deflected, with that `lag` [s]."""
+    share = dt / (lag + dt) if dt > 0.0 else 0.0
     for index in range(12):
         behind = targets.sent[index] - targets.deflections[index] - sensing.expected[index]
         sensing.moves[index] = share * behind if math.isfinite(behind) else 0.0

@@ -13,6 +13,7 @@ import math
 from typing import Annotated
 
 from balance_controller.interfaces import MeasuredSole, Measurement
+from balance_controller.sensing.health import Sensing
 from balance_controller.sensing.measurement import imu_velocity, wrench_on_sole
 from biped_core.compute.jit import kernel
 from biped_core.compute.record import Record
@@ -28,12 +29,13 @@ _FAST, _SLOW = 0.03, 0.3  # [s] the band; the means are over the latter
 _WARM_UP = 3.0 * _FAST  # [s]
 _LEAST_MOMENT = 0.1  # [of the weight times a sole's half-width] that proves anything
 _LEAST_ACCELERATION = 0.008 * GRAVITY  # [m/s^2] likewise
+_LEAST_RATE = 0.03  # [rad/s] likewise
 _BETTER = 0.3  # [of the mean square miss] that is left if the feet are taken to be swapped
 _COHERENT = 0.8  # correlation from which two signals show the same motion
 _PUSH_ARM = 0.5  # [of the CoM's height] from the CoM to a push, at which it is allowed for
-# The miss of the moments as wired and if swapped; the ground's moment; and the moments of the level
-# and the upward force that the feet do not account for.
-_WIRED, _SWAPPED, _GROUND, _PUSH, _UNFELT = range(5)
+# The miss of the moments as wired and if swapped; and the moments of the level and
+# the upward force that the feet do not account for.
+_WIRED, _SWAPPED, _PUSH, _UNFELT = range(4)
 
 
 class Band(Record):
@@ -55,24 +57,25 @@ class Wiring(Record):
 
     time: float  # [s] that it covers
     closed: bool  # a foot has lifted
-    bands: Annotated[list[Band], 8]
+    bands: Annotated[list[Band], 9]
     angular: complex  # [kg m^2/s] momentum about the CoM, in the last sample
     linear: complex  # [kg m/s] momentum relative to the IMU, likewise
-    moments: Annotated[list[float], 5]  # [N^2 m^2] mean squares: _WIRED and so on
+    moments: Annotated[list[float], 4]  # [N^2 m^2] mean squares: _WIRED and so on
     by_legs: Pair  # the acceleration by the legs, and by the accelerometer
     by_shear: Pair  # by the feet's shear, and by the accelerometer
+    by_gyro: Pair  # the trunk's rate by the IMU's orientation, and by its gyro
 
 
 @kernel
 def update_wiring(
-    robot: Robot, wiring: Wiring, readings: Readings, measurement: Measurement, dt: float
+    robot: Robot, wiring: Wiring, sensing: Sensing, measurement: Measurement, dt: float
 ) -> None:
     """Take in a sample of a robot on both feet, `dt` [s] after the last."""
     left, right = measurement.soles[0], measurement.soles[1]
     bands, share = wiring.bands, min(dt / _SLOW, 1.0)
     step = dt if wiring.time > 0.0 else math.inf
     wiring.time += dt
-    _update_moments(robot, wiring, readings, measurement, step)
+    _update_moments(robot, wiring, sensing.readings, measurement, step)
     imu = mat(measurement.rotation) @ vec(robot.body.imu.position)
     rate = vec(measurement.angular_velocity)
     velocity = 0.5 * (_by_leg(rate, left, imu) + _by_leg(rate, right, imu))
@@ -80,6 +83,9 @@ def update_wiring(
     shear = _band_pass(bands[1], (left.shear + right.shear) * (1.0 / robot.body.mass), step)
     _correlate(wiring.by_legs, _band_pass(bands[2], velocity, step)[1], measured, share)
     _correlate(wiring.by_shear, shear[0], measured, share)
+    turn = mat(measurement.rotation) @ (mat(robot.body.imu.rotation) @ vec(sensing.turn_rate))
+    rates = _band_pass(bands[7], flat(turn), step)[0], _band_pass(bands[8], flat(rate), step)[0]
+    _correlate(wiring.by_gyro, rates[0], rates[1], share)
 
 
 @kernel
@@ -106,8 +112,8 @@ def _update_moments(
         swapped += _moment(robot.body.legs[side], soles[side], readings.wrenches[1 - side], com)
     unfelt = soles[0].load + soles[1].load - mass * specific_force.z
     aside, upward = pushed * _PUSH_ARM * robot.masses.height, unfelt * 0.5 * robot.stance.width
-    signals = wired - rate, swapped - rate, wired, aside, complex(upward, 0.0)
-    for index in range(5):
+    signals = wired - rate, swapped - rate, aside, complex(upward, 0.0)
+    for index in range(4):
         band = wiring.bands[3 + index]
         if wiring.time < _WARM_UP:  # the first sample is no offset if the robot is already moving
             band.slow = band.fast
@@ -135,27 +141,31 @@ def feet_are_swapped(robot: Robot, wiring: Wiring) -> bool:
     return moments[_WIRED] > max(least**2, other / _BETTER)
 
 
-def moments_balance(wiring: Wiring) -> bool:
-    """Return whether the feet's wrenches account for the robot's motion."""
-    return bool(wiring.moments[_WIRED] < _BETTER * wiring.moments[_GROUND])
-
-
 @kernel
 def imu_yaw(wiring: Wiring) -> float:
     """Return by how much [rad] the IMU is yawed, if the legs and the feet agree on it; or else 0.
 
     A push misleads the feet, and a sole that tips misleads the legs.
     """
-    legs, shear = _gain(wiring.by_legs), _gain(wiring.by_shear)
+    legs, shear = (
+        _gain(wiring.by_legs, _LEAST_ACCELERATION),
+        _gain(wiring.by_shear, _LEAST_ACCELERATION),
+    )
     turned = min(abs(cmath.phase(legs)), abs(cmath.phase(shear))) > YAWED
     return -cmath.phase(shear) if turned and abs(cmath.phase(legs / shear)) < YAWED else 0.0
 
 
 @kernel
-def _gain(pair: Pair) -> complex:
-    """Return b / a if both are large enough and show the same motion; or else 1."""
+def gyro_is_reversed(wiring: Wiring) -> bool:
+    """Return whether the gyro turns against the IMU's own orientation."""
+    return abs(cmath.phase(_gain(wiring.by_gyro, _LEAST_RATE))) > math.pi - YAWED
+
+
+@kernel
+def _gain(pair: Pair, least: float) -> complex:
+    """Return b / a if both exceed `least` and show the same motion; or else 1."""
     a, b = pair.squares[0], pair.squares[1]
-    if min(a, b) > _LEAST_ACCELERATION**2 and dot(pair.cross, pair.cross) > _COHERENT**2 * a * b:
+    if min(a, b) > least**2 and dot(pair.cross, pair.cross) > _COHERENT**2 * a * b:
         return pair.cross * (1.0 / a)
     return 1.0 + 0j
 

@@ -1,5 +1,6 @@
 """From the `BodyCommand` to the `JointCommand`."""
 
+from balance_controller.adaptation.gains import gains_in_force
 from balance_controller.interfaces import (
     BodyCommand,
     EstimatedState,
@@ -7,7 +8,6 @@ from balance_controller.interfaces import (
     Reference,
     SoleCommand,
 )
-from balance_controller.stabilization.gains import gains_in_force
 from balance_controller.whole_body.torques import joint_torque
 from biped_core.compute.jit import compiled, kernel
 from biped_core.geometry.spatial import inner, mat, raised, vec

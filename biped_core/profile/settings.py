@@ -107,6 +107,7 @@ class BalanceSettings:
     zmp_area: float = number(0.95, 0.1, 1.0)  # [of the sole] higher holds more, then tips the foot
     foot_damping: float = _per_Nms(0.014)  # [rad/(N m s)] ankle admittance; too high, it oscillates
     load_damping: float = _per_Ns(0.00012)  # [m/(N s)] admittance of the feet's force difference
+    shear_damping: float = _per_Ns(5e-6)  # [m/(N s)] relieves stiff legs that push the feet apart
     landing_damping: float = _per_Ns(0.00012)  # [m/(N s)] after a flight; higher lands softer
     landing_time: float = time(0.15)  # [s] for which that admittance acts
     load_time: float = time(0.016, 0.005)  # [s] least time to load or unload a foot
@@ -121,9 +122,14 @@ class BalanceSettings:
     search_speed: float = speed(0.36)  # [m/s] its greatest speed
     max_foot_shift: float = length(0.1)  # [m] that feedback may raise or lower a foot
     max_foot_tilt: float = number(0.4, 0.0, 1.0)  # [rad] that feedback may tilt a foot
-    lead: float = number(0.01, 0.0, 0.1)  # [s] the plan is played early: delay plus servo lag
+    lead: float = number(0.01, 0.0, 0.1)  # [s] delay plus servo lag that the gains suit
     sag_compensation: float = number(1.0, 0.0, 2.0)  # [of torque / stiffness] added to targets
     trunk_damping: float = time(0.036)  # [s] hip angle per trunk rate; too high, the hips shake
+    smoothing: float = number(0.004, 0.0, 0.05)  # [s] low-pass on the targets of rigid servos
+    shake_load: float = number(0.025, 0.005)  # [of the weight] of shaking, that backs the gains off
+    shake_rate: float = rate(0.1, 0.01)  # [rad/s] of the trunk's shaking, that backs the gains off
+    flex_filter: float = number(0.006, 0.001, 0.1)  # [s] of a hip's flex: damping over stiffness
+    gyro_time: float = number(20.0, 0.1)  # [s] the gyro corrects the attitude; longer drifts more
     velocity_filter: float = time(0.045, 0.001)  # [s] longer trusts the accelerometer more
     firm_load: float = number(0.6, 0.01, 1.0)  # [of the weight] less lowers leg odometry's weight
     skid_speed: float = speed(0.15)  # [m/s] of a loaded sole, from which odometry takes it to slip

@@ -7,7 +7,8 @@ from argparse import Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from balance_controller.calibration.saving import explain_gains, save_calibrated
+from balance_controller.adaptation.gains import explain_gains
+from balance_controller.calibration.saving import save_calibrated
 from biped_core.errors import BipedError, CalibrationError
 from biped_core.files.yaml_nodes import errors_at_line
 from biped_core.model.robot import build_robot

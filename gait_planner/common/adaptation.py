@@ -15,6 +15,7 @@ from biped_core.geometry.planar import clip_to_box, heading
 from biped_core.messages.estimate import Estimate
 from biped_core.messages.plan import Plan, dcm_at, feet_at, zmp_at
 from biped_core.messages.swing import within_reach
+from biped_core.model.compliance import swing_acceleration
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import step_box
 from biped_core.motion.wrench_distribution import nearest_zmp
@@ -101,7 +102,7 @@ def shift_box(robot: Robot, schedule: Schedule, plan: Plan, index: int) -> tuple
     elif not slot.step.fixed:
         low, high = step_box(robot, slot.step.side, slot.step.offset.yaw)
         low, high = low - unshifted(slot), high - unshifted(slot)
-    coast, room = within_reach(swing.xy, max(span, 0.0), robot.gait.swing_acceleration)
+    coast, room = within_reach(swing.xy, max(span, 0.0), swing_acceleration(robot))
     coast = (coast - support.xy) * heading(-support.yaw) - unshifted(slot)
     return reachable_in_time((low, high), coast, room)
 

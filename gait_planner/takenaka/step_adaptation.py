@@ -11,6 +11,7 @@ from biped_core.geometry.planar import clip, dot
 from biped_core.messages.footsteps import LOOKAHEAD
 from biped_core.messages.plan import Plan
 from biped_core.messages.swing import least_time
+from biped_core.model.compliance import swing_acceleration
 from biped_core.model.robot import Robot
 from gait_planner.common.adaptation import add_shift_variable, shift_box
 from gait_planner.common.qp import solve_qp
@@ -60,7 +61,7 @@ def _time_scale_range(
     if index == 0 and schedule.airborne:
         # A swing under way may be cut shorter, if its foot has not far to go.
         way, elapsed = abs(slot.shift.real), plan.time - swing.lift_time
-        shortest = min(shortest, least_time(way, _GENTLE * settings.swing_acceleration))
+        shortest = min(shortest, least_time(way, _GENTLE * swing_acceleration(robot)))
         shortest = max(shortest, settings.abort_time, elapsed + settings.freeze_time)
         if elapsed > 0.5 * slot.time_scale * slot.step.swing_time:
             slowest = slot.time_scale  # held back on its way down, a foot would dip into the ground

@@ -7,6 +7,7 @@ from biped_core.compute.jit import kernel
 from biped_core.geometry.planar import heading
 from biped_core.messages.plan import Plan
 from biped_core.messages.swing import within_reach
+from biped_core.model.compliance import swing_acceleration
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import step_box
 from gait_planner.common.adaptation import reachable_in_time
@@ -50,6 +51,6 @@ def _shift_box(robot: Robot, script: Script, plan: Plan, index: int) -> Box:
     if script.leap.feet == RUNNING:
         low, high = step_box(robot, step.side, step.offset.yaw)
         low, high = low - step.offset.xy, high - step.offset.xy
-    coast, room = within_reach(swing.xy, span, robot.gait.swing_acceleration)
+    coast, room = within_reach(swing.xy, span, swing_acceleration(robot))
     coast = (coast - swing.target.xy) * heading(step.offset.yaw - swing.target.yaw) + shift
     return reachable_in_time((low, high), coast, room)[0]

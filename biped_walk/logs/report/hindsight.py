@@ -135,7 +135,7 @@ def look_back(robot: Robot, batch: Batch) -> None:
         _note_trunk(trunk, measurement, facts)
         _note_soles(robot, trunk, of_imu, measurement, facts)
         for side in range(2):
-            _note_leg(robot, measurement, side, batch.legs, facts)
+            _note_leg(robot, measurement, side, batch.legs.chains[side], facts)
 
 
 @kernel

@@ -13,10 +13,10 @@ from balance_controller.estimation.base import place_at_rest
 from balance_controller.estimation.dcm import DcmFilter, predict_dcm
 from balance_controller.estimation.estimator import DcmEstimator
 from balance_controller.interfaces import EstimatedState, Measurement
+from balance_controller.sensing.flex import Legs
 from balance_controller.sensing.measurement import locate_plan_frame, measure
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.messages.readings import Readings
-from biped_core.model.kinematics import Chain
 
 
 def measured(robot, angles, speeds=0.0, rotation=None, rate=0.0):
@@ -24,7 +24,7 @@ def measured(robot, angles, speeds=0.0, rotation=None, rate=0.0):
     readings.joint_positions, readings.joint_velocities = angles, speeds
     measurement.rotation = np.eye(3) if rotation is None else rotation
     measurement.angular_velocity, measurement.specific_force = rate, (0.0, 0.0, GRAVITY)
-    measure(robot, readings, Chain.zeros(), measurement)
+    measure(robot, readings, Legs.zeros(), measurement)
     return measurement
 
 
