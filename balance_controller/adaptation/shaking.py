@@ -13,6 +13,7 @@ from biped_core.model.robot import Robot
 _FAST, _SLOW = 0.003, 0.03  # [s] the band, between a sensor's noise and the walk itself
 _HALF_PERIOD = 0.1  # [s] the longest of an oscillation that counts
 _DECAY = 0.7  # a peak under this share of the one a period before is dying down
+_DITHERED = 5.0  # times the least amplitude, from which it counts while a calibration dithers
 _REVERSALS = 6  # in a row, at which the gains back off; and again after each further period
 _STEP, _MOST = 0.4, 0.98  # [of what is left of them] and in all
 _RECOVERY = 40.0  # [s] of swings, in which what is left grows e-fold, as the cause may be gone
@@ -33,6 +34,7 @@ class Shaking(Record):
     """Of the feet's load difference, each foot's moment, and the trunk's rate."""
 
     signals: Annotated[list[Oscillation], 4]
+    dithered: bool  # a calibration shakes the ankles on purpose
 
 
 @kernel
@@ -48,9 +50,9 @@ def watch_shaking(
         right.cop_moment * (1.0 / (force * robot.body.sole_corner.real)),
         flat(vec(measurement.angular_velocity)) * (1.0 / robot.balance.shake_rate),
     )
-    most = 0
+    most, scale = 0, 1.0 / _DITHERED if shaking.dithered else 1.0
     for index in range(4):
-        _count_reversals(shaking.signals[index], values[index], reference.dt)
+        _count_reversals(shaking.signals[index], values[index] * scale, reference.dt)
         most = max(most, shaking.signals[index].reversals)
     if most >= _REVERSALS:
         reference.back_off += _STEP * (_MOST - reference.back_off)

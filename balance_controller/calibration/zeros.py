@@ -1,6 +1,6 @@
 """The sensors' zeros and the CoM's offset, from what must hold on average in a stand.
 
-The trunk does not turn, the specific force and the ground's force are vertical, and the ZMP is
+The soles do not turn, the specific force and the ground's force are vertical, and the ZMP is
 under the CoM. The accelerometer is taken for the vertical, so its own bias cannot be found.
 """
 
@@ -23,7 +23,7 @@ from biped_core.model.body import LEFT
 from biped_core.model.robot import Robot
 from biped_core.profile.figures import Figure
 
-_SETTLING = 1e-4  # [rad/s] at which a standing trunk may really turn
+_SETTLING = 1e-4  # [rad/s] at which a sole, a backlash or a flex may really drift
 _TILT_ERROR = 0.0005  # [rad] of an attitude filter that has yet to settle
 _LEG_ERROR = 0.005  # [rad] of a leg's direction, by its encoders' zeros and its flex
 _PARTS = 3  # of the rows, whose means are compared
@@ -32,7 +32,9 @@ _PARTS = 3  # of the rows, whose means are compared
 def fit_zeros(robot: Robot, rows: Any) -> Steps[list[Figure]]:
     """Return the gyro's bias, the attitude's tilt, the feet's shear and the CoM's offset."""
     figures, leg = [], robot.body.legs[LEFT]
-    turns = rows["turn"] @ np.asarray(robot.body.imu.rotation)  # in the IMU's axes
+    of_soles = 0.5 * rows["angles"] @ rows["twists"][ROWS // 2, :, :3]  # their turn from the trunk
+    turns = (rows["turn"] + of_soles) @ np.asarray(robot.body.imu.rotation)  # in the IMU's axes
+    yield
     for axis, name in enumerate("xyz"):
         means, errors = regress(np.column_stack([rows["clock"], np.ones(ROWS)]), turns[:, axis])
         bias = Value(means[0], math.hypot(errors[0], _SETTLING))
