@@ -113,7 +113,7 @@ class Calibrator:
         if now > motion.end + FADE_TIME or not balancing:
             report.moving = self.moving = False
             self.busy = report.phase == phases.FITTING
-        self._supervisor.shaking.dithered = self.moving
+        self._supervisor.shaking.dithered = self._supervisor.attitude.calibrating = self.moving
 
     def _measure(self, now: float) -> None:
         robot, supervisor = self._robot, self._supervisor

@@ -16,8 +16,10 @@ from biped_core.geometry.spatial import (
     GRAVITY,
     UP,
     ZERO,
+    Vec,
     flat,
     mat,
+    norm,
     put,
     put_matrix,
     rotation_between,
@@ -29,6 +31,8 @@ from biped_core.model.robot import Robot
 
 _NEGLIGIBLE = 0.002  # [rad] of that error is left in, so that an exact IMU gains no noise
 _LARGEST = 0.06  # [rad] that is taken out; a wrong gyro can do no more harm
+_STANDING_TIME = 4.0  # [s] the longest `gyro_time` in a calibration, which barely accelerates
+_STALE_TIME = 3.0  # [s] in which the error that was found with other zeros fades
 
 
 class Attitude(Record):
@@ -38,6 +42,9 @@ class Attitude(Record):
     last: Matrix  # R_odom_trunk by the IMU alone, in the last sample
     error: complex  # [rad] its tilt minus the true one
     drift: complex  # [rad/s] lasting rate of that, which is the gyro's bias
+    calibrating: bool
+    zeros: float  # the sum of the sizes of the IMU's in `hardware`, to notice a change
+    stale: complex  # [rad] what is left of the error from before that change
 
 
 @kernel
@@ -72,9 +79,11 @@ def find_attitude(
         _follow_error(robot, measurement, dt, attitude)
     put_matrix(attitude.last, mat(measurement.rotation))
     if not sensing.closed_loop:
-        attitude.error = 0j
-    if abs(attitude.error) > _NEGLIGIBLE:
-        R_true_imu = tilted(clip_length(attitude.error, _NEGLIGIBLE) - attitude.error, 0.0)
+        attitude.error = attitude.stale = 0j
+    _forget_other_zeros(robot, dt, attitude)
+    error = attitude.error + attitude.stale
+    if abs(error) > _NEGLIGIBLE:
+        R_true_imu = tilted(clip_length(error, _NEGLIGIBLE) - error, 0.0)
         put_matrix(measurement.rotation, R_true_imu @ mat(measurement.rotation))
         put(measurement.specific_force, R_true_imu @ vec(measurement.specific_force))
 
@@ -87,6 +96,19 @@ def _follow_error(robot: Robot, measurement: Measurement, dt: float, attitude: A
         -1j * flat(turn - vec(measurement.angular_velocity) * dt),
         robot.balance.gyro_time,
     )
+    time = min(time, _STANDING_TIME) if attitude.calibrating else time
     error = attitude.error + excess - (attitude.drift + attitude.error * (2.0 / time)) * dt
     attitude.drift += attitude.error * (dt / time**2)
     attitude.error = clip_length(error, _LARGEST)
+
+
+@kernel
+def _forget_other_zeros(robot: Robot, dt: float, attitude: Attitude) -> None:
+    """Begin anew when a calibration is applied, or else the bias would be taken off twice."""
+    imu = robot.hardware
+    zeros = norm(Vec(imu.gyro_bias_x, imu.gyro_bias_y, imu.gyro_bias_z))
+    zeros += abs(complex(imu.tilt_x, imu.tilt_y))
+    if zeros != attitude.zeros:
+        attitude.stale += attitude.error
+        attitude.zeros, attitude.error, attitude.drift = zeros, 0j, 0j
+    attitude.stale *= 1.0 - dt / _STALE_TIME

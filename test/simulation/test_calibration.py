@@ -230,7 +230,8 @@ def test_it_finds_the_zeros_and_the_com_and_finds_them_again_once_they_are_appli
         calibrate(walker, simulator, lambda sensors: faults[0](faults[1](sensors)))
         for _ in range(2)
     )
-    walker.tick(simulator.sense())
+    for _ in range(3000):
+        simulator.step(walker.tick(faults[0](faults[1](simulator.sense()))))
     true_com, R_world_trunk = simulator.truth()[1:4], simulator.truth()[7:16].reshape(3, 3)
     R_odom_trunk = Rotation.from_quat(walker.estimate.base_quaternion).as_matrix()
     assert np.abs(R_odom_trunk[2] - R_world_trunk[2]).max() < 0.002
