@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from balance_controller.adaptation.gains import sets_gains
 from balance_controller.calibration.calibrator import Calibrator
 from balance_controller.estimation.estimator import DcmEstimator
 from balance_controller.interfaces import (
@@ -82,6 +83,7 @@ from biped_core.profile.schema import Profile
 
 _HALTING, _HALTED = State("stopping", "disabled"), State("disabled", "keeping the balance")
 _TOGETHER = 3  # joints off at once: encoders slip one by one, so these have really moved
+_NOTABLE_LAG = 0.005  # [s]
 _HANDOVER_TIME = 0.1  # [s] in which the targets go over from a failed plug-in's
 
 
@@ -113,6 +115,7 @@ class Balancer:
         self._fault = ""  # until reset
         self._alarms = 0  # that have been raised since then
         self._next_report = 0.0  # [s]
+        self._new_gains = False  # are being blended in, so the old ones' shaking will not count
         self.tuner = Tuner(profile, robot, self.feed)
         self._retune()
         start_sensing(robot, supervisor.sensing)
@@ -185,6 +188,7 @@ class Balancer:
     def change(self, change: Change, anew: bool = False) -> None:
         """Blend in what `tuner.prepare` has returned. The gait planner may begin `anew`."""
         self.tuner.take(change, anew, self.balancing)
+        self._new_gains |= any(map(sets_gains, change.news))
         self._retune()
 
     def configure(self, values: Changes) -> None:
@@ -235,6 +239,19 @@ class Balancer:
         """Whether feedback is on."""
         return bool(self.supervisor.mode != OPEN_LOOP)
 
+    @property
+    def warnings(self) -> list[str]:
+        """What the feedback has had to learn of the robot, which a calibration would tell it."""
+        reference, hardware = self.reference, self._robot.hardware
+        stated = max(hardware.delay + hardware.servo_lag, self._robot.balance.lead)
+        unstated = self._robot.balance.lead + reference.delay - stated
+        found = {
+            "the robot shook, so the gains have backed off": reference.back_off > 0.0,
+            "the joints lag more than the profile says": unstated > _NOTABLE_LAG,
+            "the servos are stiffer than the profile says": reference.stiffening > 0.0,
+        }
+        return [f"{text}; calibrate the robot" for text, holds in found.items() if holds]
+
     def state(self, intent: State) -> State:
         """Return the robot's state, given what the step planner has in mind."""
         feed, start_up = self.feed, self._start_up
@@ -266,6 +283,8 @@ class Balancer:
             self._start_up.retune()
             for plugin in self._plugins:
                 plugin.retune()
+            if self._new_gains:
+                self.reference.back_off, self._new_gains = 0.0, False
 
     def _feed_back(self) -> None:
         """Run the three parts, with a calibration's motion added to the input of each."""

@@ -71,6 +71,7 @@ class Measurement(Record):
     after_gap: bool  # there was a gap in the stamps before this sample or the last
     lost_time: float  # [s] of a gap that this sample has confirmed, up to safety.sensor_timeout
     imu_dead: bool  # the attitude comes from the legs
+    unsettled: float  # [s] left after the last step, in which the IMU may still lean
     disturbed: bool  # there was a hard impact or a large DCM error in the last second
 
 

@@ -185,7 +185,8 @@ class BalancerNode(Stage):
             self._journal.write(journal.STATE, str(state).encode())
         if now - self._ticked > _LOOK_PERIOD:  # or else the next estimate takes the entries along
             self._journal.flush()
-        self._diagnostics.tell(state, [*self.warnings, *unchecked], self._sensors.stamp, now)
+        warnings = [*self.warnings, *unchecked, *balancer.warnings]
+        self._diagnostics.tell(state, warnings, self._sensors.stamp, now)
 
     def _retune(self, profile: Profile) -> None:
         self._watchdog.tolerance = _BRIDGE_AFTER * profile.safety.sensor_timeout

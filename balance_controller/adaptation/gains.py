@@ -15,18 +15,17 @@ from biped_core.model.compliance import hip_axis, swing_acceleration
 from biped_core.model.robot import Robot
 
 _LEAST_LAG = 0.01  # [s] that the gains are taken to suit, even if `balance.lead` is less
-_SLOWEST_FILTER = 6.0  # [of balance.dcm_filter]
+_SLOWEST = 6.0  # times by which the search for the ground, and the DCM's filter, may be slowed
 _BIAS_LAG = 0.1  # [of balance.bias_time] on a rigid robot
 
 _LAWS = {
     "foot_damping": "x min(a p, 1)^(1/2)",
     "load_damping": "x (s p)^(3/4)",
     "trunk_damping": "x (s p)^2",
-    "search_speed": "x (s p)^(1/2)",
-    "hover": "x (s p)^(1/4)",
+    "search_speed": f"x max((s p)^(2/3), 1/{_SLOWEST:g})",
     "shear_damping": "x (1 - s)",
     "smoothing": "x (1 - s)^2",
-    "dcm_filter": f"x min(max(a, 1)^(1/2) / p, {_SLOWEST_FILTER:g})",
+    "dcm_filter": f"x min(max(a, 1)^(1/2) / p, {_SLOWEST:g})",
 }
 
 
@@ -37,7 +36,6 @@ class Gains(NamedTuple):
     load_damping: float
     trunk_damping: float
     search_speed: float
-    hover: float
     shear_damping: float
     smoothing: float
     dcm_filter: float
@@ -50,16 +48,14 @@ def gains_in_force(robot: Robot, reference: Reference) -> Gains:
     given, kept = robot.balance, 1.0 - reference.back_off
     p, s, a = _ratios(robot, reference)
     margin, rigid = min(s * p, kept), 1.0 - min(s, kept)
-    root = math.sqrt(margin)
     return Gains(
         given.foot_damping * math.sqrt(min(a * p, kept)),
-        given.load_damping * (root * math.sqrt(root)),
+        given.load_damping * margin**0.75,
         given.trunk_damping * margin**2,
-        given.search_speed * root,
-        given.hover * math.sqrt(root),
+        given.search_speed * max(margin ** (2 / 3), 1.0 / _SLOWEST),
         given.shear_damping * rigid,
         given.smoothing * rigid**2,
-        given.dcm_filter * min(math.sqrt(max(a, 1.0)) / min(p, kept), _SLOWEST_FILTER),
+        given.dcm_filter * min(math.sqrt(max(a, 1.0)) / min(p, kept), _SLOWEST),
         given.bias_time * _BIAS_LAG * rigid,
     )
 
@@ -81,6 +77,11 @@ def _ratios(robot: Robot, reference: Reference) -> tuple[float, float, float]:
         math.sqrt(min(hip, 1.0) * min(knee, 1.0)),
         servo / hardware.ankle_servo + mount,
     )
+
+
+def sets_gains(key: str) -> bool:
+    """Return whether the gains in force follow from that dotted key."""
+    return key.startswith("hardware.") or key.removeprefix("balance.") in _LAWS
 
 
 def explain_gains(robot: Robot) -> list[str]:

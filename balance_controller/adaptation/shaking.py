@@ -11,7 +11,7 @@ from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 
 _FAST, _SLOW = 0.003, 0.03  # [s] the band, between a sensor's noise and the walk itself
-_HALF_PERIOD = 0.1  # [s] the longest of an oscillation that counts
+_HALF_PERIOD = 0.18  # [s] the longest of an oscillation that counts
 _DECAY = 0.7  # a peak under this share of the one a period before is dying down
 _DITHERED = 5.0  # times the least amplitude, from which it counts while a calibration dithers
 _REVERSALS = 6  # in a row, at which the gains back off; and again after each further period

@@ -113,7 +113,7 @@ class Calibrator:
         if now > motion.end + FADE_TIME or not balancing:
             report.moving = self.moving = False
             self.busy = report.phase == phases.FITTING
-        self._supervisor.shaking.dithered = self._supervisor.attitude.calibrating = self.moving
+        self._supervisor.shaking.dithered = self.moving
 
     def _measure(self, now: float) -> None:
         robot, supervisor = self._robot, self._supervisor
@@ -164,4 +164,4 @@ class Calibrator:
         twist_feet(robot, motion, reference, EstimatedState.zeros())
         squeeze_feet(robot, motion, reference, 0j, BodyCommand.zeros())
         dither_ankles(robot, motion, reference, EstimatedState.zeros(), JointCommand.zeros())
-        take_sample(robot, self._supervisor, self._samples)
+        take_sample(robot, self._supervisor, Samples.zeros())

@@ -20,7 +20,7 @@ class BaseFilter(Record):
     odom: Odometry
     fused_velocity: Triple  # [m/s] of the IMU
     inertial_velocity: Triple  # [m/s] the same, but never corrected by a sole that skids
-    standing: float  # [s] for which the plan has had no step
+    standing: float  # [s] for which the robot has been settled
     skid_time: float  # [s] for which the legs have disagreed with it
 
 

@@ -72,7 +72,7 @@ def _estimate_base(
         dead_reckon(measurement, inertial_velocity, dt, odom)
     else:
         place_by_sole(measurement, support, odom)
-    stands = dt > 0.0 and reference.plan.swing_count == 0 and not measurement.disturbed
+    stands = dt > 0.0 and measurement.unsettled == 0.0
     base.standing = base.standing + dt if stands else 0.0
     fuse_velocity(robot, measurement, dt, base)
     if not is_flight(planned):

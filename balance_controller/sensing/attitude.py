@@ -31,7 +31,7 @@ from biped_core.model.robot import Robot
 
 _NEGLIGIBLE = 0.002  # [rad] of that error is left in, so that an exact IMU gains no noise
 _LARGEST = 0.06  # [rad] that is taken out; a wrong gyro can do no more harm
-_STANDING_TIME = 4.0  # [s] the longest `gyro_time` in a calibration, which barely accelerates
+_STANDING_TIME = 3.0  # [s] the longest `gyro_time` once the IMU has settled, to learn the bias
 _STALE_TIME = 3.0  # [s] in which the error that was found with other zeros fades
 
 
@@ -42,7 +42,6 @@ class Attitude(Record):
     last: Matrix  # R_odom_trunk by the IMU alone, in the last sample
     error: complex  # [rad] its tilt minus the true one
     drift: complex  # [rad/s] lasting rate of that, which is the gyro's bias
-    calibrating: bool
     zeros: float  # the sum of the sizes of the IMU's in `hardware`, to notice a change
     stale: complex  # [rad] what is left of the error from before that change
 
@@ -96,7 +95,7 @@ def _follow_error(robot: Robot, measurement: Measurement, dt: float, attitude: A
         -1j * flat(turn - vec(measurement.angular_velocity) * dt),
         robot.balance.gyro_time,
     )
-    time = min(time, _STANDING_TIME) if attitude.calibrating else time
+    time = min(time, _STANDING_TIME) if measurement.unsettled == 0.0 else time
     error = attitude.error + excess - (attitude.drift + attitude.error * (2.0 / time)) * dt
     attitude.drift += attitude.error * (dt / time**2)
     attitude.error = clip_length(error, _LARGEST)

@@ -161,8 +161,8 @@ def _approach_ground(
     sole.tilt += (ground - sole.tilt) * follow
     sole.shift -= sole.shift * follow
     if 0.0 <= phase < settings.search_phase:
-        ledge = max(sole.ledge, 0.0) if phase < 0.5 else min(sole.ledge + gains.hover, 0.0)
-        sole.height += (level + ledge + gains.hover - sole.height) * follow
+        ledge = max(sole.ledge, 0.0) if phase < 0.5 else min(sole.ledge + settings.hover, 0.0)
+        sole.height += (level + ledge + settings.hover - sole.height) * follow
     else:
         speed = sole.search_speed + settings.search_acceleration * dt
         sole.search_speed = min(speed, gains.search_speed)

@@ -76,6 +76,7 @@ OPEN_LOOP, STARTING, RISING, BALANCING = range(4)
 _EARLIEST = 0.2  # [of settle_time] after which a robot steps rather than tip over
 _TRIAL_TIME = 3.0  # [s] of feedback, after which it is not what shakes a standing robot
 _SPENT = 0.95  # `back_off`, past which lower gains will not end the shaking
+_SETTLING = 6.0  # [s] in which an IMU's own filter forgets a walk
 _HOLD_MEMORY = 0.5  # [s] time constant with which `hold_ratio` forgets a gap
 _FULL_HOLD = 0.04  # [s] of gaps in that time, at which it is 1
 
@@ -158,6 +159,8 @@ def before_feedback(
 
     monitors, tracking = supervisor.monitors, supervisor.tracking
     measurement.disturbed = monitors.disturbed > 0.0
+    moves = closed_loop and (reference.plan.swing_count > 0 or measurement.disturbed)
+    measurement.unsettled = _SETTLING if moves else max(measurement.unsettled - dt, 0.0)
     lag = robot.balance.lead + reference.delay
     if lost > 0.0:  # the joints have gone on toward the targets that were held
         expect_joints(supervisor.targets, lag, lost, sensing)

@@ -21,9 +21,7 @@ class HardwareSettings:
     gyro_bias_x: float = number(0.0, -0.1, 0.1)  # [rad/s] that the gyro reads at rest, in its axes
     gyro_bias_y: float = number(0.0, -0.1, 0.1)  # [rad/s]
     gyro_bias_z: float = number(0.0, -0.1, 0.1)  # [rad/s]
-    tilt_x: float = number(
-        0.0, -0.1, 0.1
-    )  # [rad] by which the IMU's attitude leans too far forward
+    tilt_x: float = number(0.0, -0.1, 0.1)  # [rad] by which the IMU's attitude leans forward
     tilt_y: float = number(0.0, -0.1, 0.1)  # [rad] the same, to the left
     shear_x: float = number(0.0, -200.0, 200.0)  # [N] forward, that each foot reads with no shear
     shear_y: float = number(0.0, -200.0, 200.0)  # [N] the same, to the left

@@ -103,8 +103,8 @@ def test_a_filter_quiets_its_sensor(new_walk, with_sensors, profile):
 
 
 def test_a_sign_is_one_or_minus_one(with_sensors):
-    with pytest.raises(BipedError, match=r"line 20: gyro_sign is 2; it must be 1 or -1"):
-        with_sensors("imu: {gyro_sign: 2}")
+    with pytest.raises(BipedError, match=r"line 20: gyro_sign is 0.5; it must be 1 or -1"):
+        with_sensors("imu: {gyro_sign: 0.5}")
 
 
 @pytest.mark.parametrize(

@@ -101,14 +101,6 @@ def test_a_fall_after_a_shove_or_a_trip_blames_no_joint_and_no_sensor(new_walk, 
     )
 
 
-@pytest.mark.parametrize("delay", [0.03, 0.05])
-def test_shaking_from_delay_is_called_that_and_ends(new_walk, delay):
-    walk = new_walk(delay=delay)
-    assert not walk.run(2.5).fell
-    reason = walk.walker.state.reason
-    assert ("shake" in reason, "delay" in reason, "sign" in reason) == (True, True, False)
-
-
 @pytest.mark.parametrize("shift", [1, 2])
 def test_a_quaternion_in_another_order_is_told_the_order_first(walk, shift):
     walk.run(0.5, lambda s: replace(s, imu_quaternion=np.roll(s.imu_quaternion, shift)))

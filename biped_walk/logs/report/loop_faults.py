@@ -8,13 +8,13 @@ from biped_core.model.body import SIDES
 from biped_walk.logs.report.causes import Explanation, Residual, only_side
 from biped_walk.logs.report.motion import Motion
 from biped_walk.logs.report.series import recent_integral, upper_edge
-from biped_walk.logs.report.tracking import COMPLIANCE_WINDOW, LAG_WINDOW, Tracking
+from biped_walk.logs.report.tracking import COMPLIANCE_WINDOW, LAG_WINDOW, Tracking, stated_lag
 
 _COMMAND_TIMEOUT = 0.5  # [s]
 _LIFTED = 0.125  # [of the weight] under which a foot is in the air
 _STEPPING, _STEPPING_WINDOW = 0.1, 1.0  # [s] it steps if a foot is lifted this long in the window
 _STALE = 0.6  # [of balance.plan_timeout] threshold on the plan's age
-_LATE = 0.0175  # [s] threshold on the lag beyond `balance.lead`
+_LATE = 0.0175  # [s] threshold on the lag beyond the profile's
 _SOFT = 3.5  # threshold on a joint's compliance over the profile's
 _FIRMER = 3.0  # a joint this many times stiffer than the softest is not named with it
 _PARTS = ("hip", "hip", "hip", "knee", "ankle", "ankle")
@@ -70,7 +70,7 @@ def late_plan(motion: Motion) -> Residual:
 
 def delay(motion: Motion, tracking: Tracking) -> Residual:
     """Return the lag with which all joints follow their targets."""
-    lead = motion.settings.series("balance.lead", tracking.time)
+    lead = stated_lag(motion, tracking.time)
     limit = lead + _LATE
 
     def explain(span: slice) -> Explanation:
@@ -78,7 +78,7 @@ def delay(motion: Motion, tracking: Tracking) -> Residual:
         lag, expected = (1e3 * np.median(each[span][late]) for each in (tracking.lag, lead))
         return None, (
             f"the joints followed their targets {lag:.0f} ms late, "
-            f"where balance.lead expects {expected:.0f} ms"
+            f"where the profile expects {expected:.0f} ms"
         )
 
     level = tracking.lag / limit

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from biped_core.compute.record import Floats
+from biped_core.model.compliance import servo_stiffness
 from biped_walk.logs.report.motion import Motion
 from biped_walk.logs.report.series import Series
 
@@ -19,7 +20,7 @@ _HOP, _LAG_HOPS, _SOFT_HOPS = 10, 16, 5  # [steps] between two results; [hops] t
 LAG_WINDOW, COMPLIANCE_WINDOW = _LAG_HOPS * _HOP * _STEP, _SOFT_HOPS * _HOP * _STEP  # [s]
 _DIFFERENCE = 6  # [steps] over which angles are differenced, to filter out vibration
 _NOISE = 1e-3  # [rad] the noise floor of such a difference
-_SIGNIFICANT = 2.0  # a lag is accepted if it divides the squared error at `balance.lead` by this
+_SIGNIFICANT = 2.0  # a lag is accepted if it divides the squared error at the stated one by this
 _BACKLASH = 0.002  # [rad] of tracking error that is not counted as compliance
 _LOADED = 0.2  # [of the weight] a leg's compliance is fitted only above this load
 
@@ -40,12 +41,12 @@ def fit_tracking(motion: Motion) -> Tracking:
     places = np.minimum(np.searchsorted(motion.time, grid), len(facts) - 1)
     fresh = facts["ages"][places].max(axis=1) < _FRESH
     valid = fresh & (np.abs(motion.time[places] - grid) < _NEAR)
-    stiffness = [joint.stiffness for leg in robot.body.legs for joint in leg.joints]
+    stiffness = [servo_stiffness(robot, side, place) for side in range(2) for place in range(6)]
     deflection = facts["torques"][places] / np.array(stiffness, np.float32)
     targets, angles = facts["targets"][places], facts["joints"][places]
     angles[~valid] = np.nan
 
-    leads = motion.settings.series("balance.lead", grid[_HOP - 1 :: _HOP])
+    leads = stated_lag(motion, grid[_HOP - 1 :: _HOP])
     shifts = _find_lags(targets, angles + deflection, np.rint(leads / _STEP).astype(int))
     error = targets[np.maximum(np.arange(count) - np.repeat(shifts, _HOP), 0)] - angles
     load = np.repeat(facts["soles"]["load"][places], 6, axis=1)
@@ -53,6 +54,14 @@ def fit_tracking(motion: Motion) -> Tracking:
     measured, expected = (_sums(np.abs(each) * loaded, _SOFT_HOPS) for each in (error, deflection))
     compliance = measured / (expected + _BACKLASH * _HOP * _SOFT_HOPS)
     return Tracking(grid[_HOP - 1 :: _HOP], shifts * _STEP, compliance)
+
+
+def stated_lag(motion: Motion, times: Floats) -> Floats:
+    """Return the lag [s] of the joints that the settings in force expect at those times [s]."""
+    keys = "balance.lead", "hardware.delay", "hardware.servo_lag"
+    lead, delay, servo_lag = (motion.settings.series(key, times) for key in keys)
+    lag: Floats = np.maximum(lead, delay + servo_lag)
+    return lag
 
 
 def _find_lags(targets: Series, responses: Series, usual: Series) -> Series:

@@ -91,10 +91,11 @@ def test_a_com_that_the_model_has_wrong_is_found_over_the_zmp(standing, robot):
 
 def test_a_biased_accelerometer_moves_no_position_and_little_velocity(standing, robot):
     standing.measurement.specific_force[0] = 0.2
-    odom = standing(2.0).odom
+    odom = standing(0.55).odom
     assert odom.trunk_position == pytest.approx(robot.stance_trunk, abs=1e-5)
     lag = robot.balance.velocity_filter * robot.balance.firm_load / 0.5  # each sole bears half
     assert odom.trunk_velocity[0] == pytest.approx(0.2 * lag, rel=0.02)
+    assert standing(2.0).odom.trunk_velocity[0] == pytest.approx(0.8 * lag, rel=0.02)  # at rest
 
 
 def test_the_predicted_dcm_diverges_at_the_pendulums_rate(robot, reference):

@@ -19,7 +19,7 @@ def test_a_saved_profile_is_the_same_from_any_folder(profile, tmp_path, monkeypa
     moved = file.rename(tmp_path / "moved.yaml")
     assert load_profile(moved) == changed
     text = moved.read_text("utf-8")
-    assert text.startswith("# Top line\n")
+    assert text.startswith("# Top\n# line\n")
     assert "  lift: 0.30000000000000004  # about 0.3\n" in text
     assert "  period: 0.005  # [s] between plans\n" in text
     assert yaml.safe_load(text)["gait"]["tempo_cost"] == 1e-5
