@@ -164,4 +164,4 @@ class Calibrator:
         twist_feet(robot, motion, reference, EstimatedState.zeros())
         squeeze_feet(robot, motion, reference, 0j, BodyCommand.zeros())
         dither_ankles(robot, motion, reference, EstimatedState.zeros(), JointCommand.zeros())
-        take_sample(robot, self._supervisor, self._samples)
+        take_sample(robot, Supervisor.zeros(), Samples.zeros())

@@ -43,7 +43,7 @@ class Attitude(Record):
     error: complex  # [rad] its tilt minus the true one
     drift: complex  # [rad/s] lasting rate of that, which is the gyro's bias
     calibrating: bool
-    zeros: float  # the sum of the sizes of the IMU's in `hardware`, to notice a change
+    stated: float  # the sum of the sizes of the zeros in `hardware`, to notice a change
     stale: complex  # [rad] what is left of the error from before that change
 
 
@@ -108,7 +108,7 @@ def _forget_other_zeros(robot: Robot, dt: float, attitude: Attitude) -> None:
     imu = robot.hardware
     zeros = norm(Vec(imu.gyro_bias_x, imu.gyro_bias_y, imu.gyro_bias_z))
     zeros += abs(complex(imu.tilt_x, imu.tilt_y))
-    if zeros != attitude.zeros:
+    if zeros != attitude.stated:
         attitude.stale += attitude.error
-        attitude.zeros, attitude.error, attitude.drift = zeros, 0j, 0j
+        attitude.stated, attitude.error, attitude.drift = zeros, 0j, 0j
     attitude.stale *= 1.0 - dt / _STALE_TIME
