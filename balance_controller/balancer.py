@@ -245,10 +245,11 @@ class Balancer:
         reference, hardware = self.reference, self._robot.hardware
         stated = max(hardware.delay + hardware.servo_lag, self._robot.balance.lead)
         unstated = self._robot.balance.lead + reference.delay - stated
+        shook, fits = self.supervisor.shaking.shook, self.supervisor.joint_fits
         found = {
-            "the robot shook, so the gains have backed off": reference.back_off > 0.0,
+            "the robot shook, so the gains have backed off": shook and reference.back_off > 0.0,
             "the joints lag more than the profile says": unstated > _NOTABLE_LAG,
-            "the servos are stiffer than the profile says": reference.stiffening > 0.0,
+            "the servos are stiffer than the profile says": fits.sag.xx and reference.stiffening,
         }
         return [f"{text}; calibrate the robot" for text, holds in found.items() if holds]
 
@@ -284,7 +285,7 @@ class Balancer:
             for plugin in self._plugins:
                 plugin.retune()
             if self._new_gains:
-                self.reference.back_off, self._new_gains = 0.0, False
+                self.supervisor.shaking.shook = self._new_gains = False
 
     def _feed_back(self) -> None:
         """Run the three parts, with a calibration's motion added to the input of each."""

@@ -48,6 +48,7 @@ class MeasuredSole(Record):
     load: float  # [N] upward force of the ground
     shear: complex  # [N] horizontal force of the ground
     cop_moment: complex  # [N m] the load times the CoP, from the sole's centre
+    twist: float  # [N m] moment of the ground about the vertical through that centre
 
 
 class Measurement(Record):
@@ -99,6 +100,7 @@ class EstimatedState(Record):
         list[complex], 2
     ]  # [N m] that load times the CoP, from the sole's centre
     shears: Annotated[list[complex], 2]  # [N] horizontal force on each sole
+    twists: Annotated[list[float], 2]  # [N m] moment on each about the vertical
     odom: Odometry
 
 

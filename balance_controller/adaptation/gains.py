@@ -22,7 +22,8 @@ _LAWS = {
     "foot_damping": "x min(a p, 1)^(1/2)",
     "load_damping": "x (s p)^(3/4)",
     "trunk_damping": "x (s p)^2",
-    "search_speed": f"x max((s p)^(2/3), 1/{_SLOWEST:g})",
+    "search_speed": f"x max((s p)^(3/4), 1/{_SLOWEST:g})",
+    "hover": "x (s p)^(1/8)",
     "shear_damping": "x (1 - s)",
     "smoothing": "x (1 - s)^2",
     "dcm_filter": f"x min(max(a, 1)^(1/2) / p, {_SLOWEST:g})",
@@ -36,6 +37,7 @@ class Gains(NamedTuple):
     load_damping: float
     trunk_damping: float
     search_speed: float
+    hover: float
     shear_damping: float
     smoothing: float
     dcm_filter: float
@@ -48,11 +50,13 @@ def gains_in_force(robot: Robot, reference: Reference) -> Gains:
     given, kept = robot.balance, 1.0 - reference.back_off
     p, s, a = _ratios(robot, reference)
     margin, rigid = min(s * p, kept), 1.0 - min(s, kept)
+    force = margin**0.75
     return Gains(
         given.foot_damping * math.sqrt(min(a * p, kept)),
-        given.load_damping * margin**0.75,
+        given.load_damping * force,
         given.trunk_damping * margin**2,
-        given.search_speed * max(margin ** (2 / 3), 1.0 / _SLOWEST),
+        given.search_speed * max(force, 1.0 / _SLOWEST),
+        given.hover * margin**0.125,
         given.shear_damping * rigid,
         given.smoothing * rigid**2,
         given.dcm_filter * min(math.sqrt(max(a, 1.0)) / min(p, kept), _SLOWEST),

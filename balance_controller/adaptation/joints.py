@@ -23,9 +23,9 @@ _MOST_HELD = 0.05  # `hold_ratio`, past which lost samples would pass for lag
 # For each fit: the weight of the profile's figure, about a tenth of a step's; its error; and the
 # fastest change per second of what it gives.
 _LAG_PRIOR, _LAG_ERROR, _LAG_RATE = 0.2, 0.003, 0.3  # [rad^2/s], [s], [s/s]
-_SAG_PRIOR, _SAG_ERROR, _SAG_RATE = 0.02, 0.2, 5.0  # [s], [of the stated compliance], [1/s]
+_SAG_PRIOR, _SAG_ERROR, _SAG_RATE = 0.02, 0.35, 5.0  # [s], [of the stated compliance], [1/s]
 _MOST_STIFFENING = 0.95
-_SHAKING_LAG = 0.08  # [s] that would explain a full back-off
+_UNKNOWN_LAG = 0.05  # [s] before the first step
 
 
 class Fit(Record):
@@ -46,6 +46,7 @@ class JointFits(Record):
 def watch_joints(
     robot: Robot,
     fits: JointFits,
+    shook: bool,
     sensing: Sensing,
     history: History,
     targets: Targets,
@@ -73,16 +74,16 @@ def watch_joints(
     reference.delay = clip(delay, reference.delay - step, reference.delay + step)
 
     # Until steps show otherwise, a robot that shakes is taken to be stiffer than stated.
-    missing = 1.0 - _slope(fits.sag, 1.0 - reference.back_off, _SAG_PRIOR)
-    stiffening = clip(min(missing, 2.0 * (missing - _SAG_ERROR)), 0.0, _MOST_STIFFENING)
+    missing = 1.0 - _slope(fits.sag, 1.0 - shook * reference.back_off, _SAG_PRIOR)
+    stiffening = clip(min(missing, 3.0 * (missing - _SAG_ERROR)), 0.0, _MOST_STIFFENING)
     stiffening *= hardware.hip_servo == 1.0  # a calibration measures it better
     reference.stiffening += clip(stiffening - reference.stiffening, -_SAG_RATE * dt, _SAG_RATE * dt)
 
 
 @kernel
-def possible_lag(fits: JointFits, reference: Reference) -> float:
-    """Return by how much [s] more the joints may lag, if the robot shook and has yet to step."""
-    return _SHAKING_LAG * reference.back_off * _LAG_PRIOR / (fits.lag.xx + _LAG_PRIOR)
+def possible_lag(fits: JointFits) -> float:
+    """Return by how much [s] more the joints may lag, for all that the steps so far show."""
+    return _UNKNOWN_LAG * _LAG_PRIOR / (fits.lag.xx + _LAG_PRIOR)
 
 
 @kernel

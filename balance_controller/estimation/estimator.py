@@ -53,7 +53,7 @@ def _estimate(
     for side in range(2):
         sole = measurement.soles[side]
         state.loads[side], state.cop_moments[side] = sole.load, to_plan * sole.cop_moment
-        state.shears[side] = to_plan * sole.shear
+        state.shears[side], state.twists[side] = to_plan * sole.shear, sole.twist
     _estimate_centroidal(robot, measurement, reference, to_plan, base, observer, state)
 
 

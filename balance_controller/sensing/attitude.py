@@ -42,7 +42,6 @@ class Attitude(Record):
     last: Matrix  # R_odom_trunk by the IMU alone, in the last sample
     error: complex  # [rad] its tilt minus the true one
     drift: complex  # [rad/s] lasting rate of that, which is the gyro's bias
-    calibrating: bool
     stated: float  # the sum of the sizes of the zeros in `hardware`, to notice a change
     stale: complex  # [rad] what is left of the error from before that change
 

@@ -61,5 +61,5 @@ def assume_desired_wrench(
     least = 1.01 * robot.balance.contact_load if foot.phase < 0.0 else 0.0
     sole.load = max(desired.share * total.z, least * robot.body.mass * GRAVITY)
     sole.shear = desired.share * flat(total) * heading(plan_yaw)
-    sole.cop_moment = desired.cop * heading(plan_yaw) * sole.load
+    sole.twist, sole.cop_moment = 0.0, desired.cop * heading(plan_yaw) * sole.load
     put(sole.cop_velocity, vec(sole.velocity))

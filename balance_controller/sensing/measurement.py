@@ -88,13 +88,14 @@ def _measure_leg(
     force, torque = wrench_on_sole(leg, readings.wrenches[side])
     corner = robot.body.sole_corner
     cop = clip_to_box(1j * flat(torque) * (1.0 / max(force.z, 1.0)), -corner, corner)
-    force = R_odom_sole @ force
+    force, torque = R_odom_sole @ force, R_odom_sole @ torque
     put(sole.position, position)
     put_matrix(sole.rotation, R_odom_sole)
     put(sole.velocity, velocity)
     put(sole.cop_velocity, velocity + cross(rate, R_odom_sole @ raised(cop, 0.0)))
     put(sole.angular_velocity, rate)
-    sole.load, sole.shear, sole.cop_moment = force.z, flat(force), 1j * flat(R_odom_sole @ torque)
+    sole.load, sole.shear = force.z, flat(force)
+    sole.cop_moment, sole.twist = 1j * flat(torque), torque.z
     return moment, linear, angular
 
 

@@ -25,6 +25,7 @@ class SoleOffset(Record):
     height: float  # [m]
     shift: complex  # [m]
     tilt: complex  # [rad] of its normal
+    yaw: float  # [rad]
     contact: bool  # it has touched down since it last lifted
     contact_time: float  # [s] since then
     load_ramp: float  # share of the weight that it may be asked to bear; it rises with contact
@@ -50,7 +51,7 @@ def start_admittance(state: EstimatedState, planned: Setpoint, admittance: Admit
             state.ground_tilt - state.trunk_tilt,
             planned.feet[side].position[2],
         )
-        sole.contact, sole.load_ramp, sole.shift = True, 1.0, 0j
+        sole.contact, sole.load_ramp, sole.shift, sole.yaw = True, 1.0, 0j, 0.0
         sole.height = sole.contact_time = sole.search_speed = sole.ledge = sole.landing_time = 0.0
 
 
@@ -81,7 +82,6 @@ def update_admittance(
 
     In contact:     tilt' = -foot_damping * load * (CoP - desired CoP)
     On both feet:   height' = load_damping * (load - desired share * total load)
-                    shift' = shear_damping * (shear - desired share * total shear)
     After a flight: height' = landing_damping * (total load - planned load)
     """
     settings, soles, loads = robot.balance, admittance.soles, state.loads
@@ -112,17 +112,33 @@ def update_admittance(
 
     if soles[LEFT].contact and soles[RIGHT].contact:  # foot force difference control
         surplus = loads[LEFT] - shares[LEFT] * (loads[LEFT] + loads[RIGHT])
-        squeeze = state.shears[LEFT] - shares[LEFT] * (state.shears[LEFT] + state.shears[RIGHT])
-        for side in range(2):
-            soles[side].height += outward(side) * gains.load_damping * dt * surplus
-            shift = soles[side].shift + outward(side) * gains.shear_damping * dt * squeeze
-            soles[side].shift = clip_length(shift, _MOST_SHIFT * settings.max_foot_shift)
+        soles[LEFT].height += gains.load_damping * dt * surplus
+        soles[RIGHT].height -= gains.load_damping * dt * surplus
+        _relieve(robot, state, shares[LEFT], gains.shear_damping * dt, admittance)
     mean_height = shares[LEFT] * soles[LEFT].height + shares[RIGHT] * soles[RIGHT].height
     for side in range(2):
         sole = soles[side]
         height = sole.height - settings.level_rate * dt * mean_height
         sole.height = clip(height, -settings.max_foot_shift, settings.max_foot_shift)
         sole.tilt = clip_length(sole.tilt, settings.max_foot_tilt)
+
+
+@kernel
+def _relieve(
+    robot: Robot, state: EstimatedState, share: float, yielding: float, admittance: Admittance
+) -> None:
+    """Let both soles yield to the shear and the twist with which the legs work against each other.
+
+    Each moves by `yielding` [m/N] times its shear beyond its share; the left one's is `share`. Soft
+    servos need none of this, but rigid legs would wind up until the soles slip and chatter.
+    """
+    arm, most = robot.body.sole_corner.real, _MOST_SHIFT * robot.balance.max_foot_shift
+    shear = state.shears[LEFT] - share * (state.shears[LEFT] + state.shears[RIGHT])
+    twist = state.twists[LEFT] - share * (state.twists[LEFT] + state.twists[RIGHT])
+    for side in range(2):
+        sole, step = admittance.soles[side], outward(side) * yielding
+        sole.shift = clip_length(sole.shift + step * shear, most)
+        sole.yaw = clip(sole.yaw + step * twist / arm**2, -most / arm, most / arm)
 
 
 @kernel
@@ -159,10 +175,10 @@ def _approach_ground(
     settings = robot.balance
     follow = -math.expm1(-settings.swing_rate * dt)
     sole.tilt += (ground - sole.tilt) * follow
-    sole.shift -= sole.shift * follow
+    sole.shift, sole.yaw = sole.shift * (1.0 - follow), sole.yaw * (1.0 - follow)
     if 0.0 <= phase < settings.search_phase:
-        ledge = max(sole.ledge, 0.0) if phase < 0.5 else min(sole.ledge + settings.hover, 0.0)
-        sole.height += (level + ledge + settings.hover - sole.height) * follow
+        ledge = max(sole.ledge, 0.0) if phase < 0.5 else min(sole.ledge + gains.hover, 0.0)
+        sole.height += (level + ledge + gains.hover - sole.height) * follow
     else:
         speed = sole.search_speed + settings.search_acceleration * dt
         sole.search_speed = min(speed, gains.search_speed)

@@ -88,6 +88,6 @@ def _stabilize(
         sole, offset, foot = body.soles[side], admittance.soles[side], ahead.feet[side]
         flex = robot.hardware.mount_compliance * ahead.force[2] * shares[side] * cops[side]
         put(sole.position, vec(foot.position) + raised(offset.shift, offset.height))
-        put_matrix(sole.rotation, tilted(offset.tilt + flex, foot.yaw))
+        put_matrix(sole.rotation, tilted(offset.tilt + flex, foot.yaw + offset.yaw))
         sole.wrench.share, sole.wrench.cop, sole.contact = shares[side], cops[side], offset.contact
         sole.wrench_now.share, sole.wrench_now.cop = desired[0][side], desired[1][side]

@@ -19,6 +19,7 @@ FALLEN, LIFTED, SWAPPED, TURNED, RUNAWAY, OFF, DEAD, OFFSET, STUCK = (1 << bit f
 NO_JOINTS = 1 << 9  # no fault by itself: this sample lacked the joints
 
 _RUNAWAY = 0.3  # [of the sole's half-length] of DCM error that stable feedback never adds
+_LEAN_TIME = 0.08  # [s] of the low-pass on it
 _SHAKE = 0.15  # [g] peaks of the trunk's acceleration that reverse...
 _HALF_PERIOD, _SHAKE_TIME = 0.12, 0.35  # [s] ...at most this far apart, and for this long
 _IDLE = 0.3  # [of safety.max_joint_error] that a joint at rest and without load may be off
@@ -37,6 +38,7 @@ class Monitors(Record):
     excused: bool  # the joints' error began while the robot was disturbed
     disturbed: float  # [s] left of _DISTURBED_TIME
     first_error: float  # [m] of the DCM when feedback began
+    lean: complex  # [m] that error, low-passed
     peak: complex  # [m/s^2] the trunk's last large acceleration
     reversals: int  # of that, in quick succession
     shaken: float  # [s] from the first of them to the last
@@ -134,15 +136,17 @@ def is_stuck(
 
 
 @kernel
-def diverges(robot: Robot, monitors: Monitors, error: float) -> bool:
+def diverges(robot: Robot, monitors: Monitors, error: complex, dt: float) -> bool:
     """Return whether feedback, just switched on, drives the DCM `error` [m] up instead of down.
 
-    A robot that began far off, as on a slope, may be tipping by itself.
+    A robot that began far off, as on a slope, may be tipping by itself. One that shakes is left
+    to the back-off, so the error is low-passed.
     """
     if math.isnan(monitors.first_error):
-        monitors.first_error = error
+        monitors.first_error, monitors.lean = abs(error), error
+    monitors.lean += (error - monitors.lean) * (dt / (_LEAN_TIME + dt))
     margin = _RUNAWAY * robot.body.sole_corner.real
-    return monitors.first_error < margin < error - monitors.first_error
+    return monitors.first_error < margin < abs(monitors.lean) - monitors.first_error
 
 
 @kernel

@@ -129,5 +129,5 @@ def _limit(robot: Robot, kind: Kind, name: str) -> tuple[float, float]:
     others |= {"trunk_tilt": turn, "ground_tilt": turn, "share": 1.0, "contact": 1.0}
     others |= {"trunk_rate": math.pi, "trunk_velocity": stride * robot.masses.omega}
     others |= dict.fromkeys(("loads", "shears"), 10.0 * weight)
-    others |= {"cop_moments": weight * stride, "torques": weight * stride}
+    others |= dict.fromkeys(("cop_moments", "twists", "torques"), weight * stride)
     return others[field], math.inf

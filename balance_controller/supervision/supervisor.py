@@ -137,7 +137,7 @@ def before_feedback(
     hold_ratio = reference.hold_ratio * (1.0 - gap / _HOLD_MEMORY) + lost / _FULL_HOLD
     reference.hold_ratio, supervisor.dt = min(hold_ratio, 1.0), dt
     if supervisor.mode <= STARTING:
-        supervisor.history.count, reference.back_off = 0, 0.0
+        supervisor.history.count = 0
     evaluate_reference(robot, supervisor.history, supervisor.targets.sent, now, dt, reference)
     if supervisor.mode == STARTING:
         reference.dt = 0.0
@@ -164,7 +164,7 @@ def before_feedback(
     lag = robot.balance.lead + reference.delay
     if lost > 0.0:  # the joints have gone on toward the targets that were held
         expect_joints(supervisor.targets, lag, lost, sensing)
-    lag += possible_lag(supervisor.joint_fits, reference)
+    lag += possible_lag(supervisor.joint_fits)
     alarms = OFF * joints_are_off(robot, tracking, sensing, measurement.after_gap, lag, dt)
     alarms += STUCK * is_stuck(robot, monitors, tracking, sensing, supervisor.targets, dt)
     if closed_loop:
@@ -183,6 +183,7 @@ def before_feedback(
         watch_joints(
             robot,
             supervisor.joint_fits,
+            supervisor.shaking.shook != 0,
             sensing,
             supervisor.history,
             supervisor.targets,
@@ -259,7 +260,7 @@ def _check_wiring(
             return 0
     update_wiring(robot, wiring, sensing, measurement, dt)
     alarms = SWAPPED * feet_are_swapped(robot, wiring) + TURNED * (imu_yaw(wiring) != 0.0)
-    spent = wiring.time < _TRIAL_TIME and reference.back_off > _SPENT
+    spent = wiring.time < _TRIAL_TIME and supervisor.shaking.shook and reference.back_off > _SPENT
     shakes = spent and oscillates(supervisor.monitors, measurement, dt)
     return alarms + RUNAWAY * (shakes or gyro_is_reversed(wiring))
 
@@ -304,14 +305,14 @@ def _watch_balance(
     dcm: complex,
 ) -> None:
     planned, monitors = reference.now, supervisor.monitors
-    error = abs(dcm - planned.dcm)
-    note_disturbance(robot, monitors, measurement, error, supervisor.dt)
+    error = dcm - planned.dcm
+    note_disturbance(robot, monitors, measurement, abs(error), supervisor.dt)
     if supervisor.mode == RISING:
         left, right = planned.feet[LEFT], planned.feet[RIGHT]
         held = nearest_zmp(robot, as_foot(left, left.max_load), as_foot(right, right.max_load), dcm)
         supervisor.tipping = abs(dcm - held) > 0.5 * robot.gait.step_threshold
     if planned.time < supervisor.began + robot.balance.settle_time:
-        supervisor.alarms |= RUNAWAY * diverges(robot, monitors, error)
+        supervisor.alarms |= RUNAWAY * diverges(robot, monitors, error, supervisor.dt)
 
 
 @kernel

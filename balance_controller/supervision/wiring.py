@@ -26,12 +26,13 @@ from biped_core.model.robot import Robot
 YAWED = 0.45  # [rad] between two accounts of one motion
 
 _FAST, _SLOW = 0.03, 0.3  # [s] the band; the means are over the latter
-_WARM_UP = 3.0 * _FAST  # [s]
+_WARM_UP = 3.0 * _FAST  # [s] in which the filters settle, and a robot that was just set down
 _LEAST_MOMENT = 0.1  # [of the weight times a sole's half-width] that proves anything
 _LEAST_ACCELERATION = 0.008 * GRAVITY  # [m/s^2] likewise
 _LEAST_RATE = 0.03  # [rad/s] likewise
 _BETTER = 0.3  # [of the mean square miss] that is left if the feet are taken to be swapped
 _COHERENT = 0.8  # correlation from which two signals show the same motion
+_SAME_SIZE = 2.0  # ratio within which they do; a trunk that rocks on soft hips moves further
 _PUSH_ARM = 0.5  # [of the CoM's height] from the CoM to a push, at which it is allowed for
 # The miss of the moments as wired and if swapped; and the moments of the level and
 # the upward force that the feet do not account for.
@@ -72,7 +73,7 @@ def update_wiring(
 ) -> None:
     """Take in a sample of a robot on both feet, `dt` [s] after the last."""
     left, right = measurement.soles[0], measurement.soles[1]
-    bands, share = wiring.bands, min(dt / _SLOW, 1.0)
+    bands, share = wiring.bands, min(dt / _SLOW, 1.0) * (wiring.time > _WARM_UP)
     step = dt if wiring.time > 0.0 else math.inf
     wiring.time += dt
     _update_moments(robot, wiring, sensing.readings, measurement, step)
@@ -152,6 +153,7 @@ def imu_yaw(wiring: Wiring) -> float:
         _gain(wiring.by_shear, _LEAST_ACCELERATION),
     )
     turned = min(abs(cmath.phase(legs)), abs(cmath.phase(shear))) > YAWED
+    turned = turned and 1.0 / _SAME_SIZE < abs(shear) < _SAME_SIZE
     return -cmath.phase(shear) if turned and abs(cmath.phase(legs / shear)) < YAWED else 0.0
 
 
