@@ -29,6 +29,7 @@ class Reference(Record):
     dcm_drift: complex  # [m] ...and by this, from the ZMPs and the plans that have yet to show
     zmp_pending: complex  # [m] change of the desired ZMP's offset that has yet to show
     stiffening: float  # share by which the servos are measured to give less than stated
+    trial: float  # 1 as feedback begins, falling to 0 in `balance.settle_time`
     back_off: float  # 0, rising toward 1 for as long as the robot shakes
     dcm_skip: (
         complex  # [m] planned motion of the DCM beyond `dt`, while the plan makes up for a gap

@@ -46,13 +46,17 @@ class Gains(NamedTuple):
 
 @kernel
 def gains_in_force(robot: Robot, reference: Reference) -> Gains:
-    """Return the gains by `_LAWS`, where a back-off to k bounds each of p, s, s p and a p by k."""
+    """Return the gains by `_LAWS`, where a back-off to k bounds each of p, s, s p and a p by k.
+
+    The ankles' admittance comes in last. Swapped foot sensors then show in the loads, where the
+    wiring check sees them, before they can tip the soles.
+    """
     given, kept = robot.balance, 1.0 - reference.back_off
     p, s, a = _ratios(robot, reference)
     margin, rigid = min(s * p, kept), 1.0 - min(s, kept)
     force = margin**0.75
     return Gains(
-        given.foot_damping * math.sqrt(min(a * p, kept)),
+        given.foot_damping * math.sqrt(min(a * p, kept)) * (1.0 - reference.trial) ** 2,
         given.load_damping * force,
         given.trunk_damping * margin**2,
         given.search_speed * max(force, 1.0 / _SLOWEST),

@@ -25,7 +25,7 @@ _MOST_HELD = 0.05  # `hold_ratio`, past which lost samples would pass for lag
 _LAG_PRIOR, _LAG_ERROR, _LAG_RATE = 0.2, 0.003, 0.3  # [rad^2/s], [s], [s/s]
 _SAG_PRIOR, _SAG_ERROR, _SAG_RATE = 0.02, 0.35, 5.0  # [s], [of the stated compliance], [1/s]
 _MOST_STIFFENING = 0.95
-_UNKNOWN_LAG = 0.05  # [s] before the first step
+_UNKNOWN_LAG, _SHAKING_LAG = 0.015, 0.07  # [s] before the first step; the latter if it shook
 
 
 class Fit(Record):
@@ -81,9 +81,9 @@ def watch_joints(
 
 
 @kernel
-def possible_lag(fits: JointFits) -> float:
+def possible_lag(fits: JointFits, shook: bool) -> float:
     """Return by how much [s] more the joints may lag, for all that the steps so far show."""
-    return _UNKNOWN_LAG * _LAG_PRIOR / (fits.lag.xx + _LAG_PRIOR)
+    return (_SHAKING_LAG if shook else _UNKNOWN_LAG) * _LAG_PRIOR / (fits.lag.xx + _LAG_PRIOR)
 
 
 @kernel

@@ -20,7 +20,7 @@ _DITHERED = 5.0  # times the least amplitude, from which it counts while a calib
 _REVERSALS = 6  # in a row, at which the gains back off; and again after each further period
 _LASTING = 0.3  # [s] that they must span, once the gains have risen
 _STEP, _MOST = 0.4, 0.98  # [of what is left of them] and in all
-_FIRST, _ONSET = 0.05, 0.1  # they begin at this share, which grows e-fold in this time [s]
+_FIRST, _ONSET = 0.05, 0.06  # they begin at this share, which grows e-fold in this time [s]
 _OFF_CENTRE = 0.3  # [of the sole's half-length] a CoM that needs the full gains from the start
 _RECOVERY = 40.0  # [s] of swings, in which what is left grows e-fold, as the cause may be gone
 
@@ -41,7 +41,6 @@ class Shaking(Record):
     """Of the feet's load difference, each foot's moment, and the trunk's rate."""
 
     signals: Annotated[list[Oscillation], 4]
-    trial: float  # [s] left in which the gains rise, and a few reversals are enough
     shook: bool  # since feedback began, or the gains were last set
     dithered: bool  # a calibration shakes the ankles on purpose
 
@@ -61,8 +60,8 @@ def watch_shaking(
     )
     if reference.dt == 0.0:
         _begin(robot, shaking, measurement, reference)
-    shaking.trial -= reference.dt
-    lasting = _LASTING * (shaking.trial <= 0.0)
+    reference.trial = max(reference.trial - reference.dt / robot.balance.settle_time, 0.0)
+    lasting = _LASTING * (reference.trial == 0.0)
     found, scale = False, 1.0 / _DITHERED if shaking.dithered else 1.0
     for index in range(4):
         signal = shaking.signals[index]
@@ -88,7 +87,7 @@ def _begin(robot: Robot, shaking: Shaking, measurement: Measurement, reference: 
     off_centre = flat(vec(measurement.first_moment) * (1.0 / robot.body.mass) - soles * 0.5)
     centred = abs(off_centre) < _OFF_CENTRE * robot.body.sole_corner.real
     reference.back_off, shaking.shook = (1.0 - _FIRST) * centred, False
-    shaking.trial = robot.balance.settle_time * centred
+    reference.trial = 1.0 * centred
 
 
 @kernel

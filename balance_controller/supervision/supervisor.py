@@ -58,6 +58,7 @@ from balance_controller.supervision.wiring import (
     feet_are_swapped,
     gyro_is_reversed,
     imu_yaw,
+    torques_disagree,
     update_wiring,
 )
 from biped_core.compute.jit import compiled, kernel
@@ -164,7 +165,7 @@ def before_feedback(
     lag = robot.balance.lead + reference.delay
     if lost > 0.0:  # the joints have gone on toward the targets that were held
         expect_joints(supervisor.targets, lag, lost, sensing)
-    lag += possible_lag(supervisor.joint_fits)
+    lag += possible_lag(supervisor.joint_fits, supervisor.shaking.shook != 0)
     alarms = OFF * joints_are_off(robot, tracking, sensing, measurement.after_gap, lag, dt)
     alarms += STUCK * is_stuck(robot, monitors, tracking, sensing, supervisor.targets, dt)
     if closed_loop:
@@ -311,7 +312,9 @@ def _watch_balance(
         left, right = planned.feet[LEFT], planned.feet[RIGHT]
         held = nearest_zmp(robot, as_foot(left, left.max_load), as_foot(right, right.max_load), dcm)
         supervisor.tipping = abs(dcm - held) > 0.5 * robot.gait.step_threshold
-    if planned.time < supervisor.began + robot.balance.settle_time:
+    # The ankles' gain is whole only after settle_time. From then on, a push has to be ruled out.
+    elapsed = (planned.time - supervisor.began) / robot.balance.settle_time
+    if elapsed < 1.0 or (elapsed < 2.0 and torques_disagree(robot, supervisor.wiring)):
         supervisor.alarms |= RUNAWAY * diverges(robot, monitors, error, supervisor.dt)
 
 

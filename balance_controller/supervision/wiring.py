@@ -26,13 +26,15 @@ from biped_core.model.robot import Robot
 YAWED = 0.45  # [rad] between two accounts of one motion
 
 _FAST, _SLOW = 0.03, 0.3  # [s] the band; the means are over the latter
-_WARM_UP = 3.0 * _FAST  # [s] in which the filters settle, and a robot that was just set down
+_WARM_UP = 3.0 * _FAST  # [s]
 _LEAST_MOMENT = 0.1  # [of the weight times a sole's half-width] that proves anything
 _LEAST_ACCELERATION = 0.008 * GRAVITY  # [m/s^2] likewise
 _LEAST_RATE = 0.03  # [rad/s] likewise
 _BETTER = 0.3  # [of the mean square miss] that is left if the feet are taken to be swapped
 _COHERENT = 0.8  # correlation from which two signals show the same motion
-_SAME_SIZE = 2.0  # ratio within which they do; a trunk that rocks on soft hips moves further
+# The most that the IMU's acceleration may be, over the CoM's. A trunk that rocks in its hips' play
+# exceeds the first, and can go against the CoM; so a half turn needs the second.
+_ROCKING, _REVERSED = 4.0, 1.5
 _PUSH_ARM = 0.5  # [of the CoM's height] from the CoM to a push, at which it is allowed for
 # The miss of the moments as wired and if swapped; and the moments of the level and
 # the upward force that the feet do not account for.
@@ -73,7 +75,7 @@ def update_wiring(
 ) -> None:
     """Take in a sample of a robot on both feet, `dt` [s] after the last."""
     left, right = measurement.soles[0], measurement.soles[1]
-    bands, share = wiring.bands, min(dt / _SLOW, 1.0) * (wiring.time > _WARM_UP)
+    bands, share = wiring.bands, min(dt / _SLOW, 1.0)
     step = dt if wiring.time > 0.0 else math.inf
     wiring.time += dt
     _update_moments(robot, wiring, sensing.readings, measurement, step)
@@ -132,14 +134,20 @@ def _moment(leg: Leg, sole: MeasuredSole, wrench: Wrench, point: Vec) -> complex
 
 @kernel
 def feet_are_swapped(robot: Robot, wiring: Wiring) -> bool:
-    """Return whether the moments balance far better with each sensor taken for the other.
+    """Return whether the moments balance far better with each sensor taken for the other."""
+    better = wiring.moments[_SWAPPED] < _BETTER * wiring.moments[_WIRED]
+    return better and torques_disagree(robot, wiring)
 
-    A push or a sudden offset upsets them too, but also the balance of the forces.
+
+@kernel
+def torques_disagree(robot: Robot, wiring: Wiring) -> bool:
+    """Return whether the moments do not balance, while the forces do.
+
+    A push or a sudden offset upsets both.
     """
     least = _LEAST_MOMENT * robot.body.mass * GRAVITY * robot.body.sole_corner.imag
-    moments = wiring.moments
-    other = max(moments[_SWAPPED], moments[_PUSH], moments[_UNFELT])
-    return moments[_WIRED] > max(least**2, other / _BETTER)
+    other = max(wiring.moments[_PUSH], wiring.moments[_UNFELT])
+    return not wiring.closed and wiring.moments[_WIRED] > max(least**2, other / _BETTER)
 
 
 @kernel
@@ -153,7 +161,7 @@ def imu_yaw(wiring: Wiring) -> float:
         _gain(wiring.by_shear, _LEAST_ACCELERATION),
     )
     turned = min(abs(cmath.phase(legs)), abs(cmath.phase(shear))) > YAWED
-    turned = turned and 1.0 / _SAME_SIZE < abs(shear) < _SAME_SIZE
+    turned = turned and abs(shear) < (_ROCKING if shear.real > -0.5 * abs(shear) else _REVERSED)
     return -cmath.phase(shear) if turned and abs(cmath.phase(legs / shear)) < YAWED else 0.0
 
 

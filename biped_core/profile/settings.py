@@ -107,7 +107,7 @@ class BalanceSettings:
     zmp_area: float = number(0.95, 0.1, 1.0)  # [of the sole] higher holds more, then tips the foot
     foot_damping: float = _per_Nms(0.014)  # [rad/(N m s)] ankle admittance; too high, it oscillates
     load_damping: float = _per_Ns(0.00012)  # [m/(N s)] admittance of the feet's force difference
-    shear_damping: float = _per_Ns(2e-5)  # [m/(N s)] relieves stiff legs that push the feet apart
+    shear_damping: float = _per_Ns(1.5e-5)  # [m/(N s)] relieves stiff legs that push the feet apart
     landing_damping: float = _per_Ns(0.00012)  # [m/(N s)] after a flight; higher lands softer
     landing_time: float = time(0.15)  # [s] for which that admittance acts
     load_time: float = time(0.016, 0.005)  # [s] least time to load or unload a foot

@@ -44,7 +44,17 @@ def test_what_is_no_instability_leaves_them(back_off, share):
 
 
 def test_they_come_back_in_a_walk_and_not_in_a_stand(back_off, reference):
-    reference.back_off = 0.5
-    assert back_off(lambda _: 0.0) == 0.5
+    back_off(lambda time: 0.15 * math.sin(math.tau * 5 * time))
+    kept = 1.0 - back_off(lambda _: 0.0)
+    assert 1.0 - back_off(lambda _: 0.0) == kept < 0.7
     reference.now.feet[0].phase = 0.5
-    assert 0.45 < back_off(lambda _: 0.0) < 0.495
+    assert kept < 1.0 - back_off(lambda _: 0.0) < 1.05 * kept
+
+
+def test_they_begin_low_unless_the_robot_begins_off_balance(back_off, robot, reference):
+    assert back_off(lambda _: 0.0, 0.001) > 0.9
+    assert back_off(lambda _: 0.0, 0.3) == 0.0
+    leaning, reference.dt = Measurement.zeros(), 0.0
+    leaning.first_moment[0] = 0.08 * robot.body.mass
+    watch_shaking(robot, Shaking.zeros(), leaning, reference)
+    assert reference.back_off == 0.0
