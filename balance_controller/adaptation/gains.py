@@ -11,7 +11,7 @@ from typing import NamedTuple
 from balance_controller.interfaces import Reference
 from biped_core.compute.jit import kernel
 from biped_core.model.body import KNEE, LEFT
-from biped_core.model.compliance import hip_axis, swing_acceleration
+from biped_core.model.compliance import relative_flex, swing_acceleration
 from biped_core.model.robot import Robot
 
 _LEAST_LAG = 0.01  # [s] that the gains are taken to suit, even if `balance.lead` is less
@@ -77,8 +77,7 @@ def _ratios(robot: Robot, reference: Reference) -> tuple[float, float, float]:
     """
     hardware, leg, servo = robot.hardware, robot.body.legs[LEFT], 1.0 - reference.stiffening
     lag = max(robot.balance.lead, _LEAST_LAG)
-    hip_flex = hardware.hip_compliance * leg.joints[hip_axis(leg, 0)].stiffness
-    hip, knee = servo / hardware.hip_servo + hip_flex, servo / hardware.knee_servo
+    hip, knee = servo / hardware.hip_servo + relative_flex(robot), servo / hardware.knee_servo
     mount = hardware.mount_compliance * leg.joints[KNEE + 2].stiffness
     return (
         lag / (lag + reference.delay),
@@ -102,5 +101,5 @@ def explain_gains(robot: Robot) -> list[str]:
         f"the lag beyond balance.lead, which is predicted: {reference.delay:.3f} s",
         f"promptness p = {p:.2f}; compliance of a leg s = {s:.2f}, and of an ankle a = {a:.2f}",
         *(f"balance.{name} {law} = {getattr(gains, name):.2g}" for name, law in _LAWS.items()),
-        f"gait.swing_acceleration / hip_servo^(1/3) = {swing_acceleration(robot):.2g}",
+        f"gait.swing_acceleration, for these hips = {swing_acceleration(robot):.2g}",
     ]

@@ -9,9 +9,11 @@ from biped_core.compute.record import Record, Triple
 from biped_core.geometry.planar import clip, clip_length
 from biped_core.geometry.spatial import GRAVITY, UP, ZERO, Vec, flat, mat, norm, put, vec
 from biped_core.model.body import LEFT, RIGHT
+from biped_core.model.compliance import relative_flex
 from biped_core.model.robot import Robot
 
-_RESTED, _RESTING_WEIGHT = 0.6, 0.25  # [s] of standing, after which the legs have this weight
+_RESTED = 0.6  # [s] of standing, after which the legs have...
+_LEAST_WEIGHT = 0.25  # ...only this weight
 
 
 class BaseFilter(Record):
@@ -82,7 +84,7 @@ def fuse_velocity(robot: Robot, measurement: Measurement, dt: float, base: BaseF
 
     The legs count for less under a light load, with which a sole may slip or lift. So they do in
     a stand: the trunk can then rock in the hips' backlash, unseen by the encoders, and feedback on
-    that false speed would keep it rocking.
+    that false speed would keep it rocking. And on hips that flex, whose rate is only estimated.
     """
     soles, support = measurement.soles, measurement.support
     by_legs = relative = imu_velocity(robot, measurement)
@@ -91,8 +93,8 @@ def fuse_velocity(robot: Robot, measurement: Measurement, dt: float, base: BaseF
     velocity = vec(base.fused_velocity) + (vec(measurement.specific_force) - UP * GRAVITY) * dt
     load = (soles[0].load * support[0] + soles[1].load * support[1]) / (robot.body.mass * GRAVITY)
     gain = clip(load / robot.balance.firm_load, 0.0, 1.0) / robot.balance.velocity_filter
-    if base.standing > _RESTED:
-        gain *= _RESTING_WEIGHT
+    weight = _LEAST_WEIGHT if base.standing > _RESTED else 1.0 / (1.0 + 2.0 * relative_flex(robot))
+    gain *= max(weight, _LEAST_WEIGHT)
     velocity = velocity + (by_legs - velocity) * -math.expm1(-dt * gain)
     put(base.fused_velocity, velocity)
     put(base.odom.trunk_velocity, velocity - relative)

@@ -32,9 +32,9 @@ _LEAST_ACCELERATION = 0.008 * GRAVITY  # [m/s^2] likewise
 _LEAST_RATE = 0.03  # [rad/s] likewise
 _BETTER = 0.3  # [of the mean square miss] that is left if the feet are taken to be swapped
 _COHERENT = 0.8  # correlation from which two signals show the same motion
-# The most that the IMU's acceleration may be, over the CoM's. A trunk that rocks in its hips' play
-# exceeds the first, and can go against the CoM; so a half turn needs the second.
-_ROCKING, _REVERSED = 4.0, 1.5
+# The IMU's acceleration over the CoM's: the most for a rigid robot, and for a trunk that rocks on
+# its servos. A rocking trunk can also go against the CoM, or in a backlash askew by this [rad].
+_RIGID, _ROCKING, _ASKEW = 1.5, 4.0, 0.6
 _PUSH_ARM = 0.5  # [of the CoM's height] from the CoM to a push, at which it is allowed for
 # The miss of the moments as wired and if swapped; and the moments of the level and
 # the upward force that the feet do not account for.
@@ -160,8 +160,10 @@ def imu_yaw(wiring: Wiring) -> float:
         _gain(wiring.by_legs, _LEAST_ACCELERATION),
         _gain(wiring.by_shear, _LEAST_ACCELERATION),
     )
-    turned = min(abs(cmath.phase(legs)), abs(cmath.phase(shear))) > YAWED
-    turned = turned and abs(shear) < (_ROCKING if shear.real > -0.5 * abs(shear) else _REVERSED)
+    angle, size = min(abs(cmath.phase(legs)), abs(cmath.phase(shear))), abs(shear)
+    turned = (
+        angle > YAWED if size < _RIGID else _ASKEW < angle < 2 * math.pi / 3 and size < _ROCKING
+    )
     return -cmath.phase(shear) if turned and abs(cmath.phase(legs / shear)) < YAWED else 0.0
 
 

@@ -1,10 +1,10 @@
 """How far each joint gives under a torque: in its servo, and behind its encoder."""
 
 from biped_core.compute.jit import kernel
-from biped_core.model.body import KNEE, Leg
+from biped_core.model.body import KNEE, LEFT, Leg
 from biped_core.model.robot import Robot
 
-_STIFFEST = 4.0  # [of servos.stiffness] past which a servo passes on a jerk no more sharply
+_HARSHEST = 4.0  # past which slower steps lose more than they gain
 
 
 @kernel
@@ -36,7 +36,14 @@ def flex_compliance(robot: Robot, side: int, index: int) -> float:
 
 
 @kernel
+def relative_flex(robot: Robot) -> float:
+    """Return the hips' compliance behind their encoders, over that of their nominal servos."""
+    leg = robot.body.legs[LEFT]
+    return robot.hardware.hip_compliance * leg.joints[hip_axis(leg, 0)].stiffness
+
+
+@kernel
 def swing_acceleration(robot: Robot) -> float:
-    """Return `gait.swing_acceleration` [m/s^2], less for stiff hips, which jolt the trunk more."""
-    stiffness = min(max(robot.hardware.hip_servo, 1.0), _STIFFEST)
-    return float(robot.gait.swing_acceleration / stiffness ** (1.0 / 3.0))
+    """Return `gait.swing_acceleration` [m/s^2], less for hips that jolt the trunk or that ring."""
+    harshness = max(robot.hardware.hip_servo, 1.0) * (1.0 + relative_flex(robot)) ** 2
+    return float(robot.gait.swing_acceleration / min(harshness, _HARSHEST) ** (1.0 / 3.0))
