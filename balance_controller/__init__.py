@@ -6,6 +6,7 @@ Read `interfaces.py` first, and then `balancer.py`, the stage, whose tick runs t
     estimation/     the base, the CoM, the ZMP and the DCM
     stabilization/  DCM feedback, wrench distribution and foot admittance
     whole_body/     inverse kinematics, and the joints' torques
+    adaptation/     for all those: the delay predicted, and the gains that suit the real robot
     supervision/    before and after all those: time, alarms, limits, and the start
     calibration/    on request: a motion that is added to each, and the fit of what it shows
 

@@ -35,8 +35,7 @@ CAUSES = {
     ),
     "weak_servo": Cause(
         "a weak servo",
-        "Check that servo's gain, current limit and temperature, and give servos.stiffness its "
-        "true values.",
+        "Check that servo's gain, current limit and temperature, and calibrate the robot.",
         "1-the-servos",
     ),
     "slip": Cause(
@@ -62,9 +61,9 @@ CAUSES = {
     ),
     "delay": Cause(
         "too much delay",
-        "Shorten the way from the commands to the servos, and lower the force loops' gains for "
-        "what remains.",
-        "2-the-force-loops",
+        "Shorten the way from the commands to the servos, and calibrate the robot for what "
+        "remains.",
+        "the-gains-in-force",
     ),
     "unknown": Cause(
         "unknown",
