@@ -29,12 +29,11 @@ _FAST, _SLOW = 0.03, 0.3  # [s] the band; the means are over the latter
 _WARM_UP = 3.0 * _FAST  # [s]
 _LEAST_MOMENT = 0.1  # [of the weight times a sole's half-width] that proves anything
 _LEAST_ACCELERATION = 0.008 * GRAVITY  # [m/s^2] likewise
-_LEAST_RATE = 0.03  # [rad/s] likewise
+_LEAST_RATE, _LEAST_ROCKING = 0.03, 0.003  # [rad/s] likewise
 _BETTER = 0.3  # [of the mean square miss] that is left if the feet are taken to be swapped
 _COHERENT = 0.8  # correlation from which two signals show the same motion
-# The IMU's acceleration over the CoM's: the most for a rigid robot, and for a trunk that rocks on
-# its servos. A rocking trunk can also go against the CoM, or in a backlash askew by this [rad].
-_RIGID, _ROCKING, _ASKEW = 1.5, 4.0, 0.6
+_ROCKING = 1.5  # the IMU's acceleration over the CoM's, from which the trunk rocks on the hips
+_ASKEW = 0.6  # [rad] off the legs' motion, that it can rock in a backlash
 _PUSH_ARM = 0.5  # [of the CoM's height] from the CoM to a push, at which it is allowed for
 # The miss of the moments as wired and if swapped; and the moments of the level and
 # the upward force that the feet do not account for.
@@ -60,13 +59,14 @@ class Wiring(Record):
 
     time: float  # [s] that it covers
     closed: bool  # a foot has lifted
-    bands: Annotated[list[Band], 9]
+    bands: Annotated[list[Band], 10]
     angular: complex  # [kg m^2/s] momentum about the CoM, in the last sample
     linear: complex  # [kg m/s] momentum relative to the IMU, likewise
     moments: Annotated[list[float], 4]  # [N^2 m^2] mean squares: _WIRED and so on
     by_legs: Pair  # the acceleration by the legs, and by the accelerometer
     by_shear: Pair  # by the feet's shear, and by the accelerometer
     by_gyro: Pair  # the trunk's rate by the IMU's orientation, and by its gyro
+    by_joints: Pair  # by the joints, and by the gyro
 
 
 @kernel
@@ -89,6 +89,8 @@ def update_wiring(
     turn = mat(measurement.rotation) @ (mat(robot.body.imu.rotation) @ vec(sensing.turn_rate))
     rates = _band_pass(bands[7], flat(turn), step)[0], _band_pass(bands[8], flat(rate), step)[0]
     _correlate(wiring.by_gyro, rates[0], rates[1], share)
+    slip = (vec(left.angular_velocity) + vec(right.angular_velocity)) * 0.5
+    _correlate(wiring.by_joints, _band_pass(bands[9], flat(rate - slip), step)[0], rates[1], share)
 
 
 @kernel
@@ -154,17 +156,21 @@ def torques_disagree(robot: Robot, wiring: Wiring) -> bool:
 def imu_yaw(wiring: Wiring) -> float:
     """Return by how much [rad] the IMU is yawed, if the legs and the feet agree on it; or else 0.
 
-    A push misleads the feet, and a sole that tips misleads the legs.
+    A push misleads the feet, and a sole that tips misleads the legs. A trunk that rocks behind the
+    encoders misleads both, so if it rocks, its rate by the joints must agree too.
     """
-    legs, shear = (
-        _gain(wiring.by_legs, _LEAST_ACCELERATION),
-        _gain(wiring.by_shear, _LEAST_ACCELERATION),
-    )
-    angle, size = min(abs(cmath.phase(legs)), abs(cmath.phase(shear))), abs(shear)
-    turned = (
-        angle > YAWED if size < _RIGID else _ASKEW < angle < 2 * math.pi / 3 and size < _ROCKING
-    )
-    return -cmath.phase(shear) if turned and abs(cmath.phase(legs / shear)) < YAWED else 0.0
+    shear = _gain(wiring.by_shear, _LEAST_ACCELERATION)
+    turned = abs(cmath.phase(shear)) > YAWED
+    turned &= _agrees(_gain(wiring.by_legs, _LEAST_ACCELERATION), shear)
+    if abs(shear) > _ROCKING:
+        turned &= abs(cmath.phase(shear)) > _ASKEW
+        turned &= _agrees(_gain(wiring.by_joints, _LEAST_ROCKING), shear)
+    return -cmath.phase(shear) if turned else 0.0
+
+
+@kernel
+def _agrees(gain: complex, other: complex) -> bool:
+    return abs(cmath.phase(gain)) > YAWED > abs(cmath.phase(gain / other))
 
 
 @kernel

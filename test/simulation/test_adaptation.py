@@ -10,7 +10,7 @@ from biped_walk.evaluation.bench.flaws import Subject
 from biped_walk.evaluation.bench.limits import ramped_walk
 from biped_walk.evaluation.bench.pushes import pushed_walk
 from biped_walk.sim.conditions import Conditions
-from biped_walk.sim.flaws import PRESETS
+from biped_walk.sim.flaws import PRESETS, random_flaws
 from biped_walk.sim.metrics import Meter
 
 ROBOTS = PRESETS | {"50 ms": Conditions(delay=0.05)}
@@ -112,3 +112,9 @@ def test_the_attitude_stays_true_while_the_imus_own_filter_leans(new_walk):
     of_imu, ours = np.abs(np.mean(errors, axis=0))
     assert ours < 0.35 * of_imu
     assert of_imu > 0.015
+
+
+@pytest.mark.parametrize("seed", [32, 45, 2015, 10083])
+def test_a_robot_that_settles_into_its_backlash_blames_no_sensor(new_walk, seed):
+    walk = new_walk(seed=seed, **asdict(random_flaws(seed)))
+    assert (walk.run(1.5).fell, str(walk.walker.state)) == (False, "standing")

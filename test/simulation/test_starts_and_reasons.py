@@ -68,6 +68,7 @@ def test_in_mid_walk_they_are_noticed_well_under_the_limit_of_a_joints_error(wal
         (swapped(), "foot sensors are swapped"),
         (yawed(math.pi / 2), "IMU is yawed"),
         (yawed(-0.7), "IMU is yawed"),
+        (yawed(2.3), "IMU is yawed"),
     ],
 )
 def test_wrong_wiring_is_named_before_a_foot_lifts(walk, fault, reason, wait):

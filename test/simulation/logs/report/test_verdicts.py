@@ -7,6 +7,7 @@ import pytest
 
 from biped_core.ros import topics
 from biped_walk.logs.bag.reading import open_recording
+from biped_walk.logs.report.causes import direction, in_words
 from biped_walk.logs.report.motion import reconstruct
 from biped_walk.logs.report.verdict import judge
 from biped_walk.sim import faults
@@ -26,6 +27,7 @@ def verdict_of(bag, robot=None):
 
 def push(simulator, *_):
     simulator.push(-1400j if AT <= simulator.time < AT + 0.1 else 0j)
+    push.truth = simulator.truth()
 
 
 def weaken_left_ankle(simulator, *_):
@@ -74,7 +76,10 @@ def test_each_cause_is_told_from_the_others(tape, copy_bag, cause):
         if fell:
             assert (verdict.fell, verdict.time) == (True, pytest.approx(fell, abs=0.2))
     if cause == "push":
-        assert str(verdicts[0]).startswith("The robot fell to the right at")
+        R_world_trunk = push.truth[7:16].reshape(3, 3)  # it spins as it falls
+        down = direction(-complex(*R_world_trunk[2, :2]), 0.0)
+        assert str(verdicts[0]).startswith(f"The robot fell {in_words(down)} at")
+        assert str(verdicts[0]).endswith("acted to the right.")
     if cause in ("dead_sensor", "late_plan"):
         assert (verdicts[0].fell, bool(verdicts[0].fault)) == (False, cause == "dead_sensor")
 
