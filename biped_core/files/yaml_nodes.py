@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import yaml
 
@@ -102,7 +102,7 @@ class _Loader(yaml.SafeLoader):
         self._count = self._depth = 0
         self._sizes: dict[int, int] = {}  # of each node, by its id
 
-    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> Any:
         before = self._count
         self._depth += 1
         if self._depth > _MAX_DEPTH or self._count > _MAX_VALUES:
