@@ -67,6 +67,9 @@ def test_each_obstacle_is_named_and_nothing_moves_until_all_are_gone(node, biped
     assert len(stock.commands) == 1
     stock.spoil = no_orientation
     says(stock, "holds no orientation")
+    stock.spoil = lambda messages: swapped(no_orientation(messages))
+    for _ in range(100):  # the topics arrive one by one, so no tick may fall between two obstacles
+        stock.step(0.05)
     stock.spoil = swapped
     says(stock, "swapped")
     stock.spoil = lambda messages: slow_foot(swapped(messages))
