@@ -4,12 +4,18 @@ import importlib
 import sys
 from functools import partial
 
+from biped_core.errors import BipedError
 from biped_walk.runtime.install_advice import explain_import_error
+from biped_walk.runtime.middleware import require_middleware
 
 
 def _run(name: str, module: str, *extras: str) -> None:
     try:
+        require_middleware()
         node = importlib.import_module(module)
+    except BipedError as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        sys.exit(2)
     except ImportError as error:
         sys.exit(explain_import_error(name, error, extras))
     node.main()

@@ -11,6 +11,8 @@ from biped_core.files.yaml_nodes import errors_at_line
 from biped_core.plugins import load_plugin
 from biped_walk.cli.options import make_parser
 from biped_walk.runtime.install_advice import explain_import_error
+from biped_walk.runtime.middleware import require_middleware
+from biped_walk.runtime.network import limit_discovery, stay_on_loopback
 from biped_walk.terminal import printable
 
 _EXTRAS_OF_COMMANDS = {
@@ -45,8 +47,10 @@ def main() -> None:
         parser.error("only run, sim, pad, view and robot with --live take --ros-args")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
+    _forget_requirements()
     try:
         _check(arguments)
+        _prepare_ros(arguments)
         # Imported only now, because each needs other extras.
         command = importlib.import_module(f"biped_walk.cli.{arguments.command}")
         with errors_at_line(getattr(arguments, "robot", None) or ""):
@@ -63,12 +67,30 @@ def main() -> None:
         parser.exit(128 + signal.SIGINT, "\n")
 
 
+def _forget_requirements() -> None:
+    """Keep `pkg_resources`, which pygame imports, from looking for our requirements among pip's.
+
+    The script that colcon writes names them in `__requires__`, and ROS's Pinocchio is not pip's.
+    """
+    vars(sys.modules["__main__"]).pop("__requires__", None)
+
+
 def _check(arguments: Namespace) -> None:
     """Refuse what the parser cannot, before any process starts."""
     if not getattr(arguments, "view", True) and (arguments.host, arguments.port) != (None, None):
         raise BipedError("--host and --port are those of the view; add --view")
     if "method" in arguments:
         load_plugin("generator", arguments.method)
+
+
+def _prepare_ros(arguments: Namespace) -> None:
+    """Choose the middleware, or check the user's choice, before the command imports rclpy."""
+    if arguments.command in ("demo", "bench"):
+        stay_on_loopback()
+    elif arguments.command == "sim":
+        limit_discovery(arguments.subnet)
+    elif "ros" in _extras(arguments):
+        require_middleware()
 
 
 def _extras(arguments: Namespace) -> list[str]:

@@ -107,6 +107,8 @@ def _add_walking(commands: _Parsers) -> None:
     add("--sim-time", action="store_true", help="the robot is a simulator that waits")
     add("--enable", action="store_true", help="start without a call of walk/enable")
     add("--sway", action="store_true", help="first check the sensors in a gentle sway")
+    about = "follow your ROS settings and discover other computers, AND ANY ROBOT AMONG THEM"
+    commands["sim"].add_argument("--subnet", action="store_true", help=about)
     add = commands["pad"].add_argument
     add("--keyboard", action="store_true", help="use the keyboard, and no gamepad")
     add = commands["scenario"].add_argument

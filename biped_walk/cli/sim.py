@@ -8,7 +8,6 @@ from biped_core.profile.loading import load_profile
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import ros_node
 from biped_walk.logs.bag.child_process import recorder
-from biped_walk.runtime.network import default_to_localhost
 from biped_walk.sim.flaws import choose_conditions
 from biped_walk.sim.node import SimulatorNode
 from biped_walk.sim.simulator import Simulator
@@ -23,7 +22,6 @@ def run(arguments: Namespace) -> int:
     simulator = Simulator(profile, build_robot(profile).stance_angles, conditions)
     standing = simulator.truth()
     view = viewer(arguments, arguments.ros_args)
-    default_to_localhost()
     with (
         recorder(arguments.record, arguments.robot, arguments.ros_args),
         view,

@@ -1,47 +1,84 @@
-"""Which computers and programs the nodes can reach."""
+"""Which computers and programs the nodes can reach.
+
+All of it is done through the environment, so it holds for the processes that start afterwards.
+"""
 
 import os
 import random
+import re
 import socket
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from biped_core.errors import BipedError
 from biped_core.profile.loading import config_folder
-
-_PROFILE_FILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
-_RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
-_DISCOVERY_SETTINGS = (
-    _RANGE,
-    "ROS_LOCALHOST_ONLY",
-    "ROS_STATIC_PEERS",
-    "ROS_DISCOVERY_SERVER",
-    "CYCLONEDDS_URI",
-    *_PROFILE_FILES,
+from biped_walk.runtime.middleware import (
+    CHOICE,
+    CYCLONE_DDS,
+    FAST_DDS,
+    NEW_PROFILE,
+    OLD_PROFILE,
+    chosen_middleware,
+    has_fast_dds_3,
+    middleware_loads,
+    require_middleware,
 )
+
+_RANGE, _PEERS = "ROS_AUTOMATIC_DISCOVERY_RANGE", "ROS_STATIC_PEERS"
+_SERVER, _EASY_MODE = "ROS_DISCOVERY_SERVER", "ROS2_EASY_MODE"  # of Fast DDS
+_TRANSPORTS, _CYCLONE_FILE = "FASTDDS_BUILTIN_TRANSPORTS", "CYCLONEDDS_URI"
+# The names, or their beginnings, of all that could take a node off the loopback interface.
+_NETWORK_SETTINGS = (
+    *(CHOICE, "RCL_ASSERT_RMW_ID_MATCHES", _RANGE, _PEERS, "ROS_LOCALHOST_ONLY"),
+    *(_SERVER, _EASY_MODE, "ROS_SUPER_CLIENT", "FASTRTPS_", "FASTDDS_", _CYCLONE_FILE, "ZENOH_"),
+)
+_SEPARATING = (CHOICE, _SERVER, _EASY_MODE, _TRANSPORTS)  # a program with one meets none without
+_SERVER_PORT = 11811  # where none is given
 _DOMAINS = range(10, 101)  # above these, DDS's ports reach Linux's ephemeral ones
 _FIRST_PORT, _PORTS_PER_DOMAIN = 7400, 250  # of the DDS wire protocol
 
 
 def default_to_localhost() -> None:
-    """Discover on this computer only, unless the user has a setting for discovery."""
-    if not any(os.environ.get(name) for name in _DISCOVERY_SETTINGS):
+    """Discover on this computer only, unless a setting that the middleware reads says otherwise."""
+    settings = [_RANGE, _PEERS]
+    if chosen_middleware() == CYCLONE_DDS:
+        settings += [_CYCLONE_FILE]
+    elif chosen_middleware().startswith("rmw_fastrtps"):
+        settings += [_SERVER, OLD_PROFILE, *([_EASY_MODE, NEW_PROFILE] if has_fast_dds_3() else [])]
+    if not any(os.environ.get(name) for name in settings):
         os.environ[_RANGE] = "LOCALHOST"
 
 
 def limit_discovery(subnet: bool) -> None:
-    """Keep a launched simulator's joint commands from a robot on the same network.
+    """Keep a simulator and its nodes on this computer, whatever is exported, unless `subnet`.
 
-    Discover on this computer only, unless `subnet` or a setting of the user's says otherwise.
+    They keep the user's domain, and so meet the other programs on this computer. For that they
+    also keep Cyclone DDS, and a discovery server that runs on 127.0.0.1.
     """
     if subnet:
         os.environ[_RANGE] = "SUBNET"
+        require_middleware()
         return
-    # The setup.bash of a ROS install exports SUBNET by itself, so it is not the user's choice.
-    if os.environ.get("ROS_DISTRO") and os.environ.get(_RANGE) == "SUBNET":
-        del os.environ[_RANGE]
-    default_to_localhost()
+    is_cyclone = chosen_middleware() == CYCLONE_DDS and middleware_loads()
+    settings = _cyclone_on_loopback() if is_cyclone else _fast_dds_on_loopback()
+    if _uses_local_server():
+        kept = _SERVER, "ROS_SUPER_CLIENT"
+        settings |= {name: os.environ[name] for name in kept if name in os.environ}
+    if ignored := _replace_settings(settings):
+        advice = "; a simulator follows your settings with --subnet or subnet:=true"
+        if file := settings.get(_CYCLONE_FILE):
+            advice = f"; a program meets it after: export {_CYCLONE_FILE}={file}{advice}"
+        elif not is_cyclone and (apart := [name for name in ignored if name in _SEPARATING]):
+            advice = f"; a program meets it after: unset {' '.join(apart)}{advice}"
+        _say_ignored(ignored, advice)
+
+
+def stay_on_loopback() -> None:
+    """Choose Fast DDS over loopback alone. Call this before rclpy is imported."""
+    if ignored := _replace_settings(_fast_dds_on_loopback()):
+        _say_ignored(ignored)
 
 
 def avoid_shared_memory() -> None:
@@ -50,27 +87,22 @@ def avoid_shared_memory() -> None:
     When a node joins, its shared-memory transport may check that node's port inside `publish`, and
     sleep there for a third of a second. That is long enough to fall.
     """
-    os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
+    os.environ.setdefault(_TRANSPORTS, "UDPv4")
 
 
 @contextmanager
 def private_network() -> Iterator[None]:
     """Put the nodes that this process starts out of any robot's reach.
 
-    They get a ROS domain that nothing on this computer uses, over loopback only.
+    They get a ROS domain that nothing on this computer uses, over loopback only. A process that
+    has nodes of its own calls `stay_on_loopback` first, or it may have loaded another middleware.
     """
+    rclpy = sys.modules.get("rclpy")
+    if rclpy and (loaded := rclpy.get_rmw_implementation_identifier()) != FAST_DDS:
+        raise BipedError(f"a private network needs {FAST_DDS}, not {loaded}; run: unset {CHOICE}")
     before = dict(os.environ)
     domain, claim = _claim_domain()
-    for name in before:
-        if name in _DISCOVERY_SETTINGS or name.startswith(("FASTDDS_", "ROS_SUPER_CLIENT")):
-            del os.environ[name]
-    os.environ.update(
-        dict.fromkeys(_PROFILE_FILES, str(config_folder() / "loopback_dds.xml")),
-        ROS_DOMAIN_ID=str(domain),
-        RMW_IMPLEMENTATION="rmw_fastrtps_cpp",
-        ROS_AUTOMATIC_DISCOVERY_RANGE="SYSTEM_DEFAULT",  # any other value adds its own transport
-        SKIP_DEFAULT_XML_FILE="1",
-    )
+    _replace_settings(_fast_dds_on_loopback() | {"ROS_DOMAIN_ID": str(domain)})
     try:
         with claim:
             yield
@@ -79,12 +111,60 @@ def private_network() -> Iterator[None]:
         os.environ.update(before)
 
 
+def _fast_dds_on_loopback() -> dict[str, str]:
+    """Return settings that bind 127.0.0.1 alone.
+
+    The range LOCALHOST would not do: it listens on every interface, and answers a robot that has
+    this computer as a static peer.
+    """
+    names = [NEW_PROFILE] if has_fast_dds_3() else [NEW_PROFILE, OLD_PROFILE]
+    return dict.fromkeys(names, str(config_folder() / "loopback_dds.xml")) | {
+        CHOICE: FAST_DDS,
+        _RANGE: "SYSTEM_DEFAULT",  # any other value adds its own transport or peers
+        "SKIP_DEFAULT_XML_FILE": "1",  # a profile in the working folder
+    }
+
+
+def _cyclone_on_loopback() -> dict[str, str]:
+    """Return settings that bind 127.0.0.1 alone, where the user's could name a robot as a peer.
+
+    Bound so, Cyclone DDS meets only programs that are bound likewise. So without such settings it
+    gets the range LOCALHOST, which seeks no other computer and meets every program on this one.
+    """
+    if not (os.environ.get(_CYCLONE_FILE) or os.environ.get(_PEERS)):
+        return {CHOICE: CYCLONE_DDS, _RANGE: "LOCALHOST"}
+    file = config_folder() / "loopback_cyclonedds.xml"
+    return {CHOICE: CYCLONE_DDS, _RANGE: "SYSTEM_DEFAULT", _CYCLONE_FILE: f"file://{file}"}
+
+
+def _uses_local_server() -> bool:
+    named = re.fullmatch(r";*(?:localhost|127\.0\.0\.1)(?::(\d+))?;*", os.environ.get(_SERVER, ""))
+    return named is not None and int(named[1] or _SERVER_PORT) in _ports_in_use()
+
+
+def _replace_settings(settings: dict[str, str]) -> list[str]:
+    """Export these in place of the user's, and return those of theirs that no longer count."""
+    names = [name for name in os.environ if name.startswith(_NETWORK_SETTINGS)]
+    before = {name: os.environ.pop(name) for name in sorted(names)}
+    alike = {(_RANGE, "LOCALHOST"), ("ROS_LOCALHOST_ONLY", "1"), (_TRANSPORTS, "UDPv4")}
+    alike |= settings.items()
+    if os.environ.get("ROS_DISTRO"):  # its setup.bash exports this, so it is not the user's choice
+        alike.add((_RANGE, "SUBNET"))
+    ignored = [name for name, value in before.items() if value and (name, value) not in alike]
+    if os.environ.get("SKIP_DEFAULT_XML_FILE") != "1" and "SKIP_DEFAULT_XML_FILE" in settings:
+        ignored += [path.name for path in Path().glob("DEFAULT_FAST*_PROFILES.xml")]
+    os.environ.update(settings)
+    return ignored
+
+
+def _say_ignored(names: list[str], advice: str = "") -> None:
+    line = f"biped: to stay on this computer, this run ignores {', '.join(names)}{advice}"
+    print(line, file=sys.stderr, flush=True)
+
+
 def _claim_domain() -> tuple[int, socket.socket]:
     """Return a domain with none of its ports in use, and a socket that holds its last port."""
-    tables = [path.read_text() for path in Path("/proc/net").glob("udp*")]
-    addresses = [line.split()[1] for table in tables for line in table.splitlines()[1:]]
-    ports = [int(address.rpartition(":")[2], 16) for address in addresses]
-    used = {(port - _FIRST_PORT) // _PORTS_PER_DOMAIN for port in ports}
+    used = {(port - _FIRST_PORT) // _PORTS_PER_DOMAIN for port in _ports_in_use()}
     users = os.environ.get("ROS_DOMAIN_ID", "").strip().lstrip("0")
     claim = socket.socket(type=socket.SOCK_DGRAM)
     for domain in random.sample(_DOMAINS, len(_DOMAINS)):
@@ -96,3 +176,9 @@ def _claim_domain() -> tuple[int, socket.socket]:
             return domain, claim
     claim.close()
     raise BipedError("no ROS domain is free on 127.0.0.1; check that the loopback interface is up")
+
+
+def _ports_in_use() -> list[int]:
+    tables = [path.read_text() for path in Path("/proc/net").glob("udp*")]
+    addresses = [line.split()[1] for table in tables for line in table.splitlines()[1:]]
+    return [int(address.rpartition(":")[2], 16) for address in addresses]
