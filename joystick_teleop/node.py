@@ -15,6 +15,7 @@ from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.settings_topic import follow
 from biped_core.ros.stage import IDLE, Stage, run_stage
+from biped_core.ros.unheard import UnheardWatch
 from biped_core.ros.wire import Outlet
 from joystick_teleop.mapping import PadReader
 from joystick_teleop.parameters import gamepad_settings, warn_without_stop_button
@@ -36,7 +37,8 @@ class TeleopNode(Stage):
         self._heart = loop.node.create_publisher(String, topics.HEARTBEAT, qos.RELIABLE)
         self._refusal = ""  # of the last message, while the pad goes on sending
         self._heard = self._beaten = 0.0  # [s] on the wall clock
-        loop.subscribe(Joy, topics.JOY, self._on_joy, qos.STREAM)  # a brief press is kept
+        joy = loop.subscribe(Joy, topics.JOY, self._on_joy, qos.STREAM)  # a brief press is kept
+        self._unheard = UnheardWatch(loop.node, [joy])
         follow(loop, self._journal, self._on_settings)
 
     def work(self, ending: bool) -> bool:
@@ -48,7 +50,9 @@ class TeleopNode(Stage):
                 self._outlet.send(self._reader.reminder())
             self._beaten = now
             self._journal.flush()
-            self._heart.publish(String(data=self._refusal if now - self._heard < _SILENCE else ""))
+            reasons = self._refusal if now - self._heard < _SILENCE else "", self._unheard.reason
+            self._heart.publish(String(data="; ".join(filter(None, reasons))))
+            self._unheard.look()
         return not ending
 
     def close(self) -> None:

@@ -13,11 +13,17 @@ from biped_core.model.body import SIDES
 from step_planner.footholds import require_length
 
 
-def goal_pose(goal: Any) -> tuple[float, float, float]:
-    """Return x, y [m] and yaw [rad] of a geometry_msgs/PoseStamped."""
+def goal_pose(goal: Any, prefix: str | None = None) -> tuple[float, float, float]:
+    """Return x, y [m] and yaw [rad] of a geometry_msgs/PoseStamped.
+
+    `prefix` is that of this robot's frames. If it is not known, any that ends in / is accepted.
+    """
     frame, position, turn = goal.header.frame_id, goal.pose.position, goal.pose.orientation
-    if frame.rpartition("/")[2] not in ("", "odom"):
-        raise CommandError(f"the goal is refused: its frame_id is {frame!r}; it must be 'odom'")
+    if prefix is None:
+        prefix = frame[: frame.rfind("/") + 1]
+    odom = f"{prefix}odom"
+    if frame.lstrip("/") not in ("", "odom", odom.lstrip("/")):  # TF ignores a leading slash
+        raise CommandError(f"the goal is refused: its frame_id is {frame!r}; it must be {odom!r}")
     quaternion = turn.x, turn.y, turn.z, turn.w
     if not 1e-6 < math.hypot(*quaternion) < 1e6:
         raise CommandError(

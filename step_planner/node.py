@@ -24,13 +24,18 @@ from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.settings_topic import follow
-from biped_core.ros.stage import Stage, parameter, run_stage
+from biped_core.ros.stage import Stage, frame_prefix, parameter, run_stage
+from biped_core.ros.unheard import UnheardWatch
 from biped_core.ros.wire import Inlet, Outlet
 from step_planner.messages import asked_hops, goal_pose, listed_rows
 from step_planner.planner import StepPlanner
 from step_planner.task import TaskStatus
 
 _NO_TELEOP = "the joystick node is silent, so no button could stop a walk"
+_TWIST_REMEDIES = {
+    (topics.CMD_VEL, "geometry_msgs/msg/Twist"): "set enable_stamped_cmd_vel to false",
+    (topics.CMD_VEL, "geometry_msgs/msg/TwistStamped"): "set enable_stamped_cmd_vel to true",
+}
 
 
 class StepPlannerNode(Stage):
@@ -39,6 +44,7 @@ class StepPlannerNode(Stage):
     def __init__(self, loop: Loop, profile: Profile) -> None:
         node = loop.node
         stamped = parameter(node, "enable_stamped_cmd_vel", False, "cmd_vel is a TwistStamped")
+        self._prefix = frame_prefix(node)
         self._tuning = Tuning(profile, build_robot(profile))
         self._planner, self._log = StepPlanner(self._tuning.robot), node.get_logger()
         self._connected = False
@@ -58,17 +64,21 @@ class StepPlannerNode(Stage):
         self._reported = self._planner.status
         self._report(self._reported)
         twist = TwistStamped if stamped else Twist
-        loop.subscribe(twist, topics.CMD_VEL, self._on_velocity, qos.NEWEST)
-        loop.subscribe(PoseStamped, topics.GOAL, self._on_goal, qos.RELIABLE)
-        loop.subscribe(Float64MultiArray, topics.FOOTSTEP_LIST, self._on_list, qos.RELIABLE)
-        loop.subscribe(Float64, topics.JUMP, self._on_jump, qos.RELIABLE)
-        loop.subscribe(Float64MultiArray, topics.HOP, self._on_hop, qos.RELIABLE)
+        inputs = [
+            loop.subscribe(twist, topics.CMD_VEL, self._on_velocity, qos.NEWEST),
+            loop.subscribe(PoseStamped, topics.GOAL, self._on_goal, qos.RELIABLE),
+            loop.subscribe(Float64MultiArray, topics.FOOTSTEP_LIST, self._on_list, qos.RELIABLE),
+            loop.subscribe(Float64, topics.JUMP, self._on_jump, qos.RELIABLE),
+            loop.subscribe(Float64MultiArray, topics.HOP, self._on_hop, qos.RELIABLE),
+        ]
+        self._unheard = UnheardWatch(node, inputs, _TWIST_REMEDIES)
         node.create_service(SetBool, topics.CALIBRATE, self._on_calibrate)
 
     def work(self, ending: bool) -> bool:
         """See `Stage.work`."""
         planner = self._planner
         if self._heartbeat is None or not self._pad.heard:  # a stop may be latched
+            self._unheard.look()
             return not ending
         if self._progress.take():
             planner.veto = self._watch_teleop(*self._heartbeat)
@@ -84,6 +94,7 @@ class StepPlannerNode(Stage):
             if replace(planner.status, distance=self._reported.distance) != self._reported:
                 self._report(planner.status)
             self._reported = planner.status
+        self._unheard.look()  # last, so that no answer waits for it
         return not ending
 
     def close(self) -> None:
@@ -120,7 +131,7 @@ class StepPlannerNode(Stage):
         if intent != self._intent:
             self._intent, self._refusal = intent, ""
         if intent.name != "fault":  # the balancer latches each new text of a fault
-            reasons = intent.reason, self._pad_refusal, self._refusal
+            reasons = intent.reason, self._pad_refusal, self._refusal, self._unheard.reason
             intent = State(intent.name, "; ".join(filter(None, reasons)))
         if intent != self._sent:
             self._sent = intent
@@ -143,7 +154,7 @@ class StepPlannerNode(Stage):
 
     def _on_goal(self, goal: PoseStamped) -> None:
         with self._new_task():
-            pose = goal_pose(goal)
+            pose = goal_pose(goal, self._prefix)
             self._journal.write(journal.GOAL, journal.pack(*pose))
             self._planner.walk_to(*pose)
 
