@@ -53,6 +53,7 @@ setup(
         "console_scripts": [
             "biped = biped_walk.cli.main:main",
             *(f"{node} = biped_walk.cli.executables:{node}" for node in (*STAGES, "recorder")),
+            "rest_frames = biped_walk.bringup.rest_frames:main",
         ]
     },
 )

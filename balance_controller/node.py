@@ -1,22 +1,20 @@
 """The node `balance_controller`: sensors and plans in, joint commands and estimates out."""
 
-import array
 import math
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from std_msgs.msg import Float64MultiArray, String
+from std_msgs.msg import String
 from std_srvs.srv import SetBool, Trigger
 
 from balance_controller.balancer import Balancer
 from balance_controller.ros.diagnostics import Diagnostics
-from balance_controller.ros.joint_order import JointOrder
 from balance_controller.ros.odometry import OdometryPublisher
-from balance_controller.ros.sensor_topics import SensorTopics
+from balance_controller.ros.robot_link import link_robot
 from balance_controller.ros.settings_keeper import SettingsKeeper
+from balance_controller.ros.timing import WORRYING
 from balance_controller.ros.watchdog import Watchdog
 from balance_controller.tick_log import TickLog
 from biped_core.errors import CommandError
@@ -38,10 +36,7 @@ from biped_core.ros.wire import Inlet, Outlet
 _PLAN_WAIT = 0.008  # [s] of wall time in one tick; some simulators step on after 20 ms
 _SILENCE = 0.5  # [s] of wall time without a tick, after which there is no walk left to end
 _LOOK_PERIOD = 0.02  # [s] of wall time between looks at the state and the controller
-_WORRYING = 0.25  # [of safety.sensor_timeout] a latency or a gap that is warned of
 _BRIDGE_AFTER = 0.6  # [of safety.sensor_timeout] without a joint state, the watchdog ticks
-_NO_JOINT_STATES = f"{topics.JOINT_STATES} is silent"
-_UNCHECKED = f"no subscriber of {topics.COMMANDS} states its joints, so their order is unchecked"
 
 
 class BalancerNode(Stage):
@@ -61,14 +56,13 @@ class BalancerNode(Stage):
         self._sim_time = node.get_parameter("use_sim_time").value
         self._loop, timeout = loop, profile.safety.sensor_timeout
         self._plans, self._estimates = Inlet(loop, Plan), Outlet(node, Estimate, self._journal)
-        self._sensors = SensorTopics(loop, profile)
+        controller = parameter(node, "controller", topics.STOCK, "stock, or biped for ours")
+        self._sensors, self._commands, self._order = link_robot(loop, profile, controller)
         self._tick_log = TickLog(robot, self._balancer, self._sensors.readings)
-        self._commands = node.create_publisher(Float64MultiArray, topics.COMMANDS, qos.RELIABLE)
-        self._command = Float64MultiArray(data=array.array("d", bytes(self._balancer.targets)))
-        self._command_data = np.frombuffer(self._command.data)
-        self._order = JointOrder(loop, self._commands, profile.joint_names)
         self._odometry = OdometryPublisher(node, profile, robot, frame_prefix(node))
-        self._diagnostics = Diagnostics(node, Path(profile.urdf).stem, _WORRYING * timeout)
+        self._diagnostics = Diagnostics(
+            node, self._sensors, Path(profile.urdf).stem, WORRYING * timeout
+        )
         self._intent = State("stopping")
         self._noted: State | None = None  # the last state in the journal
         self._asked = 0.0  # [s] time of the last estimate that was sent
@@ -115,11 +109,12 @@ class BalancerNode(Stage):
             balancer.veto = self._obstacle()
         due = balancer.update(sensors.readings)
         if not commanding:
-            connected = not (self._awaited() or self._order.mismatch)
+            connected = not (self._awaited() or self._order.mismatch or self._order.inactive)
             balancer.commanding = balancer.enabled and balancer.knows_joints and connected
+            if balancer.commanding:
+                self._diagnostics.timing.begin_totals()
         if sent := balancer.commanding and not self._order.mismatch:
-            self._command_data[:] = balancer.targets
-            self._commands.publish(self._command)
+            self._commands.send(balancer.targets, sensors.stamp)
         clock, self._ticked = balancer.clock, time.monotonic()
         latency = math.nan if bridged else 1e-9 * (time.time_ns() - sensors.received)
         if self._journal.wanted:
@@ -176,34 +171,36 @@ class BalancerNode(Stage):
         self._looked, self.busy = now, balancer.feed.is_stepping or balancer.calibrator.busy
         if not self.busy:
             order.look(now)
-        if order.mismatch and balancer.commanding and not balancer.faulted:
-            self._journal.write(journal.FAIL, order.mismatch.encode())
-            balancer.fail(order.mismatch)
-        unchecked = [_UNCHECKED] if order.settled and not order.confirmed else []
+        failure = self._sensors.failure() or order.mismatch or order.inactive
+        if failure and balancer.commanding and not balancer.faulted:
+            self._journal.write(journal.FAIL, failure.encode())
+            balancer.fail(failure)
+        unchecked = order.warnings if order.settled else []
         if (state := self._state()) != self._noted:
             self._noted = state
             self._journal.write(journal.STATE, str(state).encode())
         if now - self._ticked > _LOOK_PERIOD:  # or else the next estimate takes the entries along
             self._journal.flush()
-        warnings = [*self.warnings, *unchecked, *balancer.warnings]
+        warnings = [*self.warnings, *unchecked, *self._sensors.warnings(), *balancer.warnings]
         self._diagnostics.tell(state, warnings, self._sensors.stamp, now)
 
     def _retune(self, profile: Profile) -> None:
         self._watchdog.tolerance = _BRIDGE_AFTER * profile.safety.sensor_timeout
-        self._diagnostics.worrying = _WORRYING * profile.safety.sensor_timeout
+        self._diagnostics.worrying = WORRYING * profile.safety.sensor_timeout
         self._sensors.min_rate = profile.safety.min_rate
 
     def _awaited(self) -> list[str]:
         """Return what there must be before the first command."""
         others = self._plans.heard and self._settings.in_force.begun
         awaited = self._sensors.missing() + ["the other three nodes"] * (not others)
-        return awaited + [f"a controller on {topics.COMMANDS}"] * (not self._order.settled)
+        return awaited + [f"a controller on {self._commands.topic}"] * (not self._order.settled)
 
     def _obstacle(self) -> str:
         if not self._settings.in_force.begun and self._settings.in_force.refusal:
             return self._settings.in_force.refusal
-        awaited = self._awaited()
-        if awaited:
+        if inactive := self._order.inactive:
+            return inactive
+        if awaited := self._awaited():
             return f"waiting for {', '.join(awaited)}"
         return self._order.mismatch or self._sensors.problem()
 
@@ -211,7 +208,7 @@ class BalancerNode(Stage):
         balancer = self._balancer
         if not balancer.balancing:
             silent = time.monotonic() - self._ticked > _SILENCE
-            balancer.veto = self._obstacle() or (_NO_JOINT_STATES if silent else "")
+            balancer.veto = self._obstacle() or f"{self._sensors.topic} is silent" * silent
         state = balancer.state(self._intent)
         if state == State("disabled") and not balancer.enabled:
             return State("disabled", f"waiting for a call of {topics.ENABLE}")

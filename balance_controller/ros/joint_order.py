@@ -1,10 +1,12 @@
-"""Ask whoever takes the commands which joints it gives them to. The message has no names."""
+"""Ask whoever takes the commands which joints it gives them to, and whether it is active."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from rcl_interfaces.srv import GetParameters
 
+from balance_controller.ros.activity import Activity
+from balance_controller.ros.commands import Commands
 from biped_core.ros.loop import Loop
 from biped_core.ros.topics import RECORDER
 
@@ -23,16 +25,29 @@ class _Subscriber:
 class JointOrder:
     """Compares our joints with the parameter `joints` of each subscriber of the commands."""
 
-    def __init__(self, loop: Loop, commands: Any, joint_names: tuple[str, ...]) -> None:
+    def __init__(self, loop: Loop, commands: Commands, joint_names: tuple[str, ...]) -> None:
         self.settled = False  # there is a subscriber, and each has answered or had the time to
         self.confirmed = False  # one of them has our order
         self.mismatch = ""
-        self._loop, self._commands, self._ours = loop, commands, list(joint_names)
+        self._loop, self._commands, self._ours = loop, commands.publisher, list(joint_names)
+        self._topic, self._arrange = commands.topic, sorted if commands.named else list
+        self._activity = Activity(loop)
         self._subscribers: dict[str, _Subscriber] = {}
         self._count = 0  # of subscribers, when they were last searched for
         self._recorders = 0  # among them
         self._changed = 0.0  # [s] when that count did
         self._nameless = False  # some have no node's name yet, or are no ROS nodes at all
+
+    @property
+    def inactive(self) -> str:
+        """Why a subscriber moves no joint, by its controller manager; or ""."""
+        return next(filter(None, map(self._activity.problem, self._subscribers)), "")
+
+    @property
+    def warnings(self) -> list[str]:
+        """What could not be checked."""
+        unchecked = f"no subscriber of {self._topic} states its joints, so their order is unchecked"
+        return [unchecked] * (not self.confirmed)
 
     def look(self, now: float) -> None:
         """Ask any new subscriber and collect the answers. `now` [s] is on the wall clock."""
@@ -53,13 +68,16 @@ class JointOrder:
             ):
                 each.joints = [joint for value in got.values for joint in value.string_array_value]
             waiting |= each.joints is None and now - each.found < _PATIENCE
-            if each.joints and each.joints != self._ours:
+            if each.joints and not self._are_ours(each.joints):
                 self.mismatch = (
                     f"the controller {name} has the joints {', '.join(each.joints)}; set its "
                     f"parameter joints to {', '.join(self._ours)}"
                 )
-        self.settled = not waiting
-        self.confirmed = any(each.joints == self._ours for each in self._subscribers.values())
+        self.settled = not (waiting or self._activity.awaited)
+        self.confirmed = any(self._are_ours(each.joints) for each in self._subscribers.values())
+
+    def _are_ours(self, joints: list[str] | None) -> bool:
+        return self._arrange(joints or []) == self._arrange(self._ours)
 
     def _find_subscribers(self, now: float) -> None:
         node = self._loop.node

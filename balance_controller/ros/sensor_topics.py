@@ -4,11 +4,13 @@ import math
 import time
 from collections import deque
 
+import numpy as np
 from geometry_msgs.msg import WrenchStamped
 from sensor_msgs.msg import Imu, JointState
 
-from biped_core.compute.record import Floats, as_words
-from biped_core.messages.readings import Readings
+from balance_controller.ros.samples import Samples
+from balance_controller.ros.timing import Loss, loss_by_stamps
+from biped_core.compute.record import Floats
 from biped_core.profile.schema import Profile
 from biped_core.ros import cdr, qos, topics
 from biped_core.ros.loop import Loop
@@ -21,7 +23,6 @@ from biped_core.ros.sensor_layouts import (
 )
 
 _RATE_SAMPLES = 20  # from which a topic's rate is judged; it takes 3 to begin with
-_INSTANT = 1e-6  # [s]
 
 
 class Stream:
@@ -32,6 +33,7 @@ class Stream:
         self.reader = StampedReader(IMU_PLACES if kind is Imu else WRENCH_PLACES)
         self.times: deque[float] = deque(maxlen=_RATE_SAMPLES)  # [s] when the last were used
         self.queue: deque[bytes] = deque(maxlen=qos.STREAM.depth)
+        self.stamps: list[tuple[int, int]] = []  # the last that was counted, and all since
         self.latest = b""
         self.fresh = False  # the readings hold `latest`
         self._into = into
@@ -51,64 +53,44 @@ class Stream:
 
     def _keep(self, data: bytes, _: dict[str, int]) -> None:
         self.queue.append(data)
+        self.stamps.append(cdr.stamp(data))
 
 
-class SensorTopics:
+class SensorTopics(Samples):
     """Each joint state makes one sample. The other topics go with it by arrival, not by stamp."""
 
+    topic = topics.JOINT_STATES
+
     def __init__(self, loop: Loop, profile: Profile) -> None:
-        self.pending: deque[tuple[tuple[int, int], tuple[float, ...], int]] = deque()
-        self.readings = Readings.zeros()
-        self.stamp = (0, 0)  # seconds and nanoseconds of the latest sample
-        self.received = 0  # [ns] on the wall clock, when the middleware got it
-        self.min_rate = profile.safety.min_rate  # [Hz]
-        self._profile, self._words = profile, as_words(self.readings)
-        self._words[:] = math.nan
-        self._joints, imu, *feet = (self._words[part] for part in WORDS)
-        self._reader = JointReader(profile.joint_names)
-        self._origin: int | None = None  # [s] a float would lose the microseconds of an epoch time
-        self._stamped = self._bridged = -math.inf  # [s] the latest time from a stamp, and not
+        super().__init__(profile)
+        self._profile, self._reader = profile, JointReader(profile.joint_names)
+        self._joint_stamps: list[tuple[int, int]] = []  # as `Stream.stamps`
+        _, imu, *feet = (self._words[part] for part in WORDS)
         self.streams = [Stream(loop, Imu, topics.IMU, imu)]
         for topic, into in zip(topics.WRENCHES, feet, strict=True):
             self.streams.append(Stream(loop, WrenchStamped, topic, into))
-        loop.subscribe_raw(JointState, topics.JOINT_STATES, self._on_joints, qos.STREAM)
-
-    def advance(self) -> None:
-        """Fill `readings` from the oldest of the `pending` joint states."""
-        self.stamp, self._joints[:], self.received = self.pending.popleft()
-        seconds, nanoseconds = self.stamp
-        if self._origin is None:
-            self._origin = seconds
-        now = seconds - self._origin + nanoseconds * 1e-9
-        # Samples that were only late may be older than what was bridged. Time waits for them.
-        self._complete(self._words[0] + _INSTANT if self._stamped < now <= self._bridged else now)
-        self._stamped = now
+        loop.subscribe_raw(JointState, self.topic, self._on_joints, qos.STREAM)
 
     def stamps(self, bridged: bool) -> list[float]:
-        """Return the stamps [s] of the four messages in `readings`, with NaN for none."""
+        """See `Samples`."""
         joints = math.nan if bridged else cdr.seconds(self.stamp)
         others = [cdr.seconds(cdr.stamp(s.latest)) if s.fresh else math.nan for s in self.streams]
         return [joints, *others]
 
-    def bridge(self, dt: float) -> None:
-        """Fill `readings` for `dt` [s] after the last, without a joint state."""
-        self._joints[:], self._bridged = math.nan, self._words[0] + dt
-        self._complete(self._bridged)
-
     def missing(self) -> list[str]:
-        """Return what has not been received, in words."""
+        """See `Samples`."""
         absent = self._reader.absent
         joints = f"the joints {', '.join(absent)} (left_leg, right_leg) in " * bool(absent)
         missing = [joints + topics.JOINT_STATES] * (self._origin is None)
         return missing + [s.topic for s in self.streams if not (s.latest or s.queue)]
 
     def problem(self) -> str:
-        """Return what is wrong with the topics that do come, or ""."""
+        """See `Samples`."""
         least, (imu, left, right) = self.min_rate, self.streams
         if imu.latest and _lacks_orientation(imu.latest):
             return f"{topics.IMU} says that it holds no orientation; add a filter that gives one"
-        frames = [(stream.reader.frame_id or "").rpartition("/")[2] for stream in (right, left)]
-        if tuple(frames) == self._profile.wrench_frames:
+        frames = self._profile.wrench_frames
+        if _are_swapped(left.reader.frame_id or "", right.reader.frame_id or "", frames):
             return (
                 f"the foot sensors are swapped: {left.topic} has the frame_id "
                 f"{left.reader.frame_id!r}; correct the broadcasters, or wrench_frames"
@@ -124,6 +106,18 @@ class SensorTopics:
                 )
         return ""
 
+    def take_timing(self) -> tuple[list[Loss], list[float]]:
+        """See `Samples`. The forward controller does not tell when it applies a command."""
+        losses: list[Loss] = []
+        for stamps in (self._joint_stamps, *(stream.stamps for stream in self.streams)):
+            silent = len(stamps) == 1  # it has been heard, but not since the last call
+            intervals = np.diff([cdr.seconds(stamp) for stamp in stamps])
+            losses.append(
+                Loss(losses[0].received) if silent and losses else loss_by_stamps(intervals)
+            )
+            del stamps[:-1]
+        return losses, []
+
     def _complete(self, now: float) -> None:
         self._words[0], backlog = now, len(self.pending)
         for stream in self.streams:
@@ -132,7 +126,14 @@ class SensorTopics:
     def _on_joints(self, data: bytes, info: dict[str, int]) -> None:
         if values := self._reader.read(data):
             received = info.get("received_timestamp") or time.time_ns()
-            self.pending.append((cdr.stamp(data), values, received))
+            self._joint_stamps.append(stamp := cdr.stamp(data))
+            self.pending.append((stamp, values, received))
+
+
+def _are_swapped(left: str, right: str, frames: tuple[str, ...]) -> bool:
+    """Return whether the feet's `frame_id`s, after any prefix, are each other's `frames`."""
+    straight = left.endswith(frames[0]) and right.endswith(frames[1])
+    return left.endswith(frames[1]) and right.endswith(frames[0]) and not straight
 
 
 def _lacks_orientation(imu: bytes) -> bool:

@@ -68,7 +68,7 @@ class Body(Record):
 
 def build_model(profile: Profile) -> Any:
     """Return the free-floating Pinocchio model in which only the legs move."""
-    urdf = read_urdf(profile)
+    urdf = read_urdf(profile, soft=True)
     try:
         return pin.buildModelFromXML(urdf, pin.JointModelFreeFlyer())
     except (ValueError, RuntimeError):

@@ -2,7 +2,7 @@
 
 import math
 import xml.etree.ElementTree as ET
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
@@ -39,9 +39,12 @@ def whole_urdf(profile: Profile) -> ET.Element:
     return robot
 
 
-def read_urdf(profile: Profile, moving: Iterable[str] = ()) -> str:
-    """Return the URDF with only masses and joints. All but the legs' and `moving` are fixed."""
-    return ET.tostring(_Cut(profile, moving).robot, encoding="unicode")
+def read_urdf(profile: Profile, moving: Iterable[str] = (), soft: bool = False) -> str:
+    """Return the URDF with only masses and joints. All but the legs' and `moving` are fixed.
+
+    With `soft`, the angle limits are narrowed to those of each joint's <safety_controller>.
+    """
+    return ET.tostring(_Cut(profile, moving, soft).robot, encoding="unicode")
 
 
 def urdf_repairs(profile: Profile) -> list[str]:
@@ -56,10 +59,30 @@ def link_names(profile: Profile) -> list[str]:
     return tree.below(tree.root)
 
 
+def assumed_limits(
+    tree: Tree, joint: str, note: Callable[[str, str], None] = lambda *_: None
+) -> tuple[float, float, float, float]:
+    """Return the joint's lower and upper limit, speed and effort, and `note` each assumption.
+
+    Exporters write zeros for a limit that nobody gave, and simulators -1 or 1e16.
+    """
+    lower, upper, speed, effort = (
+        tree.limit(joint, key) for key in ("lower", "upper", "velocity", "effort")
+    )
+    if tree.kind(joint) == "continuous" or (tree.kind(joint) in HINGES and lower == upper == 0.0):
+        note("a joint without angle limits is taken to turn half a turn each way", joint)
+        lower, upper = -math.pi, math.pi
+    if not 0.0 < speed < math.inf:
+        note(f"a joint without a speed limit is given {_ASSUMED_SPEED:g} rad/s", joint)
+        speed = _ASSUMED_SPEED
+    return lower, upper, speed, effort if 0.0 < effort < math.inf else 0.0
+
+
 class _Cut:
     """Writes every element anew, from numbers that have been checked."""
 
-    def __init__(self, profile: Profile, moving: Iterable[str] = ()) -> None:
+    def __init__(self, profile: Profile, moving: Iterable[str] = (), soft: bool = False) -> None:
+        self._soft = soft
         self.robot = ET.Element("robot", name="robot")
         self.repairs: dict[str, list[str]] = {}  # the links or joints that needed each
         self._tree = tree = Tree(Path(profile.urdf))
@@ -118,23 +141,20 @@ class _Cut:
             self._add_limit(joint, name)
 
     def _add_limit(self, joint: ET.Element, name: str) -> None:
-        """Exporters write zeros for a limit that nobody gave, and simulators -1 or 1e16."""
-        source = self._tree.joints[name]
-        lower, upper, speed, effort = (
-            self._tree.limit(name, key) for key in ("lower", "upper", "velocity", "effort")
-        )
-        if self._tree.kind(name) == "continuous" or lower == upper == 0.0:
-            self._note("a joint without angle limits is taken to turn half a turn each way", name)
-            lower, upper = -math.pi, math.pi
+        tree, source = self._tree, self._tree.joints[name]
+        lower, upper, speed, effort = assumed_limits(tree, name, self._note)
         if lower >= upper:
             problem = f"has the limits [{lower}, {upper}] rad; its <limit> needs lower < upper"
-            self._tree.fail(source, f"joint {name!r} {problem}")
+            tree.fail(source, f"joint {name!r} {problem}")
         if upper - lower > math.tau:
             lower, upper = max(lower, -math.pi), min(upper, math.pi)
-        if not 0.0 < speed < math.inf:
-            self._note(f"a joint without a speed limit is given {_ASSUMED_SPEED:g} rad/s", name)
-            speed = _ASSUMED_SPEED
-        effort = effort if 0.0 < effort < math.inf else 0.0
+        if self._soft:
+            [low] = tree.numbers(source, "safety_controller", "soft_lower_limit", [lower], math.inf)
+            [high] = tree.numbers(
+                source, "safety_controller", "soft_upper_limit", [upper], math.inf
+            )
+            if max(lower, low) < min(upper, high):  # exporters write zeros here too
+                lower, upper = max(lower, low), min(upper, high)
         add_numbers(joint, "limit", lower=[lower], upper=[upper], velocity=[speed], effort=[effort])
 
     def _add_origin(self, owner: ET.Element, source: ET.Element | None) -> None:

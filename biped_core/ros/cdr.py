@@ -34,12 +34,18 @@ def text(data: bytes) -> str:
 
 def multi_array(data: bytes, item_size: int) -> tuple[str, bytes]:
     """Return the last label, if any, and the items' bytes of one of std_msgs' MultiArrays."""
+    label, count, cursor = multi_array_layout(data)
+    start = cursor.at + (_PREAMBLE - cursor.at) % item_size
+    return label, data[start : start + count * item_size]
+
+
+def multi_array_layout(data: bytes) -> tuple[str, int, "Cursor"]:
+    """Return a MultiArray's last label, the count of its items, and a cursor before them."""
     cursor, label = Cursor(data, _PREAMBLE), ""
     for _ in range(cursor.count()):
         label, _, _ = cursor.string(), cursor.count(), cursor.count()
     _, count = cursor.count(), cursor.count()
-    start = cursor.at + (_PREAMBLE - cursor.at) % item_size
-    return label, data[start : start + count * item_size]
+    return label, count, cursor
 
 
 class Cursor:

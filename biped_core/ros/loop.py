@@ -24,6 +24,7 @@ class Loop:
     def __init__(self, node: Node) -> None:
         self.node = node
         self._subscriptions: list[tuple[Any, range]] = []  # each with its turns in one spin
+        self._rare: list[tuple[Any, range]] = []
         self._wakers: list[Any] = []  # the handles of those whose messages end a wait
         self._wait_set: Any = None
         self._served = 0.0  # [s] when the services last had their turn
@@ -33,10 +34,23 @@ class Loop:
             self._executor.add_node(node)
 
     def subscribe(
-        self, kind: type, topic: str, take: Callable[[Any], None], qos: QoSProfile
+        self,
+        kind: type,
+        topic: str,
+        take: Callable[[Any], None],
+        qos: QoSProfile,
+        rare: bool = False,
     ) -> Any:
-        """Have `take` called with each message on `topic`, and return the subscription."""
-        return self._subscribe(kind, topic, lambda message, _: take(message), qos, False, True)
+        """Have `take` called with each message on `topic`, and return the subscription.
+
+        A `rare` topic is looked at only when the services are.
+        """
+        subscription = self._subscribe(
+            kind, topic, lambda message, _: take(message), qos, False, not rare
+        )
+        if rare and self._executor is None:
+            self._rare.append(self._subscriptions.pop())
+        return subscription
 
     def subscribe_raw(
         self, kind: type, topic: str, take: TakeRaw, qos: QoSProfile, wakes: bool = True
@@ -64,12 +78,7 @@ class Loop:
             self._wait(timeout)
         elif timeout:
             time.sleep(timeout)
-        for subscription, turns in self._subscriptions:
-            take = subscription.handle.take_message
-            for _ in turns:
-                if not (taken := take(subscription.msg_type, subscription.raw)):
-                    break
-                subscription.callback(*taken)
+        _take(self._subscriptions)
 
     def answer(self, client: Any, call: Any) -> Any:
         """Return the response to a `call` from `client.call_async`, or None while there is none."""
@@ -98,12 +107,22 @@ class Loop:
 
     def _serve(self) -> None:
         self._served = time.monotonic()
+        _take(self._rare)
         for service in self.node.services:
             request, header = service.handle.service_take_request(service.srv_type.Request)
             if header is not None:
                 service.send_response(
                     service.callback(request, service.srv_type.Response()), header
                 )
+
+
+def _take(subscriptions: list[tuple[Any, range]]) -> None:
+    for subscription, turns in subscriptions:
+        take = subscription.handle.take_message
+        for _ in turns:
+            if not (taken := take(subscription.msg_type, subscription.raw)):
+                break
+            subscription.callback(*taken)
 
 
 def _internals() -> Any:

@@ -24,10 +24,7 @@ def go_real_time(priority: int, cpus: str, lock_memory: bool) -> list[str]:
     warnings = []
     pinned = set(map(int, numbers))
     if priority and not set_priority(priority):
-        warnings.append(
-            f"SCHED_FIFO {priority} is not allowed, so other programs can delay this node; "
-            "raise rtprio in /etc/security/limits.conf"
-        )
+        warnings.append(denial(priority))
     if pinned and not _each_thread(lambda task: os.sched_setaffinity(task, pinned)):
         allowed = ",".join(map(str, sorted(os.sched_getaffinity(0))))
         warnings.append(f"pinning to the CPUs {cpus} is not allowed; this node may use {allowed}")
@@ -37,6 +34,14 @@ def go_real_time(priority: int, cpus: str, lock_memory: bool) -> list[str]:
             "set memlock to unlimited in /etc/security/limits.conf"
         )
     return warnings
+
+
+def denial(priority: int) -> str:
+    """Return the warning for a priority that is not allowed."""
+    return (
+        f"SCHED_FIFO {priority} is not allowed, so other programs can delay this node; "
+        "raise rtprio in /etc/security/limits.conf"
+    )
 
 
 def set_priority(priority: int) -> bool:

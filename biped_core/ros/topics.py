@@ -11,6 +11,13 @@ IMU = "imu_sensor_broadcaster/imu"
 WRENCHES = ("left_foot_broadcaster/wrench", "right_foot_broadcaster/wrench")
 SENSORS = (JOINT_STATES, IMU, *WRENCHES)
 COMMANDS = "leg_controller/commands"
+DESCRIPTION = "robot_description"
+ACTIVITY = "controller_manager/activity"
+
+STOCK, BIPED = CONTROLLER_KINDS = ("stock", "biped")  # the topics above, or these
+CONTROLLER = "biped_controller"  # its package's name, and its own
+SAMPLES = f"{CONTROLLER}/samples"
+NAMED_COMMANDS = f"{CONTROLLER}/commands"
 
 JOY = "joy"
 CMD_VEL = "cmd_vel"

@@ -3,20 +3,22 @@
 import difflib
 import posixpath
 import shlex
+import signal
 import sys
 import tempfile
+import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction
 from launch.logging import get_logger, launch_config
 from launch_ros.actions import Node
 
 from biped_core.errors import BipedError
-from biped_core.ros.topics import REPLAY
+from biped_core.ros.realtime import denial
+from biped_core.ros.topics import ACTIVITY, BIPED, CONTROLLER, DESCRIPTION, DIAGNOSTICS, REPLAY
 from biped_walk.bringup import keeper
 from biped_walk.bringup.arguments import (
     REPLAY_ARGUMENTS,
@@ -26,6 +28,7 @@ from biped_walk.bringup.arguments import (
     Values,
     read_arguments,
 )
+from biped_walk.bringup.priorities import real_time_prefix
 from biped_walk.bringup.programs import (
     BALANCER,
     MANAGER,
@@ -39,6 +42,7 @@ from biped_walk.bringup.programs import (
 )
 from biped_walk.runtime.network import avoid_shared_memory, limit_discovery
 
+_MANAGERS_TOPICS = (ACTIVITY, DESCRIPTION, DIAGNOSTICS, "clock")
 _RESPAWN_DELAY = 2.0  # [s]
 _RESPAWNS = 5  # of one node; one that cannot start would else fill the log for ever
 
@@ -48,6 +52,8 @@ def robot_launch() -> LaunchDescription:
 
     def start(context: LaunchContext, values: Values, folder: Path) -> list[Action]:
         avoid_shared_memory()
+        if values["controller"] == BIPED and values["ros2_control"] != "none":
+            _check_controller_is_built()
         programs = robot_programs(values, _remappings(context), folder)
         return _actions(context, values, folder, programs)
 
@@ -86,7 +92,9 @@ def _description(
                 get_logger(PACKAGE).warning(f"there is no argument {name}; did you mean {meant}?")
         values = read_arguments(arguments, context.launch_configurations)
         folder = tempfile.mkdtemp(prefix=f"{PACKAGE}_", dir=launch_config.log_dir)
-        return start(context, values, Path(folder).absolute())
+        actions = start(context, values, Path(folder).absolute())
+        _survive_interrupts()
+        return actions
 
     declared = [
         DeclareLaunchArgument(name, default_value=argument.default, description=argument.about)
@@ -100,26 +108,59 @@ def _actions(
 ) -> list[Action]:
     pushed = context.launch_configurations.get("ros_namespace") or "/"
     namespace = posixpath.normpath(posixpath.join(pushed, values["namespace"] or ""))
-    tf = tf_remappings(values)
-    return [
-        Node(
-            package=program.package,
-            executable=program.executable,
-            name=program.name,
-            exec_name=program.name or program.executable,
-            namespace=namespace,
-            arguments=program.arguments,
-            parameters=program.parameter_files(folder),
-            # The manager warns of any remapping, and neither it nor a spawner uses TF.
-            remappings=tf if program.package != MANAGER else [],
-            respawn=program.respawn,
-            respawn_delay=_RESPAWN_DELAY,
-            respawn_max_retries=_RESPAWNS,
-            **_kept(folder, first=program.name == BALANCER),
-        )
-        for program in programs
-        if _is_installed(program)
-    ]
+    programs = [program for program in programs if _is_installed(program)]
+    return [_action(program, namespace, values, folder) for program in programs]
+
+
+def _action(program: Program, namespace: str, values: Values, folder: Path) -> Action:
+    role = "first" if program.name == BALANCER else "after"
+    prefix = [sys.executable, "-I", keeper.__file__, role, str(folder / "lock")]
+    environment = {}
+    if program.executable == "spawner":
+        # Spawners share a lock in ROS_HOME, on which all but one die if the manager is late. So
+        # ours have a ROS_HOME of their own, and take their turns on a lock without a timeout.
+        prefix += ["flock", "--no-fork", str(folder / "spawning")]
+        environment["ROS_HOME"] = str(folder)
+    if program.priority:
+        prefix += (real_time := real_time_prefix(program.priority))
+        if not real_time:
+            get_logger(PACKAGE).warning(f"{program.executable}: {denial(program.priority)}")
+    node = Node(
+        package=program.package,
+        executable=program.executable,
+        name=program.name,
+        exec_name=program.name or program.executable,
+        namespace=namespace,
+        arguments=program.arguments,
+        parameters=program.parameter_files(folder),
+        remappings=tf_remappings(values) if program.package != MANAGER else [],
+        respawn=program.respawn,
+        respawn_delay=_RESPAWN_DELAY,
+        respawn_max_retries=_RESPAWNS,
+        prefix=shlex.join(prefix),
+        additional_env=environment,
+        sigterm_timeout=str(keeper.LONGEST),
+        output="both",
+    )
+    if program.executable == "ros2_control_node":
+        return GroupAction([OpaqueFunction(function=_keep_managers_remappings), node])
+    return node
+
+
+def _keep_managers_remappings(context: LaunchContext) -> None:
+    """The manager warns of remappings that are meant for controllers. The spawners pass those."""
+    own = [rule for rule in _remappings(context) if rule[0].endswith(_MANAGERS_TOPICS)]
+    context.launch_configurations["ros_remaps"] = own
+
+
+def _survive_interrupts() -> None:
+    """Keep Ctrl-C from raising `KeyboardInterrupt`. Launch hears the signal by another way.
+
+    The exception ends whichever of launch's tasks is running, and launch then waits for ever.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, lambda *_: None)
 
 
 def _remappings(context: LaunchContext) -> Remappings:
@@ -127,11 +168,14 @@ def _remappings(context: LaunchContext) -> Remappings:
     return list(context.launch_configurations.get("ros_remaps", []))
 
 
-def _kept(folder: Path, first: bool = False) -> dict[str, Any]:
-    """Return the options that put a process under a keeper, and give that the time it needs."""
-    role = "first" if first else "after"
-    prefix = shlex.join([sys.executable, "-I", keeper.__file__, role, str(folder / "lock")])
-    return {"prefix": prefix, "sigterm_timeout": str(keeper.LONGEST), "output": "both"}
+def _check_controller_is_built() -> None:
+    try:
+        get_package_prefix(CONTROLLER)
+    except PackageNotFoundError:
+        raise BipedError(
+            f"the ROS package {CONTROLLER} is not installed; build it with `colcon build "
+            f"--base-paths src src/{PACKAGE}/{CONTROLLER}`, or leave controller:={BIPED} out"
+        ) from None
 
 
 def _is_installed(program: Program) -> bool:

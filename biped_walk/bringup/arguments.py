@@ -12,6 +12,7 @@ from rclpy.utilities import remove_ros_args
 from biped_core.errors import BipedError, suggest
 from biped_core.profile.gamepad import PRESETS
 from biped_core.profile.registry import plugin_names
+from biped_core.ros.topics import CONTROLLER_KINDS, STOCK
 from biped_walk.logs.bag.child_process import new_bag_folder
 from biped_walk.sim import flaws
 
@@ -110,9 +111,9 @@ _SHARED = {
     "solver": Argument(_one_of(*plugin_names("solver")), _PART),
     "sway": Argument(_flag, "check the sensors with a gentle sway before the first step"),
     "enable_stamped_cmd_vel": Argument(_flag, "cmd_vel is a TwistStamped"),
-    "priority": Argument(_priority, "SCHED_FIFO of the balancer; the gait planner gets one less"),
+    "priority": Argument(_priority, "SCHED_FIFO of the balancer, which ranks the whole loop"),
     "cpus": Argument(_cpus, "the CPUs of the balancer"),
-    "lock_memory": Argument(_flag, "lock the memory of the balancer and the gait planner"),
+    "lock_memory": Argument(_flag, "for the manager, the balancer and the gait planner"),
     "joy": Argument(_flag, "start the gamepad driver", "true"),
     "gamepad": Argument(_one_of(*PRESETS), "the pad's layout, if not the profile's"),
     "record": Argument(_new_folder, "record an MCAP bag into this new folder"),
@@ -128,6 +129,9 @@ ROBOT_ARGUMENTS = {
         _one_of("start", "spawn", "none"),
         "start a controller manager, spawn the controllers into a running one, or none of that",
         "start",
+    ),
+    "controller": Argument(
+        _one_of(*CONTROLLER_KINDS), "ros2_control's stock controllers, or biped_controller", STOCK
     ),
     "description": Argument(_file, "the URDF or xacro with <ros2_control>, if not the profile's"),
     "xacro_args": Argument(_xacro_arguments, "NAME:=VALUE ... for a description that is a xacro"),

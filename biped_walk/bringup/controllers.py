@@ -9,37 +9,70 @@ import yaml
 from biped_core.errors import ProfileError
 from biped_core.profile.loading import config_folder
 from biped_core.profile.schema import Profile
+from biped_core.ros.topics import BIPED, CONTROLLER, STOCK
 
 IMU = "imu_sensor_broadcaster"
 FEET = ("left_foot_broadcaster", "right_foot_broadcaster")
-LEGS = "leg_controller"
-CONTROLLERS = (IMU, *FEET, "joint_state_broadcaster", LEGS)
+JOINTS, LEGS = "joint_state_broadcaster", "leg_controller"
+CONTROLLERS = {STOCK: (IMU, *FEET, JOINTS, LEGS), BIPED: (JOINTS, CONTROLLER)}  # to spawn
 
 Sections = dict[str, dict[str, Any]]  # parameters, by the node's name without a namespace
 
+_SENSORS = {"imu": IMU, "left_foot": FEET[0], "right_foot": FEET[1]}  # our parameter for each
+_TF_RATE = 50  # [Hz] of the joint states beside our controller, where only TF and the view use them
+_CORRECTIONS = ("interface_names", "multiplier", "offset", "rotation_offset", "sensor_filter_chain")
 
-def controller_parameters(profile: Profile, changes: Path | None = None) -> Sections:
+
+def controller_parameters(
+    profile: Profile, changes: Path | None = None, kind: str = STOCK, prefix: str = ""
+) -> Sections:
     """Return the shipped parameters, with the file `changes` and then the profile laid over them.
 
-    A file that contradicts the profile is refused.
+    They are those of that `kind` of controllers, with `prefix` before each frame. A file that
+    contradicts the profile is refused.
     """
     sections = read_parameters(config_folder() / "ros2_control/controllers.yaml")
     for node, parameters in (read_parameters(changes) if changes else {}).items():
         sections.setdefault(node, {}).update(parameters)
-    ours = [
-        (LEGS, "joints", list(profile.joint_names)),
-        (LEGS, "interface_name", "position"),
-        (IMU, "frame_id", profile.imu_frame),
-        (FEET[0], "frame_id", profile.wrench_frames[0]),
-        (FEET[1], "frame_id", profile.wrench_frames[1]),
-    ]
+    frames = dict(zip((IMU, *FEET), (profile.imu_frame, *profile.wrench_frames), strict=True))
+    ours: list[tuple[str, str, Any]] = [(LEGS, "interface_name", "position")]
+    ours += [(node, "joints", list(profile.joint_names)) for node in (LEGS, CONTROLLER)]
+    for node, frame in frames.items():
+        if sections[node].get("frame_id") == frame:
+            del sections[node]["frame_id"]
+        ours.append((node, "frame_id", prefix + frame))
     for node, name, value in ours:
         if sections[node].setdefault(name, value) != value:
             raise ProfileError(
                 f"{changes}: {node}.{name} is {sections[node][name]}, but the profile needs "
                 f"{value}; leave it out, and it is filled in"
             )
+    sections[JOINTS].setdefault("frame_id", f"{prefix}base_link")
+    if kind == BIPED:
+        _take_over_sensors(sections, changes)
+    for unused in {*CONTROLLERS[STOCK], *CONTROLLERS[BIPED]} - {*CONTROLLERS[kind]}:
+        del sections[unused]
     return sections
+
+
+def sensor_names(sections: Sections) -> dict[str, str]:
+    """Return the name of each <sensor> that will be claimed, by the parameter that gives it."""
+    if CONTROLLER in sections:
+        return {f"{CONTROLLER}.{name}": sections[CONTROLLER][name] for name in _SENSORS}
+    return {f"{node}.sensor_name": sections[node]["sensor_name"] for node in _SENSORS.values()}
+
+
+def _take_over_sensors(sections: Sections, changes: Path | None) -> None:
+    """Have our controller read the broadcasters' sensors, unless it would read them otherwise."""
+    sections[JOINTS].setdefault("update_rate", _TF_RATE)
+    for name, node in _SENSORS.items():
+        sections[CONTROLLER].setdefault(name, sections[node]["sensor_name"])
+        for key in sections[node]:
+            if str(key).startswith(_CORRECTIONS):
+                raise ProfileError(
+                    f"{changes}: {node}.{key} would have no effect with controller:={BIPED}, which "
+                    "passes the driver's values on; state it under `sensors` in the profile"
+                )
 
 
 def read_parameters(path: Path) -> Sections:

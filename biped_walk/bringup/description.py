@@ -10,7 +10,8 @@ from biped_core.files.packages import find_mesh
 from biped_core.files.urdf_tree import Tree
 from biped_core.profile.loading import config_folder
 from biped_core.profile.schema import Profile
-from biped_walk.bringup.controllers import FEET, IMU, Sections
+from biped_walk.bringup.controllers import Sections, sensor_names
+from biped_walk.bringup.urdf_repair import repair_urdf
 
 
 def read_description(
@@ -23,11 +24,12 @@ def read_description(
     arguments = ({"urdf": profile.urdf} if path else {}) | dict(xacro_args or {})
     path = path or Path(profile.urdf)
     try:
-        robot = Tree(path, arguments).robot
+        tree = Tree(path, arguments)
+        repair_urdf(tree, profile)
     except ModelError as error:
         raise ModelError(f"cannot read the description: {error}") from None
-    joints = {joint.get("name") for joint in robot.findall("joint")}
-    if missing := [name for name in profile.joint_names if name not in joints]:
+    robot = tree.robot
+    if missing := [name for name in profile.joint_names if name not in tree.joints]:
         raise ModelError(f"the description {path} lacks the profile's joints {', '.join(missing)}")
     for mesh in robot.iter("mesh"):
         mesh.set("filename", _findable(mesh.get("filename", ""), Path(profile.urdf)))
@@ -43,21 +45,25 @@ def check_hardware(robot: ET.Element, profile: Profile, controllers: Sections) -
             f"{example}, or use a running controller manager with ros2_control:=spawn"
         )
     for kind in ("command_interface", "state_interface"):
-        joints = robot.findall(f"ros2_control/joint/{kind}[@name='position']/..")
-        served = {joint.get("name") for joint in joints}
-        if missing := [name for name in profile.joint_names if name not in served]:
+        if missing := lacking_interface(robot, profile, kind, "position"):
             raise ModelError(
                 f'<ros2_control> has no <{kind} name="position"> for {", ".join(missing)}; '
                 f"see {example}"
             )
     sensors = [sensor.get("name", "") for sensor in robot.findall("ros2_control/sensor")]
-    for controller in (IMU, *FEET):
-        name = controllers[controller]["sensor_name"]  # empty if it lists its interfaces instead
-        if name and name not in sensors:
+    for parameter, name in sensor_names(controllers).items():
+        if name and name not in sensors:  # it is empty if a broadcaster lists its interfaces
             raise ModelError(
-                f"<ros2_control> has no <sensor> {name!r}; add it, or set {controller}.sensor_name "
+                f"<ros2_control> has no <sensor> {name!r}; add it, or set {parameter} "
                 f"in a controllers_file{f': {suggest(str(name), sensors)}' if sensors else ''}"
             )
+
+
+def lacking_interface(robot: ET.Element, profile: Profile, kind: str, name: str) -> list[str]:
+    """Return the profile's joints for which <ros2_control> has no such interface."""
+    joints = robot.findall(f"ros2_control/joint/{kind}[@name='{name}']/..")
+    served = {joint.get("name") for joint in joints}
+    return [joint for joint in profile.joint_names if joint not in served]
 
 
 def weld_all_but_legs(robot: ET.Element, profile: Profile) -> None:

@@ -14,18 +14,21 @@ from biped_core.model.robot import build_robot
 from biped_core.parts import PARTS, with_parts
 from biped_core.profile.loading import config_folder, load_profile
 from biped_core.profile.schema import Profile
-from biped_core.ros.topics import REPLAY_JOINTS
+from biped_core.ros.topics import BIPED, CONTROLLER, REPLAY_JOINTS
 from biped_walk.bringup.arguments import Values
 from biped_walk.bringup.controllers import (
     CONTROLLERS,
+    Sections,
     controller_parameters,
     write_parameters,
 )
 from biped_walk.bringup.description import (
     check_hardware,
+    lacking_interface,
     read_description,
     weld_all_but_legs,
 )
+from biped_walk.bringup.priorities import Priorities, priorities
 from biped_walk.logs.bag.child_process import check_recording
 from biped_walk.runtime.install_advice import explain_import_error
 from biped_walk.sim.flaws import choose_conditions
@@ -48,6 +51,7 @@ class Program:
     params_file: Path | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
     defaults: dict[str, Any] = field(default_factory=dict)  # for one that has no `parameters`
+    priority: int = 0  # of SCHED_FIFO for all its threads, if it has no parameter for that
     respawn: bool = False
     optional: bool = False  # if it is not installed, the rest start without it
     instead: str = ""  # the launch argument that does without it
@@ -69,24 +73,29 @@ class Program:
 def robot_programs(values: Values, remappings: Remappings, folder: Path) -> list[Program]:
     """Return the programs for a ros2_control robot, and write its controllers' file in `folder`."""
     profile, mode = _checked_profile(values), values["ros2_control"]
-    controllers = controller_parameters(profile, values["controllers_file"])
+    kind, prefix, ranks = values["controller"], values["frame_prefix"] or "", _ranks(values)
+    controllers = controller_parameters(profile, values["controllers_file"], kind, prefix)
     path = folder / "controllers.yaml"
     programs = []
     # A manager that is already running has a robot_state_publisher beside it.
     if mode == "start" or values["description"]:
         description = read_description(profile, values["description"], values["xacro_args"])
         programs.append(_state_publisher(values, description))
+    if programs or mode == "spawn":
+        programs.append(Program(PACKAGE, "rest_frames", parameters={"frame_prefix": prefix}))
     if mode == "start":
         check_hardware(description, profile, controllers)
-        clock = _given(values, "use_sim_time")
-        # It gets no name, because every controller in its process would take that name too.
-        programs.append(Program(MANAGER, "ros2_control_node", params_file=path, parameters=clock))
+        programs.append(_manager(values, controllers, path))
+        if kind == BIPED and lacking_interface(description, profile, "state_interface", "velocity"):
+            controllers[CONTROLLER].setdefault("read_velocities", False)
     if mode != "none":
+        if kind == BIPED:
+            controllers[CONTROLLER].setdefault("sender_priority", ranks.manager)
         write_parameters(controllers, path)
         options = ["--param-file", str(path)]
         options += [f"--controller-ros-args=-r {old}:={new}" for old, new in remappings]
         # One each: a spawner gives up at a controller that a running manager already has active.
-        for name in CONTROLLERS:
+        for name in CONTROLLERS[kind]:
             programs.append(Program(MANAGER, "spawner", arguments=[name, *options]))
     programs += _recorder(values) + _four_nodes(values)
     return programs + _gamepad_driver(values, profile) + _rviz(values)
@@ -156,15 +165,39 @@ def _four_nodes(values: Values) -> list[Program]:
             PACKAGE, name, name, params_file=file, parameters=parameters, respawn=name != BALANCER
         )
 
-    prefix, lower = values["frame_prefix"] or "", values["priority"] and values["priority"] - 1
-    real_time = "priority", "cpus", "lock_memory"
+    prefix, ranks = values["frame_prefix"] or "", _ranks(values)
+
+    def rank(priority: int) -> int | None:
+        return None if values["priority"] is None else priority
+
+    balancing = "enable", "sway", "use_sim_time", "priority", "cpus", "lock_memory", *PARTS
     planning = "method", "lock_memory", "gamepad"  # the last for walk_settings, in its process
+    commands = rank(ranks.commands)
     return [
-        stage(BALANCER, "enable", "sway", "use_sim_time", *real_time, *PARTS, frame_prefix=prefix),
-        stage("gait_planner", *planning, priority=lower, frame_prefix=prefix),
-        stage("step_planner", "enable_stamped_cmd_vel"),
-        stage("joystick_teleop", gamepad=values["gamepad"] or ""),
+        stage(BALANCER, *balancing, frame_prefix=prefix, controller=values.get("controller")),
+        stage("gait_planner", *planning, priority=rank(ranks.gait_planner), frame_prefix=prefix),
+        stage("step_planner", "enable_stamped_cmd_vel", priority=commands, frame_prefix=prefix),
+        stage("joystick_teleop", gamepad=values["gamepad"] or "", priority=commands),
     ]
+
+
+def _ranks(values: Values) -> Priorities:
+    return priorities(values["priority"] or 0)
+
+
+def _manager(values: Values, controllers: Sections, path: Path) -> Program:
+    """Return the manager, and add its real-time settings to `controllers`, which go to `path`."""
+    own, ranks = controllers[MANAGER], _ranks(values)
+    if values["lock_memory"]:
+        own.setdefault("lock_memory", True)
+    priority = ranks.manager
+    if priority and isinstance(top := own.setdefault("thread_priority", ranks.control_loop), int):
+        priority = min(priority, top - 1)
+    # It gets no name, because every controller in its process would take that name too.
+    clock = _given(values, "use_sim_time")
+    return Program(
+        MANAGER, "ros2_control_node", params_file=path, parameters=clock, priority=priority
+    )
 
 
 def _recorder(values: Values) -> list[Program]:
@@ -172,7 +205,8 @@ def _recorder(values: Values) -> list[Program]:
         return []
     with _needing("bags", "record"):  # or else the robot would walk, and the recorder be dead
         check_recording()
-    parameters = _given(values, "robot", folder=str(values["record"]))
+    priority = _ranks(values).recorder or None
+    parameters = _given(values, "robot", folder=str(values["record"]), priority=priority)
     # It keeps its own name, by which the balancer tells it from a joint controller.
     return [Program(PACKAGE, "recorder", params_file=values["params_file"], parameters=parameters)]
 
@@ -199,7 +233,7 @@ def _gamepad_driver(values: Values, profile: Profile) -> list[Program]:
     driver = Program("joy", name, name, params_file=values["params_file"], instead="joy:=false")
     # Jitter inside the driver's dead zone keeps it from repeating its state. Without one, each
     # jitter is a message, and `gamepad.dead_zone` does the job.
-    driver = replace(driver, defaults={"deadzone": 0.0})
+    driver = replace(driver, defaults={"deadzone": 0.0}, priority=_ranks(values).commands)
     return [driver] if values["joy"] else []
 
 

@@ -69,6 +69,11 @@ _PARTS = _USUAL | {
     "list_push": _Part(
         "pushes:measure_list_pushes", "Largest push [N s] on a footstep list (minutes)"
     ),
+    "manager": _Part(
+        "manager:measure_manager",
+        "20 m behind a real ros2_control on busy CPUs, by the hardware's count (minutes)",
+        _NAMED,
+    ),
     "memory": _Part(
         "memory:measure_memory",
         "Memory [MB] after a minute and after an hour of walking (takes over an hour)",

@@ -3,18 +3,17 @@
 import time
 from collections.abc import Iterator, Sequence
 
-from std_msgs.msg import Float64MultiArray
+from rclpy.node import Node
 
 from balance_controller.balancer import Balancer
-from balance_controller.ros.joint_order import JointOrder
-from balance_controller.ros.sensor_topics import SensorTopics
+from balance_controller.ros.robot_link import link_robot
 from balance_controller.supervision.sway import Sway
 from biped_core.errors import CommandError
 from biped_core.geometry.spatial import GRAVITY
 from biped_core.messages.state import State
 from biped_core.model.robot import Robot, build_robot
 from biped_core.profile.schema import Profile
-from biped_core.ros import qos, topics
+from biped_core.ros import topics
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, ros_node
 from biped_walk.onboard.checklist import Result
@@ -26,8 +25,6 @@ _HOLD_TIME = 0.5  # [s] of commands after the sway, so that the last one surely 
 _DISCOVERY_TIME = 3.0  # [s] on the wall clock, for a controller to be found and to name its joints
 _SAMPLE_TIMEOUT = 2.0  # [s] on the wall clock; a sway is aborted after this long without a sample
 _AT_REST, _SWAY = "Check the sensors at rest", "Check the sensors in a sway"
-_UNCHECKED = f"no subscriber of {topics.COMMANDS} states its joints, so their order is unchecked"
-_NO_CONTROLLER = f"nothing takes {topics.COMMANDS}; start the joints' controller"
 
 
 def check_live(profile: Profile, sway: bool, wait: float, ros_args: list[str]) -> Iterator[Result]:
@@ -40,27 +37,36 @@ def check_live(profile: Profile, sway: bool, wait: float, ros_args: list[str]) -
     default_to_localhost()
     avoid_shared_memory()
     with ros_node("robot_check", ["robot_check", *ros_args]) as node:
-        check = _LiveCheck(Loop(node), profile, robot, balancer)
-        at_rest = check.listen(wait)
+        deadline = time.monotonic() + wait
+        check = _LiveCheck(Loop(node), profile, robot, balancer, _find_controller(node, deadline))
+        at_rest = check.listen(wait, deadline)
         yield at_rest
         if sway and not at_rest.failures:
             yield check.sway()
 
 
-class _LiveCheck:
-    def __init__(self, loop: Loop, profile: Profile, robot: Robot, balancer: Balancer) -> None:
-        self._loop, self._profile, self._robot, self._balancer = loop, profile, robot, balancer
-        self._sensors = SensorTopics(loop, profile)
-        self._commands = loop.node.create_publisher(
-            Float64MultiArray, topics.COMMANDS, qos.RELIABLE
-        )
-        self._order = JointOrder(loop, self._commands, profile.joint_names)
+def _find_controller(node: Node, deadline: float) -> str:
+    """Return which kind serves the robot. Ours runs beside a slow `joint_states`, but no IMU's."""
+    while not node.count_publishers(node.resolve_topic_name(topics.SAMPLES)):
+        stock = node.count_publishers(node.resolve_topic_name(topics.IMU))
+        if stock or time.monotonic() > deadline:
+            return topics.STOCK
+        time.sleep(IDLE)
+    return topics.BIPED
 
-    def listen(self, wait: float) -> Result:
-        """Run the checks at rest. No command is sent."""
+
+class _LiveCheck:
+    def __init__(
+        self, loop: Loop, profile: Profile, robot: Robot, balancer: Balancer, controller: str
+    ) -> None:
+        self._loop, self._profile, self._robot, self._balancer = loop, profile, robot, balancer
+        self._sensors, self._commands, self._order = link_robot(loop, profile, controller)
+
+    def listen(self, wait: float, deadline: float) -> Result:
+        """Run the checks at rest, on the topics that come by `deadline`. No command is sent."""
         start, order = time.monotonic(), self._order
         try:
-            self._await_topics(wait)
+            self._await_topics(wait, max(deadline, start + min(wait, _DISCOVERY_TIME)))
             last_failed, problem = 0.0, ""  # [s] when a check last failed, and why
             for now in self._samples(wait):
                 if found := self._problem():
@@ -75,15 +81,16 @@ class _LiveCheck:
         rate = 1.0 / self._balancer.clock.period
         mass = sum(self._balancer.supervisor.static.loads) / GRAVITY
         task = f"{_AT_REST} ({rate:.0f} Hz, {mass:.1f} kg on the feet)"
-        return Result("sensors", task, [], [] if order.confirmed else [_UNCHECKED])
+        return Result("sensors", task, [], order.warnings)
 
     def sway(self) -> Result:
         """Lean the robot each way and back, and leave its joints holding still."""
+        topic = self._commands.topic
         try:
             if not self._order.settled:
-                raise CommandError(_NO_CONTROLLER)
-            if self._loop.node.count_publishers(self._commands.topic_name) > 1:
-                raise CommandError(f"another node publishes {topics.COMMANDS}; end it first")
+                raise CommandError(f"nothing takes {topic}; start the joints' controller")
+            if self._loop.node.count_publishers(self._commands.publisher.topic_name) > 1:
+                raise CommandError(f"another node publishes {topic}; end it first")
             failure = self._move()
         except CommandError as error:
             failure = str(error)
@@ -96,9 +103,9 @@ class _LiveCheck:
         ended, failure = None, ""
         balancer.enable(True)
         for now in self._samples(_SAMPLE_TIMEOUT):
-            if self._order.mismatch:
-                raise CommandError(self._order.mismatch)
-            self._commands.publish(Float64MultiArray(data=balancer.targets.tolist()))
+            if problem := self._order.mismatch or self._order.inactive:
+                raise CommandError(problem)
+            self._commands.send(balancer.targets, self._sensors.stamp)
             balancer.commanding = True
             state = self._state()
             if ended is None and state.name != "rising":
@@ -110,8 +117,8 @@ class _LiveCheck:
                 break
         return failure
 
-    def _await_topics(self, wait: float) -> None:
-        sensors, deadline = self._sensors, time.monotonic() + wait
+    def _await_topics(self, wait: float, deadline: float) -> None:
+        sensors = self._sensors
         while missing := sensors.missing():
             if time.monotonic() > deadline:
                 raise CommandError(
@@ -135,7 +142,7 @@ class _LiveCheck:
                     last_sample = time.monotonic()
                 yield clock.now
         raise CommandError(
-            f"{topics.JOINT_STATES} has been silent for {timeout:g} s, or its stamps stand still"
+            f"{sensors.topic} has been silent for {timeout:g} s, or its stamps stand still"
         )
 
     def _spin(self) -> None:

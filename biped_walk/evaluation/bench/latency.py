@@ -2,14 +2,10 @@
 
 import gc
 import math
-import multiprocessing
 import os
-import signal
 import tempfile
 import time
 from collections import deque
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +14,7 @@ from std_msgs.msg import Float64MultiArray
 from biped_core.profile.schema import Profile
 from biped_core.ros import qos, topics
 from biped_core.ros.realtime import set_priority
+from biped_walk.evaluation.bench.busy import cpus_awake
 from biped_walk.evaluation.bench.rig import Rig, rig
 from biped_walk.logs.bag.child_process import recorder
 from biped_walk.runtime.processes import QUIET, companion, four_nodes
@@ -31,7 +28,7 @@ _PRIORITY, _PLANT_PRIORITY = 40, 50  # SCHED_FIFO; ros2_control runs at the latt
 
 def measure_latency(profile: Profile, robot: str) -> dict[str, float | list[float]]:
     """Return median, p99 and worst [us], and the share [%] over 1 ms, for each kind of node."""
-    with _cpus_awake():
+    with cpus_awake():
         figures = _compare(profile, robot, 0)
         if set_priority(_PLANT_PRIORITY) and set_priority(0):
             real_time = _compare(profile, robot, _PRIORITY)
@@ -43,7 +40,7 @@ def measure_recording(profile: Profile, robot: str) -> dict[str, float | list[fl
     """Return the balancer's median, p99 and worst [us], without and with the recorder in turn."""
     times: dict[str, list[float]] = {"alone": [], "recorded": []}
     priority = _PRIORITY if set_priority(_PLANT_PRIORITY) and set_priority(0) else 0
-    with _cpus_awake(), tempfile.TemporaryDirectory() as folder:
+    with cpus_awake(), tempfile.TemporaryDirectory() as folder:
         for number in range(_ROUNDS):
             bag = Path(folder, str(number))
             times["alone"] += _time_balancer(profile, robot, priority)[0]
@@ -73,31 +70,6 @@ def _compare(profile: Profile, robot: str, priority: int) -> dict[str, float | l
         "walks_that_stopped": stops,
         "cpu_stolen_percent": 100.0 * stolen,
     }
-
-
-@contextmanager
-def _cpus_awake() -> Iterator[None]:
-    """Keep the CPUs from sleeping, as `idle=poll` does on a robot, by a SCHED_IDLE loop on each."""
-    context = multiprocessing.get_context("spawn")
-    idlers = [
-        context.Process(target=_idle, args=(cpu, os.getpid())) for cpu in os.sched_getaffinity(0)
-    ]
-    try:
-        for idler in idlers:
-            idler.start()
-        yield
-    finally:
-        for idler in filter(context.Process.is_alive, idlers):
-            idler.kill()
-            idler.join()
-
-
-def _idle(cpu: int, parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.sched_setaffinity(0, {cpu})
-    os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
-    while os.getppid() == parent:
-        pass
 
 
 def _stolen_time() -> float:

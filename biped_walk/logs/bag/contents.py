@@ -43,7 +43,10 @@ def scan(storage: Storage, namespace: str | None, warnings: list[str]) -> Conten
     prefix = _choose_namespace(counts, namespace)
     roles = {topic: role for topic in counts if (role := _role(topic, prefix))}
     missing = [name for name in topics.SENSORS if name not in roles.values()]
-    if missing and TICKS not in roles.values():
+    if topics.SAMPLES in roles.values():  # the stock topics beside it are slow, or of other joints
+        stock = (*topics.SENSORS, topics.COMMANDS)
+        roles = {topic: role for topic, role in roles.items() if role not in stock}
+    elif missing and TICKS not in roles.values():
         lacks = ", ".join(f"{prefix}{name} ({KINDS[name]})" for name in missing)
         has = sorted(f"{topic.name} ({topic.kind})" for topic in counts)
         if len(has) > _MAX_LISTED:
@@ -71,7 +74,8 @@ def _choose_namespace(counts: Counter[Topic], given: str | None) -> str:
     if given is not None:
         return _rooted(given.rstrip("/") + "/")
     enough = len(topics.SENSORS)
-    worth = dict.fromkeys(topics.SENSORS, 1) | {TICKS: enough}  # the ticks hold every sensor
+    worth = dict.fromkeys(topics.SENSORS, 1)
+    worth |= {TICKS: enough, topics.SAMPLES: enough}  # each of these holds every sensor
     scores: Counter[str] = Counter()
     for name in {_rooted(topic.name) for topic in counts}:
         for needed, points in worth.items():

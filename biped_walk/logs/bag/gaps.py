@@ -32,7 +32,7 @@ class Gap(NamedTuple):
 
 def find_gaps(streams: Streams, samples: Samples) -> list[Gap]:
     """Return the gaps in the journals and in the sensors' topics, in the order of time."""
-    gaps = [*_journal_gaps(streams, samples), *_sensor_gaps(samples)]
+    gaps = [*_journal_gaps(streams, samples), *_sensor_gaps(streams, samples)]
     return sorted(gaps, key=lambda gap: gap.start)
 
 
@@ -61,8 +61,9 @@ def _journal_gaps(streams: Streams, samples: Samples) -> Iterator[Gap]:
         yield Gap(topics.JOURNALS[hole.stage], start, end, HOLE)
 
 
-def _sensor_gaps(samples: Samples) -> Iterator[Gap]:
-    for topic, lost, missing in zip(topics.SENSORS, samples.lost, samples.missing, strict=True):
+def _sensor_gaps(streams: Streams, samples: Samples) -> Iterator[Gap]:
+    names = (topics.SAMPLES,) if len(streams.cycles) else topics.SENSORS
+    for topic, lost, missing in zip(names, samples.lost, samples.missing, strict=False):
         kept = np.flatnonzero(~(lost | missing))
         if len(kept) > 1:  # before and after, the recorder was only starting or ending
             inside = slice(kept[0], kept[-1])

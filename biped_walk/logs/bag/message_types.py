@@ -8,7 +8,6 @@ from rosbags.typesys import Stores, get_typestore
 
 from biped_core.ros import topics
 
-DESCRIPTION = "robot_description"
 BALANCER = "balance_controller"  # the stage whose journal holds the ticks
 TICKS = topics.JOURNALS[BALANCER]
 
@@ -22,6 +21,7 @@ KINDS = {  # of all other topics that are recorded
     topics.JOINT_STATES: "sensor_msgs/msg/JointState",
     topics.IMU: "sensor_msgs/msg/Imu",
     **dict.fromkeys(topics.WRENCHES, "geometry_msgs/msg/WrenchStamped"),
+    topics.SAMPLES: _NUMBERS,
     topics.JOY: "sensor_msgs/msg/Joy",
     topics.GOAL: "geometry_msgs/msg/PoseStamped",
     topics.FOOTSTEP_LIST: _NUMBERS,
@@ -29,6 +29,7 @@ KINDS = {  # of all other topics that are recorded
     topics.HOP: _NUMBERS,
     # Outputs
     topics.COMMANDS: _NUMBERS,
+    topics.NAMED_COMMANDS: "sensor_msgs/msg/JointState",
     **dict.fromkeys(topics.RECORDS.values(), _NUMBERS),
     topics.STATE: _TEXT,
     topics.TASK: "diagnostic_msgs/msg/DiagnosticStatus",
@@ -36,7 +37,7 @@ KINDS = {  # of all other topics that are recorded
     topics.DIAGNOSTICS: "diagnostic_msgs/msg/DiagnosticArray",
     topics.MARKERS: "visualization_msgs/msg/MarkerArray",
     **dict.fromkeys((topics.TF, topics.TF_STATIC), "tf2_msgs/msg/TFMessage"),
-    DESCRIPTION: _TEXT,
+    topics.DESCRIPTION: _TEXT,
     "/rosout": "rcl_interfaces/msg/Log",
 }
 

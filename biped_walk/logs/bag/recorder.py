@@ -25,9 +25,10 @@ from biped_core.messages.provenance import setup_text
 from biped_core.profile.loading import load_profile
 from biped_core.ros import qos, topics
 from biped_core.ros.loop import Loop
+from biped_core.ros.realtime import go_real_time
 from biped_core.ros.stage import parameter, ros_node
 from biped_walk.logs.bag.child_process import new_bag_folder
-from biped_walk.logs.bag.message_types import DESCRIPTION, KINDS, TICKS, TWISTS
+from biped_walk.logs.bag.message_types import KINDS, TICKS, TWISTS
 from biped_walk.logs.bag.writer import BagWriter
 
 _PERIOD = 0.02  # [s] between looks at the queues
@@ -35,7 +36,7 @@ _FLUSH = 0.25  # [s] between writes to the file
 _LINGER = 2.0 * qos.RESEND_TIME  # [s] at most, once told to end
 _STREAM = QoSProfile(depth=4000, reliability=ReliabilityPolicy.BEST_EFFORT)
 _TRANSIENT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-_LATCHED = (topics.SETUP, topics.STATE, topics.TASK, topics.TF_STATIC, DESCRIPTION)
+_LATCHED = (topics.SETUP, topics.STATE, topics.TASK, topics.TF_STATIC, topics.DESCRIPTION)
 
 
 class Recorder:
@@ -113,8 +114,6 @@ class Recorder:
 
 def _record(recorder: Recorder, signals: list[float]) -> None:
     """Record until a signal, and on while the nodes stop the robot and close their journals."""
-    with suppress(OSError):  # under SCHED_BATCH, waking up preempts no other process
-        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     ending = False
     while not ending:
         if signals:
@@ -137,8 +136,13 @@ def main() -> None:
             folder = parameter(node, "folder", "", "of the bag; it must not exist")
             if not (robot and folder):
                 raise BipedError("add --ros-args -p robot:=NAME_OR_PATH -p folder:=NEW_FOLDER")
+            priority = parameter(node, "priority", 0, "of SCHED_FIFO, from 1 to 99; 0 for none")
             setup = setup_text(load_profile(robot))
             with closing(Recorder(node, new_bag_folder(Path(folder)), setup)) as recorder:
+                with suppress(OSError):  # under SCHED_BATCH, waking up preempts no other process
+                    os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+                for warning in go_real_time(priority, "", lock_memory=False):
+                    node.get_logger().warning(warning)
                 _record(recorder, signals)
     except BipedError as error:
         sys.exit(f"recorder: {error}")

@@ -16,6 +16,7 @@ from biped_core.messages import journal
 from biped_core.messages.journal import Outlook, Tick
 from biped_core.profile.schema import Profile
 from biped_core.ros import cdr, topics
+from biped_core.ros.controller_layouts import SampleReader
 from biped_core.ros.sensor_layouts import (
     IMU_PLACES,
     WORDS,
@@ -69,6 +70,7 @@ class Streams:
         widths = [1 + part.stop - part.start for part in WORDS]
         self.sensors = [table(f"sensor_{k}", width) for k, width in enumerate(widths)]
         self.commands = table("commands", len(profile.joint_names))
+        self.cycles = table("cycles", 3)  # of biped_controller: stamp [s], number and delay [s]
         self.ticks = table("ticks", 1 + _TICK_SIZE // WORD)
         self.outlooks = table("outlooks", 1 + _OUTLOOK_SIZE // WORD)
         self.journals = {stage: bytearray() for stage in topics.STAGES}  # their other entries
@@ -78,6 +80,8 @@ class Streams:
         self.holes: list[Hole] = []
         self.events: list[Event] = []
         self._joints = JointReader(profile.joint_names)
+        self._samples = SampleReader(profile.joint_names)
+        self._named_commands = JointReader(profile.joint_names)
         self._quota, self._starts = quota, 0
 
     def read(self, storage: Storage, contents: Contents, warnings: list[str]) -> None:
@@ -95,9 +99,11 @@ class Streams:
         warnings += [
             f"{count} messages on {name} cannot be read" for name, count in corrupt.items()
         ]
-        for table in (*self.sensors, self.commands, self.ticks, self.outlooks):
+        for table in (*self.sensors, self.commands, self.cycles, self.ticks, self.outlooks):
             table.finish()
         if len(self.sensors[0]) + len(self.ticks) < 2:
+            if self._samples.problem:
+                raise BagError(f"{topics.SAMPLES} in the bag {self._samples.problem}")
             absent = ", ".join(self._joints.absent)
             problem = f"lacks the joints {absent}; is --robot right?" if absent else "is empty"
             raise BagError("; ".join([f"{topics.JOINT_STATES} in the bag {problem}", *warnings]))
@@ -109,6 +115,10 @@ class Streams:
             return self._sensor_handler(role, StampedReader(IMU_PLACES).read)
         if role in topics.WRENCHES:
             return self._sensor_handler(role, StampedReader(WRENCH_PLACES).read)
+        if role == topics.SAMPLES:
+            return self._take_sample
+        if role == topics.NAMED_COMMANDS:
+            return self._take_named_command
         if role == topics.COMMANDS:
             return self._take_command
         if role in _STAGE_OF:
@@ -126,6 +136,20 @@ class Streams:
                 add(logged, pack(cdr.seconds(cdr.stamp(data)), *values))
 
         return take
+
+    def _take_sample(self, logged: int, data: bytes) -> None:
+        if not (sample := self._samples.read(data)):
+            raise IndexError("a sample of other joints")
+        cycle, values = sample
+        stamp = cdr.seconds(cycle.stamp)
+        self.cycles.add(logged, journal.pack(stamp, cycle.number, cycle.delay))
+        for table, part in zip(self.sensors, WORDS, strict=True):
+            table.add(logged, journal.pack(stamp, *values[part.start - 1 : part.stop - 1]))
+
+    def _take_named_command(self, logged: int, data: bytes) -> None:
+        if not (values := self._named_commands.read(data)):
+            raise IndexError("a command for other joints")
+        self.commands.add(logged, journal.pack(*values[: self.commands.width]))
 
     def _take_event(self, role: str, kind: str, logged: int, data: bytes) -> None:
         self._quota.count_kept(len(data))

@@ -1,0 +1,82 @@
+"""How many samples were lost and how late the commands were, for `diagnostics` and the report."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+SENSORS = ("joints", "imu", "left_foot", "right_foot")  # in the order of `topics.SENSORS`
+WORRYING = 0.25  # [of safety.sensor_timeout] a latency, a gap or a delay that is warned of
+REMEDY = (
+    "launch with priority:=40 and controller:=biped, or start a controller manager of your own "
+    "under `chrt -f 41`; see docs/ros2_control.md"
+)
+
+_WORRYING_LOSS = 0.01  # share of a sensor's samples
+_LONGEST_GAP = 1.0  # [s] a longer one is a jump of the clock, or a restart
+_SHORT = 0.2  # quantile of the intervals, from which the search for the period starts
+_QUANTILES = {"median": 0.5, "p99": 0.99, "worst": 1.0}
+
+
+class Loss(NamedTuple):
+    """Counts of one sensor's samples."""
+
+    lost: int = 0
+    received: int = 0
+
+    @property
+    def share(self) -> float:
+        """Of the samples that were due."""
+        return max(self.lost, 0) / max(self.lost + self.received, 1)
+
+    def plus(self, other: "Loss") -> "Loss":
+        """Return the counts of both."""
+        return Loss(self.lost + other.lost, self.received + other.received)
+
+
+def loss_by_stamps(intervals: ArrayLike) -> Loss:
+    """Count from the intervals [s] between stamps: lost = sum(round(interval / period) - 1).
+
+    A late stamp makes one interval long and the next short, and those cancel. The period is the
+    lowest mode of the intervals, since under heavy loss their median is a multiple of it.
+    """
+    steps = np.asarray(intervals, dtype=float)
+    steps = np.sort(steps[(steps > 0.0) & (steps < _LONGEST_GAP)])
+    if not len(steps):
+        return Loss()
+    period = steps[int(_SHORT * len(steps))]
+    for _ in range(3):
+        low, high = steps.searchsorted((0.5 * period, 1.5 * period))
+        period = steps[(low + high) // 2]
+    return Loss(int(np.rint(steps / period).sum()) - len(steps), len(steps))
+
+
+def loss_by_cycles(steps: ArrayLike) -> Loss:
+    """Count exactly, from the steps between the cycle numbers of `biped_controller`'s samples."""
+    forward = np.asarray(steps, dtype=float)
+    forward = forward[forward > 0.0]  # a controller that was loaded anew counts from 1
+    return Loss(round(forward.sum()) - len(forward), len(forward))
+
+
+def spread(values: ArrayLike) -> dict[str, float]:
+    """Return the median, p99 and worst of those that are not NaN; all NaN if there is none."""
+    known = np.asarray(values, dtype=float)
+    known = np.sort(known[np.isfinite(known)])
+    return {
+        name: float(known[round(share * (len(known) - 1))]) if len(known) else math.nan
+        for name, share in _QUANTILES.items()
+    }
+
+
+def timing_warning(losses: Mapping[str, Loss], worst: float, worrying: float) -> str:
+    """Return what is wrong and its remedy, or "". `worst` [s] is the longest delay or gap."""
+    shares = [
+        f"{100 * loss.share:.1f} % of the {sensor}"
+        for sensor, loss in losses.items()
+        if loss.share > _WORRYING_LOSS
+    ]
+    problems = [f"samples were lost: {', '.join(shares)}"] * bool(shares)
+    problems += [f"a delay or gap of {1e3 * worst:.0f} ms"] * (worst > worrying)
+    return "; ".join([*problems, REMEDY]) if problems else ""
