@@ -23,6 +23,8 @@ from biped_core.ros.sensor_layouts import (
 )
 
 _RATE_SAMPLES = 20  # from which a topic's rate is judged; it takes 3 to begin with
+_IN_STEP = 3  # samples in a row, after which a topic is expected with the next joint state too
+_GRACE = 0.0003  # [s] for which it is then awaited; the broadcasters' threads run in any order
 
 
 class Stream:
@@ -36,12 +38,19 @@ class Stream:
         self.stamps: list[tuple[int, int]] = []  # the last that was counted, and all since
         self.latest = b""
         self.fresh = False  # the readings hold `latest`
+        self._run = 0  # samples in a row for which it was
         self._into = into
-        loop.subscribe_raw(kind, topic, self._keep, qos.STREAM, wakes=False)
+        loop.subscribe_raw(kind, topic, self._keep, qos.STREAM)
+
+    @property
+    def overdue(self) -> bool:
+        """Whether it has come with each of the last joint states, but not yet with this one."""
+        return not self.queue and self._run >= _IN_STEP
 
     def advance(self, backlog: int, now: float) -> None:
         """Fill in the message that is no more than `backlog` behind the newest, or else NaN."""
         self.fresh = bool(self.queue)
+        self._run = self._run + 1 if self.fresh else 0
         if not self.fresh:
             self._into[:] = math.nan
             return
@@ -63,13 +72,23 @@ class SensorTopics(Samples):
 
     def __init__(self, loop: Loop, profile: Profile) -> None:
         super().__init__(profile)
-        self._profile, self._reader = profile, JointReader(profile.joint_names)
+        self._loop, self._profile, self._reader = loop, profile, JointReader(profile.joint_names)
         self._joint_stamps: list[tuple[int, int]] = []  # as `Stream.stamps`
         _, imu, *feet = (self._words[part] for part in WORDS)
         self.streams = [Stream(loop, Imu, topics.IMU, imu)]
         for topic, into in zip(topics.WRENCHES, feet, strict=True):
             self.streams.append(Stream(loop, WrenchStamped, topic, into))
         loop.subscribe_raw(JointState, self.topic, self._on_joints, qos.STREAM)
+
+    def advance(self) -> None:
+        """See `Samples`."""
+        imu, left, right = self.streams
+        deadline = time.monotonic() + _GRACE
+        while len(self.pending) == 1 and (imu.overdue or left.overdue or right.overdue):
+            if (remaining := deadline - time.monotonic()) <= 0.0:
+                break
+            self._loop.spin(remaining)
+        super().advance()
 
     def stamps(self, bridged: bool) -> list[float]:
         """See `Samples`."""
