@@ -89,6 +89,7 @@ class BalancerNode(Stage):
             sensors.advance()
             self._watchdog.feed(now)
             self._tick(bridged=False)
+        self._take_plan()  # now, so that the next sample does not wait for it
         if not self._sim_time:
             self._watch(now)
         if now - self._looked > _LOOK_PERIOD:
@@ -104,6 +105,8 @@ class BalancerNode(Stage):
         if balancer.tuner.changes is not self._settings.in_force.changes:  # by its own doing
             self._settings.share()
         self._take_plan()
+        if self._sim_time:
+            self._await_plan()
         before, commanding = balancer.clock.now, balancer.commanding
         if not balancer.balancing:
             balancer.veto = self._obstacle()
@@ -143,17 +146,18 @@ class BalancerNode(Stage):
             self._calibration.publish(String(data=figures_json(task_id, figures)))
 
     def _take_plan(self) -> None:
+        if self._plans.take():
+            self._journal.write(journal.PLAN, journal.pack(self._plans.serial))
+            self._balancer.feed.offer(self._plans.record)
+
+    def _await_plan(self) -> None:
         """In simulated time, wait briefly for the answer to the last estimate."""
         feed, deadline = self._balancer.feed, time.monotonic() + _PLAN_WAIT
-        while True:
-            if self._plans.take():
-                self._journal.write(journal.PLAN, journal.pack(self._plans.serial))
-                feed.offer(self._plans.record)
-            awaited = self._sim_time and self._balancer.balancing and not feed.is_silent
-            overdue = awaited and feed.plan.time < self._asked
-            if not overdue or self._sensors.pending or time.monotonic() > deadline:
+        while self._balancer.balancing and not feed.is_silent and feed.plan.time < self._asked:
+            if self._sensors.pending or time.monotonic() > deadline:
                 return
             self._loop.spin(deadline - time.monotonic())
+            self._take_plan()
 
     def _watch(self, now: float) -> None:
         """While the joint states are silent, tick without them until the robot stands."""

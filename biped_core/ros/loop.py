@@ -6,16 +6,25 @@ tick. This is the only module that uses rclpy's internals; where they differ, th
 
 import time
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
+Take = Callable[[Any], None]
 TakeRaw = Callable[[bytes, dict[str, int]], None]
 
 _SERVICE_PERIOD = 0.02  # [s] a node has many services, and to wait on them too slows every wake
 _DEEPEST = 100  # [messages] taken for the depth of a queue that states none
+
+
+class _Subscription(NamedTuple):
+    pointer: int  # by which a wait names it; 0 if it ends no wait
+    take: Callable[[], Any]
+    callback: Callable[..., None]
+    turns: range  # in one spin
 
 
 class Loop:
@@ -23,8 +32,8 @@ class Loop:
 
     def __init__(self, node: Node) -> None:
         self.node = node
-        self._subscriptions: list[tuple[Any, range]] = []  # each with its turns in one spin
-        self._rare: list[tuple[Any, range]] = []
+        self._subscriptions: list[_Subscription] = []
+        self._rare: list[_Subscription] = []  # are looked at only when the services are
         self._wakers: list[Any] = []  # the handles of those whose messages end a wait
         self._wait_set: Any = None
         self._served = 0.0  # [s] when the services last had their turn
@@ -34,23 +43,14 @@ class Loop:
             self._executor.add_node(node)
 
     def subscribe(
-        self,
-        kind: type,
-        topic: str,
-        take: Callable[[Any], None],
-        qos: QoSProfile,
-        rare: bool = False,
+        self, kind: type, topic: str, take: Take, qos: QoSProfile, rare: bool = False
     ) -> Any:
         """Have `take` called with each message on `topic`, and return the subscription.
 
-        A `rare` topic is looked at only when the services are.
+        A `rare` topic costs the other messages no time, but its own may wait for 20 ms.
         """
-        subscription = self._subscribe(
-            kind, topic, lambda message, _: take(message), qos, False, not rare
-        )
-        if rare and self._executor is None:
-            self._rare.append(self._subscriptions.pop())
-        return subscription
+        subscription = self.node.create_subscription(kind, topic, lambda each, _: take(each), qos)
+        return self._add(subscription, self._rare if rare else self._subscriptions, not rare)
 
     def subscribe_raw(
         self, kind: type, topic: str, take: TakeRaw, qos: QoSProfile, wakes: bool = True
@@ -59,7 +59,8 @@ class Loop:
 
         Unless it `wakes` the loop, a message waits for the next that does, or for the timeout.
         """
-        return self._subscribe(kind, topic, take, qos, True, wakes)
+        subscription = self.node.create_subscription(kind, topic, take, qos, raw=True)
+        return self._add(subscription, self._subscriptions, wakes)
 
     def spin(self, timeout: float) -> None:
         """Wait up to `timeout` [s] for something to arrive, and then handle what has.
@@ -74,11 +75,12 @@ class Loop:
             return
         if time.monotonic() - self._served > _SERVICE_PERIOD:
             self._serve()
+        ready = None
         if timeout and self._wakers:
-            self._wait(timeout)
+            ready = self._wait(timeout)
         elif timeout:
             time.sleep(timeout)
-        _take(self._subscriptions)
+        _take(self._subscriptions, ready)
 
     def answer(self, client: Any, call: Any) -> Any:
         """Return the response to a `call` from `client.call_async`, or None while there is none."""
@@ -86,17 +88,17 @@ class Loop:
             return call.result()
         return client.handle.take_response(client.srv_type.Response)[1]
 
-    def _subscribe(
-        self, kind: type, topic: str, take: Any, qos: QoSProfile, raw: bool, wakes: bool
-    ) -> Any:
-        subscription = self.node.create_subscription(kind, topic, take, qos, raw=raw)
-        self._subscriptions.append((subscription, range(qos.depth or _DEEPEST)))
+    def _add(self, subscription: Any, to: list[_Subscription], wakes: bool) -> Any:
+        handle, turns = subscription.handle, range(subscription.qos_profile.depth or _DEEPEST)
+        take = partial(handle.take_message, subscription.msg_type, subscription.raw)
+        to.append(_Subscription(handle.pointer if wakes else 0, take, subscription.callback, turns))
         if wakes:
-            self._wakers.append(subscription.handle)
+            self._wakers.append(handle)
             self._wait_set = None
         return subscription
 
-    def _wait(self, timeout: float) -> None:
+    def _wait(self, timeout: float) -> list[int]:
+        """Return the pointers of the subscriptions that have a message."""
         if self._wait_set is None:
             sizes = len(self._wakers), 0, 0, 0, 0, 0
             self._wait_set = _internals().WaitSet(*sizes, self.node.context.handle)
@@ -104,6 +106,8 @@ class Loop:
         for handle in self._wakers:
             self._wait_set.add_subscription(handle)
         self._wait_set.wait(int(timeout * 1e9))
+        ready: list[int] = self._wait_set.get_ready_entities("subscription")
+        return ready
 
     def _serve(self) -> None:
         self._served = time.monotonic()
@@ -116,13 +120,14 @@ class Loop:
                 )
 
 
-def _take(subscriptions: list[tuple[Any, range]]) -> None:
-    for subscription, turns in subscriptions:
-        take = subscription.handle.take_message
-        for _ in turns:
-            if not (taken := take(subscription.msg_type, subscription.raw)):
-                break
-            subscription.callback(*taken)
+def _take(subscriptions: list[_Subscription], ready: list[int] | None = None) -> None:
+    """Call back with the messages of each, but for those that a wait has found not `ready`."""
+    for pointer, take, callback, turns in subscriptions:
+        if ready is None or not pointer or pointer in ready:
+            for _ in turns:
+                if not (taken := take()):
+                    break
+                callback(*taken)
 
 
 def _internals() -> Any:
@@ -135,6 +140,7 @@ def _has_internals() -> bool:
     try:
         rcl = _internals()
         takers = rcl.Subscription.take_message, rcl.Service.service_take_request
-        return all((rcl.WaitSet.add_subscription, rcl.Client.take_response, *takers))
+        waiting = rcl.WaitSet.add_subscription, rcl.WaitSet.get_ready_entities
+        return all((*waiting, rcl.Client.take_response, *takers))
     except (ImportError, AttributeError):
         return False
