@@ -25,7 +25,7 @@ _COMMANDS = {
     "scenario": "run scenarios in the simulator, on every core",
     "export": "write a planned motion as CSV or NPZ, with no simulator",
     "bench": "time a tick, also beside PlaCo's, and search for the limits of the walk",
-    "robot": "make a profile from a URDF, check it, and calibrate it",
+    "robot": "make a profile from a URDF, check it, calibrate it, and write its MJCF",
     "replay": "run the controller again on a bag's inputs",
     "report": "say what happened in a bag, on one page of plots",
     "view": "show a bag in the browser, or else a --robot that is running" + _ROS,
@@ -38,6 +38,7 @@ _ROBOT_ACTIONS = {
     "of a live robot" + _ROS,
     "calibrate": "identify the delay, stiffness, flex and zeros of a simulated, a recorded or a "
     "live robot, and write a profile" + _ROS,
+    "mjcf": "write a profile's robot as a MuJoCo scene, as mujoco_ros2_control wants it",
 }
 
 _Parsers = dict[str, ArgumentParser]
@@ -95,7 +96,8 @@ def _add_shared(commands: _Parsers) -> None:
     add("demo sim view", "--port", type=int, help="(default: the first free one from 8080)")
     for name, file in (("demo", "demo"), ("bench", "pushes"), ("papers", "papers")):
         add(name, "--picture", type=Path, default=Path(f"biped_{file}.png"), help=_DEFAULT)
-    for name, file in (("report", "report.html"), ("animate", "walk.gif"), ("export", "walk.csv")):
+    files = {"report": "report.html", "animate": "walk.gif", "export": "walk.csv", "mjcf": "scene.xml"}
+    for name, file in files.items():
         path = Path(f"biped_{file}")
         add(name, "-o", "--output", type=Path, default=path, metavar="FILE", help=_DEFAULT)
     with_json = "demo scenario bench replay report papers init check calibrate"
@@ -165,9 +167,10 @@ def _add_robot(commands: _Parsers) -> None:
     about = "the file to write (default: the URDF's name with .yaml, in this folder)"
     add("-o", "--output", type=Path, metavar="PROFILE", help=about)
     add("--force", action="store_true", help="replace PROFILE if it exists")
-    robot = commands["check"].add_mutually_exclusive_group(required=True)
-    robot.add_argument("profile", nargs="?", metavar="PROFILE", help="the same as --robot")
-    robot.add_argument("--robot", help=_ROBOT)
+    for name in ("check", "mjcf"):
+        robot = commands[name].add_mutually_exclusive_group(required=True)
+        robot.add_argument("profile", nargs="?", metavar="PROFILE", help="the same as --robot")
+        robot.add_argument("--robot", help=_ROBOT)
     add = commands["check"].add_argument
     add("--ideal", action="store_true", help="leave out the flawed robots, which take longer")
     add("--live", action="store_true", help="listen to a real robot's topics, and send nothing")

@@ -1,4 +1,4 @@
-"""`biped robot init` and `biped robot check`; `calibrate.py` has the third action."""
+"""`biped robot init`, `check` and `mjcf`; `calibrate.py` has the fourth action."""
 
 import json
 import os
@@ -13,6 +13,7 @@ from biped_core.profile.loading import load_profile
 from biped_walk.cli import calibrate
 from biped_walk.onboard.checklist import Checklist, effort_warnings
 from biped_walk.onboard.new_profile import write_profile
+from biped_walk.output import output_file
 from biped_walk.terminal import print_lines
 
 _VERDICTS = {  # by whether the robot is live, and whether it passed
@@ -27,7 +28,8 @@ def run(arguments: Namespace) -> int:
     """Do what `arguments.action` names."""
     if arguments.ros_args and not getattr(arguments, "live", False):
         raise BipedError("--ros-args goes only with robot check --live and robot calibrate --live")
-    return {"init": _init, "check": _check, "calibrate": calibrate.run}[arguments.action](arguments)
+    actions = {"init": _init, "check": _check, "calibrate": calibrate.run, "mjcf": _mjcf}
+    return actions[arguments.action](arguments)
 
 
 def _init(arguments: Namespace) -> int:
@@ -90,3 +92,13 @@ def _check(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps(checklist.facts))
     return int(not passed)
+
+
+def _mjcf(arguments: Namespace) -> int:
+    from biped_walk.sim.mjcf import KEYFRAME, mjcf_text  # only this needs MuJoCo
+
+    robot = arguments.profile if arguments.robot is None else arguments.robot
+    with output_file(arguments.output, ".xml", ".mjcf") as draft, errors_at_line(robot):
+        draft.write_text(mjcf_text(load_profile(robot)), encoding="utf-8")
+    print_lines([f"Wrote {arguments.output}. Start it from the keyframe {KEYFRAME!r}."])
+    return 0

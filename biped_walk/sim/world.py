@@ -25,38 +25,43 @@ _SITE = mujoco.mjtObj.mjOBJ_SITE
 def build_world(profile: Profile, conditions: Conditions, seed: int = 0) -> Any:
     """Return the model. Its free joint comes first, and its actuators start in command order."""
     try:
-        upper = upper_joints(profile) if conditions.waist_servo else []
-        spec = mujoco.MjSpec.from_string(read_urdf(profile, upper))
-        spec.compiler.fusestatic = False
-        spec.compiler.balanceinertia = True
-        spec.option.timestep = TIME_STEP
-        spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
-        spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
-        spec.option.impratio = 10.0
-        root = spec.worldbody.first_body()
-        root.add_freejoint()
-        root.quat = _turn(profile.root_rotation)
-        root.add_site(name="trunk", quat=root.quat * _INVERSE)
-        pelvis = spec.joint(profile.left_leg[0]).parent.parent
-        pelvis.add_site(name="pelvis", pos=pelvis.ipos)
-        vary_masses(spec, conditions.mass_error, seed)
-        _add_servos(spec, profile, conditions, upper)
-        _add_soles(spec, profile, conditions)
-        _add_sensors(spec, profile)
-        if conditions.leg_radius:
-            _add_leg_shapes(spec, profile, conditions)
-        add_passive_joints(spec, _at_zero(spec), profile, conditions)
-        _add_ground(spec, conditions)
-        if conditions.payload > 0.0:
-            R_world_pelvis = _at_zero(spec).body(pelvis.name).xmat.reshape(3, 3)
-            size = length.factor(profile.scale)
-            pack = pelvis.add_body(pos=R_world_pelvis.T @ _PAYLOAD_AT * size)
-            pack.add_geom(size=[0.1, 0, 0], mass=conditions.payload, contype=0, conaffinity=0)
-        return _compile_fused(spec)
+        return compile_fused(world_spec(profile, conditions, seed))
     except ModelError:
         raise
     except ValueError as error:
         raise ModelError(f"MuJoCo cannot simulate urdf {profile.urdf}: {error}") from None
+
+
+def world_spec(profile: Profile, conditions: Conditions, seed: int = 0) -> Any:
+    """Return what the model is compiled from, with a body for each link."""
+    upper = upper_joints(profile) if conditions.waist_servo else []
+    spec = mujoco.MjSpec.from_string(read_urdf(profile, upper))
+    spec.compiler.fusestatic = False
+    spec.compiler.balanceinertia = True
+    spec.option.timestep = TIME_STEP
+    spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
+    spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
+    spec.option.impratio = 10.0
+    root = spec.worldbody.first_body()
+    root.add_freejoint()
+    root.quat = _turn(profile.root_rotation)
+    root.add_site(name="trunk", quat=root.quat * _INVERSE)
+    pelvis = spec.joint(profile.left_leg[0]).parent.parent
+    pelvis.add_site(name="pelvis", pos=pelvis.ipos)
+    vary_masses(spec, conditions.mass_error, seed)
+    _add_servos(spec, profile, conditions, upper)
+    _add_soles(spec, profile, conditions)
+    _add_sensors(spec, profile)
+    if conditions.leg_radius:
+        _add_leg_shapes(spec, profile, conditions)
+    add_passive_joints(spec, _at_zero(spec), profile, conditions)
+    _add_ground(spec, conditions)
+    if conditions.payload > 0.0:
+        R_world_pelvis = _at_zero(spec).body(pelvis.name).xmat.reshape(3, 3)
+        size = length.factor(profile.scale)
+        pack = pelvis.add_body(pos=R_world_pelvis.T @ _PAYLOAD_AT * size)
+        pack.add_geom(size=[0.1, 0, 0], mass=conditions.payload, contype=0, conaffinity=0)
+    return spec
 
 
 def joint_limits(profile: Profile) -> Floats:
@@ -168,7 +173,7 @@ def _add_sensors(spec: Any, profile: Profile) -> None:
             spec.add_sensor(type=kind, objtype=_SITE, objname=f"{side}_wrench")
 
 
-def _compile_fused(spec: Any) -> Any:
+def compile_fused(spec: Any) -> Any:
     """Return the model with rigidly joined links made one body, which simulates twice as fast.
 
     MuJoCo 3.14 and 3.15 crash as they free a fused body that Python has added, but not its copy.

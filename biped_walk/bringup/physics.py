@@ -1,0 +1,157 @@
+"""The launch descriptions in which a simulator's own controller manager is the robot.
+
+Each writes the robot for its simulator, starts that, and does what `robot.launch.py` does with
+`ros2_control:=spawn use_sim_time:=true`.
+"""
+
+import os
+import posixpath
+import shlex
+import shutil
+import sys
+import xml.etree.ElementTree as ET
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from ament_index_python.packages import get_package_prefix
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import ExecuteProcess
+
+from biped_core.errors import BipedError
+from biped_core.model.robot import build_robot
+from biped_core.profile.loading import config_folder
+from biped_core.profile.schema import Profile
+from biped_core.ros.topics import BIPED
+from biped_walk.bringup import keeper
+from biped_walk.bringup.actions import (
+    _actions,
+    _check_controller_is_built,
+    _description,
+    _is_installed,
+    _remappings,
+)
+from biped_walk.bringup.arguments import (
+    ROBOT_ARGUMENTS,
+    SIM_ARGUMENTS,
+    Argument,
+    Values,
+    _flag,
+    _number,
+)
+from biped_walk.bringup.description import read_description, weld_all_but_legs
+from biped_walk.bringup.programs import Program, _checked_profile, _needing, robot_programs
+from biped_walk.runtime.network import avoid_shared_memory, limit_discovery, limit_gazebo
+
+_CONTROLLERS = "controllers.yaml"  # which `robot_programs` writes
+_SET_HERE = {"ros2_control": "spawn", "use_sim_time": True, "description": None, "xacro_args": None}
+
+
+def _speed(text: str) -> float:
+    if not _number(text):
+        raise BipedError("give a number above 0")
+    return float(text)
+
+
+_ARGUMENTS = {
+    **{name: argument for name, argument in ROBOT_ARGUMENTS.items() if name not in _SET_HERE},
+    **{name: SIM_ARGUMENTS[name] for name in ("robot", "enable", "subnet")},
+    "gui": Argument(_flag, "open the simulator's window", "false"),
+    "speed": Argument(_speed, "of simulated time; the simulator never waits for the nodes", "1"),
+}
+
+# Writes its files in the folder, and returns the arguments of its xacro and its own actions.
+_Simulator = Callable[[LaunchContext, Values, Path, Profile], tuple[dict[str, str], list[Action]]]
+
+
+def mujoco_launch() -> LaunchDescription:
+    """Return the description of `mujoco.launch.py`."""
+    return _launch("mujoco", _mujoco)
+
+
+def gazebo_launch() -> LaunchDescription:
+    """Return the description of `gazebo.launch.py`."""
+    return _launch("gazebo", _gazebo)
+
+
+def _launch(name: str, simulator: _Simulator) -> LaunchDescription:
+    def start(context: LaunchContext, values: Values, folder: Path) -> list[Action]:
+        limit_discovery(values["subnet"])
+        avoid_shared_memory()
+        if values["controller"] == BIPED:
+            _check_controller_is_built()
+        profile = _checked_profile(values)
+        with _needing("sim", f"{name}.launch.py"):
+            arguments, actions = simulator(context, values, folder, profile)
+        urdf = folder / "robot.urdf"
+        urdf.write_text(_simulated_urdf(profile, name, arguments), encoding="utf-8")
+        values = values | _SET_HERE | {"description": urdf}
+        programs = robot_programs(values, _remappings(context), folder)
+        programs = [replace(each, optional=each.package == "joy") for each in programs]
+        return actions + _actions(context, values, folder, programs)
+
+    return _description(_ARGUMENTS, start)
+
+
+def _simulated_urdf(profile: Profile, simulator: str, arguments: dict[str, str]) -> str:
+    """Return the profile's URDF with the simulator's hardware, and without any real driver."""
+    xacro = config_folder() / f"ros2_control/{simulator}.urdf.xacro"
+    robot = read_description(profile, xacro, {"joints": " ".join(profile.joint_names), **arguments})
+    for hardware in robot.findall("ros2_control")[:-1]:
+        robot.remove(hardware)
+    weld_all_but_legs(robot, profile)
+    return ET.tostring(robot, encoding="unicode")
+
+
+def _mujoco(
+    context: LaunchContext, values: Values, folder: Path, profile: Profile
+) -> tuple[dict[str, str], list[Action]]:
+    from biped_walk.sim.mjcf import mjcf_text
+
+    scene = folder / "scene.xml"
+    scene.write_text(mjcf_text(profile), encoding="utf-8")
+    manager = Program(
+        "mujoco_ros2_control",
+        "ros2_control_node",
+        params_file=folder / _CONTROLLERS,
+        parameters={"use_sim_time": True},
+    )
+    arguments = {"scene": scene, "speed": values["speed"], "headless": not values["gui"]}
+    texts = {name: str(value) for name, value in arguments.items()}
+    return texts, _actions(context, values, folder, [manager])
+
+
+def _gazebo(
+    context: LaunchContext, values: Values, folder: Path, profile: Profile
+) -> tuple[dict[str, str], list[Action]]:
+    from biped_walk.sim.gazebo_world import gazebo_world
+
+    _is_installed(Program("gz_ros2_control", ""))
+    if not shutil.which("gz"):
+        raise BipedError("the command gz is not on the path; install Gazebo Harmonic")
+    limit_gazebo(values["subnet"])
+    pushed = context.launch_configurations.get("ros_namespace") or "/"
+    namespace = posixpath.normpath(posixpath.join(pushed, values["namespace"] or ""))
+    world = folder / "world.sdf"
+    text = gazebo_world(profile, folder / _CONTROLLERS, namespace, values["speed"])
+    world.write_text(text, encoding="utf-8")
+    processes = [_gz_sim(folder, "-s", "-r", str(world))]
+    processes += [_gz_sim(folder, "-g")] if values["gui"] else []
+    clock = ["/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock"]
+    bridge = Program("ros_gz_bridge", "parameter_bridge", "clock_bridge", clock)
+    stance = " ".join(map(str, build_robot(profile).stance_angles))
+    return {"stance": stance}, processes + _actions(context, values, folder, [bridge])
+
+
+def _gz_sim(folder: Path, *words: str) -> Action:
+    """Return Gazebo's server or its window, under a keeper so that it outlives the balancer."""
+    plugins = "GZ_SIM_SYSTEM_PLUGIN_PATH"
+    folders = os.environ.get(plugins), f"{get_package_prefix('gz_ros2_control')}/lib"
+    return ExecuteProcess(
+        cmd=["gz", "sim", *words],
+        name="gazebo",
+        prefix=shlex.join([sys.executable, "-I", keeper.__file__, "after", str(folder / "lock")]),
+        additional_env={plugins: os.pathsep.join(filter(None, folders))},
+        sigterm_timeout=str(keeper.LONGEST),
+        output="both",
+    )
