@@ -13,6 +13,7 @@ import xml.etree.ElementTree as ET
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from ament_index_python.packages import get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription
@@ -22,6 +23,7 @@ from biped_core.errors import BipedError
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import config_folder
 from biped_core.profile.schema import Profile
+from biped_core.profile.writing import save_profile
 from biped_core.ros.topics import BIPED
 from biped_walk.bringup import keeper
 from biped_walk.bringup.actions import (
@@ -60,8 +62,16 @@ _ARGUMENTS = {
     "speed": Argument(_speed, "of simulated time; the simulator never waits for the nodes", "1"),
 }
 
-# Writes its files in the folder, and returns the arguments of its xacro and its own actions.
-_Simulator = Callable[[LaunchContext, Values, Path, Profile], tuple[dict[str, str], list[Action]]]
+
+class _Simulation(NamedTuple):
+    """What a simulator brings, once its files are written."""
+
+    actions: list[Action]
+    xacro_args: dict[str, Any]
+    robot: str  # the profile for the nodes
+
+
+_Simulator = Callable[[LaunchContext, Values, Path, Profile], _Simulation]
 
 
 def mujoco_launch() -> LaunchDescription:
@@ -82,10 +92,10 @@ def _launch(name: str, simulator: _Simulator) -> LaunchDescription:
             _check_controller_is_built()
         profile = _checked_profile(values)
         with _needing("sim", f"{name}.launch.py"):
-            arguments, actions = simulator(context, values, folder, profile)
+            actions, arguments, robot = simulator(context, values, folder, profile)
         urdf = folder / "robot.urdf"
         urdf.write_text(_simulated_urdf(profile, name, arguments), encoding="utf-8")
-        values = values | _SET_HERE | {"description": urdf}
+        values = values | _SET_HERE | {"description": urdf, "robot": robot}
         programs = robot_programs(values, _remappings(context), folder)
         programs = [replace(each, optional=each.package == "joy") for each in programs]
         return actions + _actions(context, values, folder, programs)
@@ -93,10 +103,11 @@ def _launch(name: str, simulator: _Simulator) -> LaunchDescription:
     return _description(_ARGUMENTS, start)
 
 
-def _simulated_urdf(profile: Profile, simulator: str, arguments: dict[str, str]) -> str:
+def _simulated_urdf(profile: Profile, simulator: str, arguments: dict[str, Any]) -> str:
     """Return the profile's URDF with the simulator's hardware, and without any real driver."""
     xacro = config_folder() / f"ros2_control/{simulator}.urdf.xacro"
-    robot = read_description(profile, xacro, {"joints": " ".join(profile.joint_names), **arguments})
+    texts = {name: str(value) for name, value in arguments.items()}
+    robot = read_description(profile, xacro, texts | {"joints": " ".join(profile.joint_names)})
     for hardware in robot.findall("ros2_control")[:-1]:
         robot.remove(hardware)
     weld_all_but_legs(robot, profile)
@@ -105,7 +116,7 @@ def _simulated_urdf(profile: Profile, simulator: str, arguments: dict[str, str])
 
 def _mujoco(
     context: LaunchContext, values: Values, folder: Path, profile: Profile
-) -> tuple[dict[str, str], list[Action]]:
+) -> _Simulation:
     from biped_walk.sim.mjcf import mjcf_text
 
     scene = folder / "scene.xml"
@@ -117,14 +128,13 @@ def _mujoco(
         parameters={"use_sim_time": True},
     )
     arguments = {"scene": scene, "speed": values["speed"], "headless": not values["gui"]}
-    texts = {name: str(value) for name, value in arguments.items()}
-    return texts, _actions(context, values, folder, [manager])
+    return _Simulation(_actions(context, values, folder, [manager]), arguments, values["robot"])
 
 
 def _gazebo(
     context: LaunchContext, values: Values, folder: Path, profile: Profile
-) -> tuple[dict[str, str], list[Action]]:
-    from biped_walk.sim.gazebo_world import gazebo_world
+) -> _Simulation:
+    from biped_walk.sim.gazebo_world import gazebo_profile, gazebo_world
 
     _is_installed(Program("gz_ros2_control", ""))
     if not shutil.which("gz"):
@@ -140,7 +150,10 @@ def _gazebo(
     clock = ["/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock"]
     bridge = Program("ros_gz_bridge", "parameter_bridge", "clock_bridge", clock)
     stance = " ".join(map(str, build_robot(profile).stance_angles))
-    return {"stance": stance}, processes + _actions(context, values, folder, [bridge])
+    heading = f"The profile {values['robot']}, with the hardware that it has in Gazebo."
+    robot = save_profile(gazebo_profile(profile), folder / "profile.yaml", heading)
+    actions = processes + _actions(context, values, folder, [bridge])
+    return _Simulation(actions, {"stance": stance}, str(robot))
 
 
 def _gz_sim(folder: Path, *words: str) -> Action:

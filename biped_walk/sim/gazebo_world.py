@@ -1,9 +1,12 @@
 """Write the scene as a world for Gazebo Harmonic, with the masses and shapes of MuJoCo's model.
 
 Gazebo's own reading of the URDF would collide the feet's meshes, and lump the sensors' links away.
+Its contact is rigid, and so are gz_ros2_control's joints. No force loop is stable on that, so each
+sole is mounted on springs, as on a real robot with stiff servos.
 """
 
 import xml.etree.ElementTree as ET
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +16,24 @@ import pinocchio as pin
 
 from biped_core.model.body import SIDES
 from biped_core.profile.loading import config_folder
-from biped_core.profile.schema import Profile
+from biped_core.profile.schema import Profile, with_settings
+from biped_core.profile.hardware import HardwareSettings
+from biped_walk.sim.conditions import TIME_STEP
 from biped_walk.sim.mjcf import scene_spec
 from biped_walk.sim.world import compile_fused, joint_limits
 
-_SOLE_MASS = 1e-3  # [kg] of the link behind a foot's sensor; Gazebo needs some
-_SOLE_INERTIA = 1e-6  # [kg m^2]
+_TOKEN = 1e-3, 1e-6  # [kg] and [kg m^2] of a link between two springs; Gazebo wants some
+_DAMPING = 0.002  # [s] a spring's damping over its stiffness
+_SOFTENING = 2.0  # times by which Gazebo's integrator weakens the springs, roughly
+_RIGID = 100.0  # [of servos.stiffness] the most that a profile can state
+
+
+def gazebo_profile(profile: Profile) -> Profile:
+    """Return the profile with the section `hardware` of its robot in `gazebo_world`."""
+    servos = dict.fromkeys(("hip_servo", "knee_servo", "ankle_servo"), _RIGID)
+    compliance = _SOFTENING / profile.servos.stiffness[-1]
+    rigid = replace(profile, hardware=HardwareSettings(**servos))
+    return with_settings(rigid, {"hardware.mount_compliance": compliance})
 
 
 def gazebo_world(profile: Profile, controllers: Path, namespace: str, speed: float) -> str:
@@ -34,12 +49,14 @@ def gazebo_world(profile: Profile, controllers: Path, namespace: str, speed: flo
 
     model = compile_fused(scene_spec(profile))
     _add_pose(robot, model.key_qpos[0, :3], model.key_qpos[0, 3:7])
+    for side in SIDES:
+        model.body_mass[model.site(f"{side}_sole").bodyid] /= 2  # the sole gets as much
     links = {body: _add_link(robot, model, model.body(body)) for body in range(1, model.nbody)}
     for name, limits in zip(profile.joint_names, joint_limits(profile), strict=True):
         _add_hinge(robot, model, name, limits)
     _add_imu(links[model.site("imu").bodyid[0]], model.site("imu"))
     for side in SIDES:
-        _add_sole(robot, model, side)
+        _add_sole(robot, model, side, profile.servos.stiffness[-1])
     ET.indent(sdf)
     return ET.tostring(sdf, encoding="unicode")
 
@@ -72,18 +89,35 @@ def _add_imu(link: ET.Element, site: Any) -> None:
     _add(reference, localization="ENU")
 
 
-def _add_sole(robot: ET.Element, model: Any, side: str) -> None:
-    """Gazebo measures in joints, so the sole is a link of its own, fixed at the sensor's frame."""
-    site, name = model.site(f"{side}_wrench"), f"{side}_sole_link"
-    foot = _link_name(model, site.bodyid[0])
-    link = ET.SubElement(robot, "link", name=name)
-    _add_pose(link, site.pos, site.quat, relative_to=foot)
-    _add_inertial(link, _SOLE_MASS, [_SOLE_INERTIA] * 3)
-    box = ET.SubElement(link, "collision", name="sole")
-    _add_shape(box, model.geom(f"{side}_sole"), relative_to=foot)
-    joint = ET.SubElement(robot, "joint", name=f"{side}_sole_joint", type="fixed")
-    sensor = _add_sensor(_add(joint, parent=foot, child=name), f"{side}_foot", "force_torque")
+def _add_sole(robot: ET.Element, model: Any, side: str, stiffness: float) -> None:
+    """Hang the sole on the foot: by a fixed joint, in which Gazebo measures, and by six springs.
+
+    They are those of a pad of the sole's length, with that `stiffness` [N m/rad]. Gazebo weakens a
+    spring between light links, so both ends get some inertia, and the sole half the foot's mass.
+    """
+    site, box = model.site(f"{side}_wrench"), model.geom(f"{side}_sole")
+    foot, mass = _link_name(model, site.bodyid[0]), model.body_mass[site.bodyid[0]]
+    inertia = 10 * stiffness * TIME_STEP**2
+    chain = [foot]
+
+    def hang(kind: str, at: Any, mass: float, inertia: float) -> tuple[ET.Element, ET.Element]:
+        chain.append(f"{side}_mount_{len(chain)}")
+        link = ET.SubElement(robot, "link", name=chain[-1])
+        _add_pose(link, at.pos, at.quat, relative_to=foot)
+        _add_inertial(link, mass, [inertia] * 3)
+        joint = ET.SubElement(robot, "joint", name=f"{chain[-1]}_joint", type=kind)
+        return link, _add(joint, parent=chain[-2], child=chain[-1])
+
+    _, joint = hang("fixed", site, _TOKEN[0], inertia)
+    sensor = _add_sensor(joint, f"{side}_foot", "force_torque")
     _add(ET.SubElement(sensor, "force_torque"), frame="child", measure_direction="child_to_parent")
+    for kind, k in (("prismatic", 3 * stiffness / box.size[0] ** 2), ("revolute", stiffness)):
+        for direction in np.eye(3):
+            is_sole = kind == "revolute" and direction[2]
+            link, joint = hang(kind, box, *((mass, inertia) if is_sole else _TOKEN))
+            axis = _add(ET.SubElement(joint, "axis"), xyz=direction)
+            _add(ET.SubElement(axis, "dynamics"), spring_stiffness=k, damping=_DAMPING * k)
+    _add_shape(ET.SubElement(link, "collision", name="sole"), box, relative_to=foot)
 
 
 def _link_name(model: Any, body: int) -> str:
