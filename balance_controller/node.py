@@ -31,6 +31,7 @@ from biped_core.ros import qos, topics
 from biped_core.ros.journal_topic import JournalTopic
 from biped_core.ros.loop import Loop
 from biped_core.ros.stage import IDLE, Stage, frame_prefix, parameter, run_stage
+from biped_core.ros.unheard import UnheardWatch
 from biped_core.ros.wire import Inlet, Outlet
 
 _PLAN_WAIT = 0.008  # [s] of wall time in one tick; some simulators step on after 20 ms
@@ -58,6 +59,7 @@ class BalancerNode(Stage):
         self._plans, self._estimates = Inlet(loop, Plan), Outlet(node, Estimate, self._journal)
         controller = parameter(node, "controller", topics.STOCK, "stock, or biped for ours")
         self._sensors, self._commands, self._order = link_robot(loop, profile, controller)
+        self._unheard = UnheardWatch(node, self._sensors.subscriptions)
         self._tick_log = TickLog(robot, self._balancer, self._sensors.readings)
         self._odometry = OdometryPublisher(node, profile, robot, frame_prefix(node))
         self._diagnostics = Diagnostics(
@@ -175,17 +177,19 @@ class BalancerNode(Stage):
         self._looked, self.busy = now, balancer.feed.is_stepping or balancer.calibrator.busy
         if not self.busy:
             order.look(now)
+        if self._sensors.missing():
+            self._unheard.look()
         failure = self._sensors.failure() or order.mismatch or order.inactive
         if failure and balancer.commanding and not balancer.faulted:
             self._journal.write(journal.FAIL, failure.encode())
             balancer.fail(failure)
-        unchecked = order.warnings if order.settled else []
+        found = order.warnings if order.settled else []
         if (state := self._state()) != self._noted:
             self._noted = state
             self._journal.write(journal.STATE, str(state).encode())
         if now - self._ticked > _LOOK_PERIOD:  # or else the next estimate takes the entries along
             self._journal.flush()
-        warnings = [*self.warnings, *unchecked, *self._sensors.warnings(), *balancer.warnings]
+        warnings = [*self.warnings, *found, *self._sensors.warnings(), *balancer.warnings]
         self._diagnostics.tell(state, warnings, self._sensors.stamp, now)
 
     def _retune(self, profile: Profile) -> None:
@@ -205,7 +209,8 @@ class BalancerNode(Stage):
         if inactive := self._order.inactive:
             return inactive
         if awaited := self._awaited():
-            return f"waiting for {', '.join(awaited)}"
+            unheard = self._unheard.reason if self._sensors.missing() else ""
+            return f"waiting for {', '.join(awaited)}" + f"; {unheard}" * bool(unheard)
         return self._order.mismatch or self._sensors.problem()
 
     def _state(self) -> State:

@@ -3,7 +3,6 @@
 import math
 import time
 
-import numpy as np
 from std_msgs.msg import Float64MultiArray
 
 from balance_controller.ros.samples import Samples
@@ -24,10 +23,16 @@ class ControllerSamples(Samples):
     def __init__(self, loop: Loop, profile: Profile) -> None:
         super().__init__(profile)
         self._reader = SampleReader(profile.joint_names)
-        self._cycles: list[Cycle] = []  # the last that `take_timing` has counted, and all since
+        self._last: Cycle | None = None
+        self._steps: list[float] = []  # between the cycles' numbers, since `take_timing`
+        self._delays: list[float] = []  # [s]
+        self._flaw = ""  # of the last command that was refused
         self._refusal = -math.inf  # [s] on the wall clock, when the last one was heard of
         self._timed_out = False  # since `failure` was last called
-        loop.subscribe_raw(Float64MultiArray, self.topic, self._on_sample, qos.STREAM)
+        subscription = loop.subscribe_raw(
+            Float64MultiArray, self.topic, self._on_sample, qos.STREAM
+        )
+        self.subscriptions.append(subscription)
 
     def stamps(self, bridged: bool) -> list[float]:
         """See `Samples`."""
@@ -45,9 +50,8 @@ class ControllerSamples(Samples):
 
     def take_timing(self) -> tuple[list[Loss], list[float]]:
         """See `Samples`."""
-        cycles, self._cycles = self._cycles, self._cycles[-1:]
-        loss = loss_by_cycles(np.diff([cycle.number for cycle in cycles]))
-        return [loss] * len(SENSORS), [cycle.delay for cycle in cycles[1:]]
+        steps, delays, self._steps, self._delays = self._steps, self._delays, [], []
+        return [loss_by_cycles(steps)] * len(SENSORS), delays
 
     def failure(self) -> str:
         """See `Samples`. It is told once."""
@@ -61,17 +65,17 @@ class ControllerSamples(Samples):
         """See `Samples`."""
         if time.monotonic() > self._refusal + _REMEMBERED:
             return []
-        flaw = FLAWS.get(int(self._cycles[-1].flaw), "bad")
-        return [f"{topics.CONTROLLER} refused a {flaw} command, as its log explains"]
+        return [f"{topics.CONTROLLER} refused a {self._flaw} command, as its log explains"]
 
     def _on_sample(self, data: bytes, info: dict[str, int]) -> None:
         if not (sample := self._reader.read(data)):
             return
         cycle, values = sample
-        if self._cycles:
-            last = self._cycles[-1]
+        if last := self._last:
+            self._steps.append(cycle.number - last.number)
+            self._delays.append(cycle.delay)
             self._timed_out |= cycle.status == TIMED_OUT != last.status
             if cycle.refused > last.refused:
-                self._refusal = time.monotonic()
-        self._cycles.append(cycle)
+                self._refusal, self._flaw = time.monotonic(), FLAWS.get(int(cycle.flaw), "bad")
+        self._last = cycle
         self.pending.append((cycle.stamp, values, info.get("received_timestamp") or time.time_ns()))

@@ -107,11 +107,15 @@ class Timing:
         figures["longest_gap_ms"] = f"{1e3 * self._longest_gap:.1f}"
         figures |= {"missed_deadlines": str(self._missed), "sensor_gaps": str(self._gaps)}
         for name, each in delay.items():
-            figures[f"delay_{name}_ms"] = "unknown" if math.isnan(each) else f"{1e3 * each:.2f}"
+            figures[f"delay_{name}_ms"] = _figure(1e3 * each)
         for sensor, loss in losses.items():
             self._totals[sensor] = total = self._totals[sensor].plus(loss)
-            figures[f"lost_{sensor}_percent"] = f"{100 * loss.share:.2f}"
-            figures[f"lost_{sensor}_total_percent"] = f"{100 * total.share:.3f}"
+            figures[f"lost_{sensor}_percent"] = _figure(100 * loss.share)
+            figures[f"lost_{sensor}_total_percent"] = _figure(100 * total.share)
         worst = max(latency["worst"], self._longest_gap, delay["worst"])  # NaN, if last, loses
         self._latencies, self._longest_gap = [], 0.0
         return timing_warning(losses, worst, worrying), figures
+
+
+def _figure(value: float) -> str:
+    return "unknown" if math.isnan(value) else f"{value:.3f}"

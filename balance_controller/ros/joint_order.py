@@ -5,8 +5,8 @@ from typing import Any
 
 from rcl_interfaces.srv import GetParameters
 
-from balance_controller.ros.activity import Activity
 from balance_controller.ros.commands import Commands
+from balance_controller.ros.manager import Manager
 from biped_core.ros.loop import Loop
 from biped_core.ros.topics import RECORDER
 
@@ -31,7 +31,7 @@ class JointOrder:
         self.mismatch = ""
         self._loop, self._commands, self._ours = loop, commands.publisher, list(joint_names)
         self._topic, self._arrange = commands.topic, sorted if commands.named else list
-        self._activity = Activity(loop)
+        self._manager = Manager(loop)
         self._subscribers: dict[str, _Subscriber] = {}
         self._count = 0  # of subscribers, when they were last searched for
         self._recorders = 0  # among them
@@ -41,16 +41,17 @@ class JointOrder:
     @property
     def inactive(self) -> str:
         """Why a subscriber moves no joint, by its controller manager; or ""."""
-        return next(filter(None, map(self._activity.problem, self._subscribers)), "")
+        return next(filter(None, map(self._manager.inactivity, self._subscribers)), "")
 
     @property
     def warnings(self) -> list[str]:
-        """What could not be checked."""
+        """What could not be checked, and what the manager does to the commands."""
         unchecked = f"no subscriber of {self._topic} states its joints, so their order is unchecked"
-        return [unchecked] * (not self.confirmed)
+        return [unchecked] * (not self.confirmed) + self._manager.warnings
 
     def look(self, now: float) -> None:
         """Ask any new subscriber and collect the answers. `now` [s] is on the wall clock."""
+        self._manager.look()
         count = self._commands.get_subscription_count()
         if count != self._count:
             self._count, self._changed, self._nameless = count, now, True
@@ -73,7 +74,7 @@ class JointOrder:
                     f"the controller {name} has the joints {', '.join(each.joints)}; set its "
                     f"parameter joints to {', '.join(self._ours)}"
                 )
-        self.settled = not (waiting or self._activity.awaited)
+        self.settled = not (waiting or self._manager.awaited)
         self.confirmed = any(self._are_ours(each.joints) for each in self._subscribers.values())
 
     def _are_ours(self, joints: list[str] | None) -> bool:

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections import deque
+from typing import Any
 
 from balance_controller.ros.timing import Loss
 from biped_core.compute.record import as_words
@@ -20,6 +21,7 @@ class Samples(ABC):
     def __init__(self, profile: Profile) -> None:
         # Each has its stamp, the words of `Readings` after the time, and when it was received.
         self.pending: deque[tuple[tuple[int, int], tuple[float, ...], int]] = deque()
+        self.subscriptions: list[Any] = []
         self.readings = Readings.zeros()
         self.stamp = (0, 0)  # seconds and nanoseconds of the latest sample
         self.received = 0  # [ns] on the wall clock, when the middleware got it

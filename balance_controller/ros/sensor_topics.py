@@ -1,5 +1,6 @@
 """The topics of ros2_control's broadcasters, gathered into `Readings`."""
 
+import array
 import math
 import time
 from collections import deque
@@ -35,12 +36,12 @@ class Stream:
         self.reader = StampedReader(IMU_PLACES if kind is Imu else WRENCH_PLACES)
         self.times: deque[float] = deque(maxlen=_RATE_SAMPLES)  # [s] when the last were used
         self.queue: deque[bytes] = deque(maxlen=qos.STREAM.depth)
-        self.stamps: list[tuple[int, int]] = []  # the last that was counted, and all since
+        self.stamps = array.array("d")  # [s] the last that was counted, and all since
         self.latest = b""
         self.fresh = False  # the readings hold `latest`
         self._run = 0  # samples in a row for which it was
         self._into = into
-        loop.subscribe_raw(kind, topic, self._keep, qos.STREAM)
+        self.subscription = loop.subscribe_raw(kind, topic, self._keep, qos.STREAM)
 
     @property
     def overdue(self) -> bool:
@@ -62,7 +63,7 @@ class Stream:
 
     def _keep(self, data: bytes, _: dict[str, int]) -> None:
         self.queue.append(data)
-        self.stamps.append(cdr.stamp(data))
+        self.stamps.append(cdr.seconds(cdr.stamp(data)))
 
 
 class SensorTopics(Samples):
@@ -73,12 +74,13 @@ class SensorTopics(Samples):
     def __init__(self, loop: Loop, profile: Profile) -> None:
         super().__init__(profile)
         self._loop, self._profile, self._reader = loop, profile, JointReader(profile.joint_names)
-        self._joint_stamps: list[tuple[int, int]] = []  # as `Stream.stamps`
+        self._joint_stamps = array.array("d")  # as `Stream.stamps`
         _, imu, *feet = (self._words[part] for part in WORDS)
         self.streams = [Stream(loop, Imu, topics.IMU, imu)]
         for topic, into in zip(topics.WRENCHES, feet, strict=True):
             self.streams.append(Stream(loop, WrenchStamped, topic, into))
-        loop.subscribe_raw(JointState, self.topic, self._on_joints, qos.STREAM)
+        joints = loop.subscribe_raw(JointState, self.topic, self._on_joints, qos.STREAM)
+        self.subscriptions += [joints, *(stream.subscription for stream in self.streams)]
 
     def advance(self) -> None:
         """See `Samples`."""
@@ -127,15 +129,10 @@ class SensorTopics(Samples):
 
     def take_timing(self) -> tuple[list[Loss], list[float]]:
         """See `Samples`. The forward controller does not tell when it applies a command."""
-        losses: list[Loss] = []
-        for stamps in (self._joint_stamps, *(stream.stamps for stream in self.streams)):
-            silent = len(stamps) == 1  # it has been heard, but not since the last call
-            intervals = np.diff([cdr.seconds(stamp) for stamp in stamps])
-            losses.append(
-                Loss(losses[0].received) if silent and losses else loss_by_stamps(intervals)
-            )
-            del stamps[:-1]
-        return losses, []
+        joints = _count_loss(self._joint_stamps) or Loss()
+        # A topic that has fallen silent has lost all its samples.
+        others = [_count_loss(stream.stamps) or Loss(joints.received) for stream in self.streams]
+        return [joints, *others], []
 
     def _complete(self, now: float) -> None:
         self._words[0], backlog = now, len(self.pending)
@@ -145,8 +142,16 @@ class SensorTopics(Samples):
     def _on_joints(self, data: bytes, info: dict[str, int]) -> None:
         if values := self._reader.read(data):
             received = info.get("received_timestamp") or time.time_ns()
-            self._joint_stamps.append(stamp := cdr.stamp(data))
+            stamp = cdr.stamp(data)
+            self._joint_stamps.append(cdr.seconds(stamp))
             self.pending.append((stamp, values, received))
+
+
+def _count_loss(stamps: "array.array[float]") -> Loss | None:
+    """Count and forget all but the last stamp. Return None if none has come since that one."""
+    loss = loss_by_stamps(np.diff(stamps)) if len(stamps) != 1 else None
+    del stamps[:-1]
+    return loss
 
 
 def _are_swapped(left: str, right: str, frames: tuple[str, ...]) -> bool:

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 SENSORS = ("joints", "imu", "left_foot", "right_foot")  # in the order of `topics.SENSORS`
 WORRYING = 0.25  # [of safety.sensor_timeout] a latency, a gap or a delay that is warned of
-REMEDY = (
-    "launch with priority:=40 and controller:=biped, or start a controller manager of your own "
-    "under `chrt -f 41`; see docs/ros2_control.md"
-)
 
+_REMEDY = (
+    "launch with priority:=40 and controller:=biped, best on a PREEMPT_RT kernel; see "
+    "docs/ros2_control.md"
+)
 _WORRYING_LOSS = 0.01  # share of a sensor's samples
 _LONGEST_GAP = 1.0  # [s] a longer one is a jump of the clock, or a restart
 _SHORT = 0.2  # quantile of the intervals, from which the search for the period starts
@@ -28,8 +28,9 @@ class Loss(NamedTuple):
 
     @property
     def share(self) -> float:
-        """Of the samples that were due."""
-        return max(self.lost, 0) / max(self.lost + self.received, 1)
+        """Of the samples that were due; NaN if none is known to have been."""
+        due = self.lost + self.received
+        return max(self.lost, 0) / due if due > 0 else math.nan
 
     def plus(self, other: "Loss") -> "Loss":
         """Return the counts of both."""
@@ -73,10 +74,10 @@ def spread(values: ArrayLike) -> dict[str, float]:
 def timing_warning(losses: Mapping[str, Loss], worst: float, worrying: float) -> str:
     """Return what is wrong and its remedy, or "". `worst` [s] is the longest delay or gap."""
     shares = [
-        f"{100 * loss.share:.1f} % of the {sensor}"
+        f"{sensor} {100 * loss.share:.1f} %"
         for sensor, loss in losses.items()
         if loss.share > _WORRYING_LOSS
     ]
     problems = [f"samples were lost: {', '.join(shares)}"] * bool(shares)
     problems += [f"a delay or gap of {1e3 * worst:.0f} ms"] * (worst > worrying)
-    return "; ".join([*problems, REMEDY]) if problems else ""
+    return "; ".join([*problems, _REMEDY]) if problems else ""

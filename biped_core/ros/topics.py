@@ -12,7 +12,8 @@ WRENCHES = ("left_foot_broadcaster/wrench", "right_foot_broadcaster/wrench")
 SENSORS = (JOINT_STATES, IMU, *WRENCHES)
 COMMANDS = "leg_controller/commands"
 DESCRIPTION = "robot_description"
-ACTIVITY = "controller_manager/activity"
+MANAGER = "controller_manager"  # its node's name, and its package's
+ACTIVITY = f"{MANAGER}/activity"
 
 STOCK, BIPED = CONTROLLER_KINDS = ("stock", "biped")  # the topics above, or these
 CONTROLLER = "biped_controller"  # its package's name, and its own

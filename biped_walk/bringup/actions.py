@@ -18,7 +18,15 @@ from launch_ros.actions import Node
 
 from biped_core.errors import BipedError
 from biped_core.ros.realtime import denial
-from biped_core.ros.topics import ACTIVITY, BIPED, CONTROLLER, DESCRIPTION, DIAGNOSTICS, REPLAY
+from biped_core.ros.topics import (
+    ACTIVITY,
+    BIPED,
+    CONTROLLER,
+    DESCRIPTION,
+    DIAGNOSTICS,
+    MANAGER,
+    REPLAY,
+)
 from biped_walk.bringup import keeper
 from biped_walk.bringup.arguments import (
     REPLAY_ARGUMENTS,
@@ -31,7 +39,6 @@ from biped_walk.bringup.arguments import (
 from biped_walk.bringup.priorities import real_time_prefix
 from biped_walk.bringup.programs import (
     BALANCER,
-    MANAGER,
     PACKAGE,
     Program,
     Remappings,

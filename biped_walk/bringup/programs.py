@@ -14,7 +14,7 @@ from biped_core.model.robot import build_robot
 from biped_core.parts import PARTS, with_parts
 from biped_core.profile.loading import config_folder, load_profile
 from biped_core.profile.schema import Profile
-from biped_core.ros.topics import BIPED, CONTROLLER, REPLAY_JOINTS
+from biped_core.ros.topics import BIPED, CONTROLLER, MANAGER, REPLAY_JOINTS
 from biped_walk.bringup.arguments import Values
 from biped_walk.bringup.controllers import (
     CONTROLLERS,
@@ -35,7 +35,6 @@ from biped_walk.sim.flaws import choose_conditions
 
 PACKAGE = "biped_walk"
 BALANCER = "balance_controller"
-MANAGER = "controller_manager"  # the package of the manager and its spawner
 
 Remappings = Sequence[tuple[str, str]]
 

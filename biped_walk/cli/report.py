@@ -13,6 +13,7 @@ from biped_walk.logs.report.export import describe, summarize, write_csv
 from biped_walk.logs.report.figures import Figures
 from biped_walk.logs.report.motion import reconstruct
 from biped_walk.logs.report.page import make_page
+from biped_walk.logs.report.timing import measure_timing
 from biped_walk.logs.report.verdict import judge
 from biped_walk.output import output_file, resolved
 from biped_walk.terminal import print_lines, print_warnings
@@ -32,8 +33,10 @@ def run(arguments: Namespace) -> int:
     ):
         motion = reconstruct(recording)
         verdict = judge(motion)
-        summary, facts = summarize(motion, verdict), describe(motion)
-        html = make_page(recording, verdict, facts, Figures(motion, verdict))
+        timing = measure_timing(recording)
+        recording.warnings += timing.warnings()
+        summary, facts = summarize(motion, verdict) | timing.summary(), describe(motion)
+        html = make_page(recording, verdict, facts, Figures(motion, verdict, timing))
         page.write_text(html, encoding="utf-8", errors="replace")
         if table:
             write_csv(motion, table)
@@ -42,7 +45,7 @@ def run(arguments: Namespace) -> int:
         print(json.dumps(summary | {"warnings": recording.warnings, "page": str(arguments.output)}))
     else:
         advice = [f"{summary['advice']} See {summary['guide']}"] if verdict.root_cause else []
-        print_lines([str(verdict), *advice, f"{facts} The plots: {arguments.output}"])
+        print_lines([str(verdict), *advice, str(timing), f"{facts} The plots: {arguments.output}"])
     return 0
 
 

@@ -70,9 +70,9 @@ def descendants(pid):
 class Ros2Launch(subprocess.Popen):
     """`ros2 launch biped_walk ...` in a process group of its own, as a shell would start it."""
 
-    def __init__(self, *words, stdin=subprocess.DEVNULL):
+    def __init__(self, *words, stdin=subprocess.DEVNULL, package=("biped_walk",)):
         self._log = tempfile.NamedTemporaryFile()  # noqa: SIM115
-        command = ["ros2", "launch", "biped_walk", *words]
+        command = ["ros2", "launch", *package, *words]
         super().__init__(
             command,
             stdin=stdin,

@@ -8,7 +8,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
@@ -25,7 +24,7 @@ from biped_core.ros.sensor_layouts import WORDS
 from biped_core.ros.stage import ros_node
 from biped_walk.evaluation.bench.busy import cpus_loaded
 from biped_walk.evaluation.bench.hardware import Log, simulated_hardware
-from biped_walk.logs.bag.reading import open_recording
+from biped_walk.logs.bag.reading import Recording, open_recording
 from biped_walk.logs.bag.table import Indices
 from biped_walk.runtime.network import private_network
 
@@ -58,32 +57,36 @@ def walk_behind_manager(profile: Profile, robot: str, *arguments: str) -> dict[s
                 told = _drive(node, check)
         log = hardware.log()
         with open_recording(folder / "bag") as recording:
-            ticks = np.concatenate([block for _, block in recording.samples.blocks()])
-            ticks = ticks[recording.samples.ticked]
+            timing = judge_loop(log, recording)
             faults = sum(state.name == "fault" for _, state in recording.states)
     ahead, aside, _ = log.trace.end_pose
     figures = {"distance_m": ahead, "off_line_m": abs(aside), "faults": faults}
     figures["failures"] = len(log.trace.failures())
-    figures |= judge_loop(log, ticks)
+    figures |= timing
     for sensor in SENSORS:
         figures[f"told_lost_{sensor}_percent"] = float(told[f"lost_{sensor}_total_percent"])
     return figures
 
 
-def judge_loop(log: Log, ticks: Any) -> dict[str, float]:
-    """Compare the hardware's cycles with the balancer's `Tick`s, from its first command on.
+def judge_loop(log: Log, recording: Recording) -> dict[str, float]:
+    """Compare the hardware's cycles with the balancer's ticks, from its first command on.
 
     The readings have noise, so their bits tell which cycle a tick took, and the targets' bits
-    which tick a cycle applied.
+    which tick a cycle applied. A joint state is lost if it made no tick, and another sample if the
+    bag lacks it too: one that comes without its joint state makes no tick.
     """
-    sent = ticks[ticks["sent"] == 1.0]
+    ticks = np.concatenate([block for _, block in recording.samples.blocks()])
+    sent = ticks[recording.samples.ticked & (ticks["sent"] == 1.0)]
     taken = np.ascontiguousarray(sent["readings"]).view(np.float64).reshape(len(sent), -1)
     cycles = [_places(taken[:, part], log.readings[:, part]) for part in WORDS]
     first, last = cycles[0][cycles[0] >= 0][[0, -1]]
     figures = {}
-    for sensor, used in zip(SENSORS, cycles, strict=True):
-        missed = np.isin(np.arange(first, last), used, invert=True)
+    for index, sensor in enumerate(SENSORS):
+        recorded = recording.streams.sensors[index].columns(slice(1, None))
+        others = _places(recorded, log.readings[:, WORDS[index]]) if index else cycles[0]
+        missed = np.isin(np.arange(first, last), np.append(cycles[index], others), invert=True)
         figures[f"lost_{sensor}_percent"] = 100.0 * float(missed.mean())
+    figures["ticks_lacking_a_sensor_percent"] = 100.0 * float(np.isnan(taken).any(axis=1).mean())
     periods = np.diff(log.readings[[first, last], 0]).item() / np.median(
         np.diff(log.readings[1:, 0])
     )

@@ -33,7 +33,7 @@ class Samples:
         joints = recorded[0]
 
         # What each tick took of each sensor: the stamp, and the row in that sensor's table.
-        taken = ticks.columns(_columns("stamps")).T
+        taken = ticks.columns(tick_columns("stamps")).T
         tick_rows = [
             pairing.match_unique(a, b.stamps) for a, b in zip(taken, recorded, strict=True)
         ]
@@ -100,14 +100,14 @@ class Samples:
         """Return for each tick the row of its recorded command, if that is not the journal's."""
         ticks = self._streams.ticks
         found = np.full(len(ticks), -1)
-        sent = ticks.columns(_columns("sent").start) == 1.0
+        sent = ticks.columns(tick_columns("sent").start) == 1.0
         commands = self._streams.commands.columns(slice(None))
-        found[sent] = pairing.altered(ticks.columns(_columns("targets"))[sent], commands)
+        found[sent] = pairing.altered(ticks.columns(tick_columns("targets"))[sent], commands)
         return found
 
     def _tick_times(self, stamps: Floats) -> Floats:
         """Return the ticks' stamps [s], with the watchdog's own time where they have none."""
-        times = self._streams.ticks.columns(_columns("readings").start)  # `Readings.time`
+        times = self._streams.ticks.columns(tick_columns("readings").start)  # `Readings.time`
         return times + pairing.forward_fill(np.nan_to_num(stamps - times), np.isfinite(stamps))
 
 
@@ -116,7 +116,7 @@ def sent_targets(block: Any) -> Floats:
     return np.where(block["sent"][:, None] == 1.0, block["targets"], np.nan)
 
 
-def _columns(field: str) -> slice:
+def tick_columns(field: str) -> slice:
     """Return those of a field of `Tick` in the table of ticks, whose first is the number."""
     kind, offset = dtype_of(Tick).fields[field][:2]  # type: ignore[index]
     return slice(1 + offset // WORD, 1 + (offset + kind.itemsize) // WORD)

@@ -11,6 +11,7 @@ from biped_core.model.body import SIDES
 from biped_walk.logs.report.motion import Motion
 from biped_walk.logs.report.series import Series, flat_part, upper_edge
 from biped_walk.logs.report.time_plot import LOOK, Mark, Timeline, TimePlot
+from biped_walk.logs.report.timing import Timing
 from biped_walk.logs.report.verdict import Verdict
 
 _COLOURS = "#0072b2", "#e69f00", "#009e73", "#9467bd", "#56b4e9", "#8c564b", "#e377c2", "#777777"
@@ -43,9 +44,9 @@ class Section(NamedTuple):
 class Figures:
     """Iterates over the sections."""
 
-    def __init__(self, motion: Motion, verdict: Verdict) -> None:
+    def __init__(self, motion: Motion, verdict: Verdict, timing: Timing) -> None:
         self._motion, self._facts, self._time = motion, motion.facts, motion.time
-        self._residuals = verdict.residuals
+        self._residuals, self._loop = verdict.residuals, timing
         marks = [Mark(verdict.root_cause.start, "onset", _BLACK)] if verdict.root_cause else []
         if verdict.time is not None:
             marks.append(Mark(verdict.time, "fall" if verdict.fell else "fault", _RED))
@@ -179,6 +180,8 @@ class Figures:
     def _timing(self) -> Section:
         plot = TimePlot(self._timeline, "latency [ms]", "between samples [ms]", "age [ms]")
         plot.line(1, "latency", 1e3 * self._facts["latency"], _BLUE)
+        if len(self._loop.time):
+            plot.line(1, "to the joints", 1e3 * self._loop.delays, _RED, time=self._loop.time)
         plot.line(2, "stamps", np.round(1e3 * np.diff(self._time, prepend=np.nan), 3), _GREY)
         plot.line(3, "plan", 1e3 * upper_edge(self._facts["plan_age"]), _SKY)
         sensors = {"joints": _BROWN, "IMU": _ORANGE, "left foot": _GREEN, "right foot": _PURPLE}
@@ -186,8 +189,8 @@ class Figures:
             plot.line(3, name, 1e3 * ages, colour)
         plot.figure.update_yaxes(rangemode="tozero")
         caption = (
-            "From a joint state's receipt to its command; the time between stamps; and the age of "
-            "the plan, and of a reading that is missing or frozen."
+            f"{self._loop} The plots show the time from a joint state's receipt to its command; "
+            "between stamps; and the age of the plan, and of a reading that is missing or frozen."
         )
         return Section("Loop timing and sensor gaps", caption + self._no_plan, plot.figure)
 

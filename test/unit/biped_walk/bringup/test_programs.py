@@ -1,7 +1,9 @@
+import re
 import xml.etree.ElementTree as ET
 from pathlib import Path
 from urllib.parse import unquote
 
+import pinocchio as pin
 import pytest
 import yaml
 
@@ -61,7 +63,8 @@ def test_only_the_parts_that_are_named_go_to_the_balancer(programs, edited_profi
 def test_a_controllers_file_changes_and_adds_values(programs):
     text = "/hrp/controller_manager: {ros__parameters: {update_rate: 500, a: &x [1], b: *x}}"
     made = programs(text)
-    assert controllers_of(made)["controller_manager"] == {"update_rate": 500, "a": [1], "b": [1]}
+    changed = {"update_rate": 500, "a": [1], "b": [1]}
+    assert controllers_of(made)["controller_manager"] == changed | {"enforce_command_limits": False}
     assert "&" not in made["ros2_control_node"].params_file.read_text()
 
 
@@ -117,9 +120,9 @@ def test_a_description_that_cannot_work_is_refused(programs, tmp_path, suffix, o
 @pytest.mark.parametrize(
     ("given", "stock"),
     [
-        ({}, {"robot_state_publisher", "ros2_control_node", "spawner"}),
-        ({"ros2_control": "spawn", "description": ""}, {"spawner"}),
-        ({"ros2_control": "none"}, {"robot_state_publisher"}),
+        ({}, {"robot_state_publisher", "ros2_control_node", "spawner", "rest_frames"}),
+        ({"ros2_control": "spawn", "description": ""}, {"spawner", "rest_frames"}),
+        ({"ros2_control": "none"}, {"robot_state_publisher", "rest_frames"}),
         ({"ros2_control": "none", "description": "", "rviz": "true"}, {"rviz2"}),
     ],
 )
@@ -160,6 +163,81 @@ def test_real_time_settings_are_passed_only_when_given(programs):
     made = programs(priority="45", cpus="2", lock_memory="true")
     assert settings(made["balance_controller"]) == [45, "2", True]
     assert settings(made["gait_planner"]) == [44, None, True]
+
+
+@pytest.mark.parametrize("priority", [1, 5, 40, 49, 80, 97, 99])
+def test_priority_ranks_the_whole_loop(programs, tmp_path, priority):
+    made = programs(priority=str(priority), record=str(tmp_path / "bag"))
+    ours = "balance_controller", "gait_planner", "step_planner", "recorder"
+    ranks = [controllers_of(made)["controller_manager"]["thread_priority"]]
+    ranks += [made["ros2_control_node"].priority, *(made[n].parameters["priority"] for n in ours)]
+    assert all(1 <= rank <= 99 for rank in ranks)
+    assert ranks[2] == priority
+    if 4 <= priority <= 97:
+        assert ranks == sorted(set(ranks), reverse=True)
+    assert made["joystick_teleop"].parameters["priority"] == ranks[4]
+    assert made["game_controller_node"].priority == ranks[4]
+
+
+def test_the_managers_other_threads_stay_under_a_control_loop_that_is_set_low(programs):
+    made = programs("controller_manager: {ros__parameters: {thread_priority: 30}}", priority="40")
+    assert made["ros2_control_node"].priority == 29
+
+
+def test_our_controller_takes_the_broadcasters_place_and_their_sensors(programs, tmp_path, profile):
+    text = programs()["robot_state_publisher"].parameters["robot_description"]
+    text = text.replace('sensor name="imu"', 'sensor name="imu1"')
+    (tmp_path / "r.urdf").write_text(text.replace('<state_interface name="velocity" />', ""))
+    renamed = "imu_sensor_broadcaster: {ros__parameters: {sensor_name: imu1}}"
+    made = programs(renamed, controller="biped", description=str(tmp_path / "r.urdf"))
+    controllers = controllers_of(made)
+    assert set(controllers) == {"controller_manager", "joint_state_broadcaster", "biped_controller"}
+    ours = controllers["biped_controller"]
+    assert tuple(ours["joints"]) == profile.joint_names
+    assert (ours["imu"], ours["read_velocities"]) == ("imu1", False)
+    assert made["balance_controller"].parameters["controller"] == "biped"
+
+
+@pytest.mark.parametrize("value", ["multiplier: {force: {z: -1.0}}", "offset.force.z: 3.0"])
+def test_a_correction_that_our_controller_would_ignore_is_refused(programs, value):
+    text = f"left_foot_broadcaster: {{ros__parameters: {{{value}}}}}"
+    programs(text)
+    with pytest.raises(BipedError, match="would have no effect with controller:=biped"):
+        programs(text, controller="biped")
+
+
+@pytest.mark.parametrize("stated", [None, "lfsensor", "hrp/lfsensor"])
+def test_the_frame_prefix_reaches_the_sensors_and_the_goals(programs, stated):
+    text = stated and f"left_foot_broadcaster: {{ros__parameters: {{frame_id: {stated}}}}}"
+    made = programs(text, frame_prefix="hrp/")
+    sections = controllers_of(made).values()
+    frames = {section["frame_id"] for section in sections if "frame_id" in section}
+    assert frames == {"hrp/gsensor", "hrp/lfsensor", "hrp/rfsensor", "hrp/base_link"}
+    assert made["step_planner"].parameters["frame_prefix"] == "hrp/"
+
+
+@pytest.mark.parametrize(
+    ("pattern", "new"),
+    [
+        (r"<limit [^>]*>", ""),
+        (r'velocity="[^"]*"', 'velocity="0"'),
+        (r' (velocity|effort)="[^"]*"', ""),
+        (r'velocity="[^"]*"', 'velocity="-1"'),
+        (r'type="revolute"', 'type="Revolute "'),
+        (r"<limit ", "<dynamics/><safety_controller/><limit "),
+        (r'<axis xyz="0.0 1.0 0.0"', '<axis xyz="\N{MINUS SIGN}0.0 1.0 0.0"'),
+    ],
+)
+def test_ros_gets_the_urdf_as_the_controller_has_repaired_it(programs, tmp_path, pattern, new):
+    text = programs()["robot_state_publisher"].parameters["robot_description"]
+    spoilt, count = re.subn(pattern, new, text)
+    assert count
+    (tmp_path / "r.urdf").write_text(spoilt, encoding="utf-8")
+    made = programs(description=str(tmp_path / "r.urdf"))["robot_state_publisher"]
+    model = pin.buildModelFromXML(made.parameters["robot_description"])  # by ROS's own parser
+    assert model.nv == pin.buildModelFromXML(text).nv
+    assert (model.velocityLimit > 0.0).all()
+    assert (model.lowerPositionLimit < model.upperPositionLimit).all()
 
 
 def test_arguments_keep_their_type_and_win_over_any_section_of_the_file(programs, tmp_path):
