@@ -179,8 +179,8 @@ class BalancerNode(Stage):
             order.look(now)
         if self._sensors.missing():
             self._unheard.look()
-        failure = self._sensors.failure() or order.mismatch or order.inactive
-        if failure and balancer.commanding and not balancer.faulted:
+        lasting = "" if balancer.faulted else order.mismatch or order.inactive
+        if (failure := self._sensors.failure() or lasting) and balancer.commanding:
             self._journal.write(journal.FAIL, failure.encode())
             balancer.fail(failure)
         found = order.warnings if order.settled else []

@@ -99,7 +99,7 @@ def test_spawning_into_a_running_manager_starts_no_other():
             assert absent not in launch.output
 
 
-def test_the_simulator_discovers_on_localhost_without_a_setting():
+def test_the_simulator_keeps_to_loopback_without_a_setting():
     from launch import LaunchContext
 
     from biped_walk.bringup.actions import sim_launch
@@ -110,7 +110,7 @@ def test_the_simulator_discovers_on_localhost_without_a_setting():
     context = LaunchContext()
     for entity in sim_launch().entities:
         entity.visit(context)  # which makes the actions for the processes, and starts none
-    assert context.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+    assert context.environment["FASTDDS_DEFAULT_PROFILES_FILE"].endswith("loopback_dds.xml")
 
 
 @pytest.mark.parametrize(

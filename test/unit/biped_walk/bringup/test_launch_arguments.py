@@ -4,9 +4,6 @@ import pytest
 
 from biped_core.errors import BipedError
 from biped_walk.bringup.arguments import ROBOT_ARGUMENTS, SIM_ARGUMENTS, read_arguments
-from biped_walk.runtime.network import limit_discovery
-
-RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 
 
 def test_only_the_simulator_enables_itself_and_has_a_robot_of_its_own():
@@ -38,20 +35,3 @@ def test_a_bad_argument_is_named_with_what_would_work(name, text, advice):
     with pytest.raises(BipedError, match=advice) as error:
         read_arguments(ROBOT_ARGUMENTS, {"robot": "jvrc1", name: text})
     assert str(error.value).startswith(f"{name}:={text} ")
-
-
-@pytest.mark.parametrize(
-    ("settings", "subnet", "expected"),
-    [
-        ({}, False, "LOCALHOST"),
-        ({RANGE: "SUBNET"}, False, "SUBNET"),
-        ({RANGE: "SUBNET", "ROS_DISTRO": "jazzy"}, False, "LOCALHOST"),
-        ({RANGE: "SUBNET", "ROS_DISTRO": "jazzy"}, True, "SUBNET"),
-        ({RANGE: "OFF", "ROS_DISTRO": "jazzy"}, False, "OFF"),
-        ({"ROS_STATIC_PEERS": "127.0.0.1"}, False, None),
-    ],
-)
-def test_the_simulator_stays_on_localhost_unless_told(monkeypatch, settings, subnet, expected):
-    monkeypatch.setattr(os, "environ", dict(settings))
-    limit_discovery(subnet)
-    assert os.environ.get(RANGE) == expected
