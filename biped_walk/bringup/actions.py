@@ -36,7 +36,7 @@ from biped_walk.bringup.arguments import (
     Values,
     read_arguments,
 )
-from biped_walk.bringup.priorities import real_time_prefix
+from biped_walk.bringup.priorities import priorities, real_time_prefix
 from biped_walk.bringup.programs import (
     BALANCER,
     PACKAGE,
@@ -61,6 +61,11 @@ def robot_launch() -> LaunchDescription:
         avoid_shared_memory()
         if values["controller"] == BIPED and values["ros2_control"] != "none":
             _check_controller_is_built()
+        if values["priority"] and values["ros2_control"] != "start":
+            get_logger(PACKAGE).warning(
+                "priority does not reach a controller manager that this launch has not started; "
+                f"start yours under `chrt --fifo {priorities(values['priority']).manager}`"
+            )
         programs = robot_programs(values, _remappings(context), folder)
         return _actions(context, values, folder, programs)
 

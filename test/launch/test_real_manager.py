@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import WrenchStamped
-from launch_helpers import EXAMPLE, PATIENCE, Ros2Launch, descendants, operator
+from launch_helpers import EXAMPLE, PATIENCE, Ros2Launch, operator
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
@@ -246,13 +246,3 @@ def generate_launch_description():
         user.wait(lambda: legs and list(states(user).values()) == ["active"] * 5)
         user.wait(lambda: user.state and "waiting for" not in user.state)
         assert "remap" not in launch.output.lower()
-
-
-def test_launch_ends_however_often_ctrl_c_is_pressed():
-    with Ros2Launch(*MOCK) as launch, operator() as user:
-        user.wait(lambda: user.state)
-        deadline = time.monotonic() + PATIENCE
-        while descendants(launch.pid):
-            assert time.monotonic() < deadline
-            launch.send_signal(signal.SIGINT)
-        launch.wait(60.0)

@@ -3,6 +3,7 @@
 import os
 import pty
 import signal
+import time
 
 import pytest
 from launch_helpers import (
@@ -52,6 +53,17 @@ def test_a_signal_in_mid_walk_ends_at_a_stand_and_leaves_no_process(words, send,
         user.wait(lambda: not any(map(is_running, processes)))
         user.assert_stands()
         assert "process has died" not in launch.output
+
+
+@pytest.mark.parametrize("pause", [0.0, 0.0002, 0.002])
+def test_launch_ends_however_often_ctrl_c_is_pressed(pause):
+    with Ros2Launch(*ROBOT, "ros2_control:=none", "joy:=false") as launch:
+        wait_for(lambda: launch.pid_of("joystick_teleop"))
+        wait_for(
+            lambda: launch.poll() is not None,
+            lambda: launch.send_signal(signal.SIGINT) or time.sleep(pause),
+        )
+        assert launch.output.count("finished cleanly") == launch.output.count("process started")
 
 
 def test_a_planner_is_started_again_and_the_balancer_is_not():
