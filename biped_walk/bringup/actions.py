@@ -18,7 +18,15 @@ from launch_ros.actions import Node
 
 from biped_core.errors import BipedError
 from biped_core.ros.realtime import denial
-from biped_core.ros.topics import ACTIVITY, BIPED, CONTROLLER, DESCRIPTION, DIAGNOSTICS, REPLAY
+from biped_core.ros.topics import (
+    ACTIVITY,
+    BIPED,
+    CONTROLLER,
+    DESCRIPTION,
+    DIAGNOSTICS,
+    MANAGER,
+    REPLAY,
+)
 from biped_walk.bringup import keeper
 from biped_walk.bringup.arguments import (
     REPLAY_ARGUMENTS,
@@ -28,10 +36,9 @@ from biped_walk.bringup.arguments import (
     Values,
     read_arguments,
 )
-from biped_walk.bringup.priorities import real_time_prefix
+from biped_walk.bringup.priorities import priorities, real_time_prefix
 from biped_walk.bringup.programs import (
     BALANCER,
-    MANAGER,
     PACKAGE,
     Program,
     Remappings,
@@ -54,6 +61,11 @@ def robot_launch() -> LaunchDescription:
         avoid_shared_memory()
         if values["controller"] == BIPED and values["ros2_control"] != "none":
             _check_controller_is_built()
+        if values["priority"] and values["ros2_control"] != "start":
+            get_logger(PACKAGE).warning(
+                "priority does not reach a controller manager that this launch has not started; "
+                f"start yours under `chrt --fifo {priorities(values['priority']).manager}`"
+            )
         programs = robot_programs(values, _remappings(context), folder)
         return _actions(context, values, folder, programs)
 

@@ -3,6 +3,7 @@
 import os
 import pty
 import signal
+import time
 
 import pytest
 from launch_helpers import (
@@ -54,6 +55,17 @@ def test_a_signal_in_mid_walk_ends_at_a_stand_and_leaves_no_process(words, send,
         assert "process has died" not in launch.output
 
 
+@pytest.mark.parametrize("pause", [0.0, 0.0002, 0.002])
+def test_launch_ends_however_often_ctrl_c_is_pressed(pause):
+    with Ros2Launch(*ROBOT, "ros2_control:=none", "joy:=false") as launch:
+        wait_for(lambda: launch.pid_of("joystick_teleop"))
+        wait_for(
+            lambda: launch.poll() is not None,
+            lambda: launch.send_signal(signal.SIGINT) or time.sleep(pause),
+        )
+        assert launch.output.count("finished cleanly") == launch.output.count("process started")
+
+
 def test_a_planner_is_started_again_and_the_balancer_is_not():
     with Ros2Launch(*SIM) as launch, operator() as user:
         user.walk()
@@ -99,7 +111,7 @@ def test_spawning_into_a_running_manager_starts_no_other():
             assert absent not in launch.output
 
 
-def test_the_simulator_discovers_on_localhost_without_a_setting():
+def test_the_simulator_keeps_to_loopback_without_a_setting():
     from launch import LaunchContext
 
     from biped_walk.bringup.actions import sim_launch
@@ -110,7 +122,7 @@ def test_the_simulator_discovers_on_localhost_without_a_setting():
     context = LaunchContext()
     for entity in sim_launch().entities:
         entity.visit(context)  # which makes the actions for the processes, and starts none
-    assert context.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+    assert context.environment["FASTDDS_DEFAULT_PROFILES_FILE"].endswith("loopback_dds.xml")
 
 
 @pytest.mark.parametrize(
