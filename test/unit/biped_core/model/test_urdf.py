@@ -255,3 +255,22 @@ def test_a_xacro_that_cannot_be_expanded_is_refused(saved, monkeypatch, inside, 
     monkeypatch.setattr(xacro_file, "_WALL_TIME", 2.0 if "**" in inside else 60.0)
     with pytest.raises(ModelError, match=f"xacro cannot expand .*{message}"):
         read_urdf(saved(f"<robot {XACRO}>{inside}</robot>", "robot.xacro"))
+
+
+@pytest.mark.parametrize(
+    ("soft", "limits"),
+    [
+        ('soft_lower_limit="0.1" soft_upper_limit="1.9"', (0.1, 1.9)),
+        ('soft_lower_limit="-9" soft_upper_limit="1.9"', (0.0, 1.9)),
+        ('soft_upper_limit="1e16"', (0.0, 2.618)),
+        ('soft_lower_limit="0" soft_upper_limit="0"', (0.0, 2.618)),
+    ],
+)
+def test_the_controller_keeps_to_a_safety_controllers_limits(text, saved, soft, limits):
+    robot = ET.fromstring(text)
+    robot.find("joint[@name='L_KNEE']").append(ET.fromstring(f"<safety_controller {soft}/>"))
+    profile = saved(ET.tostring(robot))
+    knee = build_robot(profile).body.legs[0].joints[3]
+    assert (knee.lower, knee.upper) == pytest.approx(limits, abs=1e-3)
+    stop = ET.fromstring(read_urdf(profile)).find("joint[@name='L_KNEE']/limit")
+    assert float(stop.get("upper")) == pytest.approx(2.618, abs=1e-3)  # the simulator's
