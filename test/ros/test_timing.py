@@ -42,7 +42,7 @@ def test_each_stock_sensor_has_its_own_share(biped, stock, timing, command, tmp_
 
     def step():
         losses.append(lost := random.random(4) < (0.05, 0.2, 0.0, 0.1))
-        stock.spoil = lambda all: [None if lost[k] else each for k, each in enumerate(all)]
+        stock.spoil = lambda four: [None if lost[k] else each for k, each in enumerate(four)]
         stock.step(0.0 if lost[0] else 10.0)
 
     run = biped(*RUN, "--record", tmp_path / "bag")

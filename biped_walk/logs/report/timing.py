@@ -61,7 +61,6 @@ def measure_timing(recording: Recording) -> Timing:
     taken = streams.ticks.columns(tick_columns("stamps"))
     sent = np.flatnonzero(streams.ticks.columns(tick_columns("sent").start) == 1.0)
     first = sent[0] if len(sent) else 0
-    begun = streams.ticks.logged[first] if len(sent) else -math.inf  # [s] of log time
     ends = [hole.ticks for hole in streams.holes if hole.stage == BALANCER]
     holes = np.array([taken[end - 1, 0] for end in ends if end])  # [s] the last stamp before each
     stamps, numbers, delays = streams.cycles.columns(slice(None)).T
@@ -71,8 +70,11 @@ def measure_timing(recording: Recording) -> Timing:
     losses = {}
     for index, (sensor, table) in enumerate(zip(SENSORS, streams.sensors, strict=True)):
         seen = taken[first:, index][np.isfinite(taken[first:, index])]
-        if not len(taken) or (index and not len(stamps)):
-            seen = np.union1d(seen, table.columns(0)[np.array(table.logged) >= begun])
+        recorded = table.columns(0)
+        if not len(taken):
+            seen = recorded
+        elif index and len(seen) and not len(stamps):
+            seen = np.union1d(seen, recorded[(seen[0] <= recorded) & (recorded <= seen[-1])])
         whole = ~np.isin(np.arange(1, len(seen)), np.searchsorted(seen, holes, "right"))
         if len(stamps):
             losses[sensor] = loss_by_cycles(np.diff(_cycles_at(seen, stamps, numbers))[whole])
