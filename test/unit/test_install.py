@@ -141,7 +141,8 @@ def test_every_import_is_declared_for_pip_and_for_rosdep():
 
     by_pip = {"numba", "numpy", "pinocchio", "xacro", "yaml", "rcl_interfaces"}
     by_pip |= {module for modules in EXTRAS.values() for module in modules}
-    assert imported - by_pip == {"ament_index_python", "launch", "launch_ros", "tf2_msgs"}
+    no_wheel = {"ament_index_python", "controller_manager_msgs", "launch", "launch_ros", "tf2_msgs"}
+    assert imported - by_pip == no_wheel
 
     keys = [key.text for key in ET.parse(ROOT / "package.xml").iter("exec_depend")]
     by_rosdep = {key.removeprefix("python3-").removesuffix("-pip") for key in keys}
