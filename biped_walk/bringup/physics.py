@@ -59,7 +59,7 @@ _ARGUMENTS = {
     **{name: argument for name, argument in ROBOT_ARGUMENTS.items() if name not in _SET_HERE},
     **{name: SIM_ARGUMENTS[name] for name in ("robot", "enable", "subnet")},
     "gui": Argument(_flag, "open the simulator's window", "false"),
-    "speed": Argument(_speed, "of simulated time; the simulator never waits for the nodes", "1"),
+    "speed": Argument(_speed, "times real time; 1, or 0.5 in MuJoCo with the stock controllers"),
 }
 
 
@@ -114,9 +114,7 @@ def _simulated_urdf(profile: Profile, simulator: str, arguments: dict[str, Any])
     return ET.tostring(robot, encoding="unicode")
 
 
-def _mujoco(
-    context: LaunchContext, values: Values, folder: Path, profile: Profile
-) -> _Simulation:
+def _mujoco(context: LaunchContext, values: Values, folder: Path, profile: Profile) -> _Simulation:
     from biped_walk.sim.mjcf import mjcf_text
 
     scene = folder / "scene.xml"
@@ -127,13 +125,13 @@ def _mujoco(
         params_file=folder / _CONTROLLERS,
         parameters={"use_sim_time": True},
     )
-    arguments = {"scene": scene, "speed": values["speed"], "headless": not values["gui"]}
+    # At full speed its manager skips cycles while it serves the five stock controllers.
+    speed = values["speed"] or (1.0 if values["controller"] == BIPED else 0.5)
+    arguments = {"scene": scene, "speed": speed, "headless": not values["gui"]}
     return _Simulation(_actions(context, values, folder, [manager]), arguments, values["robot"])
 
 
-def _gazebo(
-    context: LaunchContext, values: Values, folder: Path, profile: Profile
-) -> _Simulation:
+def _gazebo(context: LaunchContext, values: Values, folder: Path, profile: Profile) -> _Simulation:
     from biped_walk.sim.gazebo_world import gazebo_profile, gazebo_world
 
     _is_installed(Program("gz_ros2_control", ""))
@@ -143,7 +141,7 @@ def _gazebo(
     pushed = context.launch_configurations.get("ros_namespace") or "/"
     namespace = posixpath.normpath(posixpath.join(pushed, values["namespace"] or ""))
     world = folder / "world.sdf"
-    text = gazebo_world(profile, folder / _CONTROLLERS, namespace, values["speed"])
+    text = gazebo_world(profile, folder / _CONTROLLERS, namespace, values["speed"] or 1.0)
     world.write_text(text, encoding="utf-8")
     processes = [_gz_sim(folder, "-s", "-r", str(world))]
     processes += [_gz_sim(folder, "-g")] if values["gui"] else []

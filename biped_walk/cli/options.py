@@ -96,7 +96,12 @@ def _add_shared(commands: _Parsers) -> None:
     add("demo sim view", "--port", type=int, help="(default: the first free one from 8080)")
     for name, file in (("demo", "demo"), ("bench", "pushes"), ("papers", "papers")):
         add(name, "--picture", type=Path, default=Path(f"biped_{file}.png"), help=_DEFAULT)
-    files = {"report": "report.html", "animate": "walk.gif", "export": "walk.csv", "mjcf": "scene.xml"}
+    files = {
+        "report": "report.html",
+        "animate": "walk.gif",
+        "export": "walk.csv",
+        "mjcf": "scene.xml",
+    }
     for name, file in files.items():
         path = Path(f"biped_{file}")
         add(name, "-o", "--output", type=Path, default=path, metavar="FILE", help=_DEFAULT)

@@ -85,7 +85,9 @@ def limit_gazebo(subnet: bool) -> None:
     """Keep Gazebo's own transport on 127.0.0.1, whatever is exported, unless `subnet`."""
     if subnet:
         return
-    ignored = [name for name in ("GZ_IP", "GZ_RELAY") if os.environ.pop(name, "") not in ("", "127.0.0.1")]
+    ignored = [
+        name for name in ("GZ_IP", "GZ_RELAY") if os.environ.pop(name, "") not in ("", "127.0.0.1")
+    ]
     os.environ["GZ_IP"] = "127.0.0.1"
     if ignored:
         _say_ignored(ignored, "; subnet:=true follows your settings")

@@ -15,9 +15,9 @@ import numpy as np
 import pinocchio as pin
 
 from biped_core.model.body import SIDES
+from biped_core.profile.hardware import HardwareSettings
 from biped_core.profile.loading import config_folder
 from biped_core.profile.schema import Profile, with_settings
-from biped_core.profile.hardware import HardwareSettings
 from biped_walk.sim.conditions import TIME_STEP
 from biped_walk.sim.mjcf import scene_spec
 from biped_walk.sim.world import compile_fused, joint_limits
@@ -26,14 +26,17 @@ _TOKEN = 1e-3, 1e-6  # [kg] and [kg m^2] of a link between two springs; Gazebo w
 _DAMPING = 0.002  # [s] a spring's damping over its stiffness
 _SOFTENING = 2.0  # times by which Gazebo's integrator weakens the springs, roughly
 _RIGID = 100.0  # [of servos.stiffness] the most that a profile can state
+_MAX_LOSS = 0.6  # the stock broadcasters' stamps come from the bridged clock, and jitter by a cycle
 
 
 def gazebo_profile(profile: Profile) -> Profile:
-    """Return the profile with the section `hardware` of its robot in `gazebo_world`."""
+    """Return the profile of the robot as it is in `gazebo_world`."""
     servos = dict.fromkeys(("hip_servo", "knee_servo", "ankle_servo"), _RIGID)
     compliance = _SOFTENING / profile.servos.stiffness[-1]
     rigid = replace(profile, hardware=HardwareSettings(**servos))
-    return with_settings(rigid, {"hardware.mount_compliance": compliance})
+    return with_settings(
+        rigid, {"hardware.mount_compliance": compliance, "safety.max_loss": _MAX_LOSS}
+    )
 
 
 def gazebo_world(profile: Profile, controllers: Path, namespace: str, speed: float) -> str:

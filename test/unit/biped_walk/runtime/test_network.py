@@ -9,7 +9,12 @@ import pytest
 from biped_core.errors import BipedError
 from biped_walk.runtime import network
 from biped_walk.runtime.middleware import CHOICE, CYCLONE_DDS, FAST_DDS, NEW_PROFILE, OLD_PROFILE
-from biped_walk.runtime.network import default_to_localhost, limit_discovery, private_network
+from biped_walk.runtime.network import (
+    default_to_localhost,
+    limit_discovery,
+    limit_gazebo,
+    private_network,
+)
 
 RANGE, SERVER = "ROS_AUTOMATIC_DISCOVERY_RANGE", "ROS_DISCOVERY_SERVER"
 JAZZY, KILTED = "libfastrtps.so.2.14", "libfastdds.so.3.2"
@@ -64,6 +69,15 @@ def test_with_subnet_a_simulator_follows_the_settings(export, capsys):
     limit_discovery(subnet=True)
     assert (given[RANGE], given["ROS_STATIC_PEERS"]) == ("SUBNET", "127.0.0.2")
     assert (OLD_PROFILE in given, capsys.readouterr().err) == (False, "")
+
+
+def test_gazebo_is_bound_to_loopback_unless_asked(export, capsys):
+    given = export(GZ_IP="127.0.0.2", GZ_RELAY="127.0.0.3")
+    limit_gazebo(subnet=True)
+    assert (given["GZ_IP"], given["GZ_RELAY"]) == ("127.0.0.2", "127.0.0.3")
+    limit_gazebo(subnet=False)
+    assert (given["GZ_IP"], "GZ_RELAY" in given) == ("127.0.0.1", False)
+    assert "ignores GZ_IP, GZ_RELAY;" in capsys.readouterr().err
 
 
 def test_a_discovery_server_that_runs_on_this_computer_is_kept(export):
