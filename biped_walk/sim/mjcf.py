@@ -45,14 +45,27 @@ def scene_spec(profile: Profile) -> Any:
     for sensor, name in zip(spec.sensors, _SENSORS, strict=True):
         sensor.name = name
     spec.add_key(name=KEYFRAME, qpos=standing.data.qpos, ctrl=standing.data.ctrl)
-    spec.worldbody.add_light(pos=[0, 0, 100 * profile.scale.leg_length])
+    at_zero = mujoco.MjData(standing.model)
+    mujoco.mj_kinematics(standing.model, at_zero)
+    spec.worldbody.first_body().pos[2] -= at_zero.site("left_sole").xpos[2]  # without the keyframe
+    _tile_floor(spec)
     _add_sticks(spec, _STICK * profile.scale.leg_length)
     spec.compile()
     return spec
 
 
+def _tile_floor(spec: Any) -> None:
+    kind, pattern = mujoco.mjtTexture.mjTEXTURE_2D, mujoco.mjtBuiltin.mjBUILTIN_CHECKER
+    spec.add_texture(name="tiles", type=kind, builtin=pattern, width=64, height=64)
+    material = spec.add_material(name="floor", texuniform=True)
+    material.textures[mujoco.mjtTextureRole.mjTEXROLE_RGB] = "tiles"
+    spec.worldbody.first_geom().material = "floor"
+    spec.worldbody.add_light(type=mujoco.mjtLightType.mjLIGHT_DIRECTIONAL, castshadow=False)
+
+
 def _add_sticks(spec: Any, radius: float) -> None:
     """Show each link as sticks to the next ones. They have no mass, and touch nothing."""
+    spec.compiler.discardvisual = False
     for link in spec.bodies[1:]:
         for child in link.bodies:
             if np.linalg.norm(child.pos) > radius:

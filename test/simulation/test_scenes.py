@@ -62,4 +62,5 @@ def test_gazebos_robot_has_the_urdfs_mass_and_touches_with_its_soles_alone(profi
     assert np.array(boxes, float)[:, :2].tolist() == [list(profile.sole.size)] * 2
     assert {joint.get("name") for joint in robot.iter("joint")} > set(profile.joint_names)
     assert {each.get("name") for each in robot.iter("sensor")} == {"imu", "left_foot", "right_foot"}
+    assert len(robot.findall("link/visual/geometry/capsule")) > 4
     assert robot.findtext("plugin/ros/namespace") == "/hrp"
