@@ -16,10 +16,12 @@ from biped_core.model.robot import build_robot
 from biped_core.profile.loading import config_folder, load_profile
 from biped_walk import Walker
 from biped_walk.cli.main import main
+from biped_walk.runtime.network import stay_on_loopback
 from biped_walk.sim.conditions import Conditions
 from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import TRACE_TICKS, Trace, has_fallen
 
+stay_on_loopback()  # before any test loads rclpy
 settings.register_profile(
     "seeded",
     derandomize=True,

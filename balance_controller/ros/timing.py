@@ -16,7 +16,7 @@ _REMEDY = (
 )
 _WORRYING_LOSS = 0.01  # share of a sensor's samples
 _LONGEST_GAP = 1.0  # [s] a longer one is a jump of the clock, or a restart
-_SHORT = 0.2  # quantile of the intervals, from which the search for the period starts
+_ALIKE = 1.3  # intervals within this ratio of each other count toward one mode
 _QUANTILES = {"median": 0.5, "p99": 0.99, "worst": 1.0}
 
 
@@ -40,17 +40,17 @@ class Loss(NamedTuple):
 def loss_by_stamps(intervals: ArrayLike) -> Loss:
     """Count from the intervals [s] between stamps: lost = sum(round(interval / period) - 1).
 
-    A late stamp makes one interval long and the next short, and those cancel. The period is the
-    lowest mode of the intervals, since under heavy loss their median is a multiple of it.
+    A late stamp makes one interval long and the next short or zero, and those cancel. The period
+    is the mode of the intervals, since under heavy loss their median is a multiple of it.
     """
     steps = np.asarray(intervals, dtype=float)
-    steps = np.sort(steps[(steps > 0.0) & (steps < _LONGEST_GAP)])
-    if not len(steps):
+    steps = steps[(steps >= 0.0) & (steps < _LONGEST_GAP)]
+    rising = np.sort(steps[steps > 0.0])
+    if not len(rising):
         return Loss()
-    period = steps[int(_SHORT * len(steps))]
-    for _ in range(3):
-        low, high = steps.searchsorted((0.5 * period, 1.5 * period))
-        period = steps[(low + high) // 2]
+    alike = rising.searchsorted(_ALIKE * rising) - np.arange(len(rising))
+    low, high = rising.searchsorted(np.array([0.5, 1.7]) * rising[alike.argmax()])
+    period = rising[(low + high) // 2]
     return Loss(int(np.rint(steps / period).sum()) - len(steps), len(steps))
 
 

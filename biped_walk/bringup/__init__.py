@@ -2,5 +2,5 @@
 
 `arguments` are read, `programs` are made of them with the `controllers`, the `priorities` and the
 `description` after its `urdf_repair`, and `actions` hands each to ROS launch, under a `keeper`.
-`rest_frames` is a node that only a launch starts.
+`physics` puts a simulator behind the manager. `rest_frames` is a node that only a launch starts.
 """

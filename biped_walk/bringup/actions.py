@@ -9,6 +9,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription
@@ -24,7 +25,6 @@ from biped_core.ros.topics import (
     CONTROLLER,
     DESCRIPTION,
     DIAGNOSTICS,
-    MANAGER,
     REPLAY,
 )
 from biped_walk.bringup import keeper
@@ -50,6 +50,7 @@ from biped_walk.bringup.programs import (
 from biped_walk.runtime.network import avoid_shared_memory, limit_discovery
 
 _MANAGERS_TOPICS = (ACTIVITY, DESCRIPTION, DIAGNOSTICS, "clock")
+_WITHOUT_TF = ("ros2_control_node", "spawner")
 _RESPAWN_DELAY = 2.0  # [s]
 _RESPAWNS = 5  # of one node; one that cannot start would else fill the log for ever
 
@@ -60,16 +61,16 @@ def robot_launch() -> LaunchDescription:
     def start(context: LaunchContext, values: Values, folder: Path) -> list[Action]:
         avoid_shared_memory()
         if values["controller"] == BIPED and values["ros2_control"] != "none":
-            _check_controller_is_built()
+            check_controller_is_built()
         if values["priority"] and values["ros2_control"] != "start":
             get_logger(PACKAGE).warning(
                 "priority does not reach a controller manager that this launch has not started; "
                 f"start yours under `chrt --fifo {priorities(values['priority']).manager}`"
             )
-        programs = robot_programs(values, _remappings(context), folder)
-        return _actions(context, values, folder, programs)
+        programs = robot_programs(values, set_remappings(context), folder)
+        return program_actions(context, values, folder, programs)
 
-    return _description(ROBOT_ARGUMENTS, start)
+    return launch_description(ROBOT_ARGUMENTS, start)
 
 
 def sim_launch() -> LaunchDescription:
@@ -78,9 +79,9 @@ def sim_launch() -> LaunchDescription:
     def start(context: LaunchContext, values: Values, folder: Path) -> list[Action]:
         limit_discovery(values["subnet"])
         values = values | {"use_sim_time": True}
-        return _actions(context, values, folder, sim_programs(values))
+        return program_actions(context, values, folder, sim_programs(values))
 
-    return _description(SIM_ARGUMENTS, start)
+    return launch_description(SIM_ARGUMENTS, start)
 
 
 def replay_launch() -> LaunchDescription:
@@ -89,14 +90,16 @@ def replay_launch() -> LaunchDescription:
     def start(context: LaunchContext, values: Values, folder: Path) -> list[Action]:
         limit_discovery(subnet=False)
         values = values | {"namespace": REPLAY, "frame_prefix": None}
-        return _actions(context, values, folder, replay_programs(values))
+        return program_actions(context, values, folder, replay_programs(values))
 
-    return _description(REPLAY_ARGUMENTS, start)
+    return launch_description(REPLAY_ARGUMENTS, start)
 
 
-def _description(
+def launch_description(
     arguments: Mapping[str, Argument], start: Callable[[LaunchContext, Values, Path], list[Action]]
 ) -> LaunchDescription:
+    """Return one that checks these arguments, and then calls `start` with a new folder."""
+
     def check_and_start(context: LaunchContext) -> list[Action]:
         for name in {word.partition(":=")[0] for word in context.argv} - set(arguments):
             for meant in difflib.get_close_matches(name, arguments, n=1, cutoff=0.8):
@@ -115,19 +118,30 @@ def _description(
     return LaunchDescription([*declared, OpaqueFunction(function=check_and_start)])
 
 
-def _actions(
+def program_actions(
     context: LaunchContext, values: Values, folder: Path, programs: list[Program]
 ) -> list[Action]:
-    pushed = context.launch_configurations.get("ros_namespace") or "/"
-    namespace = posixpath.normpath(posixpath.join(pushed, values["namespace"] or ""))
-    programs = [program for program in programs if _is_installed(program)]
+    """Return the actions that start the programs, whose files go into `folder`."""
+    namespace = whole_namespace(context, values)
+    programs = [program for program in programs if is_installed(program)]
     return [_action(program, namespace, values, folder) for program in programs]
 
 
+def whole_namespace(context: LaunchContext, values: Values) -> str:
+    """Return the argument `namespace`, inside any that an including launch file has pushed."""
+    pushed = context.launch_configurations.get("ros_namespace") or "/"
+    return str(posixpath.normpath(posixpath.join(pushed, values["namespace"] or "")))
+
+
+def kept(folder: Path, *prefix: str, first: bool = False) -> dict[str, Any]:
+    """Return the options that put a process under a keeper, and give that the time it needs."""
+    words = [sys.executable, "-I", keeper.__file__, "first" if first else "after"]
+    command = shlex.join([*words, str(folder / "lock"), *prefix])
+    return {"prefix": command, "sigterm_timeout": str(keeper.LONGEST), "output": "both"}
+
+
 def _action(program: Program, namespace: str, values: Values, folder: Path) -> Action:
-    role = "first" if program.name == BALANCER else "after"
-    prefix = [sys.executable, "-I", keeper.__file__, role, str(folder / "lock")]
-    environment = {}
+    prefix, environment = [], {}
     if program.executable == "spawner":
         # Spawners share a lock in ROS_HOME, on which all but one die if the manager is late. So
         # ours have a ROS_HOME of their own, and take their turns on a lock without a timeout.
@@ -145,14 +159,12 @@ def _action(program: Program, namespace: str, values: Values, folder: Path) -> A
         namespace=namespace,
         arguments=program.arguments,
         parameters=program.parameter_files(folder),
-        remappings=tf_remappings(values) if program.package != MANAGER else [],
+        remappings=tf_remappings(values) if program.executable not in _WITHOUT_TF else [],
         respawn=program.respawn,
         respawn_delay=_RESPAWN_DELAY,
         respawn_max_retries=_RESPAWNS,
-        prefix=shlex.join(prefix),
         additional_env=environment,
-        sigterm_timeout=str(keeper.LONGEST),
-        output="both",
+        **kept(folder, *prefix, first=program.name == BALANCER),
     )
     if program.executable == "ros2_control_node":
         return GroupAction([OpaqueFunction(function=_keep_managers_remappings), node])
@@ -161,7 +173,7 @@ def _action(program: Program, namespace: str, values: Values, folder: Path) -> A
 
 def _keep_managers_remappings(context: LaunchContext) -> None:
     """The manager warns of remappings that are meant for controllers. The spawners pass those."""
-    own = [rule for rule in _remappings(context) if rule[0].endswith(_MANAGERS_TOPICS)]
+    own = [rule for rule in set_remappings(context) if rule[0].endswith(_MANAGERS_TOPICS)]
     context.launch_configurations["ros_remaps"] = own
 
 
@@ -175,12 +187,13 @@ def _survive_interrupts() -> None:
         signal.signal(signal.SIGINT, lambda *_: None)
 
 
-def _remappings(context: LaunchContext) -> Remappings:
+def set_remappings(context: LaunchContext) -> Remappings:
     """Return those of `SetRemap`, in a launch file that includes this one."""
     return list(context.launch_configurations.get("ros_remaps", []))
 
 
-def _check_controller_is_built() -> None:
+def check_controller_is_built() -> None:
+    """Refuse `controller:=biped` before anything starts, if its package is missing."""
     try:
         get_package_prefix(CONTROLLER)
     except PackageNotFoundError:
@@ -190,7 +203,8 @@ def _check_controller_is_built() -> None:
         ) from None
 
 
-def _is_installed(program: Program) -> bool:
+def is_installed(program: Program) -> bool:
+    """Return whether its package is. If not, warn of an optional one, and refuse any other."""
     try:
         get_package_prefix(program.package)
     except PackageNotFoundError:

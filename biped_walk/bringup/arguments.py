@@ -31,7 +31,8 @@ class Argument:
     required: str = ""  # what stands for its value in the advice, if it must be given
 
 
-def _flag(text: str) -> bool:
+def read_flag(text: str) -> bool:
+    """Read true or false."""
     if text.lower() not in ("true", "false", "1", "0"):
         raise BipedError("give true or false")
     return text.lower() in ("true", "1")
@@ -59,7 +60,8 @@ def _priority(text: str) -> int:
     return int(_matching("[0-9]{1,2}", "a whole number from 1 to 99, or 0 for none")(text))
 
 
-def _number(text: str) -> float:
+def read_number(text: str) -> float:
+    """Read a number that is not negative."""
     return float(_matching(r"[0-9]+\.?[0-9]*|\.[0-9]+", "a number, such as 2 or 0.25")(text))
 
 
@@ -109,22 +111,22 @@ _SHARED = {
     "estimator": Argument(_one_of(*plugin_names("estimator")), _PART),
     "stabilizer": Argument(_one_of(*plugin_names("stabilizer")), _PART),
     "solver": Argument(_one_of(*plugin_names("solver")), _PART),
-    "sway": Argument(_flag, "check the sensors with a gentle sway before the first step"),
-    "enable_stamped_cmd_vel": Argument(_flag, "cmd_vel is a TwistStamped"),
+    "sway": Argument(read_flag, "check the sensors with a gentle sway before the first step"),
+    "enable_stamped_cmd_vel": Argument(read_flag, "cmd_vel is a TwistStamped"),
     "priority": Argument(_priority, "SCHED_FIFO of the balancer, which ranks the whole loop"),
     "cpus": Argument(_cpus, "the CPUs of the balancer"),
-    "lock_memory": Argument(_flag, "for the manager, the balancer and the gait planner"),
-    "joy": Argument(_flag, "start the gamepad driver", "true"),
+    "lock_memory": Argument(read_flag, "for the manager, the balancer and the gait planner"),
+    "joy": Argument(read_flag, "start the gamepad driver", "true"),
     "gamepad": Argument(_one_of(*PRESETS), "the pad's layout, if not the profile's"),
     "record": Argument(_new_folder, "record an MCAP bag into this new folder"),
-    "rviz": Argument(_flag, "start RViz", "false"),
+    "rviz": Argument(read_flag, "start RViz", "false"),
 }
 _ROBOT = "a built-in robot, or a profile's path"
 _ENABLE = "start without a call of walk/enable"
 
 ROBOT_ARGUMENTS = {
     "robot": Argument(str, _ROBOT, required="NAME_OR_PATH"),
-    "enable": Argument(_flag, _ENABLE, "false"),
+    "enable": Argument(read_flag, _ENABLE, "false"),
     "ros2_control": Argument(
         _one_of("start", "spawn", "none"),
         "start a controller manager, spawn the controllers into a running one, or none of that",
@@ -136,24 +138,24 @@ ROBOT_ARGUMENTS = {
     "description": Argument(_file, "the URDF or xacro with <ros2_control>, if not the profile's"),
     "xacro_args": Argument(_xacro_arguments, "NAME:=VALUE ... for a description that is a xacro"),
     "controllers_file": Argument(_file, "ROS parameters laid over the shipped controllers.yaml"),
-    "use_sim_time": Argument(_flag, "the robot is a simulator that publishes /clock", "false"),
+    "use_sim_time": Argument(read_flag, "the robot is a simulator that publishes /clock", "false"),
     **_SHARED,
 }
 SIM_ARGUMENTS = {
     "robot": Argument(str, _ROBOT, "jvrc1"),
-    "enable": Argument(_flag, _ENABLE, "true"),
+    "enable": Argument(read_flag, _ENABLE, "true"),
     "flaws": Argument(_one_of(*flaws.PRESETS), "a preset of the flaws of real hardware"),
     "conditions": Argument(str.split, "KEY=VALUE ... of the simulation, such as backlash=0.005"),
-    "subnet": Argument(_flag, "do not keep discovery to this computer", "false"),
+    "subnet": Argument(read_flag, "do not keep discovery to this computer", "false"),
     **_SHARED,
 }
 REPLAY_ARGUMENTS = {
     "bag": Argument(_bag, "a bag's folder, or one .mcap or .db3 file", required="PATH"),
     "robot": Argument(str, f"{_ROBOT}, if not the one in the bag"),
     "bag_namespace": Argument(_namespace, "of the robot, if the bag holds several"),
-    "start": Argument(_number, "the time [s] from which it plays", "0"),
-    "speed": Argument(_number, "at which it plays", "1"),
-    "rviz": Argument(_flag, "start RViz", "true"),
+    "start": Argument(read_number, "the time [s] from which it plays", "0"),
+    "speed": Argument(read_number, "at which it plays", "1"),
+    "rviz": Argument(read_flag, "start RViz", "true"),
 }
 
 

@@ -5,10 +5,7 @@ Each writes the robot for its simulator, starts that, and does what `robot.launc
 """
 
 import os
-import posixpath
-import shlex
 import shutil
-import sys
 import xml.etree.ElementTree as ET
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,24 +22,25 @@ from biped_core.profile.loading import config_folder
 from biped_core.profile.schema import Profile
 from biped_core.profile.writing import save_profile
 from biped_core.ros.topics import BIPED
-from biped_walk.bringup import keeper
 from biped_walk.bringup.actions import (
-    _actions,
-    _check_controller_is_built,
-    _description,
-    _is_installed,
-    _remappings,
+    check_controller_is_built,
+    is_installed,
+    kept,
+    launch_description,
+    program_actions,
+    set_remappings,
+    whole_namespace,
 )
 from biped_walk.bringup.arguments import (
     ROBOT_ARGUMENTS,
     SIM_ARGUMENTS,
     Argument,
     Values,
-    _flag,
-    _number,
+    read_flag,
+    read_number,
 )
 from biped_walk.bringup.description import read_description, weld_all_but_legs
-from biped_walk.bringup.programs import Program, _checked_profile, _needing, robot_programs
+from biped_walk.bringup.programs import Program, checked_profile, needing, robot_programs
 from biped_walk.runtime.network import avoid_shared_memory, limit_discovery, limit_gazebo
 
 _CONTROLLERS = "controllers.yaml"  # which `robot_programs` writes
@@ -50,7 +48,7 @@ _SET_HERE = {"ros2_control": "spawn", "use_sim_time": True, "description": None,
 
 
 def _speed(text: str) -> float:
-    if not _number(text):
+    if not read_number(text):
         raise BipedError("give a number above 0")
     return float(text)
 
@@ -58,7 +56,7 @@ def _speed(text: str) -> float:
 _ARGUMENTS = {
     **{name: argument for name, argument in ROBOT_ARGUMENTS.items() if name not in _SET_HERE},
     **{name: SIM_ARGUMENTS[name] for name in ("robot", "enable", "subnet")},
-    "gui": Argument(_flag, "open the simulator's window", "false"),
+    "gui": Argument(read_flag, "open the simulator's window", "false"),
     "speed": Argument(_speed, "times real time; 1, or 0.5 in MuJoCo with the stock controllers"),
 }
 
@@ -89,18 +87,18 @@ def _launch(name: str, simulator: _Simulator) -> LaunchDescription:
         limit_discovery(values["subnet"])
         avoid_shared_memory()
         if values["controller"] == BIPED:
-            _check_controller_is_built()
-        profile = _checked_profile(values)
-        with _needing("sim", f"{name}.launch.py"):
+            check_controller_is_built()
+        profile = checked_profile(values)
+        with needing("sim", f"{name}.launch.py"):
             actions, arguments, robot = simulator(context, values, folder, profile)
         urdf = folder / "robot.urdf"
         urdf.write_text(_simulated_urdf(profile, name, arguments), encoding="utf-8")
         values = values | _SET_HERE | {"description": urdf, "robot": robot}
-        programs = robot_programs(values, _remappings(context), folder)
+        programs = robot_programs(values, set_remappings(context), folder)
         programs = [replace(each, optional=each.package == "joy") for each in programs]
-        return actions + _actions(context, values, folder, programs)
+        return actions + program_actions(context, values, folder, programs)
 
-    return _description(_ARGUMENTS, start)
+    return launch_description(_ARGUMENTS, start)
 
 
 def _simulated_urdf(profile: Profile, simulator: str, arguments: dict[str, Any]) -> str:
@@ -128,19 +126,19 @@ def _mujoco(context: LaunchContext, values: Values, folder: Path, profile: Profi
     # At full speed its manager skips cycles while it serves the five stock controllers.
     speed = values["speed"] or (1.0 if values["controller"] == BIPED else 0.5)
     arguments = {"scene": scene, "speed": speed, "headless": not values["gui"]}
-    return _Simulation(_actions(context, values, folder, [manager]), arguments, values["robot"])
+    return _Simulation(
+        program_actions(context, values, folder, [manager]), arguments, values["robot"]
+    )
 
 
 def _gazebo(context: LaunchContext, values: Values, folder: Path, profile: Profile) -> _Simulation:
     from biped_walk.sim.gazebo_world import gazebo_profile, gazebo_world
 
-    _is_installed(Program("gz_ros2_control", ""))
+    is_installed(Program("gz_ros2_control", ""))
     if not shutil.which("gz"):
         raise BipedError("the command gz is not on the path; install Gazebo Harmonic")
     limit_gazebo(values["subnet"])
-    pushed = context.launch_configurations.get("ros_namespace") or "/"
-    namespace = posixpath.normpath(posixpath.join(pushed, values["namespace"] or ""))
-    world = folder / "world.sdf"
+    namespace, world = whole_namespace(context, values), folder / "world.sdf"
     text = gazebo_world(profile, folder / _CONTROLLERS, namespace, values["speed"] or 1.0)
     world.write_text(text, encoding="utf-8")
     processes = [_gz_sim(folder, "-s", "-r", str(world))]
@@ -150,7 +148,7 @@ def _gazebo(context: LaunchContext, values: Values, folder: Path, profile: Profi
     stance = " ".join(map(str, build_robot(profile).stance_angles))
     heading = f"The profile {values['robot']}, with the hardware that it has in Gazebo."
     robot = save_profile(gazebo_profile(profile), folder / "profile.yaml", heading)
-    actions = processes + _actions(context, values, folder, [bridge])
+    actions = processes + program_actions(context, values, folder, [bridge])
     return _Simulation(actions, {"stance": stance}, str(robot))
 
 
@@ -161,8 +159,6 @@ def _gz_sim(folder: Path, *words: str) -> Action:
     return ExecuteProcess(
         cmd=["gz", "sim", *words],
         name="gazebo",
-        prefix=shlex.join([sys.executable, "-I", keeper.__file__, "after", str(folder / "lock")]),
         additional_env={plugins: os.pathsep.join(filter(None, folders))},
-        sigterm_timeout=str(keeper.LONGEST),
-        output="both",
+        **kept(folder),
     )

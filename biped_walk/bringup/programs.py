@@ -71,7 +71,7 @@ class Program:
 
 def robot_programs(values: Values, remappings: Remappings, folder: Path) -> list[Program]:
     """Return the programs for a ros2_control robot, and write its controllers' file in `folder`."""
-    profile, mode = _checked_profile(values), values["ros2_control"]
+    profile, mode = checked_profile(values), values["ros2_control"]
     kind, prefix, ranks = values["controller"], values["frame_prefix"] or "", _ranks(values)
     controllers = controller_parameters(profile, values["controllers_file"], kind, prefix)
     path = folder / "controllers.yaml"
@@ -102,14 +102,15 @@ def robot_programs(values: Values, remappings: Remappings, folder: Path) -> list
 
 def sim_programs(values: Values) -> list[Program]:
     """Return the programs for the simulator."""
-    with _needing("sim", "sim.launch.py"):  # or else the nodes would wait for a dead simulator
+    with needing("sim", "sim.launch.py"):  # or else the nodes would wait for a dead simulator
         importlib.import_module("mujoco")
-    profile, settings = _checked_profile(values), values["conditions"] or []
+    profile, settings = checked_profile(values), values["conditions"] or []
     if choose_conditions(profile.scale, values["flaws"], settings).engine == "pybullet":
-        with _needing("bullet", "sim.launch.py"):
+        with needing("bullet", "sim.launch.py"):
             importlib.import_module("biped_walk.sim.bullet_engine")
     words = ["sim", "--robot", values["robot"], *(f"--condition={each}" for each in settings)]
     words += [f"--flaws={values['flaws']}"] if values["flaws"] else []
+    words += ["--subnet"] if values["subnet"] else []
     description = read_description(profile)
     weld_all_but_legs(description, profile)
     simulator = Program(PACKAGE, "biped", "simulator", words)
@@ -120,7 +121,7 @@ def sim_programs(values: Values) -> list[Program]:
 
 def replay_programs(values: Values) -> list[Program]:
     """Return the programs that show a bag. None of them publishes a command or a sensor's topic."""
-    with _needing("bags", "replay.launch.py"):
+    with needing("bags", "replay.launch.py"):
         from biped_walk.logs.bag.reading import open_recording
         from biped_walk.view.playback import check_playing
 
@@ -143,7 +144,8 @@ def tf_remappings(values: Values) -> Remappings:
     return [("/tf", "tf"), ("/tf_static", "tf_static")]
 
 
-def _checked_profile(values: Values) -> Profile:
+def checked_profile(values: Values) -> Profile:
+    """Return the profile that the arguments name, with their parts, once it is known to load."""
     with errors_at_line(values["robot"]):
         profile = with_parts(load_profile(values["robot"]), values)
         build_robot(profile)  # one message for a bad profile, and not one from each node
@@ -202,7 +204,7 @@ def _manager(values: Values, controllers: Sections, path: Path) -> Program:
 def _recorder(values: Values) -> list[Program]:
     if not values["record"]:
         return []
-    with _needing("bags", "record"):  # or else the robot would walk, and the recorder be dead
+    with needing("bags", "record"):  # or else the robot would walk, and the recorder be dead
         check_recording()
     priority = _ranks(values).recorder or None
     parameters = _given(values, "robot", folder=str(values["record"]), priority=priority)
@@ -211,7 +213,7 @@ def _recorder(values: Values) -> list[Program]:
 
 
 @contextmanager
-def _needing(extra: str, user: str) -> Iterator[None]:
+def needing(extra: str, user: str) -> Iterator[None]:
     """Turn a failed import into advice, before any process has started."""
     try:
         yield

@@ -133,8 +133,8 @@ def _add_bench(commands: _Parsers) -> None:
     commands["papers"].add_argument("names", nargs="*", help=f"{', '.join(PAPERS)} (default: all)")
     add = commands["bench"].add_argument
     about = "tick, placo, deadlines, load, latency, odometry, speed, slope, delay, push (default: "
-    about += "those); causes, flaws, flaw_limits, list_push, memory, methods, random_flaws, "
-    about += "recording, report, robots, soak"
+    about += "those); causes, flaws, flaw_limits, list_push, manager, memory, methods, "
+    about += "random_flaws, recording, report, robots, soak"
     add("parts", nargs="*", help=about)
     add("--hours", type=float, default=1.0, help="simulated in the soak (default: 1)")
     about = f"of the robots of random_flaws {_DEFAULT}"

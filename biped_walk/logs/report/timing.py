@@ -74,7 +74,8 @@ def measure_timing(recording: Recording) -> Timing:
         if not len(taken):
             seen = recorded
         elif index and len(seen) and not len(stamps):
-            seen = np.union1d(seen, recorded[(seen[0] <= recorded) & (recorded <= seen[-1])])
+            recorded = recorded[(seen[0] <= recorded) & (recorded <= seen[-1])]
+            seen = np.sort(np.append(recorded, seen[~np.isin(seen, recorded)]))
         whole = ~np.isin(np.arange(1, len(seen)), np.searchsorted(seen, holes, "right"))
         if len(stamps):
             losses[sensor] = loss_by_cycles(np.diff(_cycles_at(seen, stamps, numbers))[whole])

@@ -32,9 +32,11 @@ def test_stamps_give_the_share_that_was_lost(seed, rate, share, burst, jitter):
     assert loss.share == pytest.approx(1.0 - arrives.mean(), abs=0.01)
 
 
-def test_a_late_cycle_is_no_loss():
+@pytest.mark.parametrize("late", [0.8e-3, 1e-3])
+def test_a_late_stamp_is_no_loss(late):
     stamps = np.arange(COUNT) * 1e-3
-    stamps[5::10] += 0.8e-3
+    stamps[2::5] += late
+    stamps = stamps.round(6)
     assert loss_by_stamps(np.diff(stamps)) == Loss(0, COUNT - 1)
 
 
