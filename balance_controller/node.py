@@ -37,6 +37,7 @@ from biped_core.ros.wire import Inlet, Outlet
 _PLAN_WAIT = 0.008  # [s] of wall time in one tick; some simulators step on after 20 ms
 _SILENCE = 0.5  # [s] of wall time without a tick, after which there is no walk left to end
 _LOOK_PERIOD = 0.02  # [s] of wall time between looks at the state and the controller
+_HURRY = 0.003  # [s] after a tick, for which a sample that has begun to arrive goes before all else
 _BRIDGE_AFTER = 0.6  # [of safety.sensor_timeout] without a joint state, the watchdog ticks
 
 
@@ -87,6 +88,9 @@ class BalancerNode(Stage):
         if ending and balancer.enabled:
             self._enable(False)
         now = time.monotonic()
+        self.hurried = not sensors.pending and sensors.begun and now - self._ticked < _HURRY
+        if self.hurried:
+            return True
         while sensors.pending:
             sensors.advance()
             self._watchdog.feed(now)

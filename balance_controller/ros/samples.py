@@ -31,6 +31,11 @@ class Samples(ABC):
         self._origin: int | None = None  # [s] a float would lose the microseconds of an epoch time
         self._stamped = self._bridged = -math.inf  # [s] the latest time from a stamp, and not
 
+    @property
+    def begun(self) -> bool:
+        """Whether a part of the next sample has come, so that the rest is about to."""
+        return False
+
     def advance(self) -> None:
         """Fill `readings` from the oldest of the `pending` samples."""
         self.stamp, values, self.received = self.pending.popleft()

@@ -82,6 +82,12 @@ class SensorTopics(Samples):
         joints = loop.subscribe_raw(JointState, self.topic, self._on_joints, qos.STREAM)
         self.subscriptions += [joints, *(stream.subscription for stream in self.streams)]
 
+    @property
+    def begun(self) -> bool:
+        """See `Samples`."""
+        imu, left, right = self.streams
+        return bool(imu.queue or left.queue or right.queue)
+
     def advance(self) -> None:
         """See `Samples`."""
         imu, left, right = self.streams
@@ -89,7 +95,7 @@ class SensorTopics(Samples):
         while len(self.pending) == 1 and (imu.overdue or left.overdue or right.overdue):
             if (remaining := deadline - time.monotonic()) <= 0.0:
                 break
-            self._loop.spin(remaining)
+            self._loop.spin(remaining, hurried=True)
         super().advance()
 
     def stamps(self, bridged: bool) -> list[float]:

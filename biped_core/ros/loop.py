@@ -62,10 +62,11 @@ class Loop:
         subscription = self.node.create_subscription(kind, topic, take, qos, raw=True)
         return self._add(subscription, self._subscriptions, wakes)
 
-    def spin(self, timeout: float) -> None:
+    def spin(self, timeout: float, hurried: bool = False) -> None:
         """Wait up to `timeout` [s] for something to arrive, and then handle what has.
 
-        A topic gets as many turns as its queue is deep, so a flood on one starves no other.
+        A topic gets as many turns as its queue is deep, so a flood on one starves no other. A
+        `hurried` spin leaves the services for the next.
         """
         timeout = max(timeout, 0.0)
         if self._executor is not None:
@@ -73,7 +74,7 @@ class Loop:
             for _ in self._subscriptions[1:]:
                 self._executor.spin_once(0.0)
             return
-        if time.monotonic() - self._served > _SERVICE_PERIOD:
+        if not hurried and time.monotonic() - self._served > _SERVICE_PERIOD:
             self._serve()
         ready = None
         if timeout and self._wakers:

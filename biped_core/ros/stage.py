@@ -33,6 +33,7 @@ class Stage:
 
     patience = IDLE  # [s] longest wait for a message before `work` is called again
     busy = False  # even a short pause would be felt
+    hurried = False  # a message is about to come, which no service may delay
     warnings: Sequence[str] = ()  # of what the operating system has denied it
 
     def work(self, ending: bool) -> bool:
@@ -118,4 +119,4 @@ def _serve(stage: Stage, loop: Loop, signals: list[int]) -> None:
     while stage.work(bool(signals)):
         if not stage.busy and gc.get_count()[0] > _LITTER:
             gc.collect(0)
-        loop.spin(stage.patience)
+        loop.spin(stage.patience, stage.hurried)
