@@ -57,7 +57,7 @@ def loss_by_stamps(intervals: ArrayLike) -> Loss:
 def loss_by_cycles(steps: ArrayLike) -> Loss:
     """Count exactly, from the steps between the cycle numbers of `biped_controller`'s samples."""
     forward = np.asarray(steps, dtype=float)
-    forward = forward[forward > 0.0]  # a controller that was loaded anew counts from 1
+    forward = forward[(forward > 0.0) & (forward < 2.0**53)]  # loaded anew, it counts from 1
     return Loss(round(forward.sum()) - len(forward), len(forward))
 
 

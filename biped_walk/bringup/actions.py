@@ -36,7 +36,6 @@ from biped_walk.bringup.arguments import (
     Values,
     read_arguments,
 )
-from biped_walk.bringup.priorities import priorities, real_time_prefix
 from biped_walk.bringup.programs import (
     BALANCER,
     PACKAGE,
@@ -48,6 +47,7 @@ from biped_walk.bringup.programs import (
     tf_remappings,
 )
 from biped_walk.runtime.network import avoid_shared_memory, limit_discovery
+from biped_walk.runtime.priorities import priorities, real_time_prefix
 
 _MANAGERS_TOPICS = (ACTIVITY, DESCRIPTION, DIAGNOSTICS, "clock")
 _WITHOUT_TF = ("ros2_control_node", "spawner")

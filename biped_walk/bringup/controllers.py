@@ -65,6 +65,16 @@ def sensor_names(sections: Sections) -> dict[str, str]:
 def _take_over_sensors(sections: Sections, changes: Path | None) -> None:
     """Have our controller read the broadcasters' sensors, unless it would read them otherwise."""
     sections[JOINTS].setdefault("update_rate", _TF_RATE)
+    for name in ("max_leap", "command_timeout"):  # ROS would refuse a whole number, or 1e-1 as text
+        given = sections[CONTROLLER][name]
+        try:
+            sections[CONTROLLER][name] = limit = float(given)
+        except (TypeError, ValueError):
+            limit = 0.0
+        if not limit > 0.0:
+            raise ProfileError(
+                f"{changes}: {CONTROLLER}.{name} is {given!r}; give a number above 0"
+            )
     for name, node in _SENSORS.items():
         sections[CONTROLLER].setdefault(name, sections[node]["sensor_name"])
         for key in sections[node]:

@@ -28,9 +28,9 @@ from biped_walk.bringup.description import (
     read_description,
     weld_all_but_legs,
 )
-from biped_walk.bringup.priorities import Priorities, priorities
 from biped_walk.logs.bag.child_process import check_recording
 from biped_walk.runtime.install_advice import explain_import_error
+from biped_walk.runtime.priorities import Priorities, priorities
 from biped_walk.sim.flaws import choose_conditions
 
 PACKAGE = "biped_walk"

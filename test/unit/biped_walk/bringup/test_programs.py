@@ -198,6 +198,17 @@ def test_our_controller_takes_the_broadcasters_place_and_their_sensors(programs,
     assert made["balance_controller"].parameters["controller"] == "biped"
 
 
+@pytest.mark.parametrize(("text", "value"), [("1", 1.0), ("1e-1", 0.1), ("0", 0), ("far", 0)])
+def test_our_controllers_limits_are_numbers_above_zero(programs, text, value):
+    file = f"biped_controller: {{ros__parameters: {{max_leap: {text}}}}}"
+    if value:
+        limit = controllers_of(programs(file, controller="biped"))["biped_controller"]["max_leap"]
+        assert (limit, type(limit)) == (value, float)
+    else:
+        with pytest.raises(BipedError, match="give a number above 0"):
+            programs(file, controller="biped")
+
+
 @pytest.mark.parametrize("value", ["multiplier: {force: {z: -1.0}}", "offset.force.z: 3.0"])
 def test_a_correction_that_our_controller_would_ignore_is_refused(programs, value):
     text = f"left_foot_broadcaster: {{ros__parameters: {{{value}}}}}"
