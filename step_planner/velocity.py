@@ -1,7 +1,8 @@
 """From a velocity command to the next footsteps.
 
 Servos sag, soles slip and footholds adapt alike in every step. So each step is aimed against the
-mean landing error, or the robot would be a few percent off its speed, and drift and veer.
+mean landing error, or the robot would be a few percent off its speed, and drift and veer. The
+corrections add up to the errors, so a sole that has twisted leaves no lasting change of heading.
 """
 
 import math
@@ -15,12 +16,15 @@ from biped_core.model.body import LEFT, RIGHT
 from biped_core.model.robot import Robot
 from biped_core.motion.reach import outward, stance_step, step_box
 
+_DEFERRED_STEPS = 10  # at most, over which a twist is taken back
+
 
 class LandingBias(Record):
     """The mean landing error of the recent steps."""
 
     xy: complex  # [m] in the sole's frame
     yaw: float  # [rad]
+    deferred: float  # [rad] of a twist too large for one step, which the next ones take back
     taken: int  # `Progress.taken` when the last step was seen to lift off; 0 after a stand
     aim: Pose  # where it was asked to go, in odom
     error: Pose  # where it came down, from there
@@ -30,14 +34,17 @@ class LandingBias(Record):
 def _estimate_bias(robot: Robot, progress: Progress, bias: LandingBias) -> None:
     """At each lift-off, compare the foot that now bears the robot with where it was aimed."""
     if progress.standing:
-        bias.xy, bias.yaw, bias.taken = 0j, 0.0, 0
+        bias.xy, bias.yaw, bias.deferred, bias.taken = 0j, 0.0, 0.0, 0
     if progress.standing or progress.taken == bias.taken:
         return
     gain, limit = robot.steps.trim_gain, robot.steps.max_trim
     if bias.taken > 0 and progress.taken == bias.taken + 1:
         relate(bias.aim, progress.soles[1 - progress.last.side], bias.error)
         bias.xy += gain * (clip_length(bias.error.xy, limit) - bias.xy)
-        bias.yaw += gain * (clip(bias.error.yaw, -limit, limit) - bias.yaw)
+        twist = bias.error.yaw + bias.deferred
+        share = clip(twist, -limit, limit)
+        bias.deferred = clip(twist - share, -_DEFERRED_STEPS * limit, _DEFERRED_STEPS * limit)
+        bias.yaw += gain * (share - bias.yaw)
     bias.taken = progress.taken
     compose(progress.soles[1 - progress.last.side], progress.last.offset, bias.aim)
 

@@ -67,7 +67,7 @@ class StepSettings:
     max_miss: float = length(0.05, 0.005)  # [m] of lasting landing error that is tolerated
     max_stray: float = length(0.5, 0.01)  # [m] sum of larger errors, past which the robot stops
     trim_gain: float = number(0.3, 0.0, 1.0)  # filter gain, per step, on the landing error
-    max_trim: float = length(0.04)  # [m, and rad] greatest correction for that error
+    max_trim: float = length(0.04)  # [m, and rad] greatest correction for that error in a step
     command_timeout: float = number(0.4, 0.01)  # [s] of silence on `cmd_vel` that stops the robot
 
 

@@ -138,3 +138,13 @@ def test_toe_and_heel_clear_every_edge_at_under_2_s_a_step(profile, name):
         for block in scenario.conditions.blocks:
             near = (block.x[0] - 0.005 < x) & (x < block.x[1] + 0.005)
             assert z[near].min(initial=math.inf) > block.top - 0.003  # a loaded sole sinks in
+
+
+@pytest.mark.parametrize("at", [4.65, 4.7, 4.85])
+def test_a_twist_after_a_stall_leaves_the_heading_as_it_was(walk, at):
+    walk.walker.set_velocity(1.0, 0.0, 0.0)
+    walk.run(at)
+    walk.run(0.025, lambda _: None)
+    trace = walk.run(6.0)
+    assert not trace.fell
+    assert abs(trace.heading[trace.time > trace.time[-1] - 0.7].mean()) < math.radians(1.0)

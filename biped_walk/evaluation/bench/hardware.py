@@ -21,7 +21,7 @@ from biped_core.compute.record import Floats
 from biped_core.model.robot import build_robot
 from biped_core.profile.loading import config_folder
 from biped_core.profile.schema import Profile
-from biped_core.ros.realtime import set_priority
+from biped_core.ros.realtime import go_real_time, set_priority
 from biped_walk.sensors import SensorWriter
 from biped_walk.sim.conditions import TIME_STEP, Conditions
 from biped_walk.sim.simulator import Simulator
@@ -94,7 +94,7 @@ def _serve(profile: Profile, server: socket.socket, results: Path) -> None:
     readings, commands = bytearray(), bytearray()
     gc.disable()
     with suppress(OSError), server.accept()[0] as manager:
-        set_priority(_PRIORITY)
+        go_real_time(_PRIORITY, "", lock_memory=True)
         origin = None
         while written := manager.recv(targets.nbytes):
             readings += words.tobytes()

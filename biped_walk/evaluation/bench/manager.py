@@ -79,6 +79,7 @@ def judge_loop(log: Log, recording: Recording) -> dict[str, float]:
     sent = ticks[recording.samples.ticked & (ticks["sent"] == 1.0)]
     taken = np.ascontiguousarray(sent["readings"]).view(np.float64).reshape(len(sent), -1)
     cycles = [_places(taken[:, part], log.readings[:, part]) for part in WORDS]
+    cycles[0][cycles[0] == 0] = -1  # the first cycle reads NaN, as does a tick of the watchdog
     first, last = cycles[0][cycles[0] >= 0][[0, -1]]
     figures = {}
     for index, sensor in enumerate(SENSORS):
@@ -86,11 +87,12 @@ def judge_loop(log: Log, recording: Recording) -> dict[str, float]:
         others = _places(recorded, log.readings[:, WORDS[index]]) if index else cycles[0]
         missed = np.isin(np.arange(first, last), np.append(cycles[index], others), invert=True)
         figures[f"lost_{sensor}_percent"] = 100.0 * float(missed.mean())
-    figures["ticks_lacking_a_sensor_percent"] = 100.0 * float(np.isnan(taken).any(axis=1).mean())
+    figures["incomplete_ticks_percent"] = 100.0 * float(np.isnan(taken).any(axis=1).mean())
     periods = np.diff(log.readings[[first, last], 0]).item() / np.median(
         np.diff(log.readings[1:, 0])
     )
-    figures["overruns_percent"] = 100.0 * float(1.0 - (last - first) / periods)
+    figures["overruns_percent"] = round(100.0 * float(1.0 - (last - first) / periods), 4)
+    figures["longest_stall_ms"] = 1e3 * float(np.diff(log.readings[first:last, 0]).max())
     applied = _places(log.commands[first:last], sent["targets"])
     ages = (np.arange(first, last) - cycles[0][applied])[(applied >= 0) & (cycles[0][applied] >= 0)]
     figures["within_1_cycle_percent"] = 100.0 * float(np.mean(ages <= 1))
