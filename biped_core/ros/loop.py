@@ -21,9 +21,9 @@ _DEEPEST = 100  # [messages] taken for the depth of a queue that states none
 
 
 class _Subscription(NamedTuple):
+    subscription: Any
     pointer: int  # by which a wait names it; 0 if it ends no wait
     take: Callable[[], Any]
-    callback: Callable[..., None]
     turns: range  # in one spin
 
 
@@ -92,7 +92,7 @@ class Loop:
     def _add(self, subscription: Any, to: list[_Subscription], wakes: bool) -> Any:
         handle, turns = subscription.handle, range(subscription.qos_profile.depth or _DEEPEST)
         take = partial(handle.take_message, subscription.msg_type, subscription.raw)
-        to.append(_Subscription(handle.pointer if wakes else 0, take, subscription.callback, turns))
+        to.append(_Subscription(subscription, handle.pointer if wakes else 0, take, turns))
         if wakes:
             self._wakers.append(handle)
             self._wait_set = None
@@ -123,12 +123,12 @@ class Loop:
 
 def _take(subscriptions: list[_Subscription], ready: list[int] | None = None) -> None:
     """Call back with the messages of each, but for those that a wait has found not `ready`."""
-    for pointer, take, callback, turns in subscriptions:
+    for subscription, pointer, take, turns in subscriptions:
         if ready is None or not pointer or pointer in ready:
             for _ in turns:
                 if not (taken := take()):
                     break
-                callback(*taken)
+                subscription.callback(*taken)
 
 
 def _internals() -> Any:
