@@ -9,7 +9,7 @@ from balance_controller.ros.samples import Samples
 from balance_controller.ros.timing import SENSORS, Loss, loss_by_cycles
 from biped_core.profile.schema import Profile
 from biped_core.ros import cdr, qos, topics
-from biped_core.ros.controller_layouts import FLAWS, TIMED_OUT, Cycle, SampleReader
+from biped_core.ros.controller_layouts import FLAWS, Cycle, SampleReader
 from biped_core.ros.loop import Loop
 
 _REMEMBERED = 10.0  # [s] for which a refusal is warned of
@@ -74,7 +74,7 @@ class ControllerSamples(Samples):
         if last := self._last:
             self._steps.append(cycle.number - last.number)
             self._delays.append(cycle.delay)
-            self._timed_out |= cycle.status == TIMED_OUT != last.status
+            self._timed_out |= cycle.timeouts > last.timeouts
             if cycle.refused > last.refused:
                 self._refusal, self._flaw = time.monotonic(), FLAWS.get(int(cycle.flaw), "bad")
         self._last = cycle

@@ -29,7 +29,18 @@ constexpr size_t kMaxCommands = 100;  // that wait, and that one cycle takes
 // Bags hold samples, so a change to these needs a new label. Their reader is
 // biped_core/ros/controller_layouts.py.
 constexpr char kLabel[] = "sample/1";  // and then the joints' names
-enum Field { kCycle, kSec, kNanosec, kEchoSec, kEchoNanosec, kStatus, kRefused, kFlaw, kReadings };
+enum Field {
+  kCycle,
+  kSec,
+  kNanosec,
+  kEchoSec,
+  kEchoNanosec,
+  kStatus,
+  kTimeouts,
+  kRefused,
+  kFlaw,
+  kReadings
+};
 enum Status { kWaiting, kFollowing, kTimedOut };
 enum Flaw { kNone, kMalformed, kLeaping };
 
@@ -111,6 +122,7 @@ class BipedController : public controller_interface::ControllerInterface {
     sample[kEchoSec] = echo_.sec;
     sample[kEchoNanosec] = echo_.nanosec;
     sample[kStatus] = status_;
+    sample[kTimeouts] = timeouts_;
     sample[kRefused] = refused_;
     sample[kFlaw] = flaw_;
     sender_->send();
@@ -200,7 +212,10 @@ class BipedController : public controller_interface::ControllerInterface {
       status_ = kFollowing;
       silence_ = 0.0;
     }
-    if (status_ == kFollowing && silence_ > timeout_) status_ = kTimedOut;
+    if (status_ == kFollowing && silence_ > timeout_) {
+      status_ = kTimedOut;
+      ++timeouts_;
+    }
   }
 
   // Put the command into `offered_` in our order. A target near the measured angle is no leap:
@@ -225,7 +240,7 @@ class BipedController : public controller_interface::ControllerInterface {
   // This runs in the sender's thread, because logging may block.
   void log_news(const rclcpp::Logger& logger, const SampleSender::Sample& before,
                 const SampleSender::Sample& now) {
-    if (now[kStatus] == kTimedOut && before[kStatus] != kTimedOut) {
+    if (now[kTimeouts] > before[kTimeouts]) {
       RCLCPP_ERROR(logger, "no valid command came for %g s, so the joints hold the last one",
                    timeout_);
     } else if (now[kStatus] == kFollowing && before[kStatus] != kFollowing) {
@@ -249,10 +264,10 @@ class BipedController : public controller_interface::ControllerInterface {
   double max_leap_ = 0.0;  // [rad]
   double timeout_ = 0.0;   // [s]
 
-  std::vector<double> measured_, offered_, held_;  // [rad]
-  builtin_interfaces::msg::Time echo_;             // of the sample that `held_` answers
-  double silence_ = 0.0;                           // [s] since the last valid command
-  double cycle_ = 0.0, refused_ = 0.0;             // counts, as a sample holds them
+  std::vector<double> measured_, offered_, held_;        // [rad]
+  builtin_interfaces::msg::Time echo_;                   // of the sample that `held_` answers
+  double silence_ = 0.0;                                 // [s] since the last valid command
+  double cycle_ = 0.0, timeouts_ = 0.0, refused_ = 0.0;  // counts, as a sample holds them
   Status status_ = kWaiting;
   Flaw flaw_ = kNone;  // of the last command that was refused
 

@@ -21,6 +21,7 @@ class Cycle(NamedTuple):
     echo_sec: float  # the stamp of the sample that the applied command answers; zero for none
     echo_nanosec: float
     status: float
+    timeouts: float  # so far; a balancer that was stalled may have lost the samples of one
     refused: float  # commands so far
     flaw: float  # of the last of them
 

@@ -10,7 +10,7 @@ from std_msgs.msg import Float64MultiArray, MultiArrayDimension
 
 from balance_controller.ros.timing import SENSORS
 from biped_core.ros import qos, topics
-from biped_core.ros.controller_layouts import FOLLOWING, LABEL, TIMED_OUT
+from biped_core.ros.controller_layouts import FOLLOWING, LABEL
 
 RUN = ("run", "--robot", "jvrc1", "--sim-time", "--enable")
 
@@ -80,14 +80,14 @@ def test_our_controllers_samples_are_answered_by_name(
         angles = dict(zip(answer.name, answer.position, strict=True))
         answers[tick] = np.array([angles[name] for name in profile.joint_names])
 
-    def step(status=FOLLOWING):
+    def step(timeouts=0):
         nonlocal targets
         tick, sensors, patience = simulator.ticks, simulator.sense(), 10.0 if answers else 0.02
         echo = max((each for each in range(tick - 5, tick - 2) if each in answers), default=-1000)
         stamps = [(1 + each // 1000, each % 1000 * 10**6) for each in (tick, echo)]
         joints = [sensors.joint_positions[::-1], sensors.joint_velocities[::-1]]
         imu = [sensors.imu_quaternion, sensors.imu_gyro, sensors.imu_accel]
-        parts = [[tick], *stamps, [status, 0, 0], *joints, *imu]
+        parts = [[tick], *stamps, [FOLLOWING, timeouts, 0, 0], *joints, *imu]
         sample.data = np.concatenate([*parts, sensors.left_wrench, sensors.right_wrench]).tolist()
         if tick % 50:
             samples.publish(sample)
@@ -109,7 +109,7 @@ def test_our_controllers_samples_are_answered_by_name(
     assert float(figures["lost_imu_total_percent"]) == pytest.approx(2.0, abs=0.2)
     assert (figures["delay_median_ms"], figures["delay_worst_ms"]) == ("3.000", "4.000")
     while "the commands timed out" not in stock.states[-1]:
-        step(TIMED_OUT)
+        step(timeouts=1)
     summary = report(run, command, tmp_path / "bag")
     assert not summary["fell"]
     assert summary["lost_percent"]["joints"] == pytest.approx(2.0, abs=0.2)

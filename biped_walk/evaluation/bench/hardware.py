@@ -28,6 +28,7 @@ from biped_walk.sim.simulator import Simulator
 from biped_walk.sim.trace import TRACE_TICKS, Trace
 
 _PRIORITY = 60  # of SCHED_FIFO, over the manager's: no program can delay real hardware
+_CYCLES = 200_000  # that are noted
 _WORDS = 47  # of `Readings`
 # The plugin takes each joint's position and then its velocity, and the other sensors after them.
 _PLUGINS_ORDER = [*np.arange(1, 25).reshape(2, 12).T.ravel(), *range(25, _WORDS)]
@@ -89,30 +90,29 @@ def simulated_hardware(profile: Profile, folder: Path) -> Iterator[Hardware]:
 def _serve(profile: Profile, server: socket.socket, results: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     simulator = Simulator(profile, build_robot(profile).stance_angles, Conditions())
-    words, targets, truth = np.full(_WORDS, np.nan), simulator.stance, [simulator.truth()]
+    words, targets, cycle = np.full(_WORDS, np.nan), simulator.stance, 0
     writer, order = SensorWriter(words), np.array(_PLUGINS_ORDER)
-    readings, commands = bytearray(), bytearray()
+    # A log that grew would stall the robot, and with it the manager, in its page faults.
+    readings, commands = (np.full((_CYCLES, width), np.nan) for width in (_WORDS, len(targets)))
+    truth = np.tile(simulator.truth(), (_CYCLES // TRACE_TICKS, 1))
     gc.disable()
     with suppress(OSError), server.accept()[0] as manager:
         go_real_time(_PRIORITY, "", lock_memory=True)
         origin = None
         while written := manager.recv(targets.nbytes):
-            readings += words.tobytes()
-            commands += written
+            command = np.frombuffer(written)
+            if cycle < _CYCLES:
+                readings[cycle], commands[cycle], cycle = words, command, cycle + 1
             origin = origin or time.monotonic()
             missed = int((time.monotonic() - origin - simulator.time) / TIME_STEP)
             for left in range(max(missed, 0), -1, -1):
-                if not left and np.isfinite(command := np.frombuffer(written)).all():
+                if not left and np.isfinite(command).all():
                     targets = command
                 simulator.step(targets)
-                if not simulator.ticks % TRACE_TICKS:
-                    truth.append(simulator.truth())
+                if not simulator.ticks % TRACE_TICKS and simulator.ticks < _CYCLES:
+                    truth[simulator.ticks // TRACE_TICKS] = simulator.truth()
             writer.write(simulator.sense())
             manager.send(words[order].tobytes())
     set_priority(0)
-    np.savez(
-        results,
-        readings=np.frombuffer(readings).reshape(-1, _WORDS),
-        commands=np.frombuffer(commands).reshape(-1, len(targets)),
-        truth=np.array(truth),
-    )
+    truth = truth[: simulator.ticks // TRACE_TICKS + 1]
+    np.savez(results, readings=readings[:cycle], commands=commands[:cycle], truth=truth)
