@@ -79,10 +79,6 @@ def test_it_walks_20_m_on_busy_cpus_and_tells_the_true_loss(profile, controller)
         unseen = walk["overruns_percent"] * (controller == topics.STOCK)
         lost = walk[f"lost_{sensor}_percent"] + unseen
         assert walk[f"told_lost_{sensor}_percent"] == pytest.approx(lost, abs=0.2, rel=0.1)
-    if walk["off_line_m"] >= 0.3 and walk["longest_stall_ms"] > 20.0:
-        pytest.skip(
-            f"the manager stalled for {walk['longest_stall_ms']:.0f} ms, so no line is judged"
-        )
     assert walk["off_line_m"] < 0.3
 
 
