@@ -63,7 +63,8 @@ def test_launch_ends_however_often_ctrl_c_is_pressed(pause):
             lambda: launch.poll() is not None,
             lambda: launch.send_signal(signal.SIGINT) or time.sleep(pause),
         )
-        assert launch.output.count("finished cleanly") == launch.output.count("process started")
+        # A node that is interrupted while Python starts "has died"; launch must see each one end.
+        assert launch.output.count("process has ") == launch.output.count("process started")
 
 
 def test_a_planner_is_started_again_and_the_balancer_is_not():
