@@ -135,6 +135,8 @@ def test_odom_and_the_markers_follow_the_simulator(node, biped, stock):
     cmd_vel = node.create_publisher(Twist, "cmd_vel", 1)
     odoms, markers = listen(stock, Odometry, "odom"), listen(stock, MarkerArray, "walk/markers")
     stock.start(cmd_vel)
+    stock.wait(lambda: odoms and markers)  # DDS may take seconds to show a node these listeners
+    markers.clear()
     trace = stock.run(4.0, (cmd_vel, Twist(linear=Vector3(x=0.4), angular=Vector3(z=0.4))))
 
     assert (odoms[-1].header.frame_id, odoms[-1].child_frame_id) == ("one/odom", "one/base_link")
